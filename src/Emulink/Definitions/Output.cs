@@ -1,0 +1,67 @@
+namespace Emulink;
+
+/// <summary>One output of a model. A plain name converts to a smooth number.</summary>
+public sealed record Output
+{
+    /// <summary>An output of the given kind.</summary>
+    public Output(string name, OutputKind kind = OutputKind.Smooth) => (Name, Kind) = (Guard.Name(name, "An output"), kind);
+
+    /// <summary>The name of its column, and of the inputs that it feeds.</summary>
+    public string Name { get; }
+
+    /// <summary>What sort of value it is.</summary>
+    public OutputKind Kind { get; init; }
+
+    /// <summary>The law of a count.</summary>
+    public CountFamily Family { get; init; }
+
+    /// <summary>The columns of a field, in order.</summary>
+    public IReadOnlyList<string> Columns { get; init; } = [];
+
+    /// <summary>The unit, for the axes of pictures.</summary>
+    public string? Unit { get; init; }
+
+    /// <summary>The columns that it fills in a table of runs.</summary>
+    internal IReadOnlyList<string> TableColumns => Kind == OutputKind.Field ? Columns : [Name];
+
+    /// <summary>A smooth number.</summary>
+    public static implicit operator Output(string name) => new(name);
+}
+
+/// <summary>What sort of value an output is.</summary>
+public enum OutputKind
+{
+    /// <summary>A number that is the same each time the simulator runs at the same inputs.</summary>
+    Smooth,
+
+    /// <summary>A number with random noise, whose size may vary with the inputs.</summary>
+    Noisy,
+
+    /// <summary>A random whole number, never negative.</summary>
+    Count,
+
+    /// <summary>One of two or more classes, named by text.</summary>
+    Category,
+
+    /// <summary>Many columns that vary together, such as a map or a time series.</summary>
+    Field,
+}
+
+/// <summary>The law of a count.</summary>
+public enum CountFamily
+{
+    /// <summary>Whichever of the others the runs support best.</summary>
+    Auto,
+
+    /// <summary>The variance equals the mean.</summary>
+    Poisson,
+
+    /// <summary>The variance exceeds the mean.</summary>
+    NegativeBinomial,
+
+    /// <summary>Poisson, with extra zeros.</summary>
+    ZeroInflatedPoisson,
+
+    /// <summary>Negative binomial, with extra zeros.</summary>
+    ZeroInflatedNegativeBinomial,
+}

@@ -1,0 +1,118 @@
+using System.Globalization;
+
+namespace Emulink;
+
+/// <summary>
+/// Named columns of equal length, each of numbers or of text: runs, points, or results. Immutable.
+/// A missing number is NaN, and missing text is empty.
+/// </summary>
+public sealed class Table
+{
+    private readonly string[] names;
+    private readonly Array[] columns;
+    private readonly Dictionary<string, int> positions;
+
+    /// <summary>Creates a table with no columns, to which <c>With</c> adds.</summary>
+    public Table()
+        : this([], [])
+    {
+    }
+
+    /// <summary>Takes over the arrays, each a <c>double[]</c> or a <c>string[]</c>, without a copy.</summary>
+    internal Table(IEnumerable<string> names, IEnumerable<Array> columns, TableOrigin? origin = null)
+    {
+        this.names = [.. names];
+        this.columns = [.. columns];
+        Origin = origin;
+        RowCount = this.columns.Length > 0 ? this.columns[0].Length : 0;
+        positions = new(this.names.Length);
+        for (int i = 0; i < this.names.Length; i++)
+        {
+            Guard.That(positions.TryAdd(this.names[i], i), $"The table has two columns named '{this.names[i]}'. Rename one.");
+            Guard.That(this.columns[i].Length == RowCount, $"Column '{this.names[i]}' has {this.columns[i].Length} rows, but '{this.names[0]}' has {RowCount}.");
+        }
+    }
+
+    /// <summary>The columns' names, in order.</summary>
+    public IReadOnlyList<string> Names => names.AsReadOnly();
+
+    /// <summary>The number of rows.</summary>
+    public int RowCount { get; }
+
+    /// <summary>The file that the rows came from, if any.</summary>
+    internal TableOrigin? Origin { get; }
+
+    /// <summary>The numbers in a column.</summary>
+    public IReadOnlyList<double> this[string name] => Numbers(name).AsReadOnly();
+
+    /// <summary>A copy with one more column of numbers, or with that column replaced.</summary>
+    public Table With(string name, IEnumerable<double> numbers) => WithColumn(name, numbers.ToArray());
+
+    /// <summary>A copy with one more column of text, or with that column replaced.</summary>
+    public Table With(string name, IEnumerable<string> text) => WithColumn(name, text.Select(cell => cell ?? "").ToArray());
+
+    /// <summary>The cells of a column as text. Numbers are written so that they read back exactly.</summary>
+    public IReadOnlyList<string> Text(string name) =>
+        (Column(name) as string[] ?? Array.ConvertAll(Numbers(name), x => double.IsNaN(x) ? "" : x.ToString(CultureInfo.InvariantCulture))).AsReadOnly();
+
+    /// <summary>A table of the rows at these positions, in this order.</summary>
+    public Table Rows(IEnumerable<int> rows)
+    {
+        int[] kept = [.. rows];
+        Guard.That(kept.All(row => row >= 0 && row < RowCount), $"Rows are counted from 0, and the table has {RowCount}.");
+        return new(
+            names,
+            columns.Select(column => column is double[] numbers ? Array.ConvertAll(kept, i => numbers[i]) : (Array)Array.ConvertAll(kept, i => ((string[])column)[i])),
+            Origin is null ? null : Origin with { Lines = Array.ConvertAll(kept, i => Origin.Lines[i]) });
+    }
+
+    internal bool Has(string name) => positions.ContainsKey(name);
+
+    internal bool IsText(string name) => Column(name) is string[];
+
+    /// <summary>The table's own array, which must not be changed.</summary>
+    internal double[] Numbers(string name)
+    {
+        if (Column(name) is double[] numbers)
+            return numbers;
+        string[] text = (string[])Column(name);
+        numbers = new double[RowCount];
+        for (int row = 0; row < RowCount; row++)
+        {
+            numbers[row] = double.NaN;
+            Guard.That(
+                text[row].Length == 0 || double.TryParse(text[row], NumberStyles.Float, CultureInfo.InvariantCulture, out numbers[row]),
+                $"{Where(row)}, column '{name}': '{text[row]}' is not a number. Mend the cell, or declare the column a category.");
+        }
+
+        return numbers;
+    }
+
+    internal Table Select(IEnumerable<string> wanted)
+    {
+        string[] kept = [.. wanted];
+        return new(kept, kept.Select(Column), Origin);
+    }
+
+    /// <summary>This table's rows and then the other's, which must have these columns too.</summary>
+    internal Table Append(Table other) => names.Length == 0 ? other : new(
+        names,
+        names.Select(name => IsText(name) || other.IsText(name) ? (string[])[.. Text(name), .. other.Text(name)] : (Array)(double[])[.. Numbers(name), .. other.Numbers(name)]));
+
+    /// <summary>Where a row is, for a message: "runs.csv, line 7", or "row 6".</summary>
+    internal string Where(int row) =>
+        Origin is null ? FormattableString.Invariant($"row {row + 1}") : FormattableString.Invariant($"{Origin.File}, line {Origin.Lines[row]}");
+
+    private Array Column(string name)
+    {
+        Guard.That(positions.TryGetValue(name, out int position), $"{Origin?.File ?? "The table"} has no column '{name}'. {Spelling.Suggest(name, names)}");
+        return columns[position];
+    }
+
+    private Table WithColumn(string name, Array column) => Has(Guard.Name(name, "A column"))
+        ? new(names, columns.Select((old, i) => names[i] == name ? column : old), column.Length == RowCount ? Origin : null)
+        : new([.. names, name], [.. columns, column], Origin);
+}
+
+/// <summary>The file that a table was read from, and each row's line in it.</summary>
+internal sealed record TableOrigin(string File, int[] Lines);
