@@ -1,0 +1,57 @@
+namespace Emulink.IO;
+
+/// <summary>
+/// Settles what <c>1,234</c> and <c>1.234</c> mean in one file, from the option or from the file's other numbers.
+/// Every other spelling has only one meaning, so these alone depend on what has been read so far.
+/// </summary>
+internal sealed class DecimalMarks(int width, char? stated, bool isWorkbook)
+{
+    public const string Mend = "Say which mark is the decimal one with --decimal point or --decimal comma (in a network file, decimal: point or decimal: comma).";
+
+    private const NumberForm Certain = NumberForm.Point | NumberForm.Comma;
+
+    private readonly NumberForm[] columns = new NumberForm[width];
+    private NumberForm file;
+
+    public char? Stated => stated;
+
+    /// <summary>The mark with which to add numbers to the file.</summary>
+    public char Usual => stated ?? ((file & Certain) == NumberForm.Comma ? ',' : '.');
+
+    public bool SawComma => (file & (NumberForm.Comma | NumberForm.LooseComma)) != 0;
+
+    /// <summary>Whether points were taken as decimal only because nothing said otherwise.</summary>
+    public bool PointIsAssumed => stated is null && (file & (Certain | NumberForm.LoosePoint)) == NumberForm.LoosePoint;
+
+    /// <summary>The forms seen so far in a column. Once it has shown a point, cells are looked at only if a comma is near.</summary>
+    public NumberForm Seen(int column) => columns[column];
+
+    public void Survey(CellBlock block)
+    {
+        NumberForm enough = block.Bytes.Contains((byte)',') ? 0 : NumberForm.Point | NumberForm.Text;
+        for (int column = 0; column < width; column++)
+        {
+            NumberForm seen = columns[column];
+            for (int row = 0; row < block.RowCount && (seen & enough) == 0; row++)
+                seen |= NumberText.Classify(block[row, column]);
+            columns[column] = seen;
+
+            // A column of notes or dates says nothing about the numbers.
+            file |= (seen & NumberForm.Text) == 0 ? seen : 0;
+        }
+    }
+
+    /// <summary>The decimal mark under which to read a loose cell of this column, or 0 if there is no telling.</summary>
+    public char MarkFor(int column, NumberForm loose)
+    {
+        if (stated is { } mark)
+            return mark;
+        (char own, char other, NumberForm same) = loose == NumberForm.LoosePoint ? ('.', ',', NumberForm.Point) : (',', '.', NumberForm.Comma);
+        NumberForm all = file | columns[column];
+        if ((columns[column] & Certain) == same || (all & Certain) == same || (own == '.' && (isWorkbook || (all & NumberForm.Comma) == 0)))
+            return own;
+
+        // The other mark in use is not enough to mean thousands: a lone 1,234 among decimal points may be a slip for 1.234.
+        return (all & (same | NumberForm.Grouped)) == NumberForm.Grouped ? other : '\0';
+    }
+}

@@ -1,0 +1,128 @@
+using System.Globalization;
+using System.Runtime.CompilerServices;
+using System.Text;
+
+namespace Emulink.IO;
+
+/// <summary>What the spelling of a cell shows.</summary>
+[Flags]
+internal enum NumberForm
+{
+    /// <summary>A number with no mark, such as <c>12</c> or <c>1e5</c>.</summary>
+    Whole = 0,
+
+    /// <summary>The decimal mark can only be a point: <c>0.5</c>, <c>1,234.5</c>, <c>1,234,567</c>.</summary>
+    Point = 1,
+
+    /// <summary>The decimal mark can only be a comma.</summary>
+    Comma = 2,
+
+    /// <summary><c>1.234</c>, whose point may part the thousands.</summary>
+    LoosePoint = 4,
+
+    /// <summary><c>1,234</c>, likewise.</summary>
+    LooseComma = 8,
+
+    /// <summary>The other mark parts the thousands, beyond doubt.</summary>
+    Grouped = 16,
+    Missing = 32,
+    Text = 64,
+}
+
+/// <summary>The ways in which people, spreadsheets and Fortran spell a number, or the lack of one.</summary>
+internal static class NumberText
+{
+    private const int Longest = 400;
+
+    public static bool IsNumber(ReadOnlySpan<byte> cell) => Classify(cell) < NumberForm.Missing;
+
+    /// <summary>Whether it marks a failed or absent value, even among text. "None" and "-" may name classes, so they do not.</summary>
+    public static bool IsMissing(ReadOnlySpan<byte> cell) => cell.IsEmpty || (cell.Length <= 16 && Word(cell)
+        is "" or "NA" or "N/A" or "NAN" or "-NAN" or "+NAN" or "NAN(IND)" or "-NAN(IND)" or "<NA>" or "INF" or "-INF" or "+INF" or "INFINITY" or "-INFINITY" or "+INFINITY"
+        or "#N/A" or "#NA" or "#NV" or "#DIV/0!" or "#VALUE!" or "#NUM!" or "#REF!" or "#NAME?" or "#NULL!" or "#WERT!" or "#ZAHL!");
+
+    public static NumberForm Classify(ReadOnlySpan<byte> cell) => Scan(cell, '\0', [], out _);
+
+    /// <summary>Reads a cell, taking <paramref name="mark"/> as the decimal mark if the cell could mean either. Missing, infinite and text give NaN.</summary>
+    public static NumberForm Parse(ReadOnlySpan<byte> cell, char mark, out double value)
+    {
+        Span<byte> plain = stackalloc byte[Math.Min(cell.Length, Longest)];
+        NumberForm form = Scan(cell, mark, plain, out int length);
+        value = form < NumberForm.Missing ? double.Parse(plain[..length], NumberStyles.Float, CultureInfo.InvariantCulture) : double.NaN;
+        value = double.IsFinite(value) ? value : double.NaN;
+        return form;
+    }
+
+    /// <summary>Classifies a cell and, unless <paramref name="plain"/> is empty, spells it there with a point and no groups.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static NumberForm Scan(ReadOnlySpan<byte> cell, char mark, Span<byte> plain, out int length)
+    {
+        length = 0;
+        if (cell.IsEmpty || cell.Length > Longest)
+            return cell.IsEmpty ? NumberForm.Missing : NumberForm.Text;
+        if (cell[0] <= ' ' || cell[^1] <= ' ' || !Ascii.IsValid(cell))
+            cell = Tidy(cell);
+        int first = cell is [(byte)'-' or (byte)'+', ..] ? 1 : 0, stop = first, marks = 0, last = -1;
+        for (; stop < cell.Length && cell[stop] is (>= (byte)'0' and <= (byte)'9') or (byte)'.' or (byte)',' or (byte)' ' or (byte)'\''; stop++)
+        {
+            if (cell[stop] < '0')
+                (marks, last) = (marks + 1, stop);
+        }
+
+        if (stop - first == marks || (stop < cell.Length && !IsExponent(cell[stop..])))
+            return OfWord(cell);
+        NumberForm form = NumberForm.Whole;
+        int point = -1;
+        if (marks == 1 && cell[last] is (byte)'.' or (byte)',')
+        {
+            bool loose = stop == cell.Length && stop - last == 4 && last - first is >= 1 and <= 3 && cell[first] != '0';
+            form = cell[last] == '.' ? (loose ? NumberForm.LoosePoint : NumberForm.Point) : (loose ? NumberForm.LooseComma : NumberForm.Comma);
+            point = !loose || cell[last] == mark ? last : -1;
+        }
+        else if (marks > 0 && (form = OfGroups(cell[..stop], first, last, out point)) == NumberForm.Text)
+        {
+            return form;
+        }
+
+        for (int at = 0; at < cell.Length && !plain.IsEmpty; at++)
+        {
+            if (at < first || at >= stop || at == point || cell[at] >= '0')
+                plain[length++] = at == point ? (byte)'.' : at == stop && (cell[at] | 0x20) == 'd' ? (byte)'e' : cell[at];
+        }
+
+        return form;
+    }
+
+    private static bool IsExponent(ReadOnlySpan<byte> text)
+    {
+        ReadOnlySpan<byte> digits = text[(text is [_, (byte)'-' or (byte)'+', ..] ? 2 : 1)..];
+        return (text[0] | 0x20) is 'e' or 'd' && !digits.IsEmpty && !digits.ContainsAnyExceptInRange((byte)'0', (byte)'9');
+    }
+
+    /// <summary>Judges digits in groups of three, such as <c>1,234.5</c>, <c>1.234.567</c> or <c>1 234,5</c>.</summary>
+    private static NumberForm OfGroups(ReadOnlySpan<byte> number, int first, int last, out int point)
+    {
+        int lead = number[first..].IndexOfAnyExceptInRange((byte)'0', (byte)'9');
+        byte group = number[first + lead];
+        point = number[last] != group && number[last] is (byte)'.' or (byte)',' ? last : -1;
+        ReadOnlySpan<byte> groups = number[(first + lead)..(point < 0 ? number.Length : point)];
+        bool regular = lead is >= 1 and <= 3 && number[first] != '0' && groups.Length % 4 == 0;
+        for (int at = 0; at < groups.Length; at++)
+            regular &= at % 4 == 0 ? groups[at] == group : groups[at] >= '0';
+        return !regular ? NumberForm.Text
+            : group == ',' ? NumberForm.Point | NumberForm.Grouped
+            : group == '.' ? NumberForm.Comma | NumberForm.Grouped
+            : point < 0 ? NumberForm.Whole : number[point] == '.' ? NumberForm.Point : NumberForm.Comma;
+    }
+
+    private static NumberForm OfWord(ReadOnlySpan<byte> cell) =>
+        IsMissing(cell) || (cell.Length <= 32 && !cell.ContainsAnyExcept((byte)'*')) || (cell.Length <= 16 && Word(cell)
+            is "NULL" or "NONE" or "MISSING" or "N.A." or "-" or "--" or "." or "?" or "—" or "∞" or "-∞" or "1.#INF" or "-1.#INF" or "1.#QNAN" or "-1.#IND")
+        ? NumberForm.Missing : NumberForm.Text;
+
+    private static string Word(ReadOnlySpan<byte> cell) => Encoding.UTF8.GetString(cell).Trim().ToUpperInvariant();
+
+    /// <summary>Turns the minus signs, spaces and apostrophes of typesetting into plain ones.</summary>
+    private static byte[] Tidy(ReadOnlySpan<byte> cell) => Encoding.UTF8.GetBytes(Encoding.UTF8.GetString(cell)
+        .Replace('\u2212', '-').Replace('\u2013', '-').Replace('\u00A0', ' ').Replace('\u202F', ' ').Replace('\u2009', ' ').Replace('\u2019', '\'').Trim().Trim('\u200B', '\uFEFF'));
+}
