@@ -1,0 +1,136 @@
+namespace Emulink.IO;
+
+/// <summary>Reads one entry of <c>models:</c> in two steps, as its inputs depend on the outputs of the others.</summary>
+internal sealed class ModelSection
+{
+    public static readonly string[] Keys = ["runs", "inputs", "outputs", "emulator", "restarts", "validation", "decimal", "uses", "simulator", "cost", "fitted"];
+
+    private readonly YamlScalar name;
+    private readonly YamlMap map;
+    private readonly NetworkDefaults defaults;
+    private readonly Emulator? fitted;
+    private readonly RunsSource runs;
+    private readonly FieldColumns fields;
+    private readonly IReadOnlyList<(YamlScalar Name, YamlNode Settings)> inputs;
+    private readonly IReadOnlyList<Output> outputs;
+    private readonly IReadOnlyList<IReadOnlyDictionary<string, string>> uses;
+
+    public ModelSection(YamlScalar name, YamlNode node, NetworkDefaults defaults)
+    {
+        (this.name, this.defaults) = (name, defaults);
+        name.Text("a model's name");
+        map = node.Map(Title, "{runs: f.csv, inputs: [x], outputs: [y]}").Only(Keys, Title);
+        fitted = map["fitted"] is { } file ? Load(file) : null;
+        uses = [.. (map["uses"]?.Items() ?? []).Select(Use)];
+
+        inputs = fitted is null ? Declared("inputs") : [];
+        var declared = fitted is null ? Declared("outputs") : [];
+        runs = new(fitted is null ? RunsPaths() : [], defaults.Tables(map));
+        fields = new(runs, inputs.Concat(declared).Select(each => each.Name.Value).ToHashSet(StringComparer.OrdinalIgnoreCase));
+        outputs = fitted?.Outputs ?? [.. declared.Select(output => VariableSection.ReadOutput(output.Name, output.Settings, fields))];
+    }
+
+    /// <summary>Its outputs, once for each use, under the names that the network knows.</summary>
+    public IEnumerable<(string Name, Output Output)> Produces => outputs.SelectMany(output => InNetwork(output.Name).Select(known => (known, output)));
+
+    /// <summary>The names that the network knows its inputs by.</summary>
+    public IEnumerable<string> Takes => (fitted?.Inputs.Select(input => input.Name) ?? inputs.Select(input => input.Name.Value)).SelectMany(InNetwork);
+
+    /// <summary>How many inputs and outputs its uses add to the network.</summary>
+    public long Wires => (long)Math.Max(uses.Count, 1) * ((fitted?.Inputs.Count ?? inputs.Count) + outputs.Count);
+
+    private string Title => $"model '{name.Value}'";
+
+    private bool MayLackRuns => map["simulator"] is not null || defaults.Options.AllowMissingRuns;
+
+    public Model Build(IReadOnlyDictionary<string, Output> produced)
+    {
+        Model model = fitted is null ? Unfitted(produced) : new(name.Value, fitted);
+        double cost = map["cost"]?.Number("'cost'") ?? model.Cost;
+        return (map["cost"] ?? name).Locate(() => model with { Uses = uses, Cost = cost, Origin = name.Origin });
+    }
+
+    private static Dictionary<string, string> Use(YamlNode use) => use.Map("each of 'uses'", "{x: x1, y: y1}").Entries
+        .ToDictionary(entry => entry.Key.Value, entry => entry.Value.Text($"the new name of '{entry.Key.Value}'", "a name"));
+
+    private IEnumerable<string> InNetwork(string own) => uses.Count == 0 ? [own] : uses.Select(use => use.GetValueOrDefault(own, own));
+
+    private Model Unfitted(IReadOnlyDictionary<string, Output> produced)
+    {
+        Model model = new(name.Value, inputs.Select(input => VariableSection.ReadInput(input.Name, input.Settings, fields, Feeder(input.Name.Value))), outputs);
+        CheckDistinct(model);
+
+        FitOptions options = EmulatorSection.Read(map["emulator"]);
+        if (options.Restarts is not null)
+            map.Without(["restarts"], "is given under 'emulator' too. Remove one.");
+        if (map["restarts"] is { } restarts)
+            options = EmulatorSection.With(options, "restarts", restarts);
+
+        return model with
+        {
+            Options = options.Over(defaults.Emulator),
+            Simulator = map["simulator"] is { } simulator ? SimulatorSection.Read(simulator, runs, defaults) : null,
+            Runs = runs.IsBlank && MayLackRuns ? RunsSource.NoRuns(model) : runs.Read(model),
+            Validation = map["validation"] is { } validation ? (runs with { Paths = Paths(validation, "'validation'", mayAllBeMissing: false) }).Read(model) : null,
+        };
+
+        Output? Feeder(string input) =>
+            InNetwork(input).Select(produced.GetValueOrDefault).FirstOrDefault(output => output is not null);
+    }
+
+    private void CheckDistinct(Model model)
+    {
+        Dictionary<string, string> owners = [];
+        HashSet<string> names = [];
+        foreach ((string owner, IReadOnlyList<string> columns) in model.Inputs.Select(input => (input.Name, input.TableColumns))
+            .Concat(model.Outputs.Select(output => (output.Name, output.TableColumns))))
+        {
+            if (!names.Add(owner))
+                throw name.Fault($"{Title} names '{owner}' twice among its inputs and outputs. Remove or rename one.");
+            if (columns.FirstOrDefault(column => !owners.TryAdd(column, owner)) is { } shared)
+                throw name.Fault($"in {Title}, column '{shared}' belongs both to '{owners[shared]}' and to '{owner}'. Give each field 'columns' of its own.");
+        }
+    }
+
+    private IReadOnlyList<(YamlScalar Name, YamlNode Settings)> Declared(string key) =>
+        map[key] is { } list && VariableSection.Declared(list) is { Count: > 0 } declared
+            ? declared
+            : throw name.Fault($"{Title} has no '{key}'. Name their columns, as in '{key}: [a, b]'.");
+
+    private Emulator Load(YamlNode file)
+    {
+        map.Without(Keys.Except(["fitted", "uses", "cost"]), "does not apply to a model that is 'fitted' already. Remove one of the two; 'uses' renames its inputs and outputs.");
+        string path = Existing(file, "'fitted'");
+        return file.Locate(() => Emulator.Load(path));
+    }
+
+    private string[] RunsPaths()
+    {
+        if (map["runs"] is { } given)
+            return Paths(given, "'runs'", MayLackRuns);
+        if (map["simulator"] is not null)
+            return [(name with { Value = name.Value + ".csv" }).FilePath("'runs'", defaults.Folder)];
+        return MayLackRuns ? [] : throw name.Fault($"{Title} has no 'runs'. Name its table, as in 'runs: {name.Value}.csv', or a 'fitted' emulator.");
+    }
+
+    private string[] Paths(YamlNode list, string what, bool mayAllBeMissing)
+    {
+        string[] paths = [.. list.Items().Select(item => item.FilePath(what, defaults.Folder))];
+        if (paths.Length == 0)
+            throw list.Expected(what, "the name of a file");
+        return mayAllBeMissing && !paths.Any(File.Exists) ? paths : [.. list.Items().Select(item => Existing(item, what))];
+    }
+
+    private string Existing(YamlNode file, string what)
+    {
+        string path = file.FilePath(what, defaults.Folder);
+        if (File.Exists(path))
+            return path;
+        DirectoryInfo folder = new FileInfo(path).Directory!;
+        string mend = folder.Exists && Spelling.Nearest(Path.GetFileName(path), folder.EnumerateFiles().Select(other => other.Name)) is { } nearest
+            ? $"Did you mean '{nearest}'?"
+            : "Paths are relative to the network file.";
+        string start = what == "'runs'" && !MayLackRuns ? " To start with no runs, give the model a 'simulator' and use 'emulink design', or ask 'emulink suggest'." : "";
+        throw file.Fault($"{path}, named by {what} of {Title}, does not exist. {mend}{start}");
+    }
+}

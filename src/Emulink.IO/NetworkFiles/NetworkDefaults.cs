@@ -1,0 +1,35 @@
+namespace Emulink.IO;
+
+/// <summary>What all models of one file share: the settings at its top, and the caller's, which override the file.</summary>
+internal sealed class NetworkDefaults(YamlMap top, string folder, NetworkFileOptions options)
+{
+    private readonly char? decimalMark = DecimalMark(top);
+    private readonly Executor? executor = top["executor"]?.Choice<Executor>("'executor'");
+
+    public string Folder => folder;
+
+    public NetworkFileOptions Options => options;
+
+    public FitOptions Emulator { get; } = EmulatorSection.Read(top["emulator"]);
+
+    public SlurmSettings Slurm { get; } = SimulatorSection.ReadSlurm(top["slurm"], new());
+
+    public TableOptions Tables(YamlMap model)
+    {
+        char? own = DecimalMark(model);
+        return options.Tables with { DecimalMark = options.Tables.DecimalMark ?? own ?? decimalMark };
+    }
+
+    public Executor ExecutorOf(YamlMap simulator)
+    {
+        Executor? own = simulator["executor"]?.Choice<Executor>("'executor'");
+        return options.Executor ?? own ?? executor ?? Executor.Local;
+    }
+
+    private static char? DecimalMark(YamlMap map) => map["decimal"]?.Choice("'decimal'", "point", "comma") switch
+    {
+        "point" => '.',
+        "comma" => ',',
+        _ => null,
+    };
+}

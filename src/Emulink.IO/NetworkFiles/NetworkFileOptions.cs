@@ -1,0 +1,24 @@
+namespace Emulink.IO;
+
+/// <summary>How to read a network file. What is set here overrides the file.</summary>
+public sealed record NetworkFileOptions
+{
+    /// <summary>How to read the runs, and where all warnings go.</summary>
+    public TableOptions Tables { get; init; } = new();
+
+    /// <summary>Where commands run. Default: as the file says, or else on this machine.</summary>
+    public Executor? Executor { get; init; }
+
+    /// <summary>Whether a model with no simulator may have no runs yet, as when asking which runs to make first. Default: no.</summary>
+    public bool AllowMissingRuns { get; init; }
+}
+
+/// <summary>Where a simulator's command runs.</summary>
+public enum Executor
+{
+    /// <summary>As a child process on this machine.</summary>
+    Local,
+
+    /// <summary>As a task of a Slurm job array.</summary>
+    Slurm,
+}

@@ -1,0 +1,97 @@
+namespace Emulink.IO;
+
+/// <summary>Reads a model's <c>inputs:</c> and <c>outputs:</c>.</summary>
+internal static class VariableSection
+{
+    public static readonly string[] InputKeys = ["type", "range", "unit", "classes", "columns", "size"];
+    public static readonly string[] OutputKeys = ["type", "family", "unit", "columns", "size"];
+    private static readonly string[] FieldKeys = ["columns", "size"];
+
+    /// <summary>The names with their settings, from a list of names, a map, or a list that mixes both.</summary>
+    public static IReadOnlyList<(YamlScalar Name, YamlNode Settings)> Declared(YamlNode list)
+    {
+        List<(YamlScalar Name, YamlNode Settings)> declared = [];
+        foreach (YamlNode item in list.Items())
+        {
+            if (item is YamlMap map)
+                declared.AddRange(map.Entries);
+            else
+                declared.Add((item as YamlScalar ?? throw item.Expected("an input or output", "a name"), new YamlMap(item.Origin, [])));
+        }
+
+        foreach ((YamlScalar name, _) in declared)
+            name.Text("an input or output", "a name");
+        return declared;
+    }
+
+    public static Output ReadOutput(YamlScalar name, YamlNode settings, FieldColumns fields)
+    {
+        string what = $"output '{name.Value}'";
+        YamlMap map = Settings(settings, what, OutputKeys);
+        OutputKind kind = map["type"]?.Choice<OutputKind>($"the type of {what}")
+            ?? (IsField(map) ? OutputKind.Field : map["family"] is null ? OutputKind.Smooth : OutputKind.Count);
+        if (kind != OutputKind.Count)
+            map.Without(["family"], "is only for an output of 'type: count'. Remove it, or change the type.");
+        if (kind != OutputKind.Field)
+            map.Without(FieldKeys, "is only for an output of 'type: field'. Remove it, or change the type.");
+        return new(name.Value, kind)
+        {
+            Family = map["family"]?.Choice<CountFamily>($"the family of {what}") ?? CountFamily.Auto,
+            Columns = kind == OutputKind.Field ? fields.Of(name, map) : [],
+            Unit = map["unit"]?.Text("'unit'"),
+        };
+    }
+
+    /// <summary>An input, which takes what it leaves unsaid from the output that feeds it.</summary>
+    public static Input ReadInput(YamlScalar name, YamlNode settings, FieldColumns fields, Output? feeder)
+    {
+        string what = $"input '{name.Value}'";
+        YamlMap map = settings is YamlList ? Single("range", settings) : Settings(settings, what, InputKeys);
+        string? fed = feeder?.Kind switch { null => null, OutputKind.Category => "category", OutputKind.Field => "field", _ => "number" };
+        string type = map["type"]?.Choice($"the type of {what}", "number", "category", "field")
+            ?? (IsField(map) ? "field" : map["classes"] is not null ? "category" : fed ?? "number");
+        if (fed is not null && fed != type)
+            throw name.Fault($"{what} is declared a {type}, but '{feeder!.Name}', which feeds it, is a {fed}. Make their types agree.");
+        map.Without(
+            type switch { "number" => ["classes", .. FieldKeys], "category" => ["range", .. FieldKeys], _ => ["range", "classes"] },
+            $"does not apply to {what}, which is a {type}. Remove it.");
+
+        return (map["range"] is { } range ? Ranged(name.Value, range) : new Input(name.Value)) with
+        {
+            IsCategory = type == "category",
+            Classes = map["classes"] is { } classes ? Classes(classes) : [],
+            Columns = type == "field" ? fields.Of(name, map, feeder) : [],
+            Unit = map["unit"]?.Text("'unit'") ?? feeder?.Unit,
+        };
+    }
+
+    private static bool IsField(YamlMap map) => FieldKeys.Any(key => map[key] is not null);
+
+    private static YamlMap Single(string key, YamlNode value) => new(value.Origin, [(new(value.Origin, key, IsPlain: true), value)]);
+
+    private static YamlMap Settings(YamlNode settings, string what, string[] keys)
+    {
+        if (settings is YamlScalar { IsNull: false })
+            return Single("type", settings);
+        YamlMap map = settings.Map(what, "{type: category}");
+        map.Without(Distribution.Families, "says how an input of the whole network varies. Move it to 'inputs' at the top of the file, and give a range here.");
+        return map.Only(keys, what);
+    }
+
+    private static Input Ranged(string name, YamlNode range)
+    {
+        if (range is not YamlList { Values: [var first, var second] })
+            throw range.Expected($"the range of '{name}'", "[low, high], with a point as the decimal mark (for classes, write {classes: [a, b, c]})");
+        const string form = "a number (for classes, write {classes: [a, b]})";
+        (double low, double high) = (first.Number($"the low end of '{name}'", form), second.Number($"the high end of '{name}'", form));
+        return range.Locate(() => new Input(name, low, high));
+    }
+
+    private static string[] Classes(YamlNode list)
+    {
+        string[] classes = [.. list.Items().Select(item => item.Text("a class").Trim())];
+        return classes.Length is > 0 and <= Limits.Classes && classes.Distinct().Count() == classes.Length
+            ? classes
+            : throw list.Fault($"'classes' must list from 1 to {Limits.Classes} names, each of them once.");
+    }
+}

@@ -1,0 +1,81 @@
+namespace Emulink.IO;
+
+/// <summary>What goes into a command's run and what comes out of it, wherever it runs.</summary>
+internal sealed class CommandRuns
+{
+    public const int MostTemplateBytes = 64 << 20;
+
+    private readonly Command command;
+    private readonly Model model;
+    private readonly ResultReader reader;
+    private readonly (string Path, byte[] Bytes)[] templates;
+    private readonly string? program;
+
+    public CommandRuns(Command command, Model model)
+    {
+        (this.command, this.model, reader) = (command, model, new(model));
+        templates = [.. command.Templates.Select(path => (path, ReadTemplate(path)))];
+        string? twice = command.Templates.CountBy(path => Path.GetFileName(path)).FirstOrDefault(name => name.Value > 1).Key;
+        Guard.That(twice is null, $"two templates are named {twice}, and both would be copied into the run's folder. Rename one.");
+        program = Placeholders.Names(command.Arguments[0]).Any() ? null : ProgramSearch.Find(command.Arguments[0], command.Folder);
+    }
+
+    /// <summary>A warning for each input that never reaches the program, which is most often a misspelt placeholder.</summary>
+    public IEnumerable<string> UnusedInputs()
+    {
+        HashSet<string> used =
+        [
+            .. command.Arguments.Concat(templates.Select(template => Placeholders.EncodingOf(template.Bytes).GetString(template.Bytes))).SelectMany(Placeholders.Names),
+        ];
+        string[] unknown = [.. used.Except(model.Inputs.Select(input => input.Name))];
+        return model.Inputs.Where(input => !used.Contains(input.Name) && !input.Columns.Any(used.Contains)).Select(input =>
+            $"the simulator is never told '{input.Name}'. "
+            + (Spelling.Nearest(input.Name, unknown) is { } slip ? $"Should {{{slip}}} be {{{input.Name}}}?" : $"Put {{{input.Name}}} in its command or a template."));
+    }
+
+    /// <summary>Writes the templates into the run's folder, and gives the program's full path and then its arguments.</summary>
+    public string[] Prepare(RunFolder run)
+    {
+        Placeholders placeholders = new(model, run);
+        foreach ((string path, byte[] bytes) in templates)
+        {
+            string copy = Path.Combine(run.Files, Path.GetFileName(path));
+            File.WriteAllBytes(copy, placeholders.Fill(bytes));
+            if (!OperatingSystem.IsWindows())
+                File.SetUnixFileMode(copy, File.GetUnixFileMode(path) | UnixFileMode.UserWrite);
+        }
+
+        return [program ?? ProgramSearch.Find(placeholders.Fill(command.Arguments[0]), command.Folder), .. command.Arguments.Skip(1).SelectMany(placeholders.FillArgument)];
+    }
+
+    public Table ReadOutputs(RunFolder run)
+    {
+        if (command.Results is null)
+            return reader.Printed(run);
+        string name = new Placeholders(model, run).Fill(command.Results);
+        string path = Path.Combine(run.Files, name);
+        if (File.Exists(path))
+            return reader.Written(path);
+
+        // A file that all runs share could hold another run's result, so it is not read.
+        throw new InvalidDataException($"it wrote no {path}" + (File.Exists(Path.Combine(command.Folder, name))
+            ? $". There is a {name} beside the network file: pass {{run-dir}} to the program, and have it write there"
+            : ""));
+    }
+
+    private static byte[] ReadTemplate(string path)
+    {
+        Guard.That(File.Exists(path), $"the template {path} does not exist. Paths are relative to the network file.");
+        Guard.That(
+            new FileInfo(path).Length <= MostTemplateBytes,
+            $"the template {path} is larger than {MostTemplateBytes >> 20} MiB, which is the limit. Pass the path of a large file as an argument instead.");
+        try
+        {
+            return File.ReadAllBytes(path);
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+        {
+            throw new InputException($"cannot read the template {path}: {error.Message}", error);
+        }
+    }
+}

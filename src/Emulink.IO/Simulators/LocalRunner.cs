@@ -1,0 +1,76 @@
+using System.Diagnostics;
+
+namespace Emulink.IO;
+
+/// <summary>Makes each run in a child process on this machine.</summary>
+internal sealed class LocalRunner(Command command, CommandRuns runs) : IRunner
+{
+    // What a process started in the background may hold the pipes open long after the run has ended.
+    private static readonly TimeSpan Lingering = TimeSpan.FromSeconds(1);
+
+    public Task<IReadOnlyList<Task>> StartAsync(IReadOnlyList<RunFolder> folders, CancellationToken cancellation)
+    {
+        string[][] commands = [.. folders.Select(runs.Prepare)];
+        return Task.FromResult<IReadOnlyList<Task>>([.. folders.Zip(commands, (run, arguments) => RunAsync(run, arguments, cancellation))]);
+    }
+
+    public Table ReadOutputs(RunFolder run) => runs.ReadOutputs(run);
+
+    public void Dispose()
+    {
+        // Each run owns its process.
+    }
+
+    // Ctrl-C reaches the child too, which may die of it before the design has heard. That is not a failed run.
+    private static Task AwaitInterruptAsync(int exitCode, CancellationToken cancellation) =>
+        Task.Delay(exitCode is 129 or 130 or 143 or unchecked((int)0xC000013A) ? 2000 : 50, cancellation);
+
+    private async Task RunAsync(RunFolder run, string[] arguments, CancellationToken cancellation)
+    {
+        cancellation.ThrowIfCancellationRequested();
+        using Process process = ChildProcess.Start(new(arguments[0], arguments[1..]) { WorkingDirectory = command.Folder, Environment = { ["PWD"] = command.Folder } });
+        using Stream output = process.StandardOutput.BaseStream, errors = process.StandardError.BaseStream;
+        using CancellationTokenSource abandon = new(), limit = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
+        limit.CancelAfter(command.Timeout ?? Timeout.InfiniteTimeSpan);
+        Task copies = Task.WhenAll(CopyAsync(output, run.StandardOutput), CopyAsync(errors, run.StandardError));
+        bool stopped;
+        try
+        {
+            ChildProcess.Remember(run, process);
+            await process.WaitForExitAsync(limit.Token).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        }
+        finally
+        {
+            stopped = !process.HasExited;
+            if (stopped)
+                ChildProcess.EndTree(process);
+            await process.WaitForExitAsync(CancellationToken.None).ConfigureAwait(false);
+            abandon.CancelAfter(Lingering);
+            await copies.ConfigureAwait(false);
+        }
+
+        if (process.ExitCode == 0)
+        {
+            run.End(RunFolder.Succeeded);
+            return;
+        }
+
+        await AwaitInterruptAsync(process.ExitCode, cancellation).ConfigureAwait(false);
+        run.End(stopped ? command.TimedOut : FormattableString.Invariant($"it ended with exit code {process.ExitCode}"));
+
+        async Task CopyAsync(Stream pipe, string path)
+        {
+            try
+            {
+                // Reads from a flooded pipe never have to wait, and would otherwise never return to the caller.
+                await Task.Run(() => OutputLog.CopyAsync(pipe, path, abandon.Token), CancellationToken.None).ConfigureAwait(false);
+            }
+            catch (IOException)
+            {
+                // With the disk full, the process would wait on its pipe for ever.
+                await limit.CancelAsync().ConfigureAwait(false);
+                throw;
+            }
+        }
+    }
+}
