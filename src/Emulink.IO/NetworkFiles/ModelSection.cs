@@ -70,7 +70,7 @@ internal sealed class ModelSection
         {
             Options = options.Over(defaults.Emulator),
             Simulator = map["simulator"] is { } simulator ? SimulatorSection.Read(simulator, runs, defaults) : null,
-            Runs = runs.IsBlank && MayLackRuns ? RunsSource.NoRuns(model) : runs.Read(model),
+            Runs = MayLackRuns && runs.IsBlank ? RunsSource.NoRuns(model) : runs.Read(model),
             Validation = map["validation"] is { } validation ? (runs with { Paths = Paths(validation, "'validation'", mayAllBeMissing: false) }).Read(model) : null,
         };
 

@@ -49,9 +49,14 @@ internal sealed class RunFolder(string path, Table point)
 
     /// <summary>The runs that were started and are not known to be in the runs file.</summary>
     public static IReadOnlyList<RunFolder> Unsettled(string root, Model model) =>
-        [.. Directory.EnumerateDirectories(root, "*-*").Order(StringComparer.Ordinal)
-            .Where(folder => File.Exists(Path.Combine(folder, Pending)))
-            .Select(folder => new RunFolder(folder, ReadPoint(folder, model)))];
+        [.. All(root).Where(IsPending).Select(folder => new RunFolder(folder, ReadPoint(folder, model)))];
+
+    /// <summary>Removes the folders that a kill left half made or half removed.</summary>
+    public static void Sweep(string root)
+    {
+        foreach (string folder in All(root).Where(folder => !IsPending(folder)))
+            Tidy(new RunFolder(folder, new()).RemoveIfBare);
+    }
 
     public string Inside(string name) => Path.Combine(path, name);
 
@@ -83,8 +88,7 @@ internal sealed class RunFolder(string path, Table point)
         {
             foreach (string note in Directory.GetFiles(path).Where(file => file != Log && file != Inside("inputs.json")))
                 File.Delete(note);
-            if (!Directory.EnumerateFileSystemEntries(Files).Any())
-                Directory.Delete(File.Exists(Log) ? Files : path, recursive: true);
+            RemoveIfBare();
         });
     }
 
@@ -94,6 +98,16 @@ internal sealed class RunFolder(string path, Table point)
         File.Delete(Inside(Pending));
         Directory.Delete(path, recursive: true);
     });
+
+    private static IEnumerable<string> All(string root) => Directory.EnumerateDirectories(root, "????????-??????-????????-*").Order(StringComparer.Ordinal);
+
+    private static bool IsPending(string folder) => File.Exists(Path.Combine(folder, Pending));
+
+    private void RemoveIfBare()
+    {
+        if (!File.Exists(Log) && !(Directory.Exists(Files) && Directory.EnumerateFileSystemEntries(Files).Any()))
+            Directory.Delete(path, recursive: true);
+    }
 
     private static void Tidy(Action delete)
     {

@@ -41,6 +41,7 @@ internal sealed class RunStore : IDisposable
     /// <summary>The runs that an earlier design started and did not append.</summary>
     public IReadOnlyList<RunFolder> Recover(Model model)
     {
+        RunFolder.Sweep(Folder);
         List<RunFolder> open = [];
         foreach (RunFolder run in RunFolder.Unsettled(Folder, model))
         {

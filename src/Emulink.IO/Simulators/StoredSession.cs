@@ -60,6 +60,9 @@ internal sealed class StoredSession : ISimulatorSession
             catch (InputException fault)
             {
                 Array.ForEach(runs, run => run.Discard());
+
+                // Ctrl-C ends sbatch too, which then seems to have refused.
+                stop.Token.ThrowIfCancellationRequested();
                 throw Located(fault);
             }
         }

@@ -51,6 +51,17 @@ public sealed class ResumeTests : SimulatorFolder
     }
 
     [Fact]
+    public async Task A_half_made_folder_is_removed_but_a_log_is_kept()
+    {
+        Model model = Declare(Runs("fail-above", "0", "{x}"));
+        await Run(model, Points(1));
+        Directory.CreateDirectory(Path.Combine(RunsFolder, $"{RunFolder.NewBatch()}-0", "files"));
+
+        await using ISimulatorSession session = await Open(model);
+        Assert.True(File.Exists(Path.Combine(Assert.Single(Directory.GetDirectories(RunsFolder)), "run.log")));
+    }
+
+    [Fact]
     public async Task A_process_that_outlived_a_kill_is_ended_and_not_recorded()
     {
         Model model = Declare(Runs("hang", Folder, "{x}"));
