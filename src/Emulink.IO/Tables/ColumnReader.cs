@@ -6,6 +6,8 @@ namespace Emulink.IO;
 /// <summary>Turns the columns of one file's cells into numbers or classes, and says where and why it cannot.</summary>
 internal sealed class ColumnReader(string[] names, DecimalMarks marks)
 {
+    private const string UnitsMend = "If this line gives units or a second row of names, delete it or start it with #; otherwise mend the cell.";
+
     // The mark under which a column's loose cells have been read, to notice later rows that cast doubt on it.
     private readonly char[] pointsReadAs = new char[names.Length];
     private readonly char[] commasReadAs = new char[names.Length];
@@ -61,10 +63,14 @@ internal sealed class ColumnReader(string[] names, DecimalMarks marks)
     /// <summary>The error for a cell that should be a number.</summary>
     public InputException NotANumber(CellBlock block, int row, int column)
     {
-        string mend = block[row, column] is [.., (byte)'%'] ? "Write it without the % sign, as 0.05 or as 5, the same way in every file."
+        string mend = MayBeUnits(block, row) ? UnitsMend
+            : block[row, column] is [.., (byte)'%'] ? "Write it without the % sign, as 0.05 or as 5, the same way in every file."
             : "Mend the cell or, if the column holds classes, declare it a category.";
         return Fault(block, row, column, $"'{Shown(block.Text(row, column))}' is not a number. {mend}");
     }
+
+    private static bool MayBeUnits(CellBlock block, int row) =>
+        row == 0 && block.Width > 1 && !Enumerable.Range(0, block.Width).Any(column => NumberText.IsNumber(block[0, column]));
 
     private char Settle(CellBlock block, int column, NumberForm loose, char[] readAs)
     {
@@ -109,7 +115,7 @@ internal sealed class ColumnReader(string[] names, DecimalMarks marks)
     }
 
     private InputException Missing(CellBlock block, int row, int column) => Fault(
-        block, row, column, $"{(block[row, column].IsEmpty ? "the cell is empty" : $"the cell is '{Shown(block.Text(row, column))}'")}, but a value is needed here. Fill it in, or delete the row.");
+        block, row, column, $"{(block[row, column].IsEmpty ? "the cell is empty" : $"the cell is '{Shown(block.Text(row, column))}'")}, but a value is needed here. {(MayBeUnits(block, row) ? UnitsMend : "Fill it in, or delete the row.")}");
 
     private InputException Fault(CellBlock block, int row, int column, string cause) =>
         new($"{block.Where(row)}, {(names[column].Length > 0 ? $"column '{Shown(names[column])}'" : Header.Place(column))}: {cause}");

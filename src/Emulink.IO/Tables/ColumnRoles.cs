@@ -54,9 +54,9 @@ internal static class ColumnRoles
         for (int row = 0; row < cells.RowCount; row++)
         {
             ReadOnlySpan<byte> cell = cells[row, column].TrimStart((byte)'\'');
-            NumberForm form = NumberText.Classify(cell);
+            NumberForm form = NumberText.Parse(cell, '.', out double value);
             numbers += form < NumberForm.Missing ? 1 : 0;
-            whole &= form is NumberForm.Whole or >= NumberForm.Missing;
+            whole &= form >= NumberForm.Missing || double.IsInteger(value);
             if (form != NumberForm.Text)
                 continue;
             (texts, firstText) = (texts + 1, firstText < 0 ? row : firstText);

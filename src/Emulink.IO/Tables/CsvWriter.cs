@@ -1,5 +1,4 @@
 using System.Buffers;
-using System.Globalization;
 using System.Runtime.CompilerServices;
 using System.Text;
 
@@ -8,8 +7,6 @@ namespace Emulink.IO;
 /// <summary>Writes comma CSV in UTF-8, with decimal points. It keeps no state, so blocks may be formatted on several threads at once.</summary>
 internal static class CsvWriter
 {
-    private const int NumberBytes = 32;
-
     public static void WriteHeader(IBufferWriter<byte> target, IEnumerable<string> names)
     {
         string[] all = [.. names];
@@ -41,7 +38,7 @@ internal static class CsvWriter
             {
                 if (numbers[column] is { } values)
                 {
-                    cursor.EndCell(Format(values[row], cursor.Reserve(NumberBytes)));
+                    cursor.EndCell(Format(values[row], cursor.Reserve(ShortestNumber.Room)));
                     blank = false;
                     continue;
                 }
@@ -62,11 +59,7 @@ internal static class CsvWriter
     private static int Format(double value, Span<byte> target)
     {
         if (double.IsFinite(value))
-        {
-            value.TryFormat(target, out int length, default, CultureInfo.InvariantCulture);
-            return length;
-        }
-
+            return ShortestNumber.Write(value, target);
         ReadOnlySpan<byte> word = double.IsNaN(value) ? "NA"u8 : value > 0 ? "inf"u8 : "-inf"u8;
         word.CopyTo(target);
         return word.Length;
@@ -78,6 +71,15 @@ internal static class CsvWriter
         Span<byte> target = cursor.Reserve(cell.Length);
         if (column.IsNumeric)
         {
+            // Most cells are digits and a point, and need no respelling.
+            ReadOnlySpan<byte> unsigned = cell is [(byte)'-', ..] ? cell[1..] : cell;
+            if (column.PointMark == '.' && !unsigned.ContainsAnyExceptInRange((byte)'.', (byte)'9') && unsigned.Count((byte)'.') <= 1 && !unsigned.Contains((byte)'/'))
+            {
+                cell.CopyTo(target);
+                cursor.EndCell(cell.Length);
+                return;
+            }
+
             NumberForm form = NumberText.Scan(cell, column.CommaMark, target, out int length);
             if (form == NumberForm.LoosePoint)
                 NumberText.Scan(cell, column.PointMark, target, out length);

@@ -70,7 +70,7 @@ internal static class HeaderFinder
     private static bool NamesAllButFirst(Record header, List<Record> below, Separator separator) =>
         below.Count > 0 && header.Extent == header.Count && !NumberText.IsNumber(header[0])
         && below.TrueForAll(row => row.Count == header.Count + 1 && !row[0].IsEmpty) && below.Exists(row => row.Extent == row.Count)
-        && (below.TrueForAll(row => row.IsQuoted(0) && header.IsQuoted(0)) && below.Exists(row => !row.IsQuoted(row.Count - 1) || !row.IsQuoted(1))
+        && ((header.IsQuoted(0) && below.TrueForAll(row => row.IsQuoted(0)) && below.Exists(row => !row.IsQuoted(row.Count - 1) || !row.IsQuoted(1)))
             || (separator != Separator.Comma && below.Count > 2 && ColumnRoles.CountsRows(below.Count, row => below[row].Text(0))));
 
     /// <summary>A row of the commonest width, looking at the rows of numbers if there are any.</summary>
@@ -149,7 +149,7 @@ internal static class HeaderFinder
         public bool Spans(Shape row) => Filled > 0 && Record.Count >= row.Extent && (2 * Filled > row.Filled || (Filled + 1 == row.Filled && Record[0].IsEmpty));
 
         /// <summary>Whether this, just above the numbers, is the header, and the line as wide above it only a title.</summary>
-        public bool Displaces(Shape above) => Numbers == 0 && Filled >= above.Filled && !IsUnits(Record) && !Record.IsQuoted(0) | !above.Record.IsQuoted(0)
-            && (Line > above.Line + 1 || Filled > above.Filled || (above.IsProse && !IsProse && !Record.Bytes.ContainsAny("/%"u8)));
+        public bool Displaces(Shape above) => Numbers == 0 && Filled >= above.Filled && !IsUnits(Record)
+            && (Line > above.Line + 1 || Filled > above.Filled || (above.IsProse && !IsProse && !Record.Bytes.ContainsAny("/%-"u8)));
     }
 }

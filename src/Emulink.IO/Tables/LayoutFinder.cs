@@ -33,6 +33,10 @@ internal static class LayoutFinder
             if (known is null && separator != Separator.None && layout.Names.Length < 2)
                 continue;
             double score = Score(layout) + (3 * layout.Names.Count(name => keys.Contains(Header.Key(name))));
+
+            // Spaces are common inside cells, so they give way to any other separator that shows at or above the header.
+            if (layout.IsAligned && records.Exists(record => (record.Line == layout.HeaderLine || (record.Line < layout.HeaderLine && !record.IsMarked)) && record.Bytes.ContainsAny(",;|"u8)))
+                score -= 0.75;
             if (score > bestScore + 1e-9 && (separator != Separator.None || fault is null))
                 (best, bestScore) = (layout, score);
         }
@@ -93,10 +97,8 @@ internal static class LayoutFinder
         }
 
         double fit = layout.Sample.Count == 0 ? 1 : fitting / layout.Sample.Count, numeric = numbers / Math.Max(filled, 1);
-        if (layout.Separator == Separator.None)
-            return 0.5 + (1.49 * numeric);
 
-        // Spaces are common inside cells, so they give way to any other separator that the header shows.
-        return fit + numeric - (layout.IsAligned && layout.Names.Any(name => name.AsSpan().ContainsAny(",;|")) ? 0.75 : 0);
+        // Every row fits a single column, so that wins only by its numbers, and never against a perfect table.
+        return layout.Separator == Separator.None ? 0.5 + (1.49 * numeric) : fit + numeric;
     }
 }

@@ -59,7 +59,7 @@ internal sealed class RunsFile
             // The user may have edited the file while the simulator ran.
             byte[] current = ReadBytes();
             if (current.Length > 0 && !current.AsSpan().SequenceEqual(contents.Bytes))
-                contents = Parse(current, options);
+                Adopt(current, row);
             byte[] extended = [.. contents.Bytes, .. Spell(row)];
             Contents next = Parse(extended, options);
             Save(extended);
@@ -78,6 +78,21 @@ internal sealed class RunsFile
             text += "0";
         text = text.Replace('.', marks.Usual);
         return separator == Separator.Comma && text.Contains(',') ? CsvText.Quote(text) : text;
+    }
+
+    /// <summary>Takes up the user's edits. If they broke the file, the finished run is set aside for them and not lost.</summary>
+    private void Adopt(byte[] edited, Table row)
+    {
+        try
+        {
+            contents = Parse(edited, options);
+        }
+        catch (InputException error)
+        {
+            string aside = $"{path}.unsaved-{Path.GetRandomFileName()[..8]}.csv";
+            TableFile.Write(row, aside);
+            throw new InputException($"{error.Message} The run that had just finished is in {aside}; add it once the file is mended.", error);
+        }
     }
 
     private byte[] Spell(Table runs)

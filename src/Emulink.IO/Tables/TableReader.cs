@@ -134,7 +134,9 @@ internal sealed class TableReader : IDisposable
         atTop = false;
         if (first && HeaderFinder.IsUnits(record))
             return WarnOnce(record, "left out, as it gives the units.");
-        if (first && !record.IsQuoted(0) && record.Bytes.Count("--"u8) > 0 && !record.Bytes.ContainsAnyExcept((byte)'-') && Layout.IsAligned)
+
+        // Programs that print a table rule off its header.
+        if (first && !record.IsQuoted(0) && record[0].StartsWith("---"u8) && !record.Bytes.ContainsAnyExcept((byte)'-'))
             return true;
 
         // Files joined end to end repeat their header. Without a number in the table, that could as well be a row.
@@ -160,7 +162,7 @@ internal sealed class TableReader : IDisposable
     private bool WarnOnce(Record about, string message)
     {
         if (warned.Add(message))
-            options.Warn?.Invoke(FormattableString.Invariant($"{Header.File}, line {about.Line}: {message}"));
+            options.Warn?.Invoke(FormattableString.Invariant($"{source.Name}, line {about.Line}: {message}"));
         return true;
     }
 }
