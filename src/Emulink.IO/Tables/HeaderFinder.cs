@@ -22,8 +22,8 @@ internal static class HeaderFinder
 
             if (row.IsData && (header is not null || row.Matches == 0))
                 break;
-            bool aboveData = firstData + 1 < rows.Length && rows[firstData + 1].IsData;
-            if (header is null || row.Matches > header.Matches || (row.Matches == header.Matches && aboveData && row.Displaces(header)))
+            bool aboveNumbers = firstData + 1 < rows.Length && rows[firstData + 1] is { IsData: true, HasNumber: true };
+            if (header is null || row.Matches > header.Matches || (row.Matches == header.Matches && aboveNumbers && row.Displaces(header, rows[firstData - 1], usual!, separator)))
                 header = row;
         }
 
@@ -110,7 +110,9 @@ internal static class HeaderFinder
             {
                 if (record[cell].IsEmpty)
                     continue;
-                bool number = NumberText.IsNumber(record[cell]) || NumberText.IsMissing(record[cell]);
+                bool number = NumberText.IsNumber(record[cell]);
+                HasNumber |= number;
+                number = number || (!record.IsQuoted(cell) && NumberText.IsMissing(record[cell]));
                 IsData |= number && Filled == 0;
                 (Filled, Numbers) = (Filled + 1, Numbers + (number ? 1 : 0));
                 Matches += keys.Count > 0 && keys.Contains(Header.Key(Header.Tidy(record.Text(cell)))) ? 1 : 0;
@@ -127,7 +129,10 @@ internal static class HeaderFinder
 
         public int Filled { get; }
 
+        /// <summary>How many cells are numbers, or stand for missing ones.</summary>
         public int Numbers { get; }
+
+        public bool HasNumber { get; }
 
         /// <summary>How many of the expected names it has.</summary>
         public int Matches { get; }
@@ -149,7 +154,14 @@ internal static class HeaderFinder
         public bool Spans(Shape row) => Filled > 0 && Record.Count >= row.Extent && (2 * Filled > row.Filled || (Filled + 1 == row.Filled && Record[0].IsEmpty));
 
         /// <summary>Whether this, just above the numbers, is the header, and the line as wide above it only a title.</summary>
-        public bool Displaces(Shape above) => Numbers == 0 && Filled >= above.Filled && !IsUnits(Record)
-            && (Line > above.Line + 1 || Filled > above.Filled || (above.IsProse && !IsProse && !Record.Bytes.ContainsAny("/%-"u8)));
+        public bool Displaces(Shape title, Shape previous, Shape usual, Separator separator)
+        {
+            if (Numbers > 0 || IsUnits(Record))
+                return false;
+            if (Filled < title.Filled)
+                return Extent == usual.Extent && (title.IsProse || separator == Separator.Spaces);
+            bool setApart = Line > previous.Line + 1 && !previous.Record.Bytes.ContainsAny("\r\n"u8);
+            return setApart || Filled > title.Filled || (title.IsProse && !IsProse && !Record.Bytes.ContainsAny("/%-"u8));
+        }
     }
 }

@@ -30,9 +30,12 @@ internal static class LayoutFinder
                 continue;
             }
 
-            if (known is null && separator != Separator.None && layout.Names.Length < 2)
+            int matches = layout.Names.Count(name => keys.Contains(Header.Key(name)));
+            if (known is null && (separator == Separator.None ? matches == 0 && records.Exists(record => record.Line <= layout.HeaderLine && LooksSeparated(record)) : layout.Names.Length < 2))
                 continue;
-            double score = Score(layout) + (3 * layout.Names.Count(name => keys.Contains(Header.Key(name))));
+
+            // The wrong separator cuts through quoted cells.
+            double score = Score(layout) + (3 * matches) - (broken is not null || records.Exists(HasBrokenQuotes) ? 0.75 : 0);
 
             // Spaces are common inside cells, so they give way to any other separator that shows at or above the header.
             if (layout.IsAligned && records.Exists(record => (record.Line == layout.HeaderLine || (record.Line < layout.HeaderLine && !record.IsMarked)) && record.Bytes.ContainsAny(",;|"u8)))
@@ -53,6 +56,26 @@ internal static class LayoutFinder
         Separator.Spaces or Separator.Gaps => text.ContainsAny((byte)' ', (byte)'\t'),
         _ => text.Contains((byte)separator),
     };
+
+    private static bool HasBrokenQuotes(Record record)
+    {
+        for (int cell = 0; cell < record.Count && !record.IsMarked; cell++)
+        {
+            if (!record.IsQuoted(cell) && record[cell] is [(byte)'"', ..] or [.., not (>= (byte)'0' and <= (byte)'9'), (byte)'"'])
+                return true;
+        }
+
+        return false;
+    }
+
+    /// <summary>Whether a whole line is a row of cells and not a phrase, in which a comma has a space after it.</summary>
+    private static bool LooksSeparated(Record line)
+    {
+        ReadOnlySpan<byte> text = line[0];
+        int space = text.IndexOf((byte)' ');
+        return !line.IsQuoted(0) && !line.IsMarked
+            && (text.Count((byte)',') > text.Count(", "u8) || text.ContainsAny(";\t"u8) || (space > 0 && NumberText.IsNumber(text[..space])));
+    }
 
     private static List<Record> Split(RecordSplitter splitter, out InputException? fault)
     {

@@ -1,4 +1,6 @@
+using System.Buffers.Binary;
 using System.Globalization;
+using System.Numerics;
 using System.Runtime.CompilerServices;
 
 namespace Emulink.IO;
@@ -24,44 +26,34 @@ internal static class ShortestNumber
         }
 
         ulong digits = Digits(BitConverter.DoubleToUInt64Bits(Math.Abs(value)), out int exponent);
-        for (; digits % 10 == 0; digits /= 10)
-            exponent++;
-        int count = 17;
-        for (ulong least = 10_000_000_000_000_000; digits < least; least /= 10)
-            count--;
+        if (digits < 10_000_000_000_000_000)
+            (digits, exponent) = (digits * 10, exponent - 1);
         target[0] = (byte)'-';
         int sign = value < 0 ? 1 : 0;
-        return sign + Spell(digits, count, count + exponent, target[sign..]);
+        return sign + Spell(digits, 17 + exponent, target[sign..]);
     }
 
-    /// <summary>Writes 0.digits times ten to the power of <paramref name="point"/>.</summary>
+    /// <summary>Writes 0.digits times ten to the power of <paramref name="point"/>, given exactly 17 digits.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static int Spell(ulong digits, int count, int point, Span<byte> target)
+    private static int Spell(ulong digits, int point, Span<byte> target)
     {
+        const ulong Zeros = 0x3030_3030_3030_3030;
         bool scientific = point < -3;
-        int whole = scientific ? 1 : point;
+        int whole = scientific ? 1 : point, start = whole > 0 ? 1 : 2 - whole;
+        (ulong front, ulong back) = Math.DivRem(digits, 100_000_000);
+        (ulong lead, ulong rest) = Math.DivRem(front, 100_000_000);
+        ulong second = EightDigits(rest), third = EightDigits(back);
+        BinaryPrimitives.WriteUInt64LittleEndian(target, Zeros);
+        target[start] = (byte)('0' + lead);
+        BinaryPrimitives.WriteUInt64LittleEndian(target[(start + 1)..], second | Zeros);
+        BinaryPrimitives.WriteUInt64LittleEndian(target[(start + 9)..], third | Zeros);
+        int count = third != 0 ? 17 - (BitOperations.LeadingZeroCount(third) / 8) : 9 - (BitOperations.LeadingZeroCount(second) / 8);
 
-        // The digits go in one run, and those before the point then move one place left to make room for it.
-        int start = whole >= count ? 0 : whole > 0 ? 1 : 2 - whole, length = start + count, at = length;
-        "0.000"u8.CopyTo(target);
-        for (; at - start >= 2; digits /= 100)
-        {
-            uint pair = (uint)(digits % 100);
-            target[--at] = (byte)('0' + (pair % 10));
-            target[--at] = (byte)('0' + (pair / 10));
-        }
-
-        if (at > start)
-            target[start] = (byte)('0' + digits);
-        while (length < whole)
-            target[length++] = (byte)'0';
-        if (start == 1)
-        {
-            for (int i = 0; i < whole; i++)
-                target[i] = target[i + 1];
-            target[whole] = (byte)'.';
-        }
-
+        // The digits before the point move one place left to make room for it.
+        for (int i = 0; i < whole; i++)
+            target[i] = target[i + 1];
+        target[Math.Max(whole, 1)] = (byte)'.';
+        int length = count <= whole ? whole : start + count;
         if (!scientific)
             return length;
         (target[length], target[length + 1]) = ((byte)'E', (byte)'-');
@@ -69,7 +61,18 @@ internal static class ShortestNumber
         return length + 4;
     }
 
-    /// <summary>The shortest decimal, digits times ten to the exponent, among those that round to this double.</summary>
+    /// <summary>One digit in each byte, the first lowest. Lanes are divided by 100 and then by 10 all at once, in fixed point.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static ulong EightDigits(ulong number)
+    {
+        ulong fours = (number / 10_000) | ((number % 10_000) << 32);
+        ulong hundreds = ((fours * 10_486) >> 20) & 0x7F_0000_007F;
+        ulong pairs = hundreds | ((fours - (100 * hundreds)) << 16);
+        ulong tens = ((pairs * 103) >> 10) & 0x000F_000F_000F_000F;
+        return tens | ((pairs - (10 * tens)) << 8);
+    }
+
+    /// <summary>The shortest decimal that rounds to this double, padded with zeros to 16 or 17 digits, and its power of ten.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static ulong Digits(ulong bits, out int exponent)
     {
