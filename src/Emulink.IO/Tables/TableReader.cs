@@ -94,6 +94,8 @@ internal sealed class TableReader : IDisposable
         Columns.Marks.Survey(block);
         if (Layout.Separator == Separator.Semicolon && Columns.Marks.PointIsAssumed && warned.Add(DecimalMarks.Mend))
             options.Warn?.Invoke($"{Header.File}: numbers such as 1.234 were read with a decimal point, but the point might part the thousands. {DecimalMarks.Mend}");
+        if (splitter.SawLegacyText && warned.Add(nameof(splitter.SawLegacyText)))
+            options.Warn?.Invoke($"{Header.File} is not UTF-8, so it was read as Windows-1252. If its letters come out wrong, save it as CSV UTF-8.");
         return block;
     }
 

@@ -50,7 +50,8 @@ public sealed class DialectTests : TableTest
     public void Any_encoding_reads_the_same_however_late_it_shows(string encoding, bool mark)
     {
         string text = "x,site\n" + string.Concat(Enumerable.Repeat("0.5,plain\n", 20_000)) + "2,\"Zürich, 5 €\"\n";
-        Assert.Equal(text, Csv(TableFile.Read(Save(Encode(text, encoding, mark)))));
+        Assert.Equal(text, Csv(TableFile.Read(Save(Encode(text, encoding, mark)), Options)));
+        Assert.Equal(encoding == "windows-1252" ? 1 : 0, Warnings.Count);
     }
 
     [Theory]
