@@ -1,0 +1,68 @@
+using Emulink.Numerics;
+using Emulink.Processes;
+
+namespace Emulink.Deep;
+
+/// <summary>A trained chain: its imputations, each a node for every output, and the height of each iteration.</summary>
+internal sealed record DeepFit(Node[][] Imputations, double[] Trace)
+{
+    /// <summary>When the parameters are fixed, the rounds between one imputation and the next.</summary>
+    private const int Thinning = 5;
+
+    /// <summary>Keeps imputations from across the second half of training, each with the parameters of its moment, as neighbouring ones are nearly alike.</summary>
+    public static DeepFit Train(DeepRecipe recipe, Chain chain, Action<double> advance, CancellationToken cancellation)
+    {
+        int settling = recipe.Iterations / 2;
+        int total = recipe.FixParameters ? recipe.Iterations + (Thinning * recipe.Imputations) : Math.Max(recipe.Iterations, settling + recipe.Imputations);
+        int first = recipe.FixParameters ? recipe.Iterations : settling;
+        List<Node[]> imputations = [];
+        double[] trace = new double[total];
+        for (int i = 1; i <= total; i++)
+        {
+            cancellation.ThrowIfCancellationRequested();
+            chain.Iterate(averaged: i > settling);
+            trace[i - 1] = chain.Height;
+            if (recipe.FixParameters && i == recipe.Iterations)
+                chain.FixParameters();
+            if ((long)(i - first) * recipe.Imputations >= (imputations.Count + 1L) * (total - first))
+                imputations.Add(chain.Impute());
+            advance(1.0 / total);
+        }
+
+        return new([.. imputations], trace);
+    }
+
+    /// <summary>Whether the second half of a trace only wanders: its two quarters differ by little beside the wandering itself.</summary>
+    public static bool HasSettled(double[] trace)
+    {
+        int quarter = trace.Length / 4;
+        if (quarter < 2)
+            return false;
+        (double third, double thirdSd) = Statistics.MeanAndSd(trace.AsSpan(2 * quarter, quarter));
+        (double last, double lastSd) = Statistics.MeanAndSd(trace.AsSpan(3 * quarter));
+        return Math.Abs(last - third) <= Math.Max(2 * (thirdSd + lastSd), 2);
+    }
+
+    /// <summary>
+    /// An output at each of the first <paramref name="count"/> runs, from the other runs. The run's hidden values are predicted too, as they have seen
+    /// its output. That still flatters a deep GP, so it serves to compare candidates and is never shown as an error.
+    /// </summary>
+    public static (double[] Mean, double[] Variance) LeaveOneOut(Node output, int count, Rng random)
+    {
+        Predictor predictor = new();
+        double[][] inputs = Array.ConvertAll(output.Process.Inputs[output.Parents.Length..], column => column[..count]);
+        (double[][] centres, double[][] shifted) = Hidden(output.Parents);
+        (double[] mean, double[] variance) = predictor.LeaveOneOut(output.Process, [.. centres, .. inputs]);
+        double[] moved = predictor.LeaveOneOut(output.Process, [.. shifted, .. inputs]).Mean;
+        return (mean, [.. variance.Select((own, i) => own + Statistics.Square(moved[i] - mean[i]))]);
+
+        // The hidden values' uncertainty is carried by moving each one standard deviation up or down.
+        (double[][] Centres, double[][] Shifted) Hidden(Node[] layer)
+        {
+            double[][] below = layer[0].Parents.Length == 0 ? [] : Hidden(layer[0].Parents).Centres;
+            (double[] Mean, double[] Variance)[] nodes = Array.ConvertAll(layer, node => predictor.LeaveOneOut(node.Process, [.. below, .. inputs]));
+            return (Array.ConvertAll(nodes, node => node.Mean),
+                Array.ConvertAll(nodes, node => node.Mean.Select((m, i) => m + (((2 * random.Below(2)) - 1) * Math.Sqrt(node.Variance[i]))).ToArray()));
+        }
+    }
+}

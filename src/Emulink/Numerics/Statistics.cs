@@ -1,0 +1,77 @@
+using MathNet.Numerics;
+
+namespace Emulink.Numerics;
+
+/// <summary>Small scalar formulas that many parts share.</summary>
+internal static class Statistics
+{
+    public const double LogRootTwoPi = 0.9189385332046728;
+
+    public static double Square(double x) => x * x;
+
+    public static double Dot(ReadOnlySpan<double> a, ReadOnlySpan<double> b)
+    {
+        double sum = 0;
+        for (int i = 0; i < a.Length; i++)
+            sum += a[i] * b[i];
+        return sum;
+    }
+
+    /// <summary>The mean and the standard deviation (over n), scaled so that neither huge nor tiny units overflow.</summary>
+    public static (double Mean, double Sd) MeanAndSd(ReadOnlySpan<double> values)
+    {
+        double shift = 0, widest = 0, squares = 0;
+        foreach (double value in values)
+            shift += (value - values[0]) / values.Length;
+        foreach (double value in values)
+            widest = Math.Max(widest, Math.Abs(value - values[0] - shift));
+        foreach (double value in values)
+            squares += widest > 0 ? Square((value - values[0] - shift) / widest) : 0;
+        return (values[0] + shift, widest * Math.Sqrt(squares / values.Length));
+    }
+
+    /// <summary>The quantile of values in rising order, by straight lines between them.</summary>
+    public static double Quantile(ReadOnlySpan<double> sorted, double level)
+    {
+        double position = level * (sorted.Length - 1);
+        int below = Math.Min((int)position, sorted.Length - 1);
+        return sorted[below] + ((position - below) * (sorted[Math.Min(below + 1, sorted.Length - 1)] - sorted[below]));
+    }
+
+    public static double NormalDensity(double z) => Math.Exp((-0.5 * z * z) - LogRootTwoPi);
+
+    public static double NormalCdf(double z) => 0.5 * SpecialFunctions.Erfc(-z / Constants.Sqrt2);
+
+    public static double NormalQuantile(double level) => -Constants.Sqrt2 * SpecialFunctions.ErfcInv(2 * level);
+
+    /// <summary>log(1 + x), accurate near 0, which <c>double.LogP1</c> is not.</summary>
+    public static double Log1P(double x) => 1 + x == 1 ? x : Math.Log(1 + x) * x / (1 + x - 1);
+
+    /// <summary>exp(x) - 1, accurate near 0, which <c>double.ExpM1</c> is not.</summary>
+    public static double ExpM1(double x) => Math.Abs(x) > 0.5 ? Math.Exp(x) - 1 : 2 * Math.Exp(x / 2) * Math.Sinh(x / 2);
+
+    public static double Logistic(double x) => 1 / (1 + Math.Exp(-x));
+
+    public static T[] Filled<T>(int count, T value)
+    {
+        T[] array = new T[count];
+        Array.Fill(array, value);
+        return array;
+    }
+
+    public static T[] At<T>(this T[] values, int[] positions)
+    {
+        T[] taken = new T[positions.Length];
+        for (int i = 0; i < taken.Length; i++)
+            taken[i] = values[positions[i]];
+        return taken;
+    }
+
+    /// <summary>The first <paramref name="count"/> cells of a scratch array, which is replaced if it is too short.</summary>
+    public static Span<T> Room<T>(ref T[] scratch, int count)
+    {
+        if (scratch.Length < count)
+            scratch = new T[Math.Max(count, 2 * scratch.Length)];
+        return scratch.AsSpan(0, count);
+    }
+}

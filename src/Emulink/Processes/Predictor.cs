@@ -1,0 +1,107 @@
+using System.Runtime.CompilerServices;
+using Emulink.Kernels;
+using Emulink.Numerics;
+
+namespace Emulink.Processes;
+
+/// <summary>Predicts any <see cref="Process"/> at many points, certain or normal. It holds scratch space, so each thread needs its own.</summary>
+internal sealed class Predictor
+{
+    /// <summary>Every kernel is 0 long before this stretched distance, and squares of it do not overflow.</summary>
+    private const double Far = 1e7;
+
+    private readonly Moments?[] moments = new Moments?[3];
+    private readonly Conditioned?[] locals = new Conditioned?[3];
+
+    /// <summary>The inputs are columns, and their variances may be null for certain ones. An empty <paramref name="variance"/> is not computed.</summary>
+    [MethodImpl(Lanes.Hot)]
+    public void Predict(Process process, ReadOnlySpan<double[]> means, ReadOnlySpan<double[]?> variances, Span<double> mean, Span<double> variance)
+    {
+        Span<int> axes = stackalloc int[means.Length];
+        for (int start = 0, count; start < mean.Length; start += count)
+        {
+            int uncertain = 0;
+            count = process.Neighbours > 0 ? 1 : Math.Min(Moments.TileRows, mean.Length - start);
+            for (int d = 0; d < variances.Length; d++)
+            {
+                if (variances[d] is not { } column)
+                    continue;
+                if (column[start] > 0)
+                    axes[uncertain++] = d;
+                for (int i = 1; i < count; i++)
+                    count = column[start + i] > 0 == column[start] > 0 ? count : i;
+            }
+
+            Moments tile = Load(process, means, variances, start, count);
+            Span<double> wanted = variance.IsEmpty ? default : variance.Slice(start, count);
+            if (uncertain == 0)
+                tile.AtCertain(Given(process, tile), mean.Slice(start, count), wanted);
+            else
+                tile.AtUncertain(Given(process, tile), axes[..uncertain], mean.Slice(start, count), wanted);
+        }
+
+        for (int i = 0; i < mean.Length; i++)
+            mean[i] += process.Mean;
+    }
+
+    /// <summary>Predicts at the i-th point from every run but the i-th, with the parameters as they are.</summary>
+    public (double[] Mean, double[] Variance) LeaveOneOut(Process process, double[][] points)
+    {
+        int n = points[0].Length;
+        (double[] mean, double[] variance) = (new double[n], new double[n]);
+        Panels? root = process.Neighbours > 0 ? null : process.Whole.Factor.InverseRoot(new());
+        for (int start = 0, count; start < n; start += count)
+        {
+            count = root is null ? 1 : Math.Min(Moments.TileRows, n - start);
+            Moments tile = Load(process, points, [], start, count);
+            Conditioned gp = Given(process, tile, without: start);
+            tile.AtCertain(gp, mean.AsSpan(start, count), variance.AsSpan(start, count));
+            for (int i = start; i < start + count; i++)
+                mean[i] += process.Mean;
+            for (int i = start; root is not null && i < start + count; i++)
+            {
+                // Leaving out run i takes its kriging weight (R⁻¹k)_i back out of both moments.
+                (double weight, double precision) = (0, 0);
+                for (int k = i; k < root.Columns; k++)
+                    (weight, precision) = (weight + (root[i, k] * tile.Cross[i - start, k]), precision + (root[i, k] * root[i, k]));
+                mean[i] -= weight * gp.Weights[i] / precision;
+                variance[i] += gp.Scale * weight * weight / precision;
+            }
+        }
+
+        return (mean, variance);
+    }
+
+    /// <summary>Bends and stretches some points into the calculator for the process's kernel.</summary>
+    [MethodImpl(Lanes.Hot)]
+    public Moments Load(Process process, ReadOnlySpan<double[]> means, ReadOnlySpan<double[]?> variances, int start, int count)
+    {
+        Moments tile = moments[(int)process.Kernel] ??= Kernel.Of(process.Kernel).NewMoments();
+        Panels centres = tile.Means.Resize(count, means.Length).Clear(), spreads = tile.Variances.Resize(count, means.Length).Clear();
+        for (int d = 0; d < means.Length; d++)
+        {
+            (double stretch, Bend bend, double[]? column) = (process.Stretch(d), process.Bends[d], variances.IsEmpty ? null : variances[d]);
+            for (int i = 0; i < count; i++)
+            {
+                (double m, double given) = (means[d][start + i], column is null ? 0 : column[start + i]);
+                (m, double v) = bend.IsStraight ? (m, given) : bend.Carry(Math.Clamp(m, -Far, Far), Math.Min(given, Far), undo: false);
+                centres[i, d] = Math.Clamp(m * stretch, -Far, Far);
+                if (given > 0)
+                    spreads[i, d] = Math.Clamp(v * stretch * stretch, 1e-60, Far);
+            }
+        }
+
+        return tile;
+    }
+
+    /// <summary>The GP given the runs that matter to the tile: all of them, or those near its one point.</summary>
+    public Conditioned Given(Process process, Moments tile, int without = -1)
+    {
+        if (process.Neighbours == 0)
+            return process.Whole;
+        Span<double> point = stackalloc double[tile.Means.Columns];
+        for (int d = 0; d < point.Length; d++)
+            point[d] = tile.Means[0, d];
+        return process.Near(point, locals[(int)process.Kernel] ??= new(Kernel.Of(process.Kernel)), without);
+    }
+}

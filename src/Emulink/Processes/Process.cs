@@ -1,0 +1,108 @@
+using Emulink.Kernels;
+using Emulink.Numerics;
+
+namespace Emulink.Processes;
+
+/// <summary>One fitted GP: its runs and parameters, which never change, and the factor or index that is made from them on first use.</summary>
+internal sealed class Process
+{
+    private readonly Lock gate = new();
+    private volatile Conditioned? whole;
+    private volatile Tuple<Panels, KdTree>? index;
+
+    public required KernelKind Kernel { get; init; }
+
+    /// <summary>The runs' inputs, a column for each axis, before they are bent.</summary>
+    public required double[][] Inputs { get; init; }
+
+    public required double[] Values { get; init; }
+
+    public required double[] Lengthscales { get; init; }
+
+    public required Bend[] Bends { get; init; }
+
+    public required double Scale { get; init; }
+
+    public required double Nugget { get; init; }
+
+    public double Mean { get; init; }
+
+    /// <summary>The variance of each value's own error, if the values are estimates.</summary>
+    public double[]? Noise { get; init; }
+
+    /// <summary>How many of the nearest runs each prediction uses, or 0 for all.</summary>
+    public int Neighbours { get; init; }
+
+    /// <summary>The GP given all its runs.</summary>
+    public Conditioned Whole => whole ?? MakeWhole();
+
+    /// <summary>The factor by which an axis is stretched for the kernel.</summary>
+    public double Stretch(int axis) => Kernels.Kernel.Of(Kernel).Reach / Lengthscales[axis];
+
+    /// <summary>Conditions <paramref name="local"/> on the runs nearest to a stretched point, apart from the run <paramref name="without"/>.</summary>
+    public Conditioned Near(ReadOnlySpan<double> point, Conditioned local, int without = -1)
+    {
+        (Panels points, KdTree tree) = index ?? MakeIndex();
+        Span<int> nearest = stackalloc int[Math.Min(Neighbours + (without < 0 ? 0 : 1), Values.Length)];
+        nearest = nearest[..tree.Nearest(point, nearest)];
+        if (nearest.IndexOf(without) is >= 0 and int place)
+        {
+            nearest[place] = nearest[^1];
+            nearest = nearest[..^1];
+        }
+
+        Span<double> values = stackalloc double[nearest.Length], noise = stackalloc double[Noise is null ? 0 : nearest.Length];
+        local.Points.Resize(nearest.Length, points.Columns).Clear();
+        for (int i = 0; i < nearest.Length; i++)
+        {
+            for (int d = 0; d < points.Columns; d++)
+                local.Points[i, d] = points[nearest[i], d];
+            values[i] = Values[nearest[i]] - Mean;
+            if (Noise is not null)
+                noise[i] = Noise[nearest[i]];
+        }
+
+        return local.Condition(values, noise, Scale, Nugget);
+    }
+
+    private Panels Place(Panels points)
+    {
+        points.Resize(Values.Length, Inputs.Length);
+        for (int d = 0; d < Inputs.Length; d++)
+            points.SetColumn(d, Bends[d].IsStraight ? Inputs[d] : Array.ConvertAll(Inputs[d], Bends[d].Apply), Stretch(d));
+        return points;
+    }
+
+    private Conditioned MakeWhole()
+    {
+        lock (gate)
+        {
+            if (whole is not null)
+                return whole;
+            Conditioned made = new(Kernels.Kernel.Of(Kernel));
+            Place(made.Points);
+            return whole = made.Condition(Array.ConvertAll(Values, value => value - Mean), Noise, Scale, Nugget);
+        }
+    }
+
+    private Tuple<Panels, KdTree> MakeIndex()
+    {
+        lock (gate)
+        {
+            if (index is not null)
+                return index;
+            Panels points = Place(new());
+            return index = new(points, new(points));
+        }
+    }
+}
+
+/// <summary>A GP's place in an imputation. Its inputs are the values of its parents and then these features of the model.</summary>
+internal sealed class Node(Process process, Node[] parents, int[] features)
+{
+    public Process Process => process;
+
+    public Node[] Parents => parents;
+
+    public int[] Features => features;
+}
