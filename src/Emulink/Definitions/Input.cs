@@ -15,13 +15,13 @@ public sealed record Input
     }
 
     /// <summary>The name of its column, and of the output that feeds it, if any.</summary>
-    public string Name { get; }
+    public string Name { get; private init; }
 
     /// <summary>The low end of the stated range.</summary>
-    public double? Low { get; }
+    public double? Low { get; private init; }
 
     /// <summary>The high end of the stated range.</summary>
-    public double? High { get; }
+    public double? High { get; private init; }
 
     /// <summary>Whether it is a class named by text. An input fed by a category is one without saying so.</summary>
     public bool IsCategory { get; init; }
@@ -42,4 +42,8 @@ public sealed record Input
 
     /// <summary>An input whose range is taken from the runs.</summary>
     public static implicit operator Input(string name) => new(name);
+
+    internal Input Within(double low, double high) => this with { Low = low, High = high };
+
+    internal Input Renamed(string name) => name == Name ? this : this with { Name = name, Columns = Spelling.Renamed(Columns, Name, name) };
 }

@@ -7,7 +7,7 @@ public sealed record Output
     public Output(string name, OutputKind kind = OutputKind.Smooth) => (Name, Kind) = (Guard.Name(name, "An output"), kind);
 
     /// <summary>The name of its column, and of the inputs that it feeds.</summary>
-    public string Name { get; }
+    public string Name { get; private init; }
 
     /// <summary>What sort of value it is.</summary>
     public OutputKind Kind { get; init; }
@@ -26,6 +26,8 @@ public sealed record Output
 
     /// <summary>A smooth number.</summary>
     public static implicit operator Output(string name) => new(name);
+
+    internal Output Renamed(string name) => name == Name ? this : this with { Name = name, Columns = Spelling.Renamed(Columns, Name, name) };
 }
 
 /// <summary>What sort of value an output is.</summary>

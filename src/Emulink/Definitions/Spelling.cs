@@ -25,6 +25,10 @@ internal static class Spelling
 
     public static string Count(long count, string noun) => FormattableString.Invariant($"{count:N0} {noun}{(count == 1 ? "" : "s")}");
 
+    /// <summary>A field's columns when the field takes a new name: level_1 becomes depth_1, and any other name gets depth_ in front.</summary>
+    public static string[] Renamed(IEnumerable<string> columns, string oldName, string newName) =>
+        [.. columns.Select(column => newName + (column.StartsWith(oldName, StringComparison.Ordinal) ? column[oldName.Length..] : "_" + column))];
+
     /// <summary>Edit distance, with a swap of neighbours counted as one slip.</summary>
     private static int Distance(string a, string b)
     {

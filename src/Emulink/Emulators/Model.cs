@@ -12,7 +12,7 @@ public sealed record Model
         : this(name, fitted.Inputs, fitted.Outputs) => Fitted = fitted;
 
     /// <summary>The name by which messages and results know it.</summary>
-    public string Name { get; }
+    public string Name { get; internal init; }
 
     /// <summary>Its inputs, in the order in which a simulator takes them.</summary>
     public IReadOnlyList<Input> Inputs { get; internal init; }

@@ -1,3 +1,5 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
 using MathNet.Numerics;
 
 namespace Emulink.Numerics;
@@ -9,12 +11,29 @@ internal static class Statistics
 
     public static double Square(double x) => x * x;
 
+    /// <summary>Σ a b over the length of a.</summary>
+    [MethodImpl(Lanes.Hot)]
     public static double Dot(ReadOnlySpan<double> a, ReadOnlySpan<double> b)
     {
-        double sum = 0;
-        for (int i = 0; i < a.Length; i++)
+        Vector<double> sums = default;
+        int i = 0;
+        for (; i + Vector<double>.Count <= a.Length; i += Vector<double>.Count)
+            sums += new Vector<double>(a[i..]) * new Vector<double>(b[i..]);
+        double sum = Vector.Sum(sums);
+        for (; i < a.Length; i++)
             sum += a[i] * b[i];
         return sum;
+    }
+
+    /// <summary>target += factor × values, over the length of the target.</summary>
+    [MethodImpl(Lanes.Hot)]
+    public static void AddScaled(Span<double> target, double factor, ReadOnlySpan<double> values)
+    {
+        int i = 0;
+        for (; i + Vector<double>.Count <= target.Length; i += Vector<double>.Count)
+            (new Vector<double>(target[i..]) + (factor * new Vector<double>(values[i..]))).CopyTo(target[i..]);
+        for (; i < target.Length; i++)
+            target[i] += factor * values[i];
     }
 
     /// <summary>The mean and the standard deviation (over n), scaled so that neither huge nor tiny units overflow.</summary>
@@ -49,6 +68,9 @@ internal static class Statistics
 
     /// <summary>exp(x) - 1, accurate near 0, which <c>double.ExpM1</c> is not.</summary>
     public static double ExpM1(double x) => Math.Abs(x) > 0.5 ? Math.Exp(x) - 1 : 2 * Math.Exp(x / 2) * Math.Sinh(x / 2);
+
+    /// <summary>log(1 + exp(x)), without overflow.</summary>
+    public static double Softplus(double x) => Math.Max(x, 0) + Log1P(Math.Exp(-Math.Abs(x)));
 
     public static double Logistic(double x) => 1 / (1 + Math.Exp(-x));
 

@@ -8,7 +8,7 @@ namespace Emulink.Processes;
 /// </summary>
 internal sealed class Parameters
 {
-    private const double BendSd = 2.5, StrongestBend = 9;
+    private const double BendSd = 2.5, StrongestBend = 12;
 
     private readonly Recipe recipe;
     private readonly double spacing;

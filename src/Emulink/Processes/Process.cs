@@ -96,13 +96,3 @@ internal sealed class Process
         }
     }
 }
-
-/// <summary>A GP's place in an imputation. Its inputs are the values of its parents and then these features of the model.</summary>
-internal sealed class Node(Process process, Node[] parents, int[] features)
-{
-    public Process Process => process;
-
-    public Node[] Parents => parents;
-
-    public int[] Features => features;
-}

@@ -1,0 +1,112 @@
+using Emulink.Deep;
+using Emulink.Networks;
+
+namespace Emulink;
+
+/// <summary>An emulator's network, and what was fitted to each model and why.</summary>
+public sealed class Description
+{
+    internal Description(Emulator emulator)
+    {
+        Distributions = emulator.Inputs.Where(input => input.Low is not null).ToDictionary(input => input.Name, input => Scenarios.DistributionOf(emulator, input));
+        Outputs = emulator.Targets;
+        Models = [.. emulator.Models.Select(model => new ModelDescription(model, emulator.Uses.Where(use => use.Model == model.Surrogate)))];
+    }
+
+    /// <summary>How each number that the network takes varies.</summary>
+    public IReadOnlyDictionary<string, Distribution> Distributions { get; }
+
+    /// <summary>The outputs that design and analysis care about.</summary>
+    public IReadOnlyList<string> Outputs { get; }
+
+    /// <summary>The models.</summary>
+    public IReadOnlyList<ModelDescription> Models { get; }
+}
+
+/// <summary>One model of an emulator.</summary>
+public sealed class ModelDescription
+{
+    internal ModelDescription(FittedModel fit, IEnumerable<Use> uses)
+    {
+        string[] names = [.. fit.Model.Inputs.Select(input => input.Name), .. fit.Model.Outputs.Select(output => output.Name)];
+        Model = fit.Model with
+        {
+            Inputs = [.. fit.Surrogate.Inputs.Select(code => code.IsNumber ? code.Input.Within(code.Range.Low, code.Range.High) : code.Input)],
+            Uses = [.. uses.Select(use => names.Zip([.. use.Inputs, .. use.Outputs]).Where(pair => pair.First != pair.Second).ToDictionary())],
+        };
+        double[][] importance = Scenarios.Importance(fit);
+        Outputs = [.. fit.Surrogate.Outputs.Select((code, o) => new OutputDescription(code, fit.Reports[o], names.Zip(importance[o]).ToDictionary()))];
+    }
+
+    /// <summary>Its declaration as it was fitted: the raw runs, ranges, options, cost and uses.</summary>
+    public Model Model { get; }
+
+    /// <summary>What was fitted to each output.</summary>
+    public IReadOnlyList<OutputDescription> Outputs { get; }
+}
+
+/// <summary>What was fitted to one output.</summary>
+public sealed class OutputDescription
+{
+    internal OutputDescription(OutputCode code, OutputReport report, Dictionary<string, double> importance)
+    {
+        (Output, Runs, Points, ChosenBy, Importance, Classes) = (code.Output, report.Runs, report.Points, report.Basis, importance, [.. code.Classes]);
+        (Imputations, BasisSize) = (code.Channels.Select(channel => channel.Length).DefaultIfEmpty(1).Max(), code.Basis?.Components.Length);
+        Candidates = [.. report.Candidates.OrderByDescending(candidate => candidate.Weight).ThenBy(candidate => candidate.Error).Select(candidate => new CandidateDescription(candidate))];
+    }
+
+    /// <summary>The output, with the kind that it was fitted as.</summary>
+    public Output Output { get; }
+
+    /// <summary>The runs that gave it.</summary>
+    public int Runs { get; }
+
+    /// <summary>The distinct points among those runs.</summary>
+    public int Points { get; }
+
+    /// <summary>The length of its list of imputations.</summary>
+    public int Imputations { get; }
+
+    /// <summary>A category's classes.</summary>
+    public IReadOnlyList<string> Classes { get; }
+
+    /// <summary>The components in a field's basis.</summary>
+    public int? BasisSize { get; }
+
+    /// <summary>What was tried, the heaviest first. For a field, these are of its first component.</summary>
+    public IReadOnlyList<CandidateDescription> Candidates { get; }
+
+    /// <summary>What decided between the candidates, such as "runs left out"; empty if there was no choice.</summary>
+    public string ChosenBy { get; }
+
+    /// <summary>Each input's rough share of the output's variation over the runs.</summary>
+    public IReadOnlyDictionary<string, double> Importance { get; }
+}
+
+/// <summary>One of the emulators that were tried for an output.</summary>
+public sealed class CandidateDescription
+{
+    internal CandidateDescription(CandidateReport report)
+    {
+        (Name, Weight, RelativeError) = (report.Name, report.Weight, double.IsFinite(report.Error) ? report.Error : null);
+        (Trace, Restarts, Settled) = (report.Trace.AsReadOnly(), report.Restarts, report.Trace.Length == 0 ? null : DeepFit.HasSettled(report.Trace));
+    }
+
+    /// <summary>What it is, in words.</summary>
+    public string Name { get; }
+
+    /// <summary>Its share of the imputations; 0 if it was dropped.</summary>
+    public double Weight { get; }
+
+    /// <summary>Its error beside that of the best candidate, which has 1. It ranks candidates, and is no estimate of the emulator's error.</summary>
+    public double? RelativeError { get; }
+
+    /// <summary>A deep GP's training trace: the output layer's log posterior at each iteration.</summary>
+    public IReadOnlyList<double> Trace { get; }
+
+    /// <summary>Whether a deep GP's chain had stopped climbing.</summary>
+    public bool? Settled { get; }
+
+    /// <summary>How often its chain collapsed and was started again.</summary>
+    public int Restarts { get; }
+}

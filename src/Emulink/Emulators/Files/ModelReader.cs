@@ -1,0 +1,138 @@
+using Emulink.Fitting;
+using Emulink.Networks;
+using Emulink.Outputs;
+using Emulink.Processes;
+
+namespace Emulink.Files;
+
+/// <summary>Reads one model of an emulator file, checking every size and position so that no file can make the vector code read out of bounds.</summary>
+internal static class ModelReader
+{
+    /// <summary>No scaled value, lengthscale or variance that a fit gives is beyond this, or below its inverse.</summary>
+    private const double Largest = 1e40;
+
+    public static FittedModel Read(Entry entry)
+    {
+        InputCode[] inputs = entry["inputs"].List(ReadInput);
+        double[][] columns = entry["columns"].List(column => column.Numbers(largest: Largest));
+        int features = inputs.Sum(input => input.Width);
+        List<Node> nodes = [];
+        entry["nodes"].List(node =>
+        {
+            nodes.Add(ReadNode(node, nodes, columns, features));
+            return nodes[^1];
+        });
+        OutputCode[] outputs = entry["outputs"].List(output => ReadOutput(output, nodes));
+        Model model = new(entry["name"].Text, inputs.Select(code => code.Input), outputs.Select(code => code.Output))
+        {
+            Cost = entry["cost"].Number,
+            Options = OptionsJson.Read(entry["options"]),
+            Runs = ReadTable(entry["runs"]),
+            Validation = entry["validation"].IsAbsent ? null : ReadTable(entry["validation"]),
+        };
+        string[] names = [.. inputs.Select(code => code.Input.Name), .. outputs.Select(code => code.Output.Name)];
+        if (features == 0 || outputs.Length == 0 || model.Runs.RowCount == 0 || names.Distinct().Count() < names.Length)
+            throw entry.Fault("lacks inputs, outputs or runs, or repeats a name");
+        foreach (InputCode code in inputs)
+            Points.Columns(model.Runs, code.Input);
+        foreach (OutputCode code in outputs)
+            OutputRuns.Read(model.Runs, code.Output, code.Classes);
+        return new(model, new(inputs, outputs), entry["outputs"].List(ReadReport), entry["warnings"].Texts);
+    }
+
+    private static Table ReadTable(Entry table)
+    {
+        Array[] columns = table["columns"].List(column => column["text"].IsAbsent ? column["numbers"].Numbers(largest: double.NaN) : (Array)column["text"].Texts);
+        TableOrigin? origin = table["file"].OptionalText is { } file ? new(file, table["lines"].List(line => line.Integer(), columns.FirstOrDefault()?.Length ?? 0)) : null;
+        return new(table["columns"].List(column => column["name"].Text), columns, origin);
+    }
+
+    private static string[] Distinct(Entry names, int most) =>
+        names.Texts is var texts && texts.Length <= most && texts.Distinct().Count() == texts.Length ? texts : throw names.Fault("are too many, or repeat a name");
+
+    private static InputCode ReadInput(Entry entry)
+    {
+        (string[] classes, string[] columns) = (Distinct(entry["classes"], Limits.Classes), Distinct(entry["columns"], Limits.Columns));
+        Input input = new(entry["name"].Text) { IsCategory = classes.Length > 0, Classes = classes, Columns = classes.Length > 0 ? [] : columns, Unit = entry["unit"].OptionalText };
+        FieldBasis? basis = input.IsField ? ReadBasis(entry["basis"], columns.Length) : null;
+        int width = basis?.Components.Length ?? Math.Max(classes.Length, 1);
+        (double[] range, double[] least, double[] most) = (entry["range"].Numbers(), entry["least"].Numbers(width), entry["most"].Numbers(width));
+        if (range is not ([] or [_, _]) || (range is [var from, var to] && from > to) || least.Zip(most).Any(ends => ends.First > ends.Second))
+            throw entry.Fault("has a range that runs backwards");
+        return new(range is [var low, var high] ? input.Within(low, high) : input, entry["low"].Numbers(width), entry["span"].Within(1e-300, double.MaxValue), least, most, basis);
+    }
+
+    private static FieldBasis ReadBasis(Entry entry, int columns)
+    {
+        FieldBasis basis = new(entry["mean"].Numbers(columns), entry["components"].List(component => component.Numbers(columns, largest: 2)), entry["leftOut"].Numbers(columns));
+        return columns > 0 && basis.Components.Length <= FieldBasis.MostComponents && basis.LeftOut.Min() >= 0 ? basis : throw entry.Fault("is not a basis");
+    }
+
+    private static Node ReadNode(Entry entry, List<Node> earlier, double[][] columns, int features)
+    {
+        (Node[] parents, int[] own) = (entry["parents"].List(parent => parent.Of(earlier)), entry["features"].List(feature => feature.Integer(0, features - 1)));
+        double[] values = entry["values"].Of(columns);
+        int axes = parents.Length + own.Length, neighbours = entry["neighbours"].Integer(0, 1000), depth = 0;
+        double[] Column(Entry position) => position.Of(columns) is var column && column.Length == values.Length ? column : throw position.Fault("names a column of the wrong length");
+        for (Node[] layer = parents; layer.Length > 0 && depth < 10; layer = layer[0].Parents)
+            depth += layer.All(node => node.Parents.SequenceEqual(layer[0].Parents)) ? 1 : 10;
+        if (own.Length == 0 || axes > 10_000 || values.Length == 0 || depth >= 10 || (neighbours == 0 && values.Length > Memory.MostDenseRuns))
+            throw entry.Fault("has a shape that no fit gives");
+        Process process = new()
+        {
+            Kernel = entry["kernel"].Word<KernelKind>(),
+            Inputs = entry["inputs"].List(Column, axes),
+            Values = values,
+            Noise = entry["noise"].IsAbsent ? null : Column(entry["noise"]) is var noise && noise.Min() >= 0 ? noise : throw entry["noise"].Fault("is negative"),
+            Lengthscales = entry["lengthscales"].List(length => length.Within(1e-12, Largest), axes),
+            Bends = entry["bends"].List(bend => new Bend(bend.Within(-50, 50)), axes),
+            Mean = entry["mean"].Within(-Largest, Largest),
+            Scale = entry["scale"].Within(1 / Largest, Largest),
+            Nugget = entry["nugget"].Within(double.Epsilon, 1e11),
+            Neighbours = neighbours,
+        };
+        return new(process, parents, own);
+    }
+
+    private static OutputCode ReadOutput(Entry entry, List<Node> nodes)
+    {
+        Output output = new(entry["name"].Text, entry["kind"].Word<OutputKind>())
+        {
+            Family = entry["family"].Word<CountFamily>(),
+            Columns = Distinct(entry["columns"], Limits.Columns),
+            Unit = entry["unit"].OptionalText,
+        };
+        string[] classes = output.Kind == OutputKind.Category ? Distinct(entry["classes"], Limits.Classes) : [];
+        FieldBasis? basis = output.Kind == OutputKind.Field ? ReadBasis(entry["basis"], output.Columns.Count) : null;
+        Readout[][] channels = entry["channels"].List(
+            channel =>
+            {
+                Readout[] readouts = channel["readouts"].List(readout => ReadReadout(readout, output.Kind, classes.Length, nodes));
+                Readout[] imputations = channel["imputations"].List(position => position.Of(readouts));
+                return imputations.Length is > 0 and <= 1000 && readouts.DistinctBy(readout => readout.Response.GetType()).Count() == 1 ? imputations : throw channel.Fault("has no usable imputations");
+            },
+            basis?.Components.Length ?? 1);
+        return new(output, channels, classes, basis);
+    }
+
+    private static Readout ReadReadout(Entry entry, OutputKind kind, int classes, List<Node> nodes)
+    {
+        Response response = (entry["response"].Text, kind, entry["parameters"].Numbers(largest: 1e3 * Limits.Magnitude)) switch
+        {
+            ("smooth", not OutputKind.Category, [var offset, >= 0 and var scale, > -50 and < 50 and var bend]) => new SmoothResponse(offset, scale, new(bend)),
+            ("noisy", OutputKind.Noisy, [var offset, > 0 and var scale]) => new NoisyResponse(offset, scale),
+            ("category", OutputKind.Category, []) when classes > 1 => new CategoryResponse(classes),
+            ("one-class", OutputKind.Category, [>= 0 and var only]) when only < classes => new FixedClassResponse(classes, (int)only),
+            (not "auto", OutputKind.Count, []) => new CountResponse(entry["response"].Word<CountFamily>()),
+            _ => throw entry.Fault("does not suit its kind of output"),
+        };
+        return new(response, entry["nodes"].List(position => position.Of(nodes), response.Latents));
+    }
+
+    private static OutputReport ReadReport(Entry entry) => new(
+        entry["runs"].Integer(),
+        entry["points"].Integer(),
+        entry["chosenBy"].Text,
+        entry["candidates"].List(candidate => new CandidateReport(
+            candidate["name"].Text, candidate["weight"].Within(0, 1), candidate["error"].IsAbsent ? double.NaN : candidate["error"].Number, candidate["trace"].Numbers(largest: double.NaN), candidate["restarts"].Integer())));
+}

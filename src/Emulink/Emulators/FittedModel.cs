@@ -1,0 +1,34 @@
+using Emulink.Fitting;
+using Emulink.Networks;
+
+namespace Emulink;
+
+/// <summary>One model after its fit.</summary>
+/// <param name="Model">Its declaration, raw runs and the options in force, with no simulator and no uses.</param>
+/// <param name="Surrogate">What predicts it.</param>
+/// <param name="Reports">For each output, what was chosen and why.</param>
+/// <param name="Warnings">What the user should know about its runs.</param>
+internal sealed record FittedModel(Model Model, Surrogate Surrogate, OutputReport[] Reports, string[] Warnings)
+{
+    public string Name => Model.Name;
+
+    /// <summary>By output and channel, the candidates from which a refit can go on. They are not saved.</summary>
+    public Candidate[][][]? Candidates { get; init; }
+
+    public FittedModel Named(string name) => name == Name ? this : this with { Model = Model with { Name = name } };
+}
+
+/// <summary>How one output was fitted.</summary>
+/// <param name="Runs">The runs that gave it.</param>
+/// <param name="Points">The distinct points among them.</param>
+/// <param name="Basis">What decided between the candidates, in words.</param>
+/// <param name="Candidates">What was tried; for a field, on its first coefficient.</param>
+internal sealed record OutputReport(int Runs, int Points, string Basis, CandidateReport[] Candidates);
+
+/// <summary>One of the emulators that were tried for an output.</summary>
+/// <param name="Name">What it is, in words.</param>
+/// <param name="Weight">Its share of the imputations.</param>
+/// <param name="Error">Its error beside the best candidate's, which has 1; NaN where candidates were not compared by error.</param>
+/// <param name="Trace">A deep GP's training trace, and otherwise empty.</param>
+/// <param name="Restarts">How often its chain collapsed and was started again.</param>
+internal sealed record CandidateReport(string Name, double Weight, double Error, double[] Trace, int Restarts);

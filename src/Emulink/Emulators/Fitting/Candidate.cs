@@ -1,0 +1,100 @@
+using Emulink.Deep;
+using Emulink.Numerics;
+using Emulink.Outputs;
+using Emulink.Processes;
+
+namespace Emulink.Fitting;
+
+/// <summary>One emulator of one number, with its predictions of runs that it was not given, in the user's units.</summary>
+internal sealed record Candidate(string Name, Readout[] Imputations, double[] LeftOutMean, double[] LeftOutVariance)
+{
+    /// <summary>Left-out predictions are made at no more than this many points.</summary>
+    public const int MostChecked = 1000;
+
+    public ProcessFit? Plain { get; init; }
+
+    public double[] Trace { get; init; } = [];
+
+    public int Restarts { get; init; }
+
+    public static Candidate Of(string name, ProcessFit fit, SmoothResponse units, Sites sites)
+    {
+        SmoothResponse response = units with { Bend = fit.ValueBend };
+        int count = Math.Min(sites.Count, MostChecked);
+        (double[] mean, double[] variance) = Pool(response, [(fit.LeftOutMean[..count], fit.LeftOutVariance[..count])]);
+        return new(name, [new(response, [new(fit.Process, [], sites.Features)])], mean, variance) { Plain = fit };
+    }
+
+    /// <summary>One of the outputs of a deep GP.</summary>
+    public static Candidate Of(string name, DeepFit fit, int output, SmoothResponse response, Workers workers)
+    {
+        // A few imputations show the spread between them, and all would cost as much as the training.
+        int count = Math.Min(fit.Imputations[0][output].Process.Values.Length, MostChecked / 2), checks = Math.Min(fit.Imputations.Length, 5);
+        (double[] mean, double[] variance) = Pool(response, workers.Map(checks, k => DeepFit.LeaveOneOut(fit.Imputations[^(1 + (k * fit.Imputations.Length / checks))][output], count, new(k))));
+        return new(name, Array.ConvertAll(fit.Imputations, nodes => new Readout(response, [nodes[output]])), mean, variance) { Trace = fit.Trace };
+    }
+
+    /// <summary>The mean square of its errors at the runs left out.</summary>
+    public double SquaredError(double[] truth) => LeftOutMean.Select((mean, i) => Statistics.Square(mean - truth[i])).Average();
+
+    /// <summary>The same candidate with its predictions of validation runs in place of those of runs left out.</summary>
+    public Candidate CheckedAt(double[][] features)
+    {
+        (double[][] means, double[][] variances) = Readout.Pool(Imputations, features);
+        return this with { LeftOutMean = means[0], LeftOutVariance = variances[0] };
+    }
+
+    private static (double[] Mean, double[] Variance) Pool(SmoothResponse response, (double[] Mean, double[] Variance)[] latents)
+    {
+        int count = latents[0].Mean.Length;
+        (double[] mean, double[] variance, double[] means, double[] variances) = (new double[count], new double[count], new double[latents.Length], new double[latents.Length]);
+        for (int i = 0; i < count; i++)
+        {
+            for (int k = 0; k < latents.Length; k++)
+            {
+                response.Moments([latents[k].Mean[i]], [latents[k].Variance[i]], quiet: true, means.AsSpan(k), variances.AsSpan(k));
+                variance[i] += variances[k] / latents.Length;
+            }
+
+            (mean[i], double sd) = Statistics.MeanAndSd(means);
+            variance[i] += sd * sd;
+        }
+
+        return (mean, variance);
+    }
+}
+
+/// <summary>Everything that fitting one output needs apart from its runs.</summary>
+internal sealed record Job(FitOptions Options, Rng Random, Workers Workers, Action<double> Advance)
+{
+    public Job Part(long label, double share) => this with { Random = Random.Branch(label), Advance = Meter.Part(Advance, share) };
+}
+
+/// <summary>One smooth number to emulate: its value at each site, and at any validation runs.</summary>
+internal sealed record Target(Sites Sites, double[] Values, double[][]? CheckFeatures = null, double[]? CheckValues = null, Candidate[]? Earlier = null)
+{
+    /// <summary>The values against which candidates are compared.</summary>
+    public double[] Truth => CheckValues ?? Values;
+
+    public string Basis => CheckValues is null ? "runs left out" : "the validation runs";
+
+    /// <summary>A candidate with its predictions of <see cref="Truth"/>.</summary>
+    public Candidate Check(Candidate candidate) => CheckFeatures is null ? candidate : candidate.CheckedAt(CheckFeatures);
+
+    public Candidate? EarlierNamed(string name) => Earlier?.FirstOrDefault(candidate => candidate.Name == name && candidate.Imputations[0].Latents is [var node] && node.Features.SequenceEqual(Sites.Features));
+
+    /// <summary>The values scaled to mean 0 and variance 1, or else to [0, 1], and the way back.</summary>
+    public (double[] Scaled, SmoothResponse Units) Scale(bool toUnitRange)
+    {
+        (double offset, double scale) = toUnitRange ? (Values.Min(), Values.Max() - Values.Min()) : Statistics.MeanAndSd(Values);
+        return (Array.ConvertAll(Values, value => Features.Round((value - offset) / scale)), new(offset, scale));
+    }
+}
+
+/// <summary>The imputations of one number or class, and what they were chosen from.</summary>
+internal sealed record ChannelFit(Readout[] Imputations, CandidateReport[] Reports, string Basis, Candidate[] Candidates)
+{
+    public static ChannelFit Of(Candidate only, string basis = "") => new(only.Imputations, [new(only.Name, 1, double.NaN, only.Trace, only.Restarts)], basis, [only]);
+
+    public static ChannelFit Constant(Response response) => new([new(response, [])], [new("a constant", 1, double.NaN, [], 0)], "", []);
+}

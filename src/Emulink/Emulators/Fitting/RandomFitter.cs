@@ -1,0 +1,72 @@
+using Emulink.Deep;
+using Emulink.Outputs;
+using Emulink.Processes;
+
+namespace Emulink.Fitting;
+
+/// <summary>Fits a noisy number, a count or a category: latent GPs under a likelihood.</summary>
+internal static class RandomFitter
+{
+    /// <summary>What a further latent GP must add to the bound to be worth its parameters.</summary>
+    private const double LatentPenalty = 3;
+
+    /// <summary>The laws that a count may follow. Extra zeros are tried only if there are zeros.</summary>
+    public static RandomResponse[] Counts(CountFamily family, bool hasZeros) => family != CountFamily.Auto ? [new CountResponse(family)]
+        : [.. Enum.GetValues<CountFamily>().Skip(1).Select(one => new CountResponse(one)).Where(response => hasZeros || !response.IsInflated)];
+
+    /// <summary>Chooses among the responses, and then under <c>auto</c> mixes the kernels that suit the best.</summary>
+    public static ChannelFit Fit(RandomResponse[] responses, Sites sites, double[] column, Job job)
+    {
+        Replicates[] runs = Array.ConvertAll(sites.Rows, rows => new Replicates(Sites.Sorted(column, rows)));
+        EmulatorKind kind = job.Options.Kind ?? EmulatorKind.Auto;
+        Recipe first = sites.Recipe(job.Options, KernelKind.SquaredExponential, PlainFitter.Nugget, deep: true) with { FitMean = true, FitNugget = false };
+        Recipe[] recipes = kind == EmulatorKind.Auto && job.Options.Kernel is null ? [first, first with { Kernel = KernelKind.Matern52 }] : [first];
+        Job half = job.Part(0, kind == EmulatorKind.Dgp ? 0.2 : 1);
+        LatentFit Try(RandomResponse response, Recipe recipe)
+        {
+            LatentFit fit = LatentFit.Of(response, recipe, sites.Inputs, runs, job.Workers);
+            half.Advance(1.0 / (responses.Length + recipes.Length - 1));
+            return fit;
+        }
+
+        static double Merit(LatentFit fit) => double.IsFinite(fit.Bound) ? fit.Bound - (LatentPenalty * fit.Latents.Length) : double.MinValue;
+        LatentFit[] laws = job.Workers.Map(responses.Length, r => Try(responses[r], first));
+        LatentFit best = laws.MaxBy(Merit)!;
+        if (kind == EmulatorKind.Dgp)
+            return Deepen(best, sites, job.Part(1, 0.8));
+
+        LatentFit[] fits = [.. laws, .. job.Workers.Map(recipes.Length - 1, r => Try(best.Response, recipes[r + 1]))];
+        double highest = fits.Max(Merit);
+        int[] shares = Stacking.Deal(Array.ConvertAll(fits, fit => fit.Response == best.Response ? Math.Exp((Merit(fit) - highest) / 2) : 0), job.Options.Imputations ?? 10);
+        Readout[] readouts = Array.ConvertAll(fits, fit => new Readout(fit.Response, Array.ConvertAll(fit.Latents, latent => new Node(latent.Process, [], sites.Features))));
+        return new(
+            shares.Count(share => share > 0) == 1 ? [readouts[Array.IndexOf(shares, shares.Max())]] : [.. readouts.SelectMany((readout, c) => Enumerable.Repeat(readout, shares[c]))],
+            [.. fits.Select((fit, c) => new CandidateReport(PlainFitter.Name("GP", first with { Kernel = fit.Latents[0].Process.Kernel }, Describe(fit.Response)), (double)shares[c] / shares.Sum(), double.NaN, [], 0))],
+            fits.Length > 1 ? "how likely each makes the runs" : "",
+            []);
+    }
+
+    /// <summary>Makes each latent that places the output a deep GP, trained by the usual sampler on that latent's estimates.</summary>
+    private static ChannelFit Deepen(LatentFit fit, Sites sites, Job job)
+    {
+        DeepRecipe recipe = DeepFitter.Recipe(sites, job.Options);
+        recipe = recipe with { Inputs = recipe.Inputs with { FitMean = true, FitNugget = false } };
+        int count = fit.Response is CategoryResponse ? fit.Latents.Length : 1;
+        DeepFit[] deep = job.Workers.Map(count, k =>
+        {
+            Process plain = fit.Latents[k].Process;
+            Chain chain = new(recipe, new(sites.Inputs, sites.Features, [plain.Values], plain.Noise), [plain.Lengthscales.Min()], null, job.Random.Branch(k), job.Workers);
+            return DeepFit.Train(recipe, chain, Meter.Part(job.Advance, 1.0 / count), job.Workers.Cancellation);
+        });
+        Node[] others = Array.ConvertAll(fit.Latents[count..], latent => new Node(latent.Process, [], sites.Features));
+        Readout[] readouts = [.. Enumerable.Range(0, recipe.Imputations).Select(i => new Readout(fit.Response, [.. deep.Select(one => one.Imputations[i][0]), .. others]))];
+        return new(readouts, [new(DeepFitter.Name(recipe, Describe(fit.Response)), 1, double.NaN, deep[0].Trace, 0)], "", []);
+    }
+
+    private static string Describe(RandomResponse response) => response switch
+    {
+        CountResponse count => Words.Of(count.Family) + " counts",
+        CategoryResponse category => $"{category.Classes} classes",
+        _ => "noise that varies with the inputs",
+    };
+}

@@ -1,0 +1,95 @@
+using Emulink.Numerics;
+using Emulink.Processes;
+
+namespace Emulink.Outputs;
+
+/// <summary>
+/// The latent GPs under a likelihood. Each point's replicates are replaced by one estimate of each latent value and its variance, chosen to
+/// maximise the variational bound (Khan and Lin 2017). The latents are then ordinary GPs with known noise, for every solver, sampler and link.
+/// </summary>
+internal sealed record LatentFit(RandomResponse Response, ProcessFit[] Latents, double Bound)
+{
+    private const int MostRounds = 60;
+    private const double Damping = 0.6, Nudge = 0.02;
+
+    /// <summary>No estimate lies further than this from the present mean, which tames likelihoods that are flat or convex there.</summary>
+    private const double LongestPull = 4;
+
+    public static LatentFit Of(RandomResponse response, Recipe recipe, double[][] inputs, Replicates[] runs, Workers workers)
+    {
+        int n = runs.Length, count = response.Latents;
+        double[][] Columns(double value) => [.. Enumerable.Range(0, count).Select(_ => Statistics.Filled(n, value))];
+        double[][] means = Columns(0), variances = Columns(1e-4), precisions = Columns(0), pulls = Columns(0);
+        for (int i = 0; i < n; i++)
+        {
+            double[] start = response.Start(runs[i]);
+            for (int k = 0; k < count; k++)
+                means[k][i] = start[k];
+        }
+
+        ProcessFit[] latents = new ProcessFit[count];
+        double[] expected = new double[n], divergence = new double[count];
+        double bound = double.NegativeInfinity;
+        for (int round = 0, still = 0; round < MostRounds && still < 3; round++)
+        {
+            double damping = round == 0 ? 1 : Damping, before = bound;
+            workers.For(n, i => expected[i] = Update(response, runs[i], i, means, variances, precisions, pulls, damping));
+            bound = round == 0 ? bound : expected.Sum() - divergence.Sum();
+            still = round > 6 && Math.Abs(bound - before) < 0.02 + (1e-4 * n) ? still + 1 : 0;
+            workers.For(count, k =>
+            {
+                double[] noise = Array.ConvertAll(precisions[k], precision => 1 / precision), values = [.. pulls[k].Select((pull, i) => pull * noise[i])];
+                ProcessFit fit = latents[k] = round == 0 ? ProcessFit.Search(recipe, inputs, values, noise, workers)
+                    : round == 5 ? ProcessFit.Search(recipe, inputs, values, noise, workers, latents[k])
+                    : latents[k].Refit(recipe, inputs, values, noise, workers, steps: 8);
+
+                // KL(posterior, prior) = Σ E log N(estimate; latent, noise) - log evidence.
+                divergence[k] = -fit.LogPosterior;
+                for (int i = 0; i < n; i++)
+                {
+                    variances[k][i] = 1 / ((1 / fit.LeftOutVariance[i]) + precisions[k][i]);
+                    means[k][i] = variances[k][i] * ((fit.LeftOutMean[i] / fit.LeftOutVariance[i]) + pulls[k][i]);
+                    divergence[k] -= 0.5 * (Math.Log(noise[i]) + ((Statistics.Square(values[i] - means[k][i]) + variances[k][i]) / noise[i]));
+                }
+            });
+        }
+
+        return new(response, latents, bound);
+    }
+
+    /// <summary>Moves one point's estimates towards the expected slope and curvature of its log-likelihood, and returns the expected value.</summary>
+    private static double Update(RandomResponse response, Replicates runs, int i, double[][] means, double[][] variances, double[][] precisions, double[][] pulls, double damping)
+    {
+        int count = means.Length;
+        (double[][] nodes, double[] weights) = RandomResponse.Rule(count);
+        Span<double> at = stackalloc double[count], slopes = stackalloc double[count], curvatures = stackalloc double[count];
+        double expected = 0;
+        for (int q = 0; q < nodes.Length; q++)
+        {
+            for (int k = 0; k < count; k++)
+                at[k] = means[k][i] + (Math.Sqrt(variances[k][i]) * nodes[q][k]);
+            double here = response.LogLikelihood(runs, at);
+            expected += weights[q] * here;
+            for (int k = 0; k < count; k++)
+            {
+                double centre = at[k], nudge = Math.Min(Nudge, Math.Sqrt(variances[k][i]) + (Nudge / 20));
+                at[k] = centre + nudge;
+                double up = response.LogLikelihood(runs, at);
+                at[k] = centre - nudge;
+                double down = response.LogLikelihood(runs, at);
+                at[k] = centre;
+                slopes[k] += weights[q] * (up - down) / (2 * nudge);
+                curvatures[k] += weights[q] * ((2 * here) - up - down) / (nudge * nudge);
+            }
+        }
+
+        for (int k = 0; k < count; k++)
+        {
+            double precision = Math.Max(Math.Max(curvatures[k], Math.Abs(slopes[k]) / LongestPull), 1e-6);
+            precisions[k][i] += damping * (precision - precisions[k][i]);
+            pulls[k][i] += damping * (slopes[k] + (precision * means[k][i]) - pulls[k][i]);
+        }
+
+        return expected;
+    }
+}

@@ -1,0 +1,27 @@
+namespace Emulink.Processes;
+
+/// <summary>A GP's place in an imputation. Its inputs are the values of its parents and then these features of the model.</summary>
+internal sealed class Node(Process process, Node[] parents, int[] features)
+{
+    public Process Process => process;
+
+    public Node[] Parents => parents;
+
+    public int[] Features => features;
+
+    /// <summary>The moments of this node's inputs, given a column for each of the model's features.</summary>
+    public (double[][] Means, double[]?[] Variances) InputsAt(double[][] columns, Predictor predictor)
+    {
+        (double[] Mean, double[] Variance)[] hidden = Array.ConvertAll(parents, parent => parent.At(columns, predictor));
+        return ([.. hidden.Select(parent => parent.Mean), .. features.Select(feature => columns[feature])], [.. hidden.Select(parent => parent.Variance), .. new double[]?[features.Length]]);
+    }
+
+    /// <summary>This node's own moments there.</summary>
+    public (double[] Mean, double[] Variance) At(double[][] columns, Predictor predictor)
+    {
+        (double[][] means, double[]?[] variances) = InputsAt(columns, predictor);
+        (double[] mean, double[] variance) = (new double[means[0].Length], new double[means[0].Length]);
+        predictor.Predict(process, means, variances, mean, variance);
+        return (mean, variance);
+    }
+}

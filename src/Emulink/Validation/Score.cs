@@ -1,0 +1,112 @@
+using Emulink.Numerics;
+
+namespace Emulink;
+
+/// <summary>How well one output is predicted. Figures that do not apply to its kind are null, and a field's are over all its columns.</summary>
+public sealed class Score
+{
+    internal Score(string name, string model, Output output, Check[] checks)
+    {
+        (Name, Model, Output, Checks, Points) = (name, model, output, checks, checks.DistinctBy(check => check.Row).Count());
+        LogScore = -checks.Average(check => check.LogDensity);
+        if (output.Kind == OutputKind.Category)
+        {
+            (Accuracy, Brier) = (checks.Average(check => check.Truth == check.Mean ? 1.0 : 0), checks.Average(check => check.Crps));
+            Worst = [.. checks.Where(check => check.Truth != check.Mean).OrderBy(check => check.LogDensity).Take(5)];
+            return;
+        }
+
+        Range = checks.Max(check => check.Truth) - checks.Min(check => check.Truth);
+        Rmse = Math.Sqrt(checks.Average(check => Statistics.Square(check.Truth - check.Mean)));
+        Nrmse = Rmse == 0 ? 0 : Range > 0 ? Rmse / Range : null;
+        (Crps, Coverage95) = (checks.Average(check => check.Crps), checks.Average(check => check.Truth >= check.Lower && check.Truth <= check.Upper ? 1.0 : 0));
+        Worst = [.. checks.Where(check => check.Truth != check.Mean).OrderByDescending(check => Math.Abs(check.Truth - check.Mean)).DistinctBy(check => check.Row).Take(5)];
+    }
+
+    /// <summary>The output's name.</summary>
+    public string Name { get; }
+
+    /// <summary>The model that gives it.</summary>
+    public string Model { get; }
+
+    /// <summary>The runs that were predicted.</summary>
+    public int Points { get; }
+
+    /// <summary>The root mean squared error, in the output's units.</summary>
+    public double? Rmse { get; }
+
+    /// <summary>The RMSE over the range of the true values.</summary>
+    public double? Nrmse { get; }
+
+    /// <summary>The continuous ranked probability score, in the output's units: a mean absolute error that also judges the error bars.</summary>
+    public double? Crps { get; }
+
+    /// <summary>The share of true values inside their 95% intervals.</summary>
+    public double? Coverage95 { get; }
+
+    /// <summary>The mean negative log density, or log probability, of the true values. Lower is better.</summary>
+    public double LogScore { get; }
+
+    /// <summary>The share of runs whose likeliest class is the true one.</summary>
+    public double? Accuracy { get; }
+
+    /// <summary>The mean over runs of the squared errors of the classes' probabilities, summed over the classes.</summary>
+    public double? Brier { get; }
+
+    /// <summary>Up to five runs that were predicted worst, the worst first.</summary>
+    public IReadOnlyList<Check> Worst { get; }
+
+    internal Output Output { get; }
+
+    /// <summary>Every prediction that was scored.</summary>
+    internal Check[] Checks { get; }
+
+    /// <summary>The range of the true values.</summary>
+    internal double Range { get; }
+}
+
+/// <summary>One prediction beside the truth.</summary>
+public sealed class Check
+{
+    private readonly Table runs;
+
+    internal Check(Table runs, int row, string column) => (this.runs, Row, Column) = (runs, row, column);
+
+    /// <summary>The position of the run in its table, from 0.</summary>
+    public int Row { get; }
+
+    /// <summary>Where the run is, such as "runs.csv, line 7".</summary>
+    public string Where => runs.Where(Row);
+
+    /// <summary>The column: the output's name, or one of a field's columns.</summary>
+    public string Column { get; }
+
+    /// <summary>The true value, or the position of the true class.</summary>
+    public double Truth { get; internal init; }
+
+    /// <summary>The predicted mean, or the position of the likeliest class.</summary>
+    public double Mean { get; internal init; }
+
+    /// <summary>The predicted standard deviation.</summary>
+    public double Sd { get; internal init; }
+
+    /// <summary>For a category, the true class.</summary>
+    public string? TrueClass { get; internal init; }
+
+    /// <summary>For a category, the likeliest class.</summary>
+    public string? PredictedClass { get; internal init; }
+
+    /// <summary>For a category, the probability of the likeliest class.</summary>
+    internal double Confidence { get; init; }
+
+    internal double NoiseVariance { get; init; }
+
+    internal double Lower { get; init; }
+
+    internal double Upper { get; init; }
+
+    /// <summary>For a category, the Brier score.</summary>
+    internal double Crps { get; init; }
+
+    internal double LogDensity { get; init; }
+}
