@@ -32,15 +32,15 @@ internal sealed record DeepFit(Node[][] Imputations, double[] Trace)
         return new([.. imputations], trace);
     }
 
-    /// <summary>Whether the second half of a trace only wanders: its two quarters differ by little beside the wandering itself.</summary>
+    /// <summary>Whether the second half of a trace only wanders: a straight line through it rises by little beside the wandering about that line.</summary>
     public static bool HasSettled(double[] trace)
     {
-        int quarter = trace.Length / 4;
-        if (quarter < 2)
+        double[] half = trace[(trace.Length / 2)..];
+        if (half.Length < 4)
             return false;
-        (double third, double thirdSd) = Statistics.MeanAndSd(trace.AsSpan(2 * quarter, quarter));
-        (double last, double lastSd) = Statistics.MeanAndSd(trace.AsSpan(3 * quarter));
-        return Math.Abs(last - third) <= Math.Max(2 * (thirdSd + lastSd), 2);
+        (double mean, double sd) = Statistics.MeanAndSd(half);
+        double rise = 12 * half.Select((height, i) => (height - mean) * (((i + 0.5) / half.Length) - 0.5)).Average();
+        return rise <= Math.Max(6 * Math.Sqrt(Math.Max(0, (sd * sd) - (rise * rise / 12))), 4);
     }
 
     /// <summary>

@@ -1,0 +1,33 @@
+using Emulink;
+using Emulink.Benchmarks;
+
+(string Name, string Usage, Func<Arguments, Task> Run)[] benchmarks =
+[
+    ("accuracy", "[CASES] [--seeds 5] [--emulator auto|gp|dgp] [--only NAME] [--cross-validate]", Sync(Accuracy.Run)),
+    ("networks", "CASES [--seeds 5] [--emulator auto|gp|dgp] [--only NAME]", Sync(LinkedAccuracy.Run)),
+    ("kinds", "DATA [--only NAME]", Sync(Kinds.Run)),
+    ("likelihood", "", Sync(Likelihood.Run)),
+];
+
+if (Array.Find(benchmarks, benchmark => benchmark.Name == args.FirstOrDefault()).Run is not { } run)
+{
+    Console.Error.WriteLine("Name a benchmark:\n" + string.Join('\n', benchmarks.Select(benchmark => $"  {benchmark.Name} {benchmark.Usage}")));
+    return 2;
+}
+
+try
+{
+    await run(new(args[1..]));
+    return 0;
+}
+catch (InputException error)
+{
+    Console.Error.WriteLine(error.Message);
+    return 2;
+}
+
+static Func<Arguments, Task> Sync(Action<Arguments> run) => arguments =>
+{
+    run(arguments);
+    return Task.CompletedTask;
+};
