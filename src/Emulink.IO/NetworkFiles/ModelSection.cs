@@ -109,13 +109,13 @@ internal sealed class ModelSection
         if (map["runs"] is { } given)
             return Paths(given, "'runs'", MayLackRuns);
         if (map["simulator"] is not null)
-            return [(name with { Value = name.Value + ".csv" }).FilePath("'runs'", defaults.Folder)];
+            return [defaults.PathOf(name with { Value = name.Value + ".csv" }, "'runs'")];
         return MayLackRuns ? [] : throw name.Fault($"{Title} has no 'runs'. Name its table, as in 'runs: {name.Value}.csv', or a 'fitted' emulator.");
     }
 
     private string[] Paths(YamlNode list, string what, bool mayAllBeMissing)
     {
-        string[] paths = [.. list.Items().Select(item => item.FilePath(what, defaults.Folder))];
+        string[] paths = [.. list.Items().Select(item => defaults.PathOf(item, what))];
         if (paths.Length == 0)
             throw list.Expected(what, "the name of a file");
         return mayAllBeMissing && !paths.Any(File.Exists) ? paths : [.. list.Items().Select(item => Existing(item, what))];
@@ -123,7 +123,7 @@ internal sealed class ModelSection
 
     private string Existing(YamlNode file, string what)
     {
-        string path = file.FilePath(what, defaults.Folder);
+        string path = defaults.PathOf(file, what);
         if (File.Exists(path))
             return path;
         DirectoryInfo folder = new FileInfo(path).Directory!;

@@ -14,6 +14,13 @@ internal sealed class NetworkDefaults(YamlMap top, string folder, NetworkFileOpt
 
     public SlurmSettings Slurm { get; } = SimulatorSection.ReadSlurm(top["slurm"], new());
 
+    public string PathOf(YamlNode file, string what)
+    {
+        string path = file.FilePath(what, folder);
+        options.Named?.Invoke(path);
+        return path;
+    }
+
     public TableOptions Tables(YamlMap model)
     {
         char? own = DecimalMark(model);

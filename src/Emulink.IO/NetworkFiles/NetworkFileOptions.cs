@@ -11,6 +11,9 @@ public sealed record NetworkFileOptions
 
     /// <summary>Whether a model with no simulator may have no runs yet, as when asking which runs to make first. Default: no.</summary>
     public bool AllowMissingRuns { get; init; }
+
+    /// <summary>Is told of each file that the network file names, whether it exists yet or not.</summary>
+    internal Action<string>? Named { get; init; }
 }
 
 /// <summary>Where a simulator's command runs.</summary>

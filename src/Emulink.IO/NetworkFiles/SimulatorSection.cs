@@ -28,7 +28,7 @@ internal static class SimulatorSection
         return new StoredSimulator(runs, map.Origin, new Command(Arguments(command), defaults.Folder)
         {
             Timeout = timeout,
-            Templates = [.. (map["templates"]?.Items() ?? []).Select(template => template.FilePath("each of 'templates'", defaults.Folder))],
+            Templates = [.. (map["templates"]?.Items() ?? []).Select(template => defaults.PathOf(template, "each of 'templates'"))],
             Results = map["results"] is { } results ? Argument(results, "'results'") : null,
             Slurm = defaults.ExecutorOf(map) == Executor.Slurm ? slurm : null,
         });

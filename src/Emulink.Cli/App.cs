@@ -1,0 +1,69 @@
+using System.CommandLine;
+using System.CommandLine.Help;
+
+namespace Emulink.Cli;
+
+/// <summary>Finds the command that is asked for, runs it, and turns whatever goes wrong into one message and an exit code.</summary>
+internal static class App
+{
+    private const int Done = 0, Failed = 1, BadInput = 2;
+
+    private static readonly Command Root = Describe(
+        new FitCommand(),
+        new PredictCommand(),
+        new SampleCommand(),
+        new ValidateCommand(),
+        new DescribeCommand());
+
+    public static int Run(string[] args, Terminal terminal, CancellationToken cancellation)
+    {
+        Invocation? call = null;
+        try
+        {
+            ParseResult line = CommandLine.Parse(Root, args);
+            if (CommandLine.Help(line, terminal.Width) is { } help)
+                terminal.Print(help);
+            else
+                ((Verb)line.CommandResult.Command).Run(call = new(line, terminal, cancellation));
+            return Done;
+        }
+        catch (Exception) when (cancellation.IsCancellationRequested)
+        {
+            terminal.Tell($"Interrupted. {call?.Verb.AfterInterruption}".TrimEnd());
+            return Failed;
+        }
+        catch (IOException error) when (Terminal.IsBrokenPipe(error))
+        {
+            // The reader, such as head, has all that it wants.
+            return Done;
+        }
+        catch (Exception error)
+        {
+            (int code, string message) = Explain(error);
+            terminal.Tell($"error: {message}");
+            return code;
+        }
+    }
+
+    private static (int Code, string Message) Explain(Exception error) => error switch
+    {
+        InputException => (BadInput, error.Message),
+        UnauthorizedAccessException or FileNotFoundException or DirectoryNotFoundException or PathTooLongException =>
+            (BadInput, $"{error.Message} Check the name and its permissions."),
+        IOException => (Failed, error.Message),
+        OutOfMemoryException => (Failed, "The memory ran out. Use fewer runs, draws or imputations, or a larger machine."),
+        _ => (Failed, $"This is a fault in Emulink {CommandLine.Version}. Please report it, with the lines below.\n{error}"),
+    };
+
+    private static Command Describe(params Verb[] verbs)
+    {
+        Command root = new("emulink", "Fits fast emulators to the runs of slow simulators, and links them so that uncertainty flows through the whole network.")
+        {
+            new HelpOption("--help", "-h", "-?") { Description = "Show this help." },
+            CommandLine.VersionOption,
+        };
+        foreach (Verb verb in verbs)
+            root.Subcommands.Add(verb);
+        return root;
+    }
+}

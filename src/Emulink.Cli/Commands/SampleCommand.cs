@@ -1,0 +1,51 @@
+using System.CommandLine;
+using Emulink.IO;
+
+namespace Emulink.Cli;
+
+internal sealed class SampleCommand() : Verb(
+    "sample",
+    "Draw plausible values of every output, jointly across up to 1,000 points.",
+    [Common.Emulator, Common.Points],
+    [Draws, Common.Output, Common.Decimal, Common.Json, Common.Seed, Common.Threads, Common.Quiet])
+{
+    private const int DefaultDraws = 100;
+
+    private static readonly Option<string> Draws = Common.Value("--draws", "N", $"How many draws to make. Default: {DefaultDraws}.");
+
+    public override string Examples => """
+        emulink sample m.emulink points.csv --draws 200 -o draws.csv
+
+        The result has a row for each draw and point: draw, point, the points' own columns, and the outputs.
+        """;
+
+    public override void Run(Invocation call)
+    {
+        int draws = call.Integer(Draws) ?? DefaultDraws;
+        Emulator emulator = call.LoadEmulator();
+        using PointsFile file = new(call, emulator);
+        (Table points, List<Array[]> carried) = (new(), []);
+        while (file.Read(Limits.JointPoints + 1) is PointsBlock block)
+        {
+            points = points.Append(block.Points);
+            carried.Add(CarriedColumns.Cells(file.Reader, block));
+            Guard.That(points.RowCount <= Limits.JointPoints, $"{file.Name} has more than {Limits.JointPoints:N0} points, the limit for joint draws. Split it, or use 'predict --method sample', which takes each point alone.");
+        }
+
+        Guard.That(points.RowCount > 0, $"{file.Name} has no points. Add a row for each under its header.");
+        Table sample = emulator.Sample(points, draws, call.RunOptions, call.Cancellation);
+        string[] names = [.. sample.Names], own = CarriedColumns.Names(file.Reader, names, unique: call.Json, call.Warn);
+        Array[] columns = Rows.Columns(sample);
+        call.Result.Write([.. names[..2], .. own, .. names[2..]], [.. columns[..2], .. own.Select((_, c) => Repeated(carried.ConvertAll(cells => cells[c]), draws)), .. columns[2..]], call.Json);
+        call.Warn(emulator.Predict(points, new() { MeanOnly = true, Method = PredictMethod.Moments, Threads = call.Threads }, call.Cancellation).Warnings);
+    }
+
+    /// <summary>The parts of one column end to end, once for each draw.</summary>
+    private static Array Repeated(List<Array> parts, int draws)
+    {
+        Array column = Array.CreateInstanceFromArrayType(parts[0].GetType(), draws * parts.Sum(part => part.Length));
+        for (int at = 0, next = 0; at < column.Length; at += parts[next].Length, next = (next + 1) % parts.Count)
+            parts[next].CopyTo(column, at);
+        return column;
+    }
+}

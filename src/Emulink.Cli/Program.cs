@@ -1,0 +1,4 @@
+using Emulink.Cli;
+
+using Interruption interruption = new();
+return App.Run(args, Terminal.OfProcess(), interruption.Token);

@@ -1,0 +1,115 @@
+using System.CommandLine;
+using System.Globalization;
+using Emulink.IO;
+
+namespace Emulink.Cli;
+
+/// <summary>One call of a command: its options, the files that it reads, and where its results and messages go.</summary>
+internal sealed class Invocation
+{
+    private readonly ParseResult line;
+
+    public Invocation(ParseResult line, Terminal terminal, CancellationToken cancellation)
+    {
+        (this.line, Terminal, Cancellation) = (line, terminal, cancellation);
+        Result = new(Get(Common.Output), terminal);
+    }
+
+    public Terminal Terminal { get; }
+
+    public CancellationToken Cancellation { get; }
+
+    /// <summary>The file of <c>-o</c>, or standard output.</summary>
+    public Destination Result { get; }
+
+    public Verb Verb => (Verb)line.CommandResult.Command;
+
+    public bool Json => Get(Common.Json);
+
+    public bool Quiet => Get(Common.Quiet);
+
+    public int Seed => Integer(Common.Seed) ?? FitOptions.DefaultSeed;
+
+    public int? Threads => Integer(Common.Threads);
+
+    public RunOptions RunOptions => new() { Seed = Seed, Threads = Threads };
+
+    public TableOptions Tables => new()
+    {
+        Warn = Warn,
+        DecimalMark = Get(Common.Decimal) switch
+        {
+            null => null,
+            "point" or "." => '.',
+            "comma" or "," => ',',
+            var other => throw new InputException($"--decimal takes point or comma, but got '{other}'."),
+        },
+    };
+
+    public static int Integer(string option, string text) =>
+        double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double value) && double.IsInteger(value) && Math.Abs(value) <= int.MaxValue
+            ? (int)value
+            : throw new InputException($"{option} takes a whole number up to {int.MaxValue}, but got '{text}'.");
+
+    public static double Number(string option, string text) =>
+        double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double value) && double.IsFinite(value)
+            ? value
+            : throw new InputException($"{option} takes a number such as 0.5, but got '{text}'.");
+
+    public T? Get<T>(Option<T> option) => line.GetValue(option);
+
+    public T Get<T>(Argument<T> argument) => line.GetValue(argument)!;
+
+    /// <summary>The values of an option that may be repeated.</summary>
+    public string[] All(Option<string[]> option) => line.GetValue(option) ?? [];
+
+    public bool Has(Option option) => line.GetResult(option) is { Implicit: false };
+
+    public int? Integer(Option<string> option) => Get(option) is { } text ? Integer(option.Name, text) : null;
+
+    public double? Number(Option<string> option) => Get(option) is { } text ? Number(option.Name, text) : null;
+
+    public T? Choice<T>(Option<string> option)
+        where T : struct, Enum => Get(option) is { } word ? Words.Parse<T>(word.ToLowerInvariant(), $"a value of {option.Name}") : null;
+
+    /// <summary>Passes on the path of a file that is to be read, having made sure that the result will not replace it.</summary>
+    public string Reads(string path)
+    {
+        Result.Spare(path);
+        return path;
+    }
+
+    /// <summary>Opens the emulator of <see cref="Common.Emulator"/>.</summary>
+    public Emulator LoadEmulator() => Emulator.Load(Reads(Get(Common.Emulator)));
+
+    public Network ReadNetwork(string path, NetworkFileOptions? options = null) =>
+        NetworkFile.Read(Reads(path), (options ?? new()) with { Tables = Tables, Named = Result.Spare });
+
+    /// <summary>Reads test runs: the emulator's inputs, and those of its outputs that the files have.</summary>
+    public Table ReadTest(Emulator emulator, params string[] paths) => RunsReader.ReadPresent(Array.ConvertAll(paths, Reads), emulator.Inputs, emulator.Outputs, Tables);
+
+    public void Warn(string warning) => Terminal.Tell($"warning: {warning}");
+
+    public void Warn(IEnumerable<string> warnings)
+    {
+        foreach (string warning in warnings)
+            Warn(warning);
+    }
+
+    /// <summary>Says something on standard error, unless asked to be quiet.</summary>
+    public void Note(string message)
+    {
+        if (!Quiet)
+            Terminal.Tell(message);
+    }
+
+    /// <summary>A bar that shows only on a screen, and only if the work lasts. Dispose of it before writing a result.</summary>
+    public ProgressBar Progress() => new(Terminal, visible: Terminal.IsLive && !Quiet);
+
+    /// <summary>Does some work under a progress bar.</summary>
+    public T WithProgress<T>(Func<IProgress<Progress>, T> work)
+    {
+        using ProgressBar bar = Progress();
+        return work(bar);
+    }
+}

@@ -1,0 +1,59 @@
+using System.Diagnostics;
+
+namespace Emulink.Cli.Tests;
+
+/// <summary>The command as a real process. Disposing of it ends it and its descendants.</summary>
+public sealed class Child : IDisposable
+{
+    private static readonly TimeSpan Patience = TimeSpan.FromMinutes(2);
+
+    private readonly Task<string> errors;
+
+    internal Child(string[] arguments, string folder, (string Name, string Value)[] environment)
+    {
+        ProcessStartInfo start = new(Environment.GetEnvironmentVariable("DOTNET_HOST_PATH") ?? "dotnet", [typeof(App).Assembly.Location, .. arguments])
+        {
+            WorkingDirectory = folder,
+            RedirectStandardInput = true,
+            RedirectStandardOutput = true,
+            RedirectStandardError = true,
+        };
+        foreach ((string name, string value) in environment)
+            start.Environment[name] = value;
+        Process = Process.Start(start)!;
+        errors = Process.StandardError.ReadToEndAsync();
+    }
+
+    public Process Process { get; }
+
+    /// <summary>Waits for something that it should bring about while it runs.</summary>
+    public void Await(Func<bool> condition)
+    {
+        for (Stopwatch waited = Stopwatch.StartNew(); !condition(); Thread.Sleep(10))
+        {
+            if (waited.Elapsed > Patience || (Process.HasExited && !condition()))
+                Assert.Fail(Process.HasExited ? $"It ended first: {errors.Result}" : "It took too long.");
+        }
+    }
+
+    /// <summary>Sends a signal, such as INT for Ctrl-C.</summary>
+    public void Signal(string name)
+    {
+        using Process kill = Process.Start("sh", ["-c", $"kill -{name} {Process.Id}"]);
+        kill.WaitForExit();
+    }
+
+    public Outcome Finish(bool readOutput = true)
+    {
+        Task<string> output = readOutput ? Process.StandardOutput.ReadToEndAsync() : Task.FromResult("");
+        Assert.True(Process.WaitForExit(Patience), "It did not end.");
+        return new(Process.ExitCode, output.Result, errors.Result);
+    }
+
+    public void Dispose()
+    {
+        Process.Kill(entireProcessTree: true);
+        Process.WaitForExit();
+        Process.Dispose();
+    }
+}
