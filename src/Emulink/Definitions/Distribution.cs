@@ -16,6 +16,8 @@ public sealed class Distribution
 
     internal IReadOnlyList<double> Parameters => p;
 
+    internal bool IsBounded => Family is not ("normal" or "lognormal");
+
     /// <summary>Every value from <paramref name="low"/> to <paramref name="high"/> is as likely as any other.</summary>
     public static Distribution Uniform(double low, double high) => Of("uniform", [low, high]);
 

@@ -35,6 +35,9 @@ internal sealed class Sampler
     /// <summary>Whether draws come in mirrored pairs, which takes most of the sampling error out of means but makes them dependent.</summary>
     public bool Mirrored { get; init; }
 
+    /// <summary>Whether each draw is made at a point of its own, the one in the row of its number. The group must be of one point.</summary>
+    public bool Scattered { get; init; }
+
     public int Passes => plan.Imputations * ((draws + (plan.Imputations * Lanes) - 1) / (plan.Imputations * Lanes));
 
     /// <summary>Makes one pass at the points from <paramref name="start"/> on, and sets results[outlet][column][point × draws + draw] for its draws.</summary>
@@ -48,6 +51,8 @@ internal sealed class Sampler
             for (int slot = 0; slot < plan.InputSlots; slot++)
             {
                 Array.Fill(frames[p].Mean[slot], points.Means[slot][start + p]);
+                for (int lane = 0, draw = first; Scattered && lane < Lanes && draw < draws; lane++, draw += plan.Imputations)
+                    frames[p].Mean[slot][lane] = points.Means[slot][draw];
                 if (points.Variances[slot] is { } variances)
                     Statistics.AddScaled(frames[p].Mean[slot], Math.Sqrt(variances[start + p]), Normals(slot, first, p));
             }
@@ -132,6 +137,6 @@ internal sealed class Sampler
         random.Branch(slot).Branch(first).Branch(point).Normals(made);
         for (int lane = 1; Mirrored && lane < Lanes; lane += 2)
             made[lane] = -made[lane - 1];
-        return frames.Length == 1 ? normals[(slot, first)] = made : made;
+        return frames.Length == 1 && !Scattered ? normals[(slot, first)] = made : made;
     }
 }

@@ -1,0 +1,16 @@
+using Emulink.Networks;
+
+namespace Emulink.Analysis;
+
+/// <summary>Warns where an answer rests on predictions outside a model's runs.</summary>
+internal static class Extrapolation
+{
+    /// <summary>A design never quite reaches its edges, so a smaller share of points outside it is no news.</summary>
+    private const double Share = 0.05;
+
+    public static IReadOnlyList<string> Warnings(Emulator emulator, Prediction prediction) =>
+        Prediction.WarningsFor(emulator, Array.ConvertAll(prediction.Outside, count => count > Share * prediction.Count ? count : 0), prediction.Count);
+
+    public static IReadOnlyList<string> Warnings(Emulator emulator, Points points, RunOptions options, CancellationToken cancellation) =>
+        Warnings(emulator, emulator.Forecaster.Predict(points, new() { MeanOnly = true, Method = PredictMethod.Moments, Threads = options.Threads }, cancellation));
+}

@@ -1,0 +1,37 @@
+using Emulink.Networks;
+
+namespace Emulink.Analysis;
+
+/// <summary>What a user may ask about by name: one predicted number or, with no <paramref name="Column"/>, a whole field or category.</summary>
+/// <param name="Name">The name.</param>
+/// <param name="Outlet">Its output, in the plan that links by moments.</param>
+/// <param name="Column">Its position among that output's columns.</param>
+internal sealed record Quantity(string Name, Outlet Outlet, int? Column)
+{
+    public OutputKind Kind => Outlet.Output.Kind;
+
+    /// <summary>Every quantity of an emulator, by name.</summary>
+    public static Dictionary<string, Quantity> All(Emulator emulator)
+    {
+        Outlet[] outlets = emulator.Plan(Linking.Moments).Outlets;
+        return outlets.SelectMany(outlet => outlet.Columns.Select((name, column) => new Quantity(name, outlet, column)))
+            .Concat(outlets.Select(outlet => new Quantity(outlet.Output.Name, outlet, null)))
+            .DistinctBy(quantity => quantity.Name)
+            .ToDictionary(quantity => quantity.Name);
+    }
+
+    public static Quantity Find(Emulator emulator, string name)
+    {
+        Dictionary<string, Quantity> all = All(emulator);
+        Guard.That(all.TryGetValue(name, out Quantity? found), $"'{name}' is not an output. {Spelling.Suggest(name, all.Keys)}");
+        return found;
+    }
+
+    /// <summary>Refuses a whole field or category.</summary>
+    public static Quantity Number(Emulator emulator, string name)
+    {
+        Quantity found = Find(emulator, name);
+        Guard.That(found.Column is not null, $"'{name}' is a {Words.Of(found.Kind)}, and one number is needed here. Name one of {Spelling.List(found.Outlet.Columns)}.");
+        return found;
+    }
+}

@@ -1,0 +1,45 @@
+namespace Emulink;
+
+/// <summary>How to measure sensitivity.</summary>
+public sealed record SensitivityOptions : RunOptions
+{
+    /// <summary>The outputs, columns of fields or NAME_p_CLASS to look at. Default: the network's outputs.</summary>
+    public IReadOnlyList<string> Outputs { get; init; } = [];
+
+    /// <summary>The least number of base points, each of which takes a prediction for every input and two more. Default: by the emulator's size, up to about 40,000.</summary>
+    public int? Samples { get; init => field = Guard.Between(value, 16, 10_000_000, "The number of samples"); }
+
+    /// <summary>The probability inside each interval. Default: 0.95.</summary>
+    public double Level { get; init => field = Guard.Level(value); } = 0.95;
+}
+
+/// <summary>Which inputs drive a network's outputs. For an output with simulator noise, it is about the average over that noise.</summary>
+public sealed class Sensitivity
+{
+    internal Sensitivity(IReadOnlyDictionary<string, IReadOnlyDictionary<string, InputEffect>> outputs, IReadOnlyList<string> warnings) => (Outputs, Warnings) = (outputs, warnings);
+
+    /// <summary>By output and then by input. A whole field sums its variances over its columns, and a category over its classes' probabilities.</summary>
+    public IReadOnlyDictionary<string, IReadOnlyDictionary<string, InputEffect>> Outputs { get; }
+
+    /// <summary>Outputs that do not vary, indices that are in much doubt, and models that are often called outside their runs.</summary>
+    public IReadOnlyList<string> Warnings { get; }
+}
+
+/// <summary>What one input does to one output. The intervals allow for the emulator's error and for that of sampling.</summary>
+public sealed class InputEffect
+{
+    internal InputEffect(Estimate first, Estimate total, Table curve) => (First, Total, Curve) = (first, total, curve);
+
+    /// <summary>The first-order Sobol index: the share of the output's variance that this input causes alone.</summary>
+    public Estimate First { get; }
+
+    /// <summary>The total Sobol index: the share in which it has any part, alone or with other inputs. Near 0, the input does not matter.</summary>
+    public Estimate Total { get; }
+
+    /// <summary>
+    /// The main effect: the output's average over the other inputs, at values of this one. The first column is <c>value</c>, a number or a class.
+    /// Then come NAME_mean, NAME_lower and NAME_upper: for the output, for each NAME_p_CLASS of a category, or for the average of a field's columns.
+    /// An input that is a field has no rows.
+    /// </summary>
+    public Table Curve { get; }
+}

@@ -1,0 +1,134 @@
+using System.Numerics;
+using Emulink.Networks;
+using Emulink.Numerics;
+
+namespace Emulink.Analysis;
+
+/// <summary>
+/// Measures many plausible networks, each twice. On points of their own, their average is the estimate and their scatter gives its sampling error.
+/// On points that they share, they differ only by the emulator's error.
+/// </summary>
+internal sealed class SobolStudy
+{
+    private const int FewestNetworks = 32, MostNetworks = 48, CurveStops = 21;
+
+    /// <summary>The work that the default number of points aims at, in the units of <see cref="Plausible.Cost"/>.</summary>
+    private const double Budget = 1.5e10;
+
+    /// <summary>An interval wider than this gets a warning.</summary>
+    private const double WideInterval = 0.2;
+
+    private readonly Emulator emulator;
+    private readonly SensitivityOptions options;
+    private readonly Plan plan;
+    private readonly Quantity[] quantities;
+    private readonly double[][] stops;
+    private readonly double reach;
+
+    public SobolStudy(Emulator emulator, SensitivityOptions options)
+    {
+        (this.emulator, this.options, plan) = (emulator, options, emulator.Plan(Linking.Moments));
+        quantities = [.. (options.Outputs.Count > 0 ? options.Outputs : emulator.Targets).Distinct().Select(name => Quantity.Find(emulator, name))];
+        stops = [.. emulator.Inputs.Select(StopsOf)];
+        reach = MathNet.Numerics.Distributions.StudentT.InvCDF(0, 1, FewestNetworks - 1, (1 + options.Level) / 2);
+    }
+
+    public Sensitivity Run(Meter meter, CancellationToken cancellation)
+    {
+        (Workers workers, Rng random, int inputs) = (new(options.Threads, cancellation), new(options.Seed), emulator.Inputs.Count);
+        int networks = Math.Min(plan.Imputations * (((FewestNetworks - 1) / plan.Imputations) + 1), MostNetworks);
+        int[] shuffle = random.Branch(-1).Permutation(plan.Imputations), imputations = [.. Enumerable.Range(0, networks).Select(r => shuffle[r % shuffle.Length])];
+        int[] Wanted(int imputation) => [.. quantities.SelectMany(quantity => quantity.Outlet.Slots[imputation])];
+
+        // Each base point takes about 2.5 calls an input: one for the indices, most of one for the curves, and half as many again on the shared points.
+        double affordable = Budget / (2.5 * (inputs + 2) * imputations.Sum(imputation => 1 + Plausible.Cost(plan, Wanted(imputation))));
+        int count = options.Samples is { } asked ? (int)BitOperations.RoundUpToPowerOf2((uint)Math.Max(16, (asked + networks - 1) / networks))
+            : 1 << BitOperations.Log2((uint)Math.Clamp(affordable, 32, 1024));
+        Guard.That((long)count * (plan.InputSlots + (2 * inputs)) <= Limits.Cells, $"{(long)count * networks:N0} samples of so many inputs are too many to hold. Ask for fewer samples.");
+        Sobol sobol = new(2 * inputs);
+        double[][] shared = sobol.Points(count / 2, random.Branch(-2));
+        Points Typical(Rng from) => Scenarios.At(emulator, Scenarios.LatinHypercube(Plausible.Anchors, inputs, from));
+        (SobolSums[] Own, SobolSums[] Shared)[] sums = workers.Map(networks, r =>
+        {
+            Rng own = random.Branch(r);
+            Plausible network = new(plan, Wanted(imputations[r]), Typical(own), own);
+            double[][][] Call(double[][] unit) => Evaluate(network, imputations[r], Scenarios.At(emulator, unit), workers);
+            (SobolSums[], SobolSums[]) both = (SobolSums.Measure(quantities, Call, sobol.Points(count, own), stops), SobolSums.Measure(quantities, Call, shared, stops));
+            meter.Advance(1.0 / networks);
+            return both;
+        });
+
+        OrderedDictionary<string, IReadOnlyDictionary<string, InputEffect>> outputs = [];
+        List<string> warnings = [.. Extrapolation.Warnings(emulator, Typical(random.Branch(-3)), options, cancellation)];
+        foreach ((int q, Quantity quantity) in quantities.Index())
+        {
+            (SobolSums[] own, SobolSums[] common) = (Array.ConvertAll(sums, pair => pair.Own[q]), Array.ConvertAll(sums, pair => pair.Shared[q]));
+            outputs[quantity.Name] = new OrderedDictionary<string, InputEffect>(emulator.Inputs.Select((input, k) => KeyValuePair.Create(
+                input.Name, new InputEffect(Index(own, common, one => one.First[k]), Index(own, common, one => one.Total[k]), Curve(quantity, k, own, common)))));
+            if (own.All(one => one.Variance == 0))
+                warnings.Add($"'{quantity.Name}' does not vary with the inputs, so all its indices are 0.");
+            else if (outputs[quantity.Name].Values.SelectMany(effect => (Estimate[])[effect.First, effect.Total]).Any(index => index.Upper - index.Lower > WideInterval))
+                warnings.Add($"The indices of '{quantity.Name}' are in much doubt, so read their intervals. More runs of the models behind it would narrow them.");
+        }
+
+        return new(outputs, warnings);
+    }
+
+    private double[] StopsOf(Input input)
+    {
+        if (input.IsCategory || input.IsField)
+            return [.. input.Classes.Select((_, c) => (c + 0.5) / input.Classes.Count)];
+        Distribution distribution = Scenarios.DistributionOf(emulator, input);
+        double edge = distribution.IsBounded ? 0 : 0.005;
+        return [.. Enumerable.Range(0, CurveStops).Select(k => Math.Clamp(k / (CurveStops - 1.0), edge, 1 - edge)).DistinctBy(distribution.Quantile)];
+    }
+
+    private double[][][] Evaluate(Plausible network, int imputation, Points points, Workers workers)
+    {
+        double[][][] values = Array.ConvertAll(quantities, quantity => Array.ConvertAll(quantity.Outlet.Pooled, _ => new double[points.Count]));
+        points.InBatches(plan, workers, (frame, start) =>
+        {
+            network.Run(frame);
+            for (int q = 0; q < values.Length; q++)
+            {
+                for (int k = 0; k < values[q].Length; k++)
+                    Array.Copy(frame.Mean[quantities[q].Outlet.Slots[imputation][k]], 0, values[q][k], start, frame.Count);
+            }
+        });
+        return values;
+    }
+
+    private Estimate Index(SobolSums[] own, SobolSums[] shared, Func<SobolSums, double> part)
+    {
+        double variance = own.Average(one => one.Variance);
+        if (!(variance > 0))
+            return new(0, 0, 0);
+
+        // A ratio of averages, with each network's pull on it standing for its own figure.
+        double index = own.Average(part) / variance;
+        return Combine(
+            Array.ConvertAll(own, one => index + ((part(one) - (index * one.Variance)) / variance)),
+            Array.ConvertAll(shared, one => one.Variance > 0 ? part(one) / one.Variance : 0)).Within(0, 1);
+    }
+
+    private Table Curve(Quantity quantity, int k, SobolSums[] own, SobolSums[] shared)
+    {
+        Input input = emulator.Inputs[k];
+        Table curve = input.IsCategory || input.IsField ? new Table().With("value", input.Classes) : new Table().With("value", stops[k].Select(Scenarios.DistributionOf(emulator, input).Quantile));
+        (double least, double most) = quantity.Kind switch { OutputKind.Category => (0, 1), OutputKind.Count => (0, double.MaxValue), _ => (double.MinValue, double.MaxValue) };
+        foreach ((int line, string name) in SobolSums.LinesOf(quantity).Index())
+        {
+            Estimate[] along = [.. stops[k].Select((_, s) => Combine(Array.ConvertAll(own, one => one.Curves[k][line][s]), Array.ConvertAll(shared, one => one.Curves[k][line][s])).Within(least, most))];
+            curve = curve.With($"{name}_mean", along.Select(at => at.Value)).With($"{name}_lower", along.Select(at => at.Lower)).With($"{name}_upper", along.Select(at => at.Upper));
+        }
+
+        return curve;
+    }
+
+    private Estimate Combine(double[] own, double[] shared)
+    {
+        (double mean, double scatter) = Statistics.MeanAndSd(own);
+        double half = reach * double.Hypot(scatter, Math.Sqrt(shared.Length) * Statistics.MeanAndSd(shared).Sd) / Math.Sqrt(own.Length - 1);
+        return new(mean, mean - half, mean + half);
+    }
+}
