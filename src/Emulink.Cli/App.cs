@@ -13,7 +13,9 @@ internal static class App
         new PredictCommand(),
         new SampleCommand(),
         new ValidateCommand(),
-        new DescribeCommand());
+        new DescribeCommand(),
+        new ExampleCommand(),
+        new SimulateCommand());
 
     public static int Run(string[] args, Terminal terminal, CancellationToken cancellation)
     {

@@ -1,5 +1,6 @@
 using System.ComponentModel;
 using System.Diagnostics;
+using System.Runtime.CompilerServices;
 
 namespace Emulink.Testing;
 
@@ -9,10 +10,11 @@ public sealed class SlurmFactAttribute : FactAttribute
 {
     private static readonly Lazy<bool> IsRunning = new(Answers);
 
-    public SlurmFactAttribute()
+    public SlurmFactAttribute([CallerMemberName] string test = "")
     {
+        // Plain `dotnet test` shows the name of a skipped test, but not the reason.
         if (!IsRunning.Value)
-            Skip = "No Slurm cluster answers here. On Debian, .ci/start-slurm starts one.";
+            DisplayName = $"{test}: {Skip = "no Slurm cluster answers here. On Debian, .ci/start-slurm starts one."}";
     }
 
     private static bool Answers()

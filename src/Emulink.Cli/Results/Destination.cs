@@ -97,7 +97,7 @@ internal sealed class Destination
     /// <summary>The full path, with links followed in every part of it.</summary>
     private static string Resolve(string path, int linksLeft = 40)
     {
-        FileInfo file = new(path);
+        FileInfo file = new(Path.TrimEndingDirectorySeparator(Path.GetFullPath(path)));
         if (file.DirectoryName is not { } folder)
             return file.FullName;
         folder = Resolve(folder, linksLeft);

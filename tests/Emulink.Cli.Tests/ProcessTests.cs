@@ -1,0 +1,77 @@
+namespace Emulink.Cli.Tests;
+
+/// <summary>What only a real process shows: signals, pipes, locales and memory.</summary>
+public sealed class ProcessTests : CommandTest
+{
+    private static readonly string Points = string.Concat(Enumerable.Repeat("0.25,0.5\n", 10_000));
+
+    public ProcessTests() => FitWaves();
+
+    [UnixTheory]
+    [InlineData("INT")]
+    [InlineData("TERM")]
+    public void A_signal_ends_a_fit_and_leaves_the_old_file(string signal)
+    {
+        string old = File.ReadAllText(PathOf("m.emulink"));
+        using Child fit = Start("fit /dev/stdin --outputs y --emulator dgp --iterations 1000000 -o m.emulink");
+
+        // More than a pipe holds, so the write ends only once the command is under way.
+        fit.Process.StandardInput.Write(File.ReadAllText(PathOf("runs.csv")) + new string('\n', 300_000));
+        fit.Process.StandardInput.Close();
+        Thread.Sleep(500);
+        fit.Signal(signal);
+        Assert.Equal(new(1, "", "Interrupted. Nothing was saved.\n"), fit.Finish());
+        Assert.Equal(old, File.ReadAllText(PathOf("m.emulink")));
+    }
+
+    [UnixTheory]
+    [InlineData("INT")]
+    public void A_signal_ends_a_wait_for_points_and_removes_the_draft(string signal)
+    {
+        using Child predict = Start("predict m.emulink - -o out.csv");
+        predict.Process.StandardInput.Write("x,z\n" + Points + Points + Points);
+        predict.Await(() => Directory.GetFiles(Folder, "out.csv*").Length > 0);
+        predict.Signal(signal);
+        Assert.Equal(1, predict.Finish().Code);
+        Assert.Empty(Directory.GetFiles(Folder, "out.csv*"));
+    }
+
+    [UnixTheory]
+    [InlineData("")]
+    [InlineData("--json")]
+    public async Task A_reader_that_leaves_ends_an_endless_prediction_quietly(string option)
+    {
+        using Child predict = Start($"predict m.emulink - {option}");
+        Task feeding = Task.Run(() => Feed(predict, blocks: 10_000));
+        predict.Process.StandardOutput.ReadLine();
+        predict.Process.StandardOutput.Close();
+        Assert.Equal(new(0, "", ""), predict.Finish(readOutput: false));
+        await Assert.ThrowsAsync<IOException>(() => feeding);
+    }
+
+    [Fact]
+    public void Two_million_points_stream_through_a_small_heap()
+    {
+        using Child predict = Start("predict m.emulink - --threads 2 -o out.csv --mean-only", ("DOTNET_GCHeapHardLimit", "0x2000000"));
+        Feed(predict, blocks: 200);
+        predict.Finish().Succeeded();
+        Assert.Equal(2_000_001, File.ReadLines(PathOf("out.csv")).Count());
+    }
+
+    [Theory]
+    [InlineData("predict ~/m.emulink ~/runs.csv --level 0.5")]
+    [InlineData("validate ~/m.emulink ~/runs.csv")]
+    public void A_locale_with_decimal_commas_changes_nothing(string line)
+    {
+        using Child german = Start(line, ("LC_ALL", "de_DE.UTF-8"), ("LANG", "de_DE.UTF-8"));
+        Assert.Equal(Succeed(line).Output, german.Finish().Succeeded().Output);
+    }
+
+    private static void Feed(Child child, int blocks)
+    {
+        child.Process.StandardInput.Write("x,z\n");
+        for (int block = 0; block < blocks; block++)
+            child.Process.StandardInput.Write(Points);
+        child.Process.StandardInput.Close();
+    }
+}
