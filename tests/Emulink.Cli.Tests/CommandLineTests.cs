@@ -25,6 +25,8 @@ public sealed class CommandLineTests : CommandTest
     [InlineData("predict a b --seed 1 --seed 2", "--seed is given more than once")]
     [InlineData("predict a b --threads 0", "threads must be from 1")]
     [InlineData("predict a b --method samples", "Did you mean 'sample'")]
+    [InlineData("--quiet fit a.csv", "The command comes first")]
+    [InlineData("fit a.csv --outputs y z", "with a comma")]
     [InlineData("fit", "needs FILE")]
     [InlineData("fit a.csv --ouputs y", "Did you mean '--outputs'")]
     [InlineData("fit a.csv --outputs", "--outputs needs a value")]

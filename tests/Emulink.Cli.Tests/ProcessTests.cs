@@ -49,6 +49,18 @@ public sealed class ProcessTests : CommandTest
         await Assert.ThrowsAsync<IOException>(() => feeding);
     }
 
+    [UnixTheory]
+    [InlineData("describe ~/m.emulink")]
+    public async Task A_named_pipe_is_written_to_and_not_replaced(string line)
+    {
+        using (System.Diagnostics.Process maker = System.Diagnostics.Process.Start("mkfifo", [PathOf("pipe")]))
+            await maker.WaitForExitAsync();
+        Task<string> received = Task.Run(() => File.ReadAllText(PathOf("pipe")));
+        Succeed(line + " -o ~/pipe");
+        Assert.Equal(0, new FileInfo(PathOf("pipe")).Length);
+        Assert.Equal(Succeed(line).Output, await received);
+    }
+
     [Fact]
     public void Two_million_points_stream_through_a_small_heap()
     {

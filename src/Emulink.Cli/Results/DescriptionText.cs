@@ -19,7 +19,7 @@ internal static class DescriptionText
             {
                 string title = model.Model.Name == output.Output.Name ? output.Output.Name : $"{output.Output.Name} (model {model.Model.Name})";
                 page.Line($"{title}, from {Spelling.Count(output.Runs, "run")}: {Choice(output)}.");
-                if (output.Importance.Count > 1 && Drivers(output, most: 5) is { } drivers)
+                if (Drivers(output, most: 5) is { } drivers)
                     page.Line($"  Driven by {drivers}.");
                 if (Unsettled(output) is { } warning)
                     page.Line($"  {warning}");
@@ -115,7 +115,7 @@ internal static class DescriptionText
     private static string? Drivers(OutputDescription output, int most)
     {
         string[] drivers = [.. output.Importance.Keys.Where(name => output.Importance[name] >= Negligible).OrderByDescending(name => output.Importance[name])];
-        return drivers.Length == 0 ? null
+        return drivers.Length == 0 || output.Importance.Count == 1 ? null
             : string.Join(", ", drivers.Take(most).Select(name => $"{name} ({Page.Percent(output.Importance[name])})")) + (drivers.Length > most ? $" and {drivers.Length - most} more" : "");
     }
 

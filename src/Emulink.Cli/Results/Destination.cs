@@ -82,7 +82,7 @@ internal sealed class Destination
         Guard.That(!Directory.Exists(path) && !Path.EndsInDirectorySeparator(path), $"{path} is a folder. Give -o the name of a file.");
         Guard.That(file.Directory is { Exists: true }, $"Cannot write {path}, as its folder does not exist. Create the folder, or name another.");
         Guard.That(!path.EndsWith(".xlsx", StringComparison.OrdinalIgnoreCase), $"Cannot write {path}, as tables are written as CSV. End the name with .csv; spreadsheets open that too.");
-        if (file.Exists && file.DirectoryName is "/dev" or "/dev/fd")
+        if (AtomicFile.IsDevice(file))
             return;
         try
         {

@@ -49,6 +49,9 @@ internal static class CommandLine
             return $"'{args[0]}' is not a command. {Spelling.Suggest(args[0], names)}";
         }
 
+        if (args[0] != verb.Name)
+            return $"The command comes first, as in 'emulink {verb.Name} ... {args[0]}'.";
+
         // The parser takes an unknown option for a file's name, and a known one for the value that was forgotten before it.
         foreach (SymbolResult result in line.CommandResult.Children)
         {

@@ -23,6 +23,8 @@ internal static class ModelFlags
 
     public static Model Read(Invocation call, string[] files)
     {
+        string? stray = files.Skip(1).FirstOrDefault(file => !Path.HasExtension(file) && !Path.Exists(file));
+        Guard.That(stray is null, $"There is no file '{stray}'. If it is a column, join it to the others with a comma, as in '--outputs y,z'.");
         string[] mentioned = [.. All.OfType<Option<string[]>>().SelectMany(call.All).SelectMany(value => value.Split(',').Append(value)).Distinct()];
         JoinedRuns runs = JoinedRuns.Load(Array.ConvertAll(files, call.Reads), mentioned, call.Tables);
         string[] named = Names(call, Inputs, runs.Header);

@@ -8,11 +8,16 @@ internal static class AtomicFile
         FileInfo given = new(path);
         Guard.That(!Directory.Exists(path), $"{path} is a folder. Name a file to write.");
         Guard.That(given.Directory is { Exists: true }, $"Cannot write {path}, as its folder does not exist. Create the folder, or name another.");
-        if (IsDevice(given))
+
+        // A named pipe looks like an empty file until it is opened.
+        if (IsDevice(given) || given is { Exists: true, Length: 0 })
         {
             using FileStream device = new(path, FileMode.Open, FileAccess.Write, FileShare.ReadWrite);
-            write(device);
-            return;
+            if (IsDevice(given) || !device.CanSeek)
+            {
+                write(device);
+                return;
+            }
         }
 
         // Renaming over a link would replace the link, and not the file that it names.
@@ -37,6 +42,6 @@ internal static class AtomicFile
         }
     }
 
-    private static bool IsDevice(FileInfo file) =>
+    public static bool IsDevice(FileInfo file) =>
         file.Exists && file.DirectoryName is "/dev" or "/dev/fd";
 }
