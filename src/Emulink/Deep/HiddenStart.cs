@@ -7,13 +7,15 @@ namespace Emulink.Deep;
 /// <summary>The values at which hidden layers start.</summary>
 internal static class HiddenStart
 {
-    /// <summary>The inputs as the GPs see them: repeated for a wider layer, and their leading principal components for a narrower one.</summary>
+    /// <summary>The inputs as the GPs see them: repeated for a wider layer, and for a narrower one the heaviest or, without weights, the leading principal components.</summary>
     public static double[][] FromInputs(Recipe recipe, double[][] inputs, int width)
     {
         double[][] seen = new double[inputs.Length][];
         for (int d = 0; d < inputs.Length; d++)
             seen[d] = Array.ConvertAll(inputs[d], x => (recipe.Weights?[d] ?? 1) * (recipe.Bends?[d] ?? default).Apply(x));
-        return width >= inputs.Length ? [.. Enumerable.Range(0, width).Select(k => seen[k % seen.Length].ToArray())] : Components(seen, width);
+        return width >= inputs.Length ? [.. Enumerable.Range(0, width).Select(k => seen[k % seen.Length].ToArray())]
+            : recipe.Weights is { } weights ? [.. Enumerable.Range(0, seen.Length).OrderByDescending(d => weights[d]).Take(width).Select(d => seen[d])]
+            : Components(seen, width);
     }
 
     /// <summary>What an earlier imputation's layer gives at these inputs. Runs that it knew keep their values exactly.</summary>

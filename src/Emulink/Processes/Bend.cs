@@ -3,35 +3,62 @@ using Emulink.Numerics;
 namespace Emulink.Processes;
 
 /// <summary>
-/// A smooth rising map of [0, 1] onto itself, log(1 + (e^κ - 1) u) / κ, that goes on in straight lines outside. κ = 0 changes nothing,
-/// and κ = log(high / low) is the logarithm of a positive quantity. Unlike a plain logarithm it does not depend on the user's units or zero.
+/// A smooth rising map of [0, 1] onto itself, log(1 + (e^κ - 1) u) / κ. κ = 0 changes nothing, and κ = log(high / low) is the logarithm of a positive
+/// quantity; but unlike that it does not depend on the user's units or zero. Some way outside [0, 1] it goes on in straight lines, so it has no pole.
 /// </summary>
-internal readonly struct Bend(double strength)
+internal readonly struct Bend
 {
     private const double Straight = 1e-7;
 
+    /// <summary>How far past its steep end an input's bend goes on stretching, in bent units.</summary>
+    private const double InputReach = 0.04;
+
     private static readonly Quadrature Narrow = Quadrature.Normal(3), Wide = Quadrature.Normal(11);
 
-    private readonly double growth = Statistics.ExpM1(strength);
+    // The curved part runs from u = low to high, which is w = bentLow to bentHigh.
+    private readonly double strength, growth, low, high, bentLow, bentHigh, lowSlope, highSlope;
+
+    private Bend(double strength, bool ofInput)
+    {
+        (this.strength, growth) = (strength, Statistics.ExpM1(strength));
+        if (IsStraight)
+            return;
+
+        // Half way to the pole on the steep side, and at most one whole range on either.
+        double reach = ofInput ? Math.Min(0.5, -Statistics.ExpM1(-InputReach * Math.Abs(strength))) : 0.5, steep = Math.Min(1, reach / Statistics.ExpM1(Math.Abs(strength)));
+        (low, high) = strength > 0 ? (-steep, 2.0) : (-1.0, 1 + steep);
+        (bentLow, bentHigh) = (Statistics.Log1P(growth * low) / strength, Statistics.Log1P(growth * high) / strength);
+        (lowSlope, highSlope) = ofInput ? (Math.Min(1, Slope(low)), Math.Min(1, Slope(high))) : (Slope(low), Slope(high));
+    }
 
     /// <summary>κ: the logarithm of the slope at 0 over the slope at 1.</summary>
     public double Strength => strength;
 
     public bool IsStraight => Math.Abs(strength) < Straight;
 
-    public double Apply(double u)
-    {
-        double inside = Math.Clamp(u, 0, 1);
-        return IsStraight ? u : (Statistics.Log1P(growth * inside) / strength) + (u == inside ? 0 : (u - inside) * Slope(inside));
-    }
+    /// <summary>
+    /// An input's bend stops stretching soon after its steep end. A logarithm would put a point just beyond the last run very far from all
+    /// the runs, where a GP falls back to its mean.
+    /// </summary>
+    public static Bend OfInput(double strength) => new(strength, ofInput: true);
 
-    public double Undo(double w)
-    {
-        double inside = Math.Clamp(w, 0, 1);
-        return IsStraight ? w : w == inside ? Statistics.ExpM1(strength * w) / growth : inside + ((w - inside) / Slope(inside));
-    }
+    public static Bend OfOutput(double strength) => new(strength, ofInput: false);
 
-    public double Slope(double u) => IsStraight ? 1 : growth / (strength * (1 + (growth * Math.Clamp(u, 0, 1))));
+    public double Apply(double u) =>
+        IsStraight ? u
+        : u < low ? bentLow + ((u - low) * lowSlope)
+        : u > high ? bentHigh + ((u - high) * highSlope)
+        : Math.Abs(strength) > 0.01 ? Math.Log(1 + (growth * u)) / strength
+        : Statistics.Log1P(growth * u) / strength;
+
+    public double Undo(double w) =>
+        IsStraight ? w
+        : w < bentLow ? low + ((w - bentLow) / lowSlope)
+        : w > bentHigh ? high + ((w - bentHigh) / highSlope)
+        : Math.Abs(strength) > 0.01 ? (Math.Exp(strength * w) - 1) / growth
+        : Statistics.ExpM1(strength * w) / growth;
+
+    public double Slope(double u) => IsStraight ? 1 : u < low ? lowSlope : u > high ? highSlope : growth / (strength * (1 + (growth * u)));
 
     /// <summary>The derivative of w = Apply(u) by the strength, for u in [0, 1].</summary>
     public double ByStrength(double u, double w) => IsStraight ? u * (1 - u) / 2 : ((u * (1 + growth) / (1 + (growth * u))) - w) / strength;

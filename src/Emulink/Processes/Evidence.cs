@@ -175,7 +175,7 @@ internal sealed class Evidence : IObjective
         for (int k = 0; k < Recipe.BentAxes.Length; k++)
         {
             int d = Recipe.BentAxes[k];
-            Bend bend = bends[d] = new(latest[Layout.Lengthscales + k]);
+            Bend bend = bends[d] = Bend.OfInput(latest[Layout.Lengthscales + k]);
             for (int i = 0; i < values.Length; i++)
                 bent[d][i] = bend.Apply(inputs[d][i]);
         }
@@ -184,7 +184,7 @@ internal sealed class Evidence : IObjective
             return 0;
 
         // The slope falls exponentially along the bent value.
-        ValueBend = new(latest[Layout.ValueBend]);
+        ValueBend = Bend.OfOutput(latest[Layout.ValueBend]);
         double sum = 0;
         for (int i = 0; i < values.Length; i++)
             sum += bentValues[i] = ValueBend.Apply(values[i]);

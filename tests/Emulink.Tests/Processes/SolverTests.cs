@@ -93,7 +93,7 @@ public class SolverTests
     [Fact]
     public void A_bend_is_a_logarithm_inside_and_can_be_undone_everywhere()
     {
-        Bend bend = new(Math.Log(50));
+        Bend bend = Bend.OfOutput(Math.Log(50));
         Close(Math.Log(1 + (49 * 0.3)) / Math.Log(50), bend.Apply(0.3), 1e-14);
         Assert.All((double[])[-2, 0, 0.3, 1, 4], u => Close(u, bend.Undo(bend.Apply(u)), 1e-12, 1e-15));
         (double mean, double variance) = bend.Carry(0.5, 0.0025, undo: true);

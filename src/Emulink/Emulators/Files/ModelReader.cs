@@ -85,7 +85,7 @@ internal static class ModelReader
             Values = values,
             Noise = entry["noise"].IsAbsent ? null : Column(entry["noise"]) is var noise && noise.Min() >= 0 ? noise : throw entry["noise"].Fault("is negative"),
             Lengthscales = entry["lengthscales"].List(length => length.Within(1e-12, Largest), axes),
-            Bends = entry["bends"].List(bend => new Bend(bend.Within(-50, 50)), axes),
+            Bends = entry["bends"].List(bend => Bend.OfInput(bend.Within(-20, 20)), axes),
             Mean = entry["mean"].Within(-Largest, Largest),
             Scale = entry["scale"].Within(1 / Largest, Largest),
             Nugget = entry["nugget"].Within(double.Epsilon, 1e11),
@@ -119,7 +119,7 @@ internal static class ModelReader
     {
         Response response = (entry["response"].Text, kind, entry["parameters"].Numbers(largest: 1e3 * Limits.Magnitude)) switch
         {
-            ("smooth", not OutputKind.Category, [var offset, >= 0 and var scale, > -50 and < 50 and var bend]) => new SmoothResponse(offset, scale, new(bend)),
+            ("smooth", not OutputKind.Category, [var offset, >= 0 and var scale, > -20 and < 20 and var bend]) => new SmoothResponse(offset, scale, Bend.OfOutput(bend)),
             ("noisy", OutputKind.Noisy, [var offset, > 0 and var scale]) => new NoisyResponse(offset, scale),
             ("category", OutputKind.Category, []) when classes > 1 => new CategoryResponse(classes),
             ("one-class", OutputKind.Category, [>= 0 and var only]) when only < classes => new FixedClassResponse(classes, (int)only),

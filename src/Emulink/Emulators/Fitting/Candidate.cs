@@ -15,6 +15,9 @@ internal sealed record Candidate(string Name, Readout[] Imputations, double[] Le
 
     public double[] Trace { get; init; } = [];
 
+    /// <summary>For a deep GP's weakest imputation, the share of the output's variance that the other runs leave at a typical run.</summary>
+    public double Unexplained { get; init; }
+
     public int Restarts { get; init; }
 
     public static Candidate Of(string name, ProcessFit fit, SmoothResponse units, Sites sites)
@@ -30,8 +33,14 @@ internal sealed record Candidate(string Name, Readout[] Imputations, double[] Le
     {
         // A few imputations show the spread between them, and all would cost as much as the training.
         int count = Math.Min(fit.Imputations[0][output].Process.Values.Length, MostChecked / 2), checks = Math.Min(fit.Imputations.Length, 5);
-        (double[] mean, double[] variance) = Pool(response, workers.Map(checks, k => DeepFit.LeaveOneOut(fit.Imputations[^(1 + (k * fit.Imputations.Length / checks))][output], count, new(k))));
-        return new(name, Array.ConvertAll(fit.Imputations, nodes => new Readout(response, [nodes[output]])), mean, variance) { Trace = fit.Trace };
+        (double[] Mean, double[] Variance)[] each = workers.Map(checks, k => DeepFit.LeaveOneOut(fit.Imputations[k * (fit.Imputations.Length - 1) / Math.Max(1, checks - 1)][output], count, new(k)));
+        (double[] mean, double[] variance) = Pool(response, each);
+        double whole = Statistics.Square(Statistics.MeanAndSd(fit.Imputations[0][output].Process.Values).Sd);
+        return new(name, Array.ConvertAll(fit.Imputations, nodes => new Readout(response, [nodes[output]])), mean, variance)
+        {
+            Trace = fit.Trace,
+            Unexplained = each.Max(one => Statistics.Quantile([.. one.Variance.Order()], 0.5)) / whole,
+        };
     }
 
     /// <summary>The mean square of its errors at the runs left out.</summary>

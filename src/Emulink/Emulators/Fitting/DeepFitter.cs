@@ -16,7 +16,7 @@ internal static class DeepFitter
     /// <summary>The deep GP of <c>--emulator dgp</c>.</summary>
     public static ChannelFit[] Fit(Target[] targets, Job job)
     {
-        // A plain GP says where the output lengthscale starts, and how well a chain that has not collapsed should do.
+        // A plain GP says where the output lengthscale starts.
         Candidate[] plain = job.Workers.Map(targets.Length, k => PlainFitter.Fit(targets[k], job with { Options = job.Options with { Nugget = null } }, deep: true));
         DeepRecipe recipe = Recipe(targets[0].Sites, job.Options);
         (double[] Scaled, SmoothResponse Units)[] scaled = Array.ConvertAll(targets, target => target.Scale(toUnitRange: false));
@@ -37,8 +37,8 @@ internal static class DeepFitter
         };
     }
 
-    /// <summary>Trains as often as the options ask, and keeps the best. A chain that collapses is started again.</summary>
-    public static Candidate[] Train(string name, DeepRecipe recipe, Target[] targets, (double[] Scaled, SmoothResponse Units)[] scaled, Candidate[] plain, Job job)
+    /// <summary>Trains as often as the options ask, and keeps the best. With <paramref name="persist"/>, a chain that collapses is started again.</summary>
+    public static Candidate[] Train(string name, DeepRecipe recipe, Target[] targets, (double[] Scaled, SmoothResponse Units)[] scaled, Candidate[] plain, Job job, bool persist = true)
     {
         Sites sites = targets[0].Sites;
         DeepRuns runs = new(sites.Inputs, sites.Features, Array.ConvertAll(scaled, column => column.Scaled));
@@ -62,10 +62,10 @@ internal static class DeepFitter
         {
             Candidate[] best = Once(job.Random.Branch(t), Meter.Part(job.Advance, 1.0 / trainings), earlier);
             int restarts = 0;
-            while (restarts < MostRestarts && best.Where((fit, k) => HasCollapsed(fit.SquaredError(targets[k].Values), plain[k].SquaredError(targets[k].Values), variances[k])).Any())
+            while (restarts < (persist ? MostRestarts : 0) && best.Any(HasCollapsed))
             {
                 Candidate[] again = Once(job.Random.Branch(t).Branch(-++restarts), _ => { }, null);
-                best = Loss(again, validated: false) < Loss(best, validated: false) ? again : best;
+                best = !again.Any(HasCollapsed) || Loss(again, validated: false) < Loss(best, validated: false) ? again : best;
             }
 
             return Array.ConvertAll(best, fit => fit with { Restarts = restarts });
@@ -73,6 +73,6 @@ internal static class DeepFitter
         return trainings == 1 ? trained[0] : trained.MinBy(fits => Loss(fits, validated: true))!;
     }
 
-    /// <summary>A collapsed chain takes the output for noise: it predicts runs left out badly, and no better than a plain GP, although it is the more flattered.</summary>
-    private static bool HasCollapsed(double error, double plainError, double variance) => error > 0.1 * variance && error > 0.5 * plainError;
+    /// <summary>A collapsed chain takes the output for noise, for all or part of the time in which it keeps imputations: its runs say little about each other.</summary>
+    private static bool HasCollapsed(Candidate fit) => fit.Unexplained > 0.1;
 }

@@ -1,23 +1,43 @@
+using Emulink.Numerics;
 using Emulink.Outputs;
 using Emulink.Scores;
 
 namespace Emulink.Fitting;
 
-/// <summary>Mixes candidates by how well they predict runs that they were not given.</summary>
+/// <summary>
+/// Mixes candidates by how well they predict runs that they were not given. Two sets of weights are averaged: a steep power of each
+/// candidate's own error, which is steady, and the least-squares stack, which rewards candidates that err in different places.
+/// </summary>
 internal static class Stacking
 {
+    private const double Steepness = 6, StackedShare = 0.4;
+
+    /// <summary>A deep GP's hidden values have seen the run that is left out, so its errors count this much more.</summary>
+    private const double DeepFlattery = 1.5;
+
+    /// <summary>Each candidate's squared error, times this, is added to the stack's, which spreads weight over candidates that are nearly alike.</summary>
+    private const double Ridge = 0.16;
+
     public static ChannelFit Mix(Candidate[] candidates, Target target, int imputations)
     {
-        double[] truth = target.Truth;
-        double[] errors = Array.ConvertAll(candidates, candidate =>
+        double unit = Statistics.MeanAndSd(target.Values).Sd;
+        (double[][] misses, double[] errors) = (new double[candidates.Length][], new double[candidates.Length]);
+        for (int c = 0; c < candidates.Length; c++)
         {
-            Candidate c = target.Check(candidate);
-            return c.LeftOutMean.Select((mean, i) => Scoring.Crps(truth[i] - mean, Math.Sqrt(c.LeftOutVariance[i]))).Average() * (c.Plain is null && target.CheckValues is null ? 2 : 1);
-        });
+            Candidate seen = target.Check(candidates[c]);
+            double factor = (target.CheckValues is null ? Flattery(seen, target.Sites.Count) : 1) / unit;
+            misses[c] = [.. seen.LeftOutMean.Select((mean, i) => factor * (mean - target.Truth[i]))];
+            errors[c] = Error(misses[c], Array.ConvertAll(seen.LeftOutVariance, variance => factor * Math.Sqrt(variance)));
+        }
+
         double least = errors.Min();
-        int[] shares = Deal(Array.ConvertAll(errors, error => Math.Pow(error / least, -3)), imputations);
-        Readout[] mixed = [.. candidates.SelectMany((candidate, c) => Enumerable.Range(0, shares[c]).Select(k => candidate.Imputations[^(1 + (k * candidate.Imputations.Length / shares[c]))]))];
-        return new(mixed, [.. candidates.Select((candidate, c) => new CandidateReport(candidate.Name, (double)shares[c] / imputations, errors[c] / least, candidate.Trace, candidate.Restarts))], target.Basis, candidates);
+        double[] own = Array.ConvertAll(errors, error => Math.Pow(error / least, -Steepness)), stacked = Stack(misses);
+        int[] shares = Deal([.. own.Select((weight, c) => ((1 - StackedShare) * weight / own.Sum()) + (StackedShare * stacked[c]))], imputations);
+        return new(
+            [.. candidates.SelectMany((candidate, c) => Spread(candidate.Imputations, shares[c]))],
+            [.. candidates.Select((candidate, c) => new CandidateReport(candidate.Name, (double)shares[c] / imputations, errors[c] / least, candidate.Trace, candidate.Restarts))],
+            target.Basis,
+            candidates);
     }
 
     /// <summary>Shares out whole imputations by largest remainder, after dropping whoever has under half a share.</summary>
@@ -29,5 +49,40 @@ internal static class Stacking
         foreach (int c in Enumerable.Range(0, shares.Length).OrderByDescending(c => exact[c] - shares[c]).Take(count - shares.Sum()).ToArray())
             shares[c]++;
         return shares;
+    }
+
+    /// <summary>Imputations from across a candidate's list, ending with its last.</summary>
+    private static IEnumerable<Readout> Spread(Readout[] all, int count) => Enumerable.Range(0, count).Select(k => all[^(1 + (k * all.Length / count))]);
+
+    /// <summary>The bends, too, were fitted with the run that is left out.</summary>
+    private static double Flattery(Candidate candidate, int runs)
+    {
+        Readout readout = candidate.Imputations[0];
+        int bends = readout.Latents[0].Process.Bends.Count(bend => !bend.IsStraight) + (readout.Response.IsLinear ? 0 : 1);
+        return (candidate.Plain is null ? DeepFlattery : 1) * Math.Exp(2.0 * bends / runs);
+    }
+
+    /// <summary>Halfway between the mean CRPS, which a few hard runs decide, and the geometric mean of the misses, which all the runs do.</summary>
+    private static double Error(double[] misses, double[] sds)
+    {
+        (double crps, double logarithms) = (0, 0);
+        for (int i = 0; i < misses.Length; i++)
+            (crps, logarithms) = (crps + Scoring.Crps(misses[i], sds[i]), logarithms + Math.Log(Math.Abs(misses[i]) + sds[i] + 1e-15));
+        return Math.Sqrt(((crps / misses.Length) + 1e-15) * Math.Exp(logarithms / misses.Length));
+    }
+
+    /// <summary>The weights, none negative and summing to 1, with the least squared error: w'Gw/2 - Σw is minimised one weight at a time, and then rescaled.</summary>
+    private static double[] Stack(double[][] misses)
+    {
+        double[][] gram = [.. misses.Select((a, c) => misses.Select((b, k) => (Statistics.Dot(a, b) * (c == k ? 1 + Ridge : 1)) + (c == k ? 1e-30 : 0)).ToArray())];
+        double[] weights = new double[misses.Length];
+        for (int step = 0; step < 200 * weights.Length; step++)
+        {
+            int c = step % weights.Length;
+            weights[c] = Math.Max(0, weights[c] + ((1 - Statistics.Dot(gram[c], weights)) / gram[c][c]));
+        }
+
+        double total = weights.Sum();
+        return Array.ConvertAll(weights, weight => weight / total);
     }
 }
