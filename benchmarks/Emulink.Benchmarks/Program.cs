@@ -6,6 +6,8 @@ using Emulink.Benchmarks;
     ("accuracy", "[CASES] [--seeds 5] [--emulator auto|gp|dgp] [--only NAME] [--cross-validate]", Sync(Accuracy.Run)),
     ("networks", "CASES [--seeds 5] [--emulator auto|gp|dgp] [--only NAME]", Sync(LinkedAccuracy.Run)),
     ("kinds", "DATA [--only NAME]", Sync(Kinds.Run)),
+    ("design", "[--seeds N] [--only NAME] [--criterion NAME] [--runs-only] [--budget-only]", Designs.RunAsync),
+    ("criteria", "[--seeds 5]", Designs.CriteriaAsync),
     ("likelihood", "", Sync(Likelihood.Run)),
 ];
 

@@ -34,6 +34,14 @@ internal abstract class Cholesky
         Forward(result, upperTriangular: true);
         return result;
     }
+
+    /// <summary>The diagonal of R⁻¹.</summary>
+    public double[] Precisions(Algebra algebra, Panels scratch)
+    {
+        double[] result = new double[Matrix.PaddedRows];
+        algebra.RowDots(InverseRoot(scratch), scratch, result);
+        return result[..Matrix.Rows];
+    }
 }
 
 /// <summary>Works down the matrix a tile of rows at a time, so that the tile stays in the first cache.</summary>

@@ -1,3 +1,4 @@
+using Emulink.Numerics;
 using Emulink.Processes;
 
 namespace Emulink.Outputs;
@@ -53,13 +54,18 @@ internal sealed record Readout(Response Response, Node[] Latents)
     }
 
     /// <summary>The same for a list of imputations: the mean of the means, and the mean of the variances plus the variance of the means.</summary>
-    public static (double[][] Means, double[][] Variances) Pool(Readout[] imputations, double[][] features)
+    public static (double[][] Means, double[][] Variances) Pool(Readout[] imputations, double[][] features, Workers workers)
     {
-        Predictor predictor = new();
-        var parts = imputations.CountBy(readout => readout).Select(pair => (Weight: (double)pair.Value / imputations.Length, Moments: pair.Key.At(features, predictor))).ToArray();
-        double[][] Sum(Func<(double[][] Means, double[][] Variances), int, int, double> term) =>
-            [.. parts[0].Moments.Means.Select((column, k) => column.Select((_, i) => parts.Sum(part => part.Weight * term(part.Moments, k, i))).ToArray())];
-        double[][] means = Sum((part, k, i) => part.Means[k][i]);
-        return (means, Sum((part, k, i) => part.Variances[k][i] + Numerics.Statistics.Square(part.Means[k][i] - means[k][i])));
+        KeyValuePair<Readout, int>[] distinct = [.. imputations.CountBy(readout => readout)];
+        (double[][] Means, double[][] Variances)[] parts = workers.Map(distinct.Length, p => distinct[p].Key.At(features, new()));
+        double[][] Sum(Func<int, int, double[]> term) => [.. parts[0].Means.Select((column, k) =>
+        {
+            double[] sum = new double[column.Length];
+            for (int p = 0; p < parts.Length; p++)
+                Statistics.AddScaled(sum, (double)distinct[p].Value / imputations.Length, term(p, k));
+            return sum;
+        })];
+        double[][] means = Sum((p, k) => parts[p].Means[k]);
+        return (means, Sum((p, k) => [.. parts[p].Variances[k].Select((variance, i) => variance + Statistics.Square(parts[p].Means[k][i] - means[k][i]))]));
     }
 }

@@ -23,12 +23,7 @@ internal sealed class DenseSolver(Kernel kernel) : Solver
 
     public override void Colour(Span<double> x) => factor.Multiply(x);
 
-    public override double[] Precisions()
-    {
-        double[] result = new double[factor.Matrix.PaddedRows];
-        kernel.Algebra.RowDots(factor.InverseRoot(scratch), scratch, result);
-        return result[..factor.Matrix.Rows];
-    }
+    public override double[] Precisions() => factor.Precisions(kernel.Algebra, scratch);
 
     /// <summary>∂/∂R = (a a' / scale - R⁻¹) / 2.</summary>
     public override void Gradient(Panels points, ReadOnlySpan<double> diagonal, ReadOnlySpan<double> values, ReadOnlySpan<double> weights, double scale, Panels byPoints, Span<double> byDiagonal)

@@ -39,6 +39,15 @@ internal sealed class Process
     /// <summary>The factor by which an axis is stretched for the kernel.</summary>
     public double Stretch(int axis) => Kernels.Kernel.Of(Kernel).Reach / Lengthscales[axis];
 
+    /// <summary>Bends and stretches columns of inputs into points for the kernel.</summary>
+    public Panels Place(double[][] columns, Panels points)
+    {
+        points.Resize(columns[0].Length, columns.Length);
+        for (int d = 0; d < columns.Length; d++)
+            points.SetColumn(d, Bends[d].IsStraight ? columns[d] : Array.ConvertAll(columns[d], Bends[d].Apply), Stretch(d));
+        return points;
+    }
+
     /// <summary>Conditions <paramref name="local"/> on the runs nearest to a stretched point, apart from the run <paramref name="without"/>.</summary>
     public Conditioned Near(ReadOnlySpan<double> point, Conditioned local, int without = -1)
     {
@@ -65,14 +74,6 @@ internal sealed class Process
         return local.Condition(values, noise, Scale, Nugget);
     }
 
-    private Panels Place(Panels points)
-    {
-        points.Resize(Values.Length, Inputs.Length);
-        for (int d = 0; d < Inputs.Length; d++)
-            points.SetColumn(d, Bends[d].IsStraight ? Inputs[d] : Array.ConvertAll(Inputs[d], Bends[d].Apply), Stretch(d));
-        return points;
-    }
-
     private Conditioned MakeWhole()
     {
         lock (gate)
@@ -80,7 +81,7 @@ internal sealed class Process
             if (whole is not null)
                 return whole;
             Conditioned made = new(Kernels.Kernel.Of(Kernel));
-            Place(made.Points);
+            Place(Inputs, made.Points);
             return whole = made.Condition(Array.ConvertAll(Values, value => value - Mean), Noise, Scale, Nugget);
         }
     }
@@ -91,7 +92,7 @@ internal sealed class Process
         {
             if (index is not null)
                 return index;
-            Panels points = Place(new());
+            Panels points = Place(Inputs, new());
             return index = new(points, new(points));
         }
     }

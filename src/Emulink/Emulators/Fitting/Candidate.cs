@@ -49,7 +49,7 @@ internal sealed record Candidate(string Name, Readout[] Imputations, double[] Le
     /// <summary>The same candidate with its predictions of validation runs in place of those of runs left out.</summary>
     public Candidate CheckedAt(double[][] features)
     {
-        (double[][] means, double[][] variances) = Readout.Pool(Imputations, features);
+        (double[][] means, double[][] variances) = Readout.Pool(Imputations, features, Workers.Serial);
         return this with { LeftOutMean = means[0], LeftOutVariance = variances[0] };
     }
 

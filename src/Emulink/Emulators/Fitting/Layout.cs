@@ -37,15 +37,22 @@ internal sealed class Layout
 
     /// <summary>The models whose fields feed this one, and so must be fitted before it.</summary>
     public IEnumerable<int> FieldSources(int model) =>
-        Models[model].Inputs.Where(input => input.IsField).Select(input => Source(model, input)).OfType<(Place Place, int)>().Select(source => source.Place.Model).Where(source => source != model);
+        Models[model].Inputs.Where(input => input.IsField).Select(input => Source(model, input)).OfType<(int Model, int)>().Select(source => source.Model).Where(source => source != model);
 
     /// <summary>The basis of the field that feeds an input, if that has been fitted.</summary>
     public FieldBasis? Sent(int model, Input input, FittedModel?[] fits)
     {
-        if (Source(model, input) is not (Place place, int output))
+        if (Source(model, input) is not (int source, int output))
             return null;
-        return Models[place.Model].Fitted?.Plan(Linking.Moments).Outlets[output].Code.Basis ?? fits[place.Model]?.Surrogate.Outputs[output].Basis;
+        return Models[source].Fitted?.Plan(Linking.Moments).Outlets[output].Code.Basis ?? fits[source]?.Surrogate.Outputs[output].Basis;
     }
+
+    /// <summary>The network's names for an input, one for each use of its model.</summary>
+    public IEnumerable<string> NamesOf(int model, Input input) => places.Where(place => place.Model == model).Select(place => place.Rename(input.Name));
+
+    /// <summary>The model and output that feed an input, in the first use where any does.</summary>
+    public (int Model, int Output)? Source(int model, Input input) =>
+        NamesOf(model, input).FirstOrDefault(producers.ContainsKey) is { } name ? (producers[name].Place.Model, producers[name].Output) : null;
 
     /// <summary>Links the fits, which are null for the models that came fitted.</summary>
     public Emulator Link(FittedModel?[] fits)
@@ -76,9 +83,6 @@ internal sealed class Layout
     private string[] Inputs(Place place) => [.. Models[place.Model].Inputs.Select(input => place.Rename(input.Name))];
 
     private string[] Outputs(Place place) => [.. Models[place.Model].Outputs.Select(output => place.Rename(output.Name))];
-
-    private (Place Place, int Output)? Source(int model, Input input) =>
-        places.Where(place => place.Model == model).Select(place => producers.TryGetValue(place.Rename(input.Name), out var source) ? source : default((Place, int)?)).FirstOrDefault(source => source is not null);
 
     private Input Inherit(Input input, Place place)
     {

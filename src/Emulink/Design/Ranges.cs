@@ -1,0 +1,67 @@
+using Emulink.Fitting;
+using Emulink.Networks;
+
+namespace Emulink.Design;
+
+/// <summary>Finds where a model may be run: from what is stated, else from its own runs, else from the input's distribution or the runs of the model that feeds it.</summary>
+internal static class Ranges
+{
+    /// <summary>The share of an unbounded distribution that is left out at each end.</summary>
+    private const double Tail = 0.001;
+
+    /// <summary>Null while a model that feeds it is still making its first runs.</summary>
+    public static Domain? Of(int model, Track[] tracks, Layout layout, IReadOnlyDictionary<string, Distribution> distributions)
+    {
+        Track track = tracks[model];
+        (Input[] inputs, double[][]?[] fields) = ([.. track.Model.Inputs], new double[][]?[track.Model.Inputs.Count]);
+        for (int k = 0; k < inputs.Length; k++)
+        {
+            Input input = inputs[k];
+            if (input.Low is not null && !input.IsCategory)
+                continue;
+            (Table Runs, Output Output)? fed = null;
+            if (layout.Source(model, input) is (int source, int output))
+            {
+                Track sender = tracks[source];
+                if (sender.IsOpen && source != model && (sender.Runs.RowCount < sender.Start || !sender.CanFit) && track.Runs.RowCount < 2 && input.Classes.Count == 0)
+                    return null;
+                fed = sender.Model.Fitted is { } fitted ? RunsOf(fitted, output) : sender.Runs.RowCount > 0 ? (sender.Worked, sender.Model.Outputs[output]) : null;
+            }
+
+            double[][] Known(bool own) => own ? Points.Columns(track.Runs, input) : fed is var (runs, sent) && OutputRuns.Read(runs, sent) is var read ? [.. read.Columns.Select(column => read.Rows.Select(row => column[row]).ToArray())] : [[]];
+            if (input.IsCategory)
+            {
+                string[] sent = fed is var (runs, declared) ? Features.Classes(runs, declared.Name, input.Classes) : [.. input.Classes];
+                inputs[k] = input with { Classes = track.Runs.RowCount > 0 ? Features.Classes(track.Runs, input.Name, sent) : sent };
+                Guard.That(inputs[k].Classes.Count > 0, Unknown(track, input, "list its classes"));
+            }
+            else if (input.IsField)
+            {
+                fields[k] = Known(own: fed is null && track.Runs.RowCount > 0);
+                Guard.That(fields[k]![0].Length > 0, Unknown(track, input, "add a few runs with typical fields"));
+            }
+            else
+            {
+                double[] own = track.Runs.RowCount > 1 ? Known(own: true)[0] : [];
+                double[] stated = [.. layout.NamesOf(model, input).Where(distributions.ContainsKey).Select(name => distributions[name]).SelectMany(Ends)];
+                double[] values = stated.Length > 0 ? [.. stated, .. own] : own.Length > 0 ? own : Known(own: false)[0];
+                Guard.That(values.Length > 0, Unknown(track, input, $"give its range, as in {input.Name}: [0, 1]"));
+                inputs[k] = input.Within(values.Min(), values.Max());
+            }
+        }
+
+        return new(inputs, fields);
+    }
+
+    private static double[] Ends(Distribution distribution) =>
+        double.IsFinite(distribution.Quantile(1)) ? [distribution.Quantile(0), distribution.Quantile(1)] : [distribution.Quantile(Tail), distribution.Quantile(1 - Tail)];
+
+    private static (Table, Output) RunsOf(Emulator fitted, int output)
+    {
+        Outlet outlet = fitted.Plan(Linking.Moments).Outlets[output];
+        return (fitted.ModelOf(fitted.Uses[outlet.Use]).Model.Runs, outlet.Code.Output);
+    }
+
+    private static string Unknown(Track track, Input input, string mend) =>
+        $"{track.Model.Origin ?? "In the network"}: nothing says where to run the input '{input.Name}' of model '{track.Model.Name}', so {mend}.";
+}
