@@ -14,6 +14,8 @@ internal static class App
         new SampleCommand(),
         new ValidateCommand(),
         new DescribeCommand(),
+        new DesignCommand(),
+        new SuggestCommand(),
         new ExampleCommand(),
         new SimulateCommand());
 

@@ -87,6 +87,17 @@ public sealed class PredictTests : CommandTest
     }
 
     [Fact]
+    public void Accents_match_however_they_are_stored_and_another_input_is_no_misspelling()
+    {
+        Write("runs.csv", "débit1,débit2,y\n1,3,1\n2,1,4\n3,2,9\n");
+        Succeed("fit ~/runs.csv --outputs y --emulator gp -o ~/m.emulink");
+        Write("points.csv", "de\u0301bit2,De\u0301bit1\n1,2\n");
+        Assert.Equal(4, Succeed("predict ~/m.emulink ~/points.csv").ToTable()["y_mean"][0], 0.01);
+        Write("points.csv", "débit1,other\n1,2\n");
+        Refuse("predict ~/m.emulink ~/points.csv", "no column 'débit2'. The choices are");
+    }
+
+    [Fact]
     public void An_ambiguous_number_names_the_option_that_settles_it()
     {
         Write("points.csv", "x;z\n1,000;1\n");

@@ -38,7 +38,7 @@ internal sealed class Header
             return name.ToUpperInvariant();
         string spaced = string.Join(' ', name.Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries));
         bool accented = spaced.AsSpan().ContainsAnyInRange('\u0300', '\u036F') && !spaced.AsSpan().ContainsAnyInRange('\uD800', '\uFFFF');
-        return (accented ? spaced.Normalize() : spaced).ToUpperInvariant();
+        return accented ? Accents.Compose(spaced.Normalize().ToUpperInvariant()) : spaced.ToUpperInvariant();
     }
 
     /// <summary>The columns that fit a name: those spelt exactly so if there are any, or else those that differ only in case and spaces.</summary>
@@ -51,10 +51,10 @@ internal sealed class Header
     public bool Has(string name) => positions.ContainsKey(Key(name));
 
     /// <summary>The position of the one column that fits a name.</summary>
-    public int Find(string name)
+    public int Find(string name, IEnumerable<string>? spokenFor = null)
     {
         List<int> found = Fitting(name);
-        Guard.That(found.Count > 0, $"{File} has no column '{name}'. {Spelling.Suggest(name, [.. Names.Where(other => other.Length > 0).Select(ColumnReader.Shown)])}");
+        Guard.That(found.Count > 0, $"{File} has no column '{name}'. {Mend(name, spokenFor ?? [])}");
         Guard.That(found.Count == 1, $"{File} has more than one column named '{name}': {string.Join(" and ", found.Take(5).Select(place))}. Rename all but one.");
         return found[0];
     }
@@ -66,12 +66,19 @@ internal sealed class Header
         string?[] takenBy = new string?[Names.Count];
         for (int i = 0; i < columns.Length; i++)
         {
-            int column = columns[i] = Find(names[i]);
+            int column = columns[i] = Find(names[i], spokenFor: names);
             Guard.That(takenBy[column] != names[i], $"Column '{names[i]}' of {File} is asked for twice. Name it once, as an input or as an output.");
             Guard.That(takenBy[column] is null, $"{File} has the one column '{Names[column]}' for both '{takenBy[column]}' and '{names[i]}'. Give each a column of its own.");
             takenBy[column] = names[i];
         }
 
         return columns;
+    }
+
+    /// <summary>A column that is wanted under its own name is no misspelling of another.</summary>
+    private string Mend(string name, IEnumerable<string> spokenFor)
+    {
+        string[] shown = [.. Names.Where(other => other.Length > 0).Select(ColumnReader.Shown)];
+        return Spelling.Nearest(name, shown.Except(spokenFor)) is { } nearest ? $"Did you mean '{nearest}'?" : $"The choices are {Spelling.List(shown)}.";
     }
 }
