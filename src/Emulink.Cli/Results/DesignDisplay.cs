@@ -42,7 +42,7 @@ internal sealed class DesignDisplay(Invocation call) : IProgress<DesignStatus>, 
         bar.Show([new(Overall(value), value.Fraction), .. shown.Select(model => new Gauge($"  {Counts(model)}{(model.Share is null ? "" : "; share of the uncertainty")}", model.Share ?? 0))]);
 
         long waited = Environment.TickCount64 - lastLine;
-        if (bar.IsVisible || waited < (value.Fraction - lastFraction >= 0.1 ? QuickestLineMilliseconds : SlowestLineMilliseconds))
+        if (bar.IsVisible || value.Fraction >= 1 || waited < (value.Fraction - lastFraction >= 0.1 ? QuickestLineMilliseconds : SlowestLineMilliseconds))
             return;
         (lastLine, lastFraction) = (lastLine + waited, value.Fraction);
         IEnumerable<string> models = shown.Select(model => Counts(model) + (model.Share is null ? "" : $", {Page.Percent(model.Share)} of the uncertainty"));
