@@ -14,6 +14,7 @@ internal static class App
         new SampleCommand(),
         new ValidateCommand(),
         new DescribeCommand(),
+        new ReportCommand(),
         new DesignCommand(),
         new SuggestCommand(),
         new ExampleCommand(),

@@ -1,0 +1,122 @@
+using Emulink.Networks;
+using static Emulink.Cli.Report.Blocks;
+
+namespace Emulink.Cli.Report;
+
+/// <summary>The network as a graph with a box for each use of a model, and a table of the models.</summary>
+internal static class NetworkSection
+{
+    private const int MostUses = 30, MostRows = 30, MostNames = 4;
+    private const double ModelWidth = 120, LineHeight = 15;
+
+    public static Html Of(Findings findings)
+    {
+        Emulator emulator = findings.Emulator;
+        Use[] drawn = Nearest(emulator);
+        FittedModel[] listed = [.. emulator.Models.OrderByDescending(model => findings.ShareOf(model.Name)).Take(MostRows)];
+        string caption = "Arrows carry values from the inputs (white) to the outputs (dark). A model's bar is its share of the uncertainty that emulation adds to the outputs."
+            + (emulator.Uses.Length > emulator.Models.Length ? " Boxes of one name share one fit, and its figures." : "");
+        return Section(
+            "network",
+            "The network",
+            Lead(findings, listed[0]),
+            Figure(Graph.Draw(Boxes(findings, drawn), "The models, and what each feeds"), caption),
+            NoteIf(drawn.Length < emulator.Uses.Length, $"Of {emulator.Uses.Length:N0} boxes, the {drawn.Length} nearest to the outputs are drawn. What the others give them is shown as an input."),
+            Listing(["Model", "Runs", "Its own error", "Measured by", "Share of the uncertainty"], listed.Select(model => Row(findings, model))),
+            Capped(listed.Length, emulator.Models.Length, "model", "with the largest shares"),
+            Note("A model's own error is that of its weakest output when its inputs are exact: the typical error as a share of the output's range, or how often the class is wrong."),
+            NoteIf(
+                findings.TestRuns is not null && findings.Errors.Count < emulator.Models.Length,
+                "An error is not measured where the test runs lack the model's inputs or outputs, and it has too few runs to cross-validate or too many to do so quickly. --cross-validate takes the time."));
+    }
+
+    private static string Lead(Findings findings, FittedModel largest) =>
+        findings.Emulator.Models.Length == 1 ? "One model gives all the outputs."
+        : findings.ShareOf(largest.Name) is { } share ? $"Model '{largest.Name}' causes the largest share of the emulator's uncertainty, {Wording.Share(share)}, so further runs have most to gain there."
+        : findings.Propagation.Value is null ? findings.Propagation.Obstacle
+        : "The emulators add no uncertainty to the outputs.";
+
+    /// <summary>Goes upstream from the outputs, so that what is drawn of a large network hangs together.</summary>
+    private static Use[] Nearest(Emulator emulator)
+    {
+        Dictionary<string, int> distances = emulator.Targets.ToDictionary(name => name, _ => 0);
+        int Distance(Use use) => use.Outputs.Min(name => distances.GetValueOrDefault(name, emulator.Uses.Length));
+        foreach (Use use in Enumerable.Reverse(emulator.Uses))
+        {
+            foreach (string name in use.Inputs)
+                distances[name] = Math.Min(distances.GetValueOrDefault(name, int.MaxValue), Distance(use) + 1);
+        }
+
+        return [.. emulator.Uses.Intersect(emulator.Uses.OrderBy(Distance).Take(MostUses))];
+    }
+
+    private static Box[] Boxes(Findings findings, Use[] uses)
+    {
+        List<Box> boxes = [];
+        Dictionary<string, int> givers = [];
+        void Add(Box box, IEnumerable<string> names)
+        {
+            foreach (string name in names)
+                givers[name] = boxes.Count;
+            boxes.Add(box);
+        }
+
+        // Inputs that go to the same models share a box, or thirty of them would swamp the picture.
+        string Takers(string name) => string.Concat(uses.Select(use => use.Inputs.Contains(name) ? '1' : '0'));
+        foreach (IGrouping<string, string> inputs in uses.SelectMany(use => use.Inputs).Except(uses.SelectMany(use => use.Outputs)).GroupBy(Takers))
+            Add(Names([.. inputs], [], "inlet", ""), inputs);
+        foreach (Use use in uses)
+        {
+            Add(ModelBox(findings, use, [.. use.Inputs.Select(name => givers[name]).Distinct()]), use.Outputs);
+            if (use.Outputs.Intersect(findings.Emulator.Targets).ToArray() is { Length: > 0 } targets)
+                Add(Names(targets, [boxes.Count - 1], "outlet", "reversed"), []);
+        }
+
+        return [.. boxes];
+    }
+
+    private static Box Names(string[] names, int[] sources, string shape, string lettering)
+    {
+        string[] lines = [.. names.Take(names.Length > MostNames ? MostNames - 1 : MostNames).Select(name => Wording.Shorten(name, 20))];
+        if (lines.Length < names.Length)
+            lines = [.. lines, $"and {names.Length - lines.Length} more"];
+        (double width, double height) = (24 + (7 * lines.Max(line => line.Length)), 12 + (LineHeight * lines.Length));
+        return new(width, height, sources, $"""
+            <title>{Spelling.List(names, most: 40)}</title><rect class="{shape}" width="{width}" height="{height}" rx="13"/>{lines.Select((line, k) => Text(lettering, width, 17.5 + (LineHeight * k), line))}
+            """);
+    }
+
+    private static Box ModelBox(Findings findings, Use use, int[] sources)
+    {
+        const double Height = 98, Track = ModelWidth - 20;
+        FittedModel model = findings.Emulator.ModelOf(use);
+        OwnError? error = findings.Errors.GetValueOrDefault(model.Name);
+        Trust? trust = error is null ? null : Verdicts.TrustOf(error.Weakest);
+        double? share = findings.ShareOf(model.Name);
+        string gives = use.Outputs.Length > 2 ? Spelling.Count(use.Outputs.Length, "output") : string.Join(", ", use.Outputs);
+        return new(ModelWidth, Height, sources, $"""
+            <title>{model.Name}: takes {Spelling.List(use.Inputs)}; gives {Spelling.List(use.Outputs)}</title>
+            <rect class="model {(trust is null ? "unknown" : Words.Of(trust.Value))}" width="{ModelWidth}" height="{Height}" rx="6"/>
+            {Text("name", ModelWidth, 18, Wording.Shorten(model.Name, 15))}{Text("soft", ModelWidth, 32, "gives " + Wording.Shorten(gives, 13))}
+            {Text("", ModelWidth, 49, Spelling.Count(model.Model.Runs.RowCount, "run"))}{Text("", ModelWidth, 64, trust is null ? "error not measured" : Wording.Shorten($"{VerdictSection.Sign(trust.Value)} {error}", 18))}
+            <rect class="track" x="10" y="71" width="{Track}" height="6"/><rect class="part" x="10" y="71" width="{Track * (share ?? 0)}" height="6"/>
+            {Text("soft", ModelWidth, 90, share is null ? "" : $"{Wording.Share(share.Value)} of uncertainty")}
+            """);
+    }
+
+    private static Html Text(string lettering, double width, double y, string text) => $"<text class=\"{lettering}\" x=\"{width / 2}\" y=\"{y}\">{text}</text>";
+
+    private static Html[] Row(Findings findings, FittedModel model)
+    {
+        OwnError? error = findings.Errors.GetValueOrDefault(model.Name);
+        int uses = findings.Emulator.Uses.Count(use => use.Model == model.Surrogate);
+        return
+        [
+            $"{model.Name} <small>{(uses > 1 ? $"used {uses} times" : "")}</small>",
+            $"{Page.Figure(model.Model.Runs.RowCount)}",
+            $"{error?.Figure ?? "not measured"} <small>{(error is not null && model.Model.Outputs.Count > 1 ? $"in {error.Weakest.Name}" : "")}</small>",
+            $"{(error is null ? "–" : error.IsCrossValidated ? "cross-validation" : "the test runs")}",
+            $"{(findings.ShareOf(model.Name) is { } share ? Wording.Share(share) : "–")}",
+        ];
+    }
+}

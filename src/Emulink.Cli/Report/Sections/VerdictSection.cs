@@ -1,0 +1,63 @@
+using static Emulink.Cli.Report.Blocks;
+
+namespace Emulink.Cli.Report;
+
+/// <summary>Opens the page: whether the emulator can be trusted, on what evidence, and what to do next.</summary>
+internal static class VerdictSection
+{
+    private const int MostRows = 20;
+
+    public static Html Of(Findings findings)
+    {
+        if (findings.Validation.Value is not { } validation)
+            return Banner("unknown", "? It is not yet known whether the emulator can be trusted", $"{Sentence(findings.Validation.Obstacle)}");
+
+        // The verdict reads "The emulator can be trusted: its weakest output ...".
+        string[] verdict = validation.Verdict.Split(": ", 2);
+        string reason = char.ToUpperInvariant(verdict[^1][0]) + verdict[^1][1..];
+        Score[] scores = Weakest(validation, MostRows);
+        return $"""
+            {Banner(Words.Of(validation.Trust), $"{Sign(validation.Trust)} {verdict[0]}", $"{Sentence(reason)}{Bullets("advice", [.. Gaps(findings, validation), .. validation.Advice])}")}
+            {Listing(["Output", "Trust", "Typical error", "As a share of its range", "Inside the 95% interval", "Runs checked"], scores.Select(Row))}
+            {Note(Evidence(findings))}{Capped(scores.Length, validation.Outputs.Count, "output", "weakest")}
+            """;
+    }
+
+    public static IEnumerable<Score> WeakestFirst(IEnumerable<Score> scores) => scores.OrderByDescending(score => (Verdicts.TrustOf(score), score.Nrmse ?? 1 - score.Accuracy));
+
+    /// <summary>The weakest outputs, in the network's order.</summary>
+    public static Score[] Weakest(Validation validation, int most) => [.. validation.Outputs.Values.Intersect(WeakestFirst(validation.Outputs.Values).Take(most))];
+
+    public static string Sign(Trust trust) => trust switch { Trust.Good => "✓", Trust.Fair => "!", _ => "✕" };
+
+    private static Html Banner(string tone, string heading, Html body) => $"<section id=\"verdict\" class=\"verdict {tone}\"><h2>{heading}</h2>{body}</section>";
+
+    /// <summary>What the verdict does not cover.</summary>
+    private static IEnumerable<string> Gaps(Findings findings, Validation validation)
+    {
+        string[] untested = validation.IsCrossValidation ? [] : [.. findings.Emulator.Targets.Where(name => !validation.Outputs.ContainsKey(name))];
+        return untested.Length > 0 ? [$"The test runs have no values of {Spelling.List(untested)}, which this verdict therefore does not cover.", .. validation.Warnings] : validation.Warnings;
+    }
+
+    private static string Evidence(Findings findings) => findings switch
+    {
+        { TestRuns: { } all, TestRunsUsed: { } used } when used < all => $"Checked on {used:N0} of the {all:N0} test runs, spread through the file to keep the report quick. The command validate scores them all.",
+        { TestRuns: { } all } => $"Checked on {Spelling.Count(all, "test run")}, predicted from the network's inputs alone. Honest 95% intervals hold about 95% of runs.",
+        _ => "Checked by cross-validation: each run was predicted by a fit that had not seen it. Honest 95% intervals hold about 95% of runs.",
+    };
+
+    private static Html[] Row(Score score)
+    {
+        Trust trust = Verdicts.TrustOf(score);
+        string error = score.Accuracy is { } accuracy ? $"wrong class in {Wording.Percent(1 - accuracy)}" : Wording.Amount(score.Rmse!.Value, score.Output.Unit);
+        return
+        [
+            $"{score.Name}",
+            $"<span class=\"badge {Words.Of(trust)}\">{Sign(trust)} {Words.Of(trust)}</span>",
+            $"{error} <small>{(score.Checks.Any(check => check.NoiseVariance > 0) ? "with noise" : "")}</small>",
+            $"{(score.Nrmse is { } share ? Wording.Percent(share) : "–")}",
+            $"{(score.Coverage95 is { } coverage ? Wording.Percent(coverage) : "–")}",
+            $"{Page.Figure(score.Points)}",
+        ];
+    }
+}
