@@ -41,9 +41,7 @@ internal static class AutoFitter
     {
         Recipe recipe = target.Sites.Recipe(job.Options, kernel, Nugget) with { FitMean = true, FitNugget = job.Options.FitNugget ?? job.Options.Nugget is null };
         Candidate straight = PlainFitter.Fit(PlainFitter.Name("GP", recipe), recipe, target, job.Workers, toUnitRange: true);
-
-        // Each bend is one more parameter, which a handful of runs cannot settle.
-        int[] axes = target.Sites.Count >= 2 * (target.Sites.Inputs.Length + 2) ? target.Sites.Bendable : [];
+        int[] axes = target.Sites.AxesToBend;
         (int[] Axes, bool Output)[] bends = target.Sites.Count < 6 ? [] : axes.Length == 0 ? [([], true)] : !all ? [(axes, true)]
             : [kernel == KernelKind.Matern32 ? ([], true) : (axes, false), (axes, true)];
         Candidate[] bent = job.Workers.Map(bends.Length, b =>

@@ -7,8 +7,8 @@ namespace Emulink.Fitting;
 /// <summary>Fits a noisy number, a count or a category: latent GPs under a likelihood.</summary>
 internal static class RandomFitter
 {
-    /// <summary>What a further latent GP must add to the bound to be worth its parameters.</summary>
-    private const double LatentPenalty = 3;
+    /// <summary>What a further latent GP, and a further bend, must add to the bound to be worth its parameters.</summary>
+    private const double LatentPenalty = 3, BendPenalty = 0.5;
 
     /// <summary>The laws that a count may follow. Extra zeros are tried only if there are zeros.</summary>
     public static RandomResponse[] Counts(CountFamily family, bool hasZeros) => family != CountFamily.Auto ? [new CountResponse(family)]
@@ -20,7 +20,14 @@ internal static class RandomFitter
         Replicates[] runs = Array.ConvertAll(sites.Rows, rows => new Replicates(Sites.Sorted(column, rows)));
         EmulatorKind kind = job.Options.Kind ?? EmulatorKind.Auto;
         Recipe first = sites.Recipe(job.Options, KernelKind.SquaredExponential, PlainFitter.Nugget, deep: true) with { FitMean = true, FitNugget = false };
-        Recipe[] recipes = kind == EmulatorKind.Auto && job.Options.Kernel is null ? [first, first with { Kernel = KernelKind.Matern52 }] : [first];
+        Recipe[] recipes = [first];
+        if (kind == EmulatorKind.Auto)
+        {
+            KernelKind[] kernels = job.Options.Kernel is { } only ? [only] : [KernelKind.Matern52, KernelKind.SquaredExponential, KernelKind.Matern32];
+            recipes = [.. ((int[][])[[], sites.AxesToBend]).DistinctBy(axes => axes.Length).SelectMany(axes => kernels.Select(kernel => first with { Kernel = kernel, BentAxes = axes }))];
+            first = recipes[0];
+        }
+
         Job half = job.Part(0, kind == EmulatorKind.Dgp ? 0.2 : 1);
         LatentFit Try(RandomResponse response, Recipe recipe)
         {
@@ -29,19 +36,21 @@ internal static class RandomFitter
             return fit;
         }
 
-        static double Merit(LatentFit fit) => double.IsFinite(fit.Bound) ? fit.Bound - (LatentPenalty * fit.Latents.Length) : double.MinValue;
+        static double Merit(LatentFit fit) => double.IsFinite(fit.Bound) ? fit.Bound - fit.Latents.Sum(latent => LatentPenalty + (BendPenalty * Bends(latent))) : double.MinValue;
         LatentFit[] laws = job.Workers.Map(responses.Length, r => Try(responses[r], first));
         LatentFit best = laws.MaxBy(Merit)!;
         if (kind == EmulatorKind.Dgp)
             return Deepen(best, sites, job.Part(1, 0.8));
 
         LatentFit[] fits = [.. laws, .. job.Workers.Map(recipes.Length - 1, r => Try(best.Response, recipes[r + 1]))];
+
+        // Bounds differ by chance as the root of the number of points, and taken at face value would pick one candidate where a mix does better.
         double highest = fits.Max(Merit);
-        int[] shares = Stacking.Deal(Array.ConvertAll(fits, fit => fit.Response == best.Response ? Math.Exp((Merit(fit) - highest) / 2) : 0), job.Options.Imputations ?? 10);
+        int[] shares = Stacking.Deal(Array.ConvertAll(fits, fit => fit.Response == best.Response ? Math.Exp((Merit(fit) - highest) / Math.Sqrt(sites.Count)) : 0), job.Options.Imputations ?? DeepFitter.Imputations);
         Readout[] readouts = Array.ConvertAll(fits, fit => new Readout(fit.Response, Array.ConvertAll(fit.Latents, latent => new Node(latent.Process, [], sites.Features))));
         return new(
             shares.Count(share => share > 0) == 1 ? [readouts[Array.IndexOf(shares, shares.Max())]] : [.. readouts.SelectMany((readout, c) => Enumerable.Repeat(readout, shares[c]))],
-            [.. fits.Select((fit, c) => new CandidateReport(PlainFitter.Name("GP", first with { Kernel = fit.Latents[0].Process.Kernel }, Describe(fit.Response)), (double)shares[c] / shares.Sum(), double.NaN, [], 0))],
+            [.. fits.Select((fit, c) => new CandidateReport(PlainFitter.Name("GP", first with { Kernel = fit.Latents[0].Process.Kernel }, Describe(fit.Response), Bends(fit.Latents[0]) > 0 ? "bent inputs" : ""), (double)shares[c] / shares.Sum(), double.NaN, [], 0))],
             fits.Length > 1 ? "how likely each makes the runs" : "",
             []);
     }
@@ -62,6 +71,8 @@ internal static class RandomFitter
         Readout[] readouts = [.. Enumerable.Range(0, recipe.Imputations).Select(i => new Readout(fit.Response, [.. deep.Select(one => one.Imputations[i][0]), .. others]))];
         return new(readouts, [new(DeepFitter.Name(recipe, Describe(fit.Response)), 1, double.NaN, deep[0].Trace, 0)], "", []);
     }
+
+    private static int Bends(ProcessFit fit) => fit.Process.Bends.Count(bend => !bend.IsStraight);
 
     private static string Describe(RandomResponse response) => response switch
     {

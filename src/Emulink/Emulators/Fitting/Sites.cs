@@ -20,6 +20,9 @@ internal sealed record Sites(double[][] Inputs, int[] Features, int[] Groups, in
 
     public int Count => Rows.Length;
 
+    /// <summary>Each bend is one more parameter, which a handful of runs cannot settle.</summary>
+    public int[] AxesToBend => Count >= 2 * (Inputs.Length + 2) ? Bendable : [];
+
     public static Sites Of(double[][] features, InputCode[] codes, int[] rows)
     {
         var axes = codes.SelectMany(code => code.Low.Select(_ => code)).Index()
