@@ -6,9 +6,14 @@ using Emulink.Benchmarks;
     ("accuracy", "[CASES] [--seeds 5] [--emulator auto|gp|dgp] [--only NAME] [--cross-validate]", Sync(Accuracy.Run)),
     ("networks", "CASES [--seeds 5] [--emulator auto|gp|dgp] [--only NAME]", Sync(LinkedAccuracy.Run)),
     ("kinds", "DATA [--only NAME]", Sync(Kinds.Run)),
-    ("design", "[--seeds N] [--only NAME] [--criterion NAME] [--runs-only] [--budget-only]", Designs.RunAsync),
+    ("chain", "[--seeds 9] [--pictures FOLDER]", Paper.ChainAsync),
+    ("hedging", "[--seeds 3] [--pictures FOLDER]", Paper.HedgingAsync),
+    ("trainings", "[--seeds 30] [--pictures FOLDER]", Sync(Paper.Trainings)),
+    ("budget", "[--seeds 5] [--only NAME]", Designs.RunAsync),
+    ("speed", "CASES [--command emulink] [--python PYTHON] [--only models,network,vecchia]", Sync(Speed.Run)),
+    ("scale", "[DATA] [--command emulink] [--only start,point,points,models,solvers,climate]", Sync(Scale.Run)),
     ("criteria", "[--seeds 5]", Designs.CriteriaAsync),
-    ("likelihood", "", Sync(Likelihood.Run)),
+    ("likelihood", "[--width 512|256|128]", Sync(Likelihood.Run)),
 ];
 
 if (Array.Find(benchmarks, benchmark => benchmark.Name == args.FirstOrDefault()).Run is not { } run)

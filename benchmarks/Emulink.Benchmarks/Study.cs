@@ -40,25 +40,30 @@ internal sealed record Study(string Name, Network Network, Dictionary<string, Fu
     /// <summary>The whole network as one model, as a composite emulator sees it.</summary>
     public Network Composite => new(new Model("composite", Inputs, Network.Outputs.Select(name => new Output(name)))
     {
-        Simulator = Simulator.From(x => Evaluate(new(Inputs.Select(input => input.Name), x.Select(value => new[] { value }))) is var all ? [.. Network.Outputs.Select(name => all[name][0])] : []),
+        Simulator = Simulator.From((point, _) => Task.FromResult(Evaluate(point))),
     });
 
-    /// <summary>A model's runs at points of the unit cube.</summary>
-    public static Table Run(Model model, Func<double[], double[]> simulator, double[][] unit)
+    public static Table Scale(IReadOnlyList<Input> inputs, double[][] unit) =>
+        new(inputs.Select(input => input.Name), inputs.Select((input, k) => Array.ConvertAll(unit[k], u => double.Lerp(input.Low!.Value, input.High!.Value, u))));
+
+    /// <summary>The runs of one of its models, or of the composite, at points of the unit cube.</summary>
+    public Table Run(Model model, double[][] unit)
     {
         Table table = Scale(model.Inputs, unit);
-        double[][] rows = [.. Enumerable.Range(0, table.RowCount).Select(i => simulator([.. table.Names.Select(name => table.Numbers(name)[i])]))];
-        return model.Outputs.Index().Aggregate(table, (so, output) => so.With(output.Item.Name, rows.Select(row => row[output.Index])));
+        return Functions.TryGetValue(model.Name, out var function)
+            ? table.With(model.Outputs[0].Name, Fitting.Features.Transpose([.. table.Names.Select(table.Numbers)]).Select(function))
+            : Evaluate(table);
     }
+
+    /// <summary>The network with a maximin design for each model.</summary>
+    public Network Filled(int runs, int seed) =>
+        Network with { Models = [.. Network.Models.Select(model => model with { Runs = Run(model, Design.Spacing.Maximin(runs, model.Inputs.Count, new(seed))) })] };
 
     public Table Truth(double[][] unit) => Evaluate(Scale(Inputs, unit));
 
     public double[] Errors(Emulator emulator) => emulator.Validate(Test.Select([.. Inputs.Select(input => input.Name), .. Network.Outputs])).Outputs.Values.Select(score => score.Nrmse!.Value).ToArray();
 
     private static Input Unit(string name) => new(name, 0, 1);
-
-    private static Table Scale(IReadOnlyList<Input> inputs, double[][] unit) =>
-        new(inputs.Select(input => input.Name), inputs.Select((input, k) => Array.ConvertAll(unit[k], u => double.Lerp(input.Low!.Value, input.High!.Value, u))));
 
     private static Study Of(string name, Input[] inputs, string[] outputs, params (string Name, Input[] Inputs, string Output, double Cost, Func<double[], double> Function)[] models) => new(
         name,

@@ -25,6 +25,10 @@ internal static class Spelling
 
     public static string Count(long count, string noun) => FormattableString.Invariant($"{count:N0} {noun}{(count == 1 ? "" : "s")}");
 
+    /// <summary>A share as a percentage with two significant digits.</summary>
+    public static string Percent(double share) =>
+        (100 * share).ToString($"F{(share > 0 ? Math.Clamp(-1 - (int)Math.Floor(Math.Log10(share)), 0, 8) : 0)}", System.Globalization.CultureInfo.InvariantCulture) + "%";
+
     /// <summary>A field's columns when the field takes a new name: level_1 becomes depth_1, and any other name gets depth_ in front.</summary>
     public static string[] Renamed(IEnumerable<string> columns, string oldName, string newName) =>
         [.. columns.Select(column => newName + (column.StartsWith(oldName, StringComparison.Ordinal) ? column[oldName.Length..] : "_" + column))];

@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using Emulink.Kernels;
 using Emulink.Networks;
 using Emulink.Numerics;
@@ -27,11 +28,12 @@ internal sealed class Overlap
 
     public int Count { get; }
 
-    public double[] Of(int run)
+    /// <summary>The shares of what is still left that a run at this point would remove. With <paramref name="make"/>, it is then taken as made.</summary>
+    public double[] Of(int run, bool make = false)
     {
         double[] shares = new double[Count];
         foreach ((View view, double weight) in views)
-            Statistics.AddScaled(shares, weight, view.Of(run));
+            Statistics.AddScaled(shares, weight, view.Of(run, make));
         shares[run] = views.Length == 0 ? 1 : shares[run];
         return shares;
     }
@@ -43,27 +45,57 @@ internal sealed class Overlap
         private readonly Panels points;
         private readonly (Panels Whitened, double[] Variance)? whole;
         private readonly double noise;
+        private readonly double[] left;
+        private readonly List<double[]> made = [];
+        private readonly ConcurrentDictionary<int, (double[], double)> correlations = [];
+        private readonly ConcurrentBag<Panels> repeats = [];
 
         public View(Process process, double[][] inputs)
         {
             (this.process, kernel, points) = (process, Kernel.Of(process.Kernel), process.Place(inputs, new()));
-            whole = process.Neighbours == 0 ? Whiten(process.Whole) : null;
+            (whole, left) = (process.Neighbours == 0 ? Whiten(process.Whole) : default((Panels, double[])?), Statistics.Filled(points.Rows, 1.0));
             noise = process.Nugget + (process.Noise is { } own ? Statistics.Quantile([.. own.Order()], 0.5) / process.Scale : 0);
         }
 
-        public double[] Of(int run)
+        /// <summary>One more column of the Cholesky factor of the correlations, whose squares are the shares.</summary>
+        public double[] Of(int run, bool make)
+        {
+            (double[] correlation, double blur) = correlations.GetOrAdd(run, Correlate);
+            (double[] column, double[] shares) = ([.. correlation], new double[points.Rows]);
+            foreach (double[] earlier in made)
+                Statistics.AddScaled(column, -earlier[run], earlier);
+            double inverse = 1 / Math.Sqrt(left[run] + blur);
+            for (int i = 0; i < shares.Length; i++)
+            {
+                column[i] = Math.Clamp(column[i] * inverse, -Math.Sqrt(left[i]), Math.Sqrt(left[i]));
+                shares[i] = column[i] * column[i] / left[i];
+            }
+
+            for (int i = 0; make && i < shares.Length; i++)
+                left[i] = Math.Max(left[i] * (1 - shares[i]), 1e-8);
+            if (make)
+                made.Add(column);
+            return shares;
+        }
+
+        /// <summary>Each point's posterior correlation with one of them, and a run's noise over the variance there.</summary>
+        private (double[], double) Correlate(int run)
         {
             double[] point = [.. Enumerable.Range(0, points.Columns).Select(d => points[run, d])];
             (Panels whitened, double[] variance) = whole ?? Whiten(process.Near(point, new(kernel)));
-            (double[] shares, double[] prior, Panels repeated) = (new double[points.PaddedRows], new double[points.PaddedRows], new());
-            repeated.Resize(points.Rows, points.Columns);
-            for (int d = 0; d < point.Length; d++)
-                repeated.SetColumn(d, Statistics.Filled(points.Rows, point[d]));
-            kernel.Pairs(points, repeated, prior);
-            kernel.Algebra.Multiply(whitened, [.. Enumerable.Range(0, whitened.Columns).Select(k => whitened[run, k])], shares);
+            (double[] explained, double[] prior, Panels repeated) = (new double[points.PaddedRows], new double[points.PaddedRows], repeats.TryTake(out Panels? free) ? free : new(points.Rows, points.Columns));
             for (int i = 0; i < points.Rows; i++)
-                shares[i] = Math.Min(1, Statistics.Square(prior[i] - shares[i]) / (variance[i] * (variance[run] + noise)));
-            return shares;
+            {
+                for (int d = 0; d < point.Length; d++)
+                    repeated[i, d] = point[d];
+            }
+
+            kernel.Pairs(points, repeated, prior);
+            repeats.Add(repeated);
+            kernel.Algebra.Multiply(whitened, [.. Enumerable.Range(0, whitened.Columns).Select(k => whitened[run, k])], explained);
+            for (int i = 0; i < points.Rows; i++)
+                prior[i] = (prior[i] - explained[i]) / Math.Sqrt(variance[i] * variance[run]);
+            return (prior[..points.Rows], noise / variance[run]);
         }
 
         private (Panels, double[]) Whiten(Conditioned gp)

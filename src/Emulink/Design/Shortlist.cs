@@ -13,10 +13,12 @@ internal sealed class Shortlist
     private const int Weighed = 60;
 
     private readonly Table candidates;
-    private readonly double[] need, safety;
+    private readonly double[][] coordinates;
+
+    // For each candidate: its need, its safety from failure, its squared distance from the finished runs, and how far it is from the rest of the batch.
+    private readonly double[] need, safety, room, apart;
     private readonly Overlap overlap;
     private readonly bool summed;
-    private readonly Dictionary<int, double[]> overlaps = [];
     private readonly Workers workers;
     private (int Position, double Worth)? best;
 
@@ -26,14 +28,18 @@ internal sealed class Shortlist
         (this.candidates, this.summed, this.workers) = (candidates, summed, workers);
         Domain domain = track.Domain!;
         (double[][] worked, double[][] failed) = (domain.Coordinates(track.Worked), domain.Coordinates(track.Failed));
-        double[][] taken = track.Fit!.Surrogate.IsRandom ? [] : [.. worked, .. failed, .. domain.Coordinates(track.Pending)];
-        safety = Array.ConvertAll(domain.Coordinates(candidates), point => Spacing.Nearest(point, taken).Squared < 1e-14 ? 0 : Spacing.Safety(point, worked, failed));
+        (coordinates, bool repeats) = (domain.Coordinates(candidates), track.Fit!.Surrogate.IsRandom);
+        room = Array.ConvertAll(coordinates, point => Math.Min(Spacing.Nearest(point, worked).Squared, Spacing.Nearest(point, failed).Squared));
+        safety = [.. coordinates.Select((point, i) => room[i] < 1e-14 && !repeats ? 0 : Spacing.Safety(point, worked, failed))];
+        apart = Statistics.Filled(candidates.RowCount, 1.0);
+        foreach (double[] point in domain.Coordinates(track.Pending))
+            KeepAwayFrom(point);
         this.need = [.. need.Select((own, i) => (double.IsFinite(own) ? own + 1e-200 : 0) * (failed.Length > 0 ? safety[i] : 1))];
 
         Table unseen = track.Unseen;
         overlap = new(track.Fit.Surrogate, Features.Of(unseen.RowCount > 0 ? candidates.Append(unseen) : candidates, track.Fit.Surrogate.Inputs), workers);
-        foreach (double[] shares in workers.Map(unseen.RowCount, k => overlap.Of(candidates.RowCount + k)))
-            Lower(shares);
+        for (int k = 0; k < unseen.RowCount; k++)
+            Make(candidates.RowCount + k);
     }
 
     /// <summary>What the best run would remove.</summary>
@@ -45,28 +51,34 @@ internal sealed class Shortlist
         int position = (best ??= Best()).Position;
         if (position < 0)
             return null;
-        Lower(overlaps.GetValueOrDefault(position) ?? overlap.Of(position));
-        (safety[position], best) = (0, null);
+        Make(position);
+        KeepAwayFrom(coordinates[position]);
+        best = null;
         return candidates.Rows([position]);
     }
 
-    private void Lower(double[] shares)
+    /// <summary>A smooth GP would gain from two runs side by side, as they give a slope, but only if it is exactly right.</summary>
+    private void KeepAwayFrom(double[] point)
     {
+        for (int i = 0; i < apart.Length; i++)
+            apart[i] = Math.Min(apart[i], 4 * Spacing.SquaredDistance(coordinates[i], point) / (room[i] + 1e-14));
+    }
+
+    private void Make(int position)
+    {
+        double[] shares = overlap.Of(position, make: true);
         for (int i = 0; i < need.Length; i++)
             need[i] *= Math.Max(1 - shares[i], 1e-6);
     }
 
     private (int, double) Best()
     {
-        int[] order = [.. Enumerable.Range(0, need.Length).Where(i => safety[i] > 0).OrderByDescending(i => need[i])];
+        int[] order = [.. Enumerable.Range(0, need.Length).Where(i => safety[i] * apart[i] > 0).OrderByDescending(i => need[i] * apart[i])];
         if (order.Length == 0 || !summed)
             return order.Length == 0 ? (-1, 0) : (order[0], need[order[0]]);
 
         // The neediest points, and ever more thinly the rest, since the best run often lies among needy points and not on one.
         int[] weighed = [.. Enumerable.Range(0, Weighed).Select(k => Math.Max(k, (int)Math.Pow(order.Length / 2.0, (double)k / Weighed))).Where(rank => rank < order.Length).Select(rank => order[rank]).Distinct()];
-        int[] fresh = [.. weighed.Where(i => !overlaps.ContainsKey(i))];
-        foreach ((int i, double[] shares) in fresh.Zip(workers.Map(fresh.Length, k => overlap.Of(fresh[k]))))
-            overlaps[i] = shares;
-        return weighed.Select(i => (i, Worth: safety[i] * Statistics.Dot(need, overlaps[i]))).MaxBy(pair => pair.Worth);
+        return workers.Map(weighed.Length, k => (weighed[k], Worth: safety[weighed[k]] * apart[weighed[k]] * Statistics.Dot(need, overlap.Of(weighed[k])))).MaxBy(pair => pair.Worth);
     }
 }

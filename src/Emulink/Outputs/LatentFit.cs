@@ -27,6 +27,7 @@ internal sealed record LatentFit(RandomResponse Response, ProcessFit[] Latents, 
                 means[k][i] = start[k];
         }
 
+        Smooth(means[0], variances[0], recipe, inputs, workers);
         ProcessFit[] latents = new ProcessFit[count];
         double[] expected = new double[n], divergence = new double[count];
         double bound = double.NegativeInfinity;
@@ -55,6 +56,20 @@ internal sealed record LatentFit(RandomResponse Response, ProcessFit[] Latents, 
         }
 
         return new(response, latents, bound);
+    }
+
+    /// <summary>Takes the noise out of the first latent's start with a GP of constant noise. Started on the runs themselves, it would find none.</summary>
+    private static void Smooth(double[] means, double[] variances, Recipe recipe, double[][] inputs, Workers workers)
+    {
+        if (!means.AsSpan().ContainsAnyExcept(means[0]))
+            return;
+        ProcessFit plain = ProcessFit.Search(recipe with { FitNugget = true }, inputs, [.. means], null, workers);
+        double noise = plain.Process.Scale * plain.Process.Nugget;
+        for (int i = 0; i < means.Length; i++)
+        {
+            double pull = Math.Min(1, noise / plain.LeftOutVariance[i]);
+            (means[i], variances[i]) = (double.Lerp(means[i], plain.LeftOutMean[i], pull), variances[i] + (noise * (1 - pull)));
+        }
     }
 
     /// <summary>Moves one point's estimates towards the expected slope and curvature of its log-likelihood, and returns the expected value.</summary>

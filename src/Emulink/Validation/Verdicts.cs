@@ -55,7 +55,7 @@ internal static class Verdicts
     {
         if (score.Accuracy is { } accuracy)
             return Invariant($"gets the right class in {100 * accuracy:F0}% of unseen runs");
-        string error = score.Nrmse is { } share ? Invariant($"{100 * share:0.0##}% of its range") : Invariant($"{score.Rmse:G3}");
+        string error = score.Nrmse is { } share ? $"{Spelling.Percent(share)} of its range" : Invariant($"{score.Rmse:G3}");
         string noise = score.Checks.Any(check => check.NoiseVariance > 0) ? ", the simulator's own noise included" : "";
         return Invariant($"typically errs by {error} on unseen runs{noise}, and its 95% intervals hold {100 * score.Coverage95:F0}% of them");
     }

@@ -29,7 +29,7 @@ public class DesignTests
         model = model with { Runs = model.Runs.Rows(Enumerable.Range(0, 21).Where(i => i is < 10 or > 17)) };
         Table next = new Network(model).Suggest(3, new() { Criterion = criterion, Fit = new() { Kind = kind, Solver = solver, Iterations = 30 } });
         Assert.InRange(next["x"][0], 0.5, 0.85);
-        Assert.True(next["x"].Order().Zip(next["x"].Order().Skip(1), (a, b) => b - a).Min() > 0.03, "A batch is spread out.");
+        Assert.True(next["x"].Order().Zip(next["x"].Order().Skip(1), (a, b) => b - a).Min() > 0.03, string.Join(", ", next["x"]));
     }
 
     [Fact]

@@ -32,7 +32,7 @@ public class AwkwardRunsTests
     public void Units_change_nothing_but_the_units(EmulatorKind kind)
     {
         PredictedColumn plain = Quick(Runs, kind).Predict(Test)["y"];
-        foreach ((double factor, double offset) in new[] { (1e-15, 0), (1e12, 0), (1, 1e7) })
+        foreach ((double factor, double offset) in new[] { (1e-15, 0.0), (1e12, 0), (1, 1e7) })
         {
             Table Convert(Table table) => table.Names.Aggregate(table, (so, name) => so.With(name, so[name].Select(value => (value * factor) + offset)));
             PredictedColumn converted = Quick(Convert(Runs), kind).Predict(Convert(Test))["y"];

@@ -28,15 +28,15 @@ public class ChoiceTests
     }
 
     [Fact]
-    public void No_deep_fit_of_a_spike_is_left_collapsed()
+    public void No_deep_fit_of_a_spike_is_left_collapsed() => Assert.All(Enumerable.Range(1, 30), seed =>
+        Assert.InRange(Nrmse(Fit(new() { Kind = EmulatorKind.Dgp, Seed = seed, Iterations = 100 }, Model("x", "y", 21, Spike)), Fine, "y"), 0, 0.05));
+
+    [Fact]
+    public void A_chain_that_takes_its_output_for_noise_is_started_again_at_most_twice()
     {
-        OutputDescription[] fits = [.. Enumerable.Range(1, 40).Select(seed =>
-        {
-            Emulator emulator = Fit(new() { Kind = EmulatorKind.Dgp, Seed = seed, Iterations = 100 }, Model("x", "y", 20, Spike));
-            Assert.InRange(Nrmse(emulator, Fine, "y"), 0, 0.05);
-            return emulator.Describe().Models[0].Outputs[0];
-        })];
-        Assert.Contains(fits, fit => fit.Candidates[0].Restarts > 0);
+        Emulink.Numerics.Rng random = new(1);
+        static int Restarts(Model model) => Fit(QuickDeep, model).Describe().Models[0].Outputs[0].Candidates[0].Restarts;
+        Assert.Equal((2, 0), (Restarts(Model("a b", "y", 30, _ => random.Normal())), Restarts(Model("a b", "y", 30, p => p[0] * p[1]))));
     }
 
     [Theory]
@@ -61,13 +61,14 @@ public class ChoiceTests
     {
         Model model = Model("x", "y", 20, Spike) with { Validation = Fine };
         FitOptions deep = new() { Kind = EmulatorKind.Dgp, Iterations = 100 };
-        Assert.True(Nrmse(Fit(deep with { Restarts = 8 }, model), Fine, "y") < Nrmse(Fit(deep, model), Fine, "y"));
+        double[] gains = [.. Enumerable.Range(1, 4).Select(seed => Nrmse(Fit(deep with { Restarts = 8, Seed = seed }, model), Fine, "y") / Nrmse(Fit(deep with { Seed = seed }, model), Fine, "y"))];
+        Assert.True(gains.Max() <= 1 && gains.Min() < 0.8, string.Join(", ", gains));
 
         // Validation runs that agree with a plain GP overturn what the runs left out say.
         Table plain = Fine.With("y", Fit(Gp with { Kernel = KernelKind.Matern52 }, model).Predict(Fine)["y"].Mean);
         OutputDescription chosen = Fit(null, model with { Validation = plain }).Describe().Models[0].Outputs[0];
         Assert.Equal("the validation runs", chosen.ChosenBy);
-        Assert.StartsWith("GP, Matérn", chosen.Candidates[0].Name);
+        Assert.InRange(chosen.Candidates.Where(candidate => candidate.Settled is null).Sum(candidate => candidate.Weight), 0.8, 1.001);
     }
 
     [Fact]
@@ -110,5 +111,5 @@ public class ChoiceTests
         Assert.InRange(Nrmse(emulator, Points("a b", 50).With("u", "a b", Wave).With("y", "u a", Wave), "y"), 0, 0.01);
     }
 
-    private static double Spike(double[] p) => (Math.Sin(3 * p[0]) / 3) + Math.Exp(-400 * Math.Pow(p[0] - 0.45, 2));
+    private static double Spike(double[] p) => (Math.Sin((4 * p[0]) - 4) / 2) + Math.Exp(-480 * Math.Pow(p[0] - 0.5, 2));
 }

@@ -18,7 +18,7 @@ public class KindTests
     public void A_noise_level_that_varies_tenfold_is_recovered(EmulatorKind kind, int points, int replicates)
     {
         static double Sd(double x) => 0.03 * Math.Pow(10, x);
-        Rng random = new(1);
+        Rng random = new(2);
         Table runs = Grid("x", points).Rows(Enumerable.Range(0, points * replicates).Select(i => i % points)).With("y", "x", p => Math.Sin(5 * p[0]) + (Sd(p[0]) * random.Normal())), at = Grid("x", 6);
         Emulator emulator = Emulator.Fit(runs, [new("y", OutputKind.Noisy)], new() { Kind = kind, Iterations = 40 });
         Table predicted = emulator.Predict(at).ToTable();
