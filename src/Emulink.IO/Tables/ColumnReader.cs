@@ -35,6 +35,9 @@ internal sealed class ColumnReader(string[] names, DecimalMarks marks)
         return numbers;
     }
 
+    /// <summary>One cell of a column in which not all are numbers. A missing one is NaN.</summary>
+    public double Number(CellBlock block, int row, int column) => Unusual(block, row, column, required: false);
+
     /// <summary>A column of classes, with missing ones empty. An input has none missing, so there NA is a class if it is quoted or declared.</summary>
     public string[] Classes(CellBlock block, int column, Input? input)
     {

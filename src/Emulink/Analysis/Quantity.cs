@@ -23,8 +23,7 @@ internal sealed record Quantity(string Name, Outlet Outlet, int? Column)
     public static Quantity Find(Emulator emulator, string name)
     {
         Dictionary<string, Quantity> all = All(emulator);
-        Guard.That(all.TryGetValue(name, out Quantity? found), $"'{name}' is not an output. {Spelling.Suggest(name, all.Keys)}");
-        return found;
+        return all[Spelling.Match(name, all.Keys) ?? throw new InputException($"'{name}' is not an output. {Spelling.Suggest(name, all.Keys)}")];
     }
 
     /// <summary>Refuses a whole field or category.</summary>

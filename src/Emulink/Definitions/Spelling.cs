@@ -15,6 +15,10 @@ internal static class Spelling
             .FirstOrDefault().Name;
     }
 
+    /// <summary>The known name that is spelt so or, failing that, the only one that differs in case alone.</summary>
+    public static string? Match(string name, IEnumerable<string> known) =>
+        known.Contains(name) ? name : known.Where(other => other.Equals(name, StringComparison.OrdinalIgnoreCase)).ToArray() is [var only] ? only : null;
+
     /// <summary>A sentence that offers the nearest name, or else lists the choices.</summary>
     public static string Suggest(string name, IReadOnlyCollection<string> known) =>
         Nearest(name, known) is { } nearest ? $"Did you mean '{nearest}'?" : $"The choices are {List(known)}.";

@@ -41,6 +41,9 @@ internal sealed class Forecaster
         (pointWidth, resultWidth) = (emulator.Inputs.Sum(input => input.TableColumns.Count), plan.Outlets.Sum(outlet => outlet.Columns.Count));
     }
 
+    /// <summary>Whether simulator noise, its own or an earlier model's, is in the number that an outlet gives.</summary>
+    public bool IsNoisy(Outlet outlet) => noisy[Array.IndexOf(plan.Outlets, outlet)];
+
     public Prediction Predict(Points points, PredictOptions options, CancellationToken cancellation, Inspector? inspect = null)
     {
         Workers workers = new(options.Threads, cancellation);

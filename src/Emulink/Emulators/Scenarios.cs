@@ -12,14 +12,14 @@ internal static class Scenarios
     public static Distribution DistributionOf(Emulator emulator, Input input) =>
         emulator.StatedDistributions.GetValueOrDefault(input.Name) ?? Distribution.Uniform(input.Low!.Value, input.High!.Value);
 
-    /// <summary>Classes are equally likely, and a field is one of those among the runs. <paramref name="unit"/> has a column for each input.</summary>
-    public static Points At(Emulator emulator, double[][] unit) => new([.. emulator.Inputs.SelectMany((input, k) =>
+    /// <summary>Classes are equally likely, and a field is one of those among the runs. <paramref name="unit"/> has a column for each input, and <paramref name="laws"/> replaces the numbers' distributions.</summary>
+    public static Points At(Emulator emulator, double[][] unit, Func<Input, Distribution>? laws = null) => new([.. emulator.Inputs.SelectMany((input, k) =>
     {
         int[] Choose(int among) => Array.ConvertAll(unit[k], u => Math.Min((int)(u * among), among - 1));
         if (input.IsCategory)
             return input.Classes.Select((_, c) => Array.ConvertAll(Choose(input.Classes.Count), chosen => chosen == c ? 1.0 : 0));
         if (!input.IsField)
-            return [Array.ConvertAll(unit[k], DistributionOf(emulator, input).Quantile)];
+            return [Array.ConvertAll(unit[k], (laws?.Invoke(input) ?? DistributionOf(emulator, input)).Quantile)];
         Use use = emulator.Uses.First(one => one.Inputs.Contains(input.Name));
         Table runs = emulator.ModelOf(use).Model.Runs;
         int[] rows = Choose(runs.RowCount);

@@ -1,3 +1,5 @@
+using Emulink.Numerics;
+
 namespace Emulink.Networks;
 
 /// <summary>Points at which to predict: a column of means for each input slot of a plan, and one of variances where an input is uncertain.</summary>
@@ -56,6 +58,9 @@ internal sealed record Points(double[][] Means, double[]?[] Variances)
             : throw new InputException($"{table.Where(row)}, column '{column}': no run has the class '{cell}'. {Spelling.Suggest(cell, classes)}"))];
     }
 
+    /// <summary>The points in these rows.</summary>
+    public Points At(int[] rows) => new(Array.ConvertAll(Means, column => column.At(rows)), Array.ConvertAll(Variances, column => column is null ? null : column.At(rows)));
+
     /// <summary>Puts a batch of the points, from <paramref name="start"/> on, into a frame.</summary>
     public void Load(Frame frame, int start)
     {
@@ -71,7 +76,7 @@ internal sealed record Points(double[][] Means, double[]?[] Variances)
     }
 
     /// <summary>Calls <paramref name="body"/> in parallel with each batch loaded in a frame of the plan, and the row at which it starts.</summary>
-    public void InBatches(Plan plan, Numerics.Workers workers, Action<Frame, int> body) => workers.For((Count + Frame.Capacity - 1) / Frame.Capacity, batch =>
+    public void InBatches(Plan plan, Workers workers, Action<Frame, int> body) => workers.For((Count + Frame.Capacity - 1) / Frame.Capacity, batch =>
     {
         Frame frame = plan.Rent();
         frame.Quiet = false;

@@ -61,6 +61,9 @@ internal static class Statistics
 
     public static double NormalCdf(double z) => 0.5 * SpecialFunctions.Erfc(-z / Constants.Sqrt2);
 
+    /// <summary>The logarithm of <see cref="NormalCdf"/>, which goes on falling where that underflows.</summary>
+    public static double LogNormalCdf(double z) => z > -30 ? Math.Log(NormalCdf(z)) : (-0.5 * z * z) - LogRootTwoPi - Math.Log(-z);
+
     public static double NormalQuantile(double level) => -Constants.Sqrt2 * SpecialFunctions.ErfcInv(2 * level);
 
     /// <summary>log(1 + x), accurate near 0, which <c>double.LogP1</c> is not.</summary>

@@ -21,6 +21,25 @@ internal sealed record CategoryResponse(int Classes) : RandomResponse
     public override void Moments(ReadOnlySpan<double> means, ReadOnlySpan<double> variances, bool quiet, Span<double> mean, Span<double> variance) =>
         Probabilities(means, variances, mean[..Classes], variance[..Classes]);
 
+    /// <summary>Under the same rule as the moments, with ∂p_c / ∂score_k = p_c ([c = k] - p_k).</summary>
+    public override void Differentiate(ReadOnlySpan<double> means, ReadOnlySpan<double> variances, Partials partials)
+    {
+        (double[][] nodes, double[] weights) = Rule(means.Length);
+        Span<double> latents = stackalloc double[means.Length], p = stackalloc double[Classes], mean = stackalloc double[Classes];
+        Probabilities(means, variances, mean, p);
+        for (int q = 0; q < nodes.Length; q++)
+        {
+            for (int k = 0; k < latents.Length; k++)
+                latents[k] = means[k] + (Math.Sqrt(variances[k]) * nodes[q][k]);
+            Softmax(latents, p);
+            for (int k = 0, scored = Classes - latents.Length; k < latents.Length; k++, scored++)
+            {
+                for (int c = 0; c < Classes; c++)
+                    partials[c, k] += Slope.OfNode(weights[q] * p[c] * ((c == scored ? 1 : 0) - p[scored]), p[c] - mean[c], nodes[q][k], Math.Sqrt(variances[k]));
+            }
+        }
+    }
+
     public override void Draw(ReadOnlySpan<double> latents, double normal, Span<double> value)
     {
         Softmax(latents, value[..Classes]);
@@ -88,6 +107,10 @@ internal sealed record FixedClassResponse(int Classes, int Class) : Response
     {
         variance[..Classes].Clear();
         Draw(means, 0, mean);
+    }
+
+    public override void Differentiate(ReadOnlySpan<double> means, ReadOnlySpan<double> variances, Partials partials)
+    {
     }
 
     public override void Draw(ReadOnlySpan<double> latents, double normal, Span<double> value)

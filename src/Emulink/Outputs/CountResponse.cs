@@ -21,6 +21,26 @@ internal sealed record CountResponse(CountFamily Family) : RandomResponse
         variance[0] = quiet ? square * ((((kept * kept) + zeroVariance) * RateSpread(variances[0])) + zeroVariance) : law.Variance;
     }
 
+    /// <summary>With the rate r, the dispersion d and the extra zeros z: mean = (1 - z) r, and variance = mean (1 + r (d + z)).</summary>
+    public override void Differentiate(ReadOnlySpan<double> means, ReadOnlySpan<double> variances, Partials partials)
+    {
+        (_, double r, double d, double z) = Law(1, means, variances).Law;
+        double kept = 1 - z, spread = RateSpread(variances[0]), byDispersion = kept * r * r, open = variances[0] < 20 ? 1 : 0;
+        double rateByMean = Math.Abs(means[0] + (Math.Min(variances[0], 20) / 2)) < 50 ? r : 0, byRate = kept * (1 + (2 * r * (d + z)));
+        partials[0, 0] += new Slope(kept * rateByMean, open * kept * rateByMean / 2, byRate * rateByMean, open * ((byRate * rateByMean / 2) + (byDispersion * (1 + d))));
+        if (IsDispersed && means[1] + (variances[1] / 2) is < 10 and double logDispersion)
+        {
+            double growth = byDispersion * (1 + spread) * Math.Exp(logDispersion);
+            partials[0, 1] += new Slope(0, 0, growth, growth / 2);
+        }
+
+        if (!IsInflated)
+            return;
+        Partials chance = new(2, 1);
+        new CategoryResponse(2).Differentiate(means[^1..], variances[^1..], chance);
+        partials[0, Latents - 1] += chance[1, 0].Then(new(-r, 0, byDispersion - (r * (1 + (r * (d + z)))), 0));
+    }
+
     public override void AddTo(Mixture mixture, double weight, ReadOnlySpan<double> means, ReadOnlySpan<double> variances) => mixture.Add(Law(weight, means, variances).Law);
 
     public override void Draw(ReadOnlySpan<double> latents, double normal, Span<double> value)

@@ -15,6 +15,13 @@ internal sealed record NoisyResponse(double Offset, double Scale) : RandomRespon
     public override void Moments(ReadOnlySpan<double> means, ReadOnlySpan<double> variances, bool quiet, Span<double> mean, Span<double> variance) =>
         (mean[0], variance[0]) = (Offset + (Scale * means[0]), Scale * Scale * (variances[0] + (quiet ? 0 : Noise(means[1] + (variances[1] / 2)))));
 
+    public override void Differentiate(ReadOnlySpan<double> means, ReadOnlySpan<double> variances, Partials partials)
+    {
+        double logNoise = means[1] + (variances[1] / 2), growth = logNoise < 20 ? Scale * Scale * Math.Exp(logNoise) : 0;
+        partials[0, 0] += Slope.Scaling(Scale);
+        partials[0, 1] += new Slope(0, 0, growth, growth / 2);
+    }
+
     public override void AddTo(Mixture mixture, double weight, ReadOnlySpan<double> means, ReadOnlySpan<double> variances)
     {
         for (int k = 0; k < Levels.Nodes.Length; k++)

@@ -21,6 +21,9 @@ internal abstract record Response
     /// <summary>The mean and variance for independent normal latents. If <paramref name="quiet"/>, the simulator's own noise is left out.</summary>
     public abstract void Moments(ReadOnlySpan<double> means, ReadOnlySpan<double> variances, bool quiet, Span<double> mean, Span<double> variance);
 
+    /// <summary>Adds the derivatives of <see cref="Moments"/>, with the noise, by the latents' means and variances.</summary>
+    public abstract void Differentiate(ReadOnlySpan<double> means, ReadOnlySpan<double> variances, Partials partials);
+
     /// <summary>Adds the whole predictive distribution to a mixture. A category has none apart from its probabilities.</summary>
     public virtual void AddTo(Mixture mixture, double weight, ReadOnlySpan<double> means, ReadOnlySpan<double> variances)
     {

@@ -1,3 +1,4 @@
+using Emulink.Numerics;
 using Emulink.Processes;
 
 namespace Emulink.Outputs;
@@ -13,6 +14,12 @@ internal sealed record SmoothResponse(double Offset, double Scale, Bend Bend = d
     {
         (double m, double v) = Scale == 0 ? (0, 0) : Bend.Carry(means[0], variances[0], undo: true);
         (mean[0], variance[0]) = (Offset + (Scale * m), Scale * Scale * v);
+    }
+
+    public override void Differentiate(ReadOnlySpan<double> means, ReadOnlySpan<double> variances, Partials partials)
+    {
+        if (Scale != 0)
+            partials[0, 0] += Bend.CarrySlope(means[0], variances[0], undo: true).Then(Slope.Scaling(Scale));
     }
 
     public override void AddTo(Mixture mixture, double weight, ReadOnlySpan<double> means, ReadOnlySpan<double> variances) =>

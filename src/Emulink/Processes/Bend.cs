@@ -83,6 +83,22 @@ internal readonly struct Bend
         return (centre + shift, Math.Max(0, squares - (shift * shift)));
     }
 
+    /// <summary>The derivatives of <see cref="Carry"/>.</summary>
+    public Slope CarrySlope(double mean, double variance, bool undo)
+    {
+        if (IsStraight || variance == 0)
+            return Numerics.Slope.Scaling(undo ? 1 / Slope(Undo(mean)) : Slope(mean));
+        (double sd, double centre, Slope sum) = (Math.Sqrt(variance), Carry(mean, variance, undo).Mean, default);
+        Quadrature rule = RuleFor(mean, sd, undo);
+        for (int i = 0; i < rule.Nodes.Length; i++)
+        {
+            double at = mean + (sd * rule.Nodes[i]), value = undo ? Undo(at) : Apply(at);
+            sum += Numerics.Slope.OfNode(rule.Weights[i] * (undo ? 1 / Slope(value) : Slope(at)), value - centre, rule.Nodes[i], sd);
+        }
+
+        return sum;
+    }
+
     /// <summary>Three nodes where the map is nearly straight across the normal, and more elsewhere.</summary>
     public Quadrature RuleFor(double mean, double sd, bool undo) => sd * Math.Abs(strength) * (undo ? 1 : Slope(mean)) < 0.03 ? Narrow : Wide;
 }

@@ -1,0 +1,62 @@
+using Emulink.Analysis;
+using Emulink.Numerics;
+
+namespace Emulink;
+
+/// <summary>How to calibrate.</summary>
+public sealed record CalibrateOptions : RunOptions
+{
+    /// <summary>One row, with a column for each input whose value is known.</summary>
+    public Table? Fixed { get; init; }
+
+    /// <summary>How many posterior draws to give. More also search harder. Default: 4,000.</summary>
+    public int Draws { get; init => field = Guard.Between(value, 1, 1_000_000, "The number of draws")!.Value; } = 4000;
+
+    /// <summary>The probability inside each interval. Default: 0.95.</summary>
+    public double Level { get; init => field = Guard.Level(value); } = 0.95;
+}
+
+/// <summary>The inputs that agree with some observations.</summary>
+public sealed class Calibration
+{
+    internal Calibration(Table draws, IReadOnlyDictionary<string, Posterior> inputs, IReadOnlyList<string> warnings) => (Draws, Inputs, Warnings) = (draws, inputs, warnings);
+
+    /// <summary>A row for each draw and a column for each input, fixed ones too, so that one can predict there.</summary>
+    public Table Draws { get; }
+
+    /// <summary>Each input that was free. A category has NAME_p_CLASS for each class, whose mean is its probability, and a field has its columns.</summary>
+    public IReadOnlyDictionary<string, Posterior> Inputs { get; }
+
+    /// <summary>Chains that disagree, observations that no inputs fit, and draws outside a model's runs.</summary>
+    public IReadOnlyList<string> Warnings { get; }
+}
+
+/// <summary>What the observations leave of the doubt about one input.</summary>
+public sealed class Posterior
+{
+    internal Posterior(double[] draws, double level, Convergence convergence)
+    {
+        double[] sorted = [.. draws.Order()];
+        (Mean, Sd) = Statistics.MeanAndSd(sorted);
+        (Lower, Upper) = (Statistics.Quantile(sorted, (1 - level) / 2), Statistics.Quantile(sorted, (1 + level) / 2));
+        (RHat, EffectiveSize) = (convergence.RHat, Math.Min(convergence.EffectiveSize, draws.Length));
+    }
+
+    /// <summary>The mean of the draws. Where there are several modes, it may lie between them.</summary>
+    public double Mean { get; }
+
+    /// <summary>Their standard deviation.</summary>
+    public double Sd { get; }
+
+    /// <summary>The low end of the central interval.</summary>
+    public double Lower { get; }
+
+    /// <summary>Its high end.</summary>
+    public double Upper { get; }
+
+    /// <summary>How much the chains disagree: 1 if not at all. Above 1.05, the draws cannot be trusted.</summary>
+    public double RHat { get; }
+
+    /// <summary>Roughly how many independent draws these are worth.</summary>
+    public double EffectiveSize { get; }
+}

@@ -1,0 +1,52 @@
+using Emulink.Networks;
+using Emulink.Numerics;
+
+namespace Emulink.Analysis;
+
+/// <summary>Runs <see cref="Tempering"/> on a network and its observations until the chains agree, and says what came of it.</summary>
+internal static class Calibrator
+{
+    private const int FewestParticles = 2048, MostRounds = 8, CheckedDraws = 512;
+    private const double Settled = 1.01, Doubtful = 1.05;
+
+    public static Calibration Run(Emulator emulator, Table observations, CalibrateOptions options, Meter meter, CancellationToken cancellation)
+    {
+        (Workers workers, Rng random, List<string> warnings) = (new(options.Threads, cancellation), new(options.Seed), []);
+        (InputSpace space, Misfit misfit) = (new(emulator, options.Fixed), new(emulator, observations, workers, warnings.Add));
+        (string Name, int Slot)[] unknowns = [.. space.Free.SelectMany(inlet =>
+            (inlet.Input.IsCategory ? inlet.Input.Classes.Select(name => $"{inlet.Input.Name}_p_{name}") : inlet.Input.TableColumns).Select((name, k) => (name, inlet.Slot + k)))];
+        int perChain = ((Math.Max(options.Draws, FewestParticles) - 1) / Tempering.Chains) + 1;
+        Guard.That((long)options.Draws * emulator.Plan(Linking.Moments).InputSlots <= Limits.Cells, $"{options.Draws:N0} draws of so many inputs are too many to hold. Ask for fewer draws.");
+        Tempering sampler = new(
+            [.. Enumerable.Range(0, Tempering.Chains).SelectMany(chain => space.Spread(perChain, random.Branch(-1 - chain)))],
+            [.. space.Free.Select((_, axis) => space.LawOf(axis) is { IsBounded: false })],
+            misfit.Imputations,
+            (rows, imputations) => misfit.LogLikelihood(space.At(rows), imputations),
+            random.Branch(0),
+            workers);
+        sampler.Temper(Meter.Part(meter.Advance, 0.6));
+
+        (Points all, Convergence[] convergence, int rounds) = (null!, [], 0);
+        while (rounds == 0 || (rounds < MostRounds && convergence.Any(one => one.RHat > Settled)))
+        {
+            sampler.Mix();
+            all = space.At(sampler.Rows);
+            convergence = workers.Map(unknowns.Length, k => Convergence.Of(all.Means[unknowns[k].Slot], Tempering.Chains));
+            meter.Advance(0.4 / MostRounds);
+            rounds++;
+        }
+
+        int[] order = random.Permutation(all.Count);
+        (Points draws, Points few) = (all.At(order[..options.Draws]), all.At(order[..CheckedDraws]));
+        if (unknowns.Where((_, k) => convergence[k].RHat > Doubtful).Select(unknown => unknown.Name).ToArray() is { Length: > 0 } unsettled)
+            warnings.Add(FormattableString.Invariant($"The chains disagree about {Spelling.List(unsettled)} (R-hat up to {convergence.Max(one => one.RHat):F2}), so these draws cannot be trusted. Ask for more draws, fix some inputs, or check that no sd is too small."));
+        if (misfit.Implausibility(few).MinBy(gap => gap.Value) is var best && best.Value > misfit.UsualCutoff)
+            warnings.Add(FormattableString.Invariant($"Even the best draws miss '{best.Output}' by {best.Value:G3} standard deviations, so they are only the least bad inputs. {HistoryMatcher.Mend}"));
+        warnings.AddRange(Extrapolation.Warnings(emulator, few, options, cancellation));
+        meter.Advance(1);
+        return new(
+            space.ToTable(draws),
+            new OrderedDictionary<string, Posterior>(unknowns.Select((unknown, k) => KeyValuePair.Create(unknown.Name, new Posterior(draws.Means[unknown.Slot], options.Level, convergence[k])))),
+            warnings);
+    }
+}

@@ -1,0 +1,58 @@
+using Emulink.Networks;
+using Emulink.Numerics;
+
+namespace Emulink.Analysis;
+
+/// <summary>Observations of one output that are judged together, since they share the emulator's error.</summary>
+internal abstract class Observed(Outlet outlet)
+{
+    public Outlet Outlet => outlet;
+
+    /// <summary>Whether it must tell simulator noise from the emulator's error.</summary>
+    public virtual bool NeedsQuiet => false;
+
+    /// <summary>How many comparisons <see cref="Implausibility"/> takes the worst of.</summary>
+    public virtual int Comparisons => 1;
+
+    /// <summary>The log-likelihood under one imputation, up to a constant. The second frame has the simulators' noise left out, if that is needed.</summary>
+    public abstract double LogLikelihood(Frame frame, Frame quiet, int imputation, int point);
+
+    /// <summary>The largest gap between an observation and the prediction over all imputations, in standard deviations.</summary>
+    public abstract double Implausibility(Frame frame, Frame quiet, int point);
+
+    protected static double Gap(double difference, double variance) => difference == 0 ? 0 : Math.Min(Math.Abs(difference) / Math.Sqrt(variance), Limits.Magnitude);
+}
+
+/// <summary>The measurements of one column, each with an error of its own. The discrepancy, a variance too, is common to them.</summary>
+internal sealed record Readings(int Column, double[] Values, double[] Variances, double Discrepancy)
+{
+    /// <summary>Keeps an exact measurement from dividing by 0.</summary>
+    public const double LeastVariance = 1e-300;
+
+    /// <summary>Their weighted mean and its variance, when each also has this much noise.</summary>
+    public (double Value, double Variance) Merge(double noise)
+    {
+        double least = Variances.Min() + noise + LeastVariance, total = 0, shift = 0;
+        for (int j = 0; j < Values.Length; j++)
+        {
+            double weight = least / (Variances[j] + noise + LeastVariance);
+            (total, shift) = (total + weight, shift + (weight * (Values[j] - Values[0])));
+        }
+
+        return (Values[0] + (shift / total), least / total);
+    }
+
+    /// <summary>The log-likelihood of their scatter about that mean, which tells of the noise.</summary>
+    public double Scatter(double noise)
+    {
+        (double mean, double variance) = Merge(noise);
+        double sum = -Math.Log(variance);
+        for (int j = 0; j < Values.Length; j++)
+        {
+            double own = Variances[j] + noise + LeastVariance;
+            sum += Math.Log(own) + (Statistics.Square(Values[j] - mean) / own);
+        }
+
+        return -0.5 * sum;
+    }
+}

@@ -1,0 +1,174 @@
+using System.Runtime.CompilerServices;
+using Emulink.Numerics;
+
+namespace Emulink.Analysis;
+
+/// <summary>
+/// A mixture q of normals fitted to a cloud of points, and moves that are reversible under it, so that any of them is accepted by the ratio of
+/// target / q. Its parts follow separate modes and curved ridges.
+/// </summary>
+internal sealed class Proposal
+{
+    private const int MostParts = 24, Refinements = 5;
+
+    private readonly Part[] parts;
+
+    public Proposal(double[][] cloud, Rng random)
+    {
+        int axes = cloud[0].Length;
+        Part whole = new(cloud, 1, 1);
+        Part[] found = [];
+        int[] owners = Seed(Array.ConvertAll(cloud, whole.Whiten), Math.Clamp(cloud.Length / (30 * (axes + 1)), 1, MostParts), random);
+        for (int round = 0; round < Refinements; round++)
+        {
+            // Pieces cut from a cloud are narrower than it, and are widened to overlap.
+            double widening = round < Refinements - 1 ? 1 : 1 + (1.5 / axes);
+            found = [.. cloud.Index().GroupBy(pair => owners[pair.Index], pair => pair.Item).Select(members => members.ToArray())
+                .Where(members => members.Length > 3 * (axes + 1)).Select(members => new Part(members, 0.95 * members.Length / cloud.Length, widening))];
+            owners = found.Length > 1 && round < Refinements - 1 ? Array.ConvertAll(cloud, point => Likeliest(found, point)) : owners;
+        }
+
+        // A broad part keeps the tails within reach.
+        parts = [.. found, new(cloud, 1 - found.Sum(part => part.Share), 1 + (3 / Math.Sqrt(axes)))];
+    }
+
+    public double LogDensity(double[] point) => Weigh(point, stackalloc double[parts.Length]);
+
+    /// <summary>A draw from the whole mixture.</summary>
+    public double[] Jump(Rng random)
+    {
+        Part part = parts[Choose(Array.ConvertAll(parts, one => one.Share), random)];
+        return part.Step(part.Centre, 1, random);
+    }
+
+    /// <summary>A step within one of the parts that may have given the point, of a size from 0 to 1.</summary>
+    public double[] Step(double[] point, double size, Rng random)
+    {
+        Span<double> shares = stackalloc double[parts.Length];
+        Weigh(point, shares);
+        return parts[Choose(shares, random)].Step(point, size, random);
+    }
+
+    private static int Choose(ReadOnlySpan<double> weights, Rng random)
+    {
+        double left = 0;
+        foreach (double weight in weights)
+            left += weight;
+        left *= random.Uniform();
+        int chosen = 0;
+        while (chosen < weights.Length - 1 && (left -= weights[chosen]) > 0)
+            chosen++;
+        return chosen;
+    }
+
+    private static int Likeliest(Part[] among, double[] point)
+    {
+        (int best, double highest) = (0, double.MinValue);
+        for (int k = 0; k < among.Length; k++)
+        {
+            double density = among[k].LogDensity(point);
+            (best, highest) = density > highest ? (k, density) : (best, highest);
+        }
+
+        return best;
+    }
+
+    /// <summary>Each point's nearest among centres that are chosen far apart, as in k-means++.</summary>
+    private static int[] Seed(double[][] points, int count, Rng random)
+    {
+        (int[] owners, double[] nearest) = (new int[points.Length], Statistics.Filled(points.Length, 1e100));
+        for (int k = 0; k < count; k++)
+        {
+            double[] centre = points[Choose(nearest, random)];
+            for (int i = 0; i < points.Length; i++)
+            {
+                double distance = 0;
+                for (int d = 0; d < centre.Length; d++)
+                    distance += Statistics.Square(points[i][d] - centre[d]);
+                (owners[i], nearest[i]) = distance < nearest[i] ? (k, distance) : (owners[i], nearest[i]);
+            }
+        }
+
+        return owners;
+    }
+
+    /// <summary>Sets each part's density there, on a common scale, and returns the logarithm of their sum.</summary>
+    private double Weigh(double[] point, Span<double> shares)
+    {
+        double highest = double.MinValue, total = 0;
+        for (int k = 0; k < parts.Length; k++)
+            highest = Math.Max(highest, shares[k] = parts[k].LogDensity(point));
+        for (int k = 0; k < parts.Length; k++)
+            total += shares[k] = Math.Exp(shares[k] - highest);
+        return highest + Math.Log(total);
+    }
+
+    private sealed class Part
+    {
+        private readonly double[][] factor;
+        private readonly double logHeight;
+
+        [MethodImpl(Lanes.Hot)]
+        public Part(double[][] members, double share, double widening)
+        {
+            int axes = members[0].Length;
+            (Share, Centre, factor, logHeight) = (share, new double[axes], new double[axes][], Math.Log(share));
+            foreach (double[] member in members)
+                Statistics.AddScaled(Centre, 1.0 / members.Length, member);
+            for (int i = 0; i < axes; i++)
+            {
+                double[] row = factor[i] = new double[i + 1];
+                foreach (double[] member in members)
+                {
+                    for (int j = 0; j <= i; j++)
+                        row[j] += widening / members.Length * (member[i] - Centre[i]) * (member[j] - Centre[j]);
+                }
+
+                for (int j = 0; j < i; j++)
+                    row[j] = (row[j] - Statistics.Dot(row.AsSpan(0, j), factor[j])) / factor[j][j];
+                row[i] = Math.Sqrt(Math.Max(row[i] - Statistics.Dot(row.AsSpan(0, i), row), (1e-12 * row[i]) + 1e-30));
+                logHeight -= Math.Log(row[i]);
+            }
+        }
+
+        public double Share { get; }
+
+        public double[] Centre { get; }
+
+        public double[] Whiten(double[] point)
+        {
+            double[] whitened = new double[point.Length];
+            Whiten(point, whitened);
+            return whitened;
+        }
+
+        public double LogDensity(double[] point) => logHeight - (0.5 * Whiten(point, stackalloc double[point.Length]));
+
+        /// <summary>centre + √(1 - size²) (point - centre) + size × noise, which leaves this normal as it is.</summary>
+        public double[] Step(double[] point, double size, Rng random)
+        {
+            Span<double> noise = stackalloc double[point.Length];
+            random.Normals(noise);
+            double[] next = new double[point.Length];
+            for (int i = 0; i < next.Length; i++)
+                next[i] = Centre[i] + (Math.Sqrt(1 - (size * size)) * (point[i] - Centre[i])) + (size * Statistics.Dot(factor[i], noise));
+            return next;
+        }
+
+        /// <summary>Returns the squared length.</summary>
+        [MethodImpl(Lanes.Hot)]
+        private double Whiten(double[] point, Span<double> whitened)
+        {
+            double squares = 0;
+            for (int i = 0; i < point.Length; i++)
+            {
+                (double[] row, double left) = (factor[i], point[i] - Centre[i]);
+                for (int j = 0; j < i; j++)
+                    left -= row[j] * whitened[j];
+                squares += Statistics.Square(whitened[i] = left / row[i]);
+            }
+
+            return squares;
+        }
+    }
+}

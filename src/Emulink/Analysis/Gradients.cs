@@ -1,0 +1,59 @@
+using Emulink.Networks;
+using Emulink.Numerics;
+
+namespace Emulink;
+
+/// <summary>How the predicted means and standard deviations change with the network's numeric inputs, in the user's units.</summary>
+public sealed class Gradients
+{
+    // By output, input and point.
+    private readonly double[][][] means, sds;
+
+    internal Gradients(Plan plan, Points points, Workers workers)
+    {
+        (string Name, int Slot)[] inputs = [.. plan.Inlets.Where(inlet => !inlet.Input.IsCategory).SelectMany(inlet => inlet.Input.TableColumns.Select((name, k) => (name, inlet.Slot + k)))];
+        (Outlet Outlet, int Column)[] outputs = [.. plan.Outlets.SelectMany(outlet => outlet.Columns.Select((_, column) => (outlet, column)))];
+        long cells = (long)inputs.Length * Math.Max(2L * points.Count * outputs.Length, plan.Slots);
+        Guard.That(cells <= Limits.Cells, $"These gradients take {cells:N0} numbers, and the limit is {Limits.Cells:N0}. Ask for fewer points at a time.");
+        (Inputs, Names) = ([.. inputs.Select(input => input.Name)], [.. plan.Outlets.SelectMany(outlet => outlet.Columns)]);
+        double[][][] Room() => Array.ConvertAll(outputs, _ => Array.ConvertAll(inputs, _ => new double[points.Count]));
+        (means, sds) = (Room(), Room());
+        double[][] moves = [.. Enumerable.Range(0, plan.InputSlots).Select(slot => Array.ConvertAll(inputs, input => input.Slot == slot ? 1.0 : 0))];
+        Route route = Tangents.RouteOf(plan);
+        workers.For(points.Count, point => points.At([point]).InBatches(plan, workers, (frame, _) =>
+        {
+            route.Run(frame);
+            Tangents tangents = new(plan, route, frame, 0, moves);
+            for (int o = 0; o < outputs.Length; o++)
+            {
+                (double[] mean, double[] sd) = tangents.Of(outputs[o].Outlet, outputs[o].Column);
+                for (int k = 0; k < inputs.Length; k++)
+                    (means[o][k][point], sds[o][k][point]) = (mean[k], sd[k]);
+            }
+        }));
+    }
+
+    /// <summary>The inputs that are numbers, and the columns of those that are fields.</summary>
+    public IReadOnlyList<string> Inputs { get; }
+
+    /// <summary>The numbers that are predicted, as in <see cref="Prediction.Names"/>.</summary>
+    public IReadOnlyList<string> Names { get; }
+
+    /// <summary>At each point, the derivative of a mean by an input.</summary>
+    public IReadOnlyList<double> Mean(string name, string input) => Find(means, name, input).AsReadOnly();
+
+    /// <summary>At each point, the derivative of a standard deviation, simulator noise included, by an input.</summary>
+    public IReadOnlyList<double> Sd(string name, string input) => Find(sds, name, input).AsReadOnly();
+
+    /// <summary>The derivatives of the means or of the standard deviations at one point, by name and then by input.</summary>
+    internal double[][] Jacobian(bool ofSd, int point) => Array.ConvertAll(ofSd ? sds : means, byInput => Array.ConvertAll(byInput, byPoint => byPoint[point]));
+
+    private static int Position(IReadOnlyList<string> known, string name, string what)
+    {
+        int position = known.TakeWhile(other => other != name).Count();
+        Guard.That(position < known.Count, $"'{name}' is not {what}. {Spelling.Suggest(name, known)}");
+        return position;
+    }
+
+    private double[] Find(double[][][] all, string name, string input) => all[Position(Names, name, "a number that is predicted")][Position(Inputs, input, "a numeric input")];
+}

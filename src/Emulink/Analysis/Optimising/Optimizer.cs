@@ -1,0 +1,136 @@
+using Emulink.Networks;
+using Emulink.Numerics;
+
+namespace Emulink.Analysis;
+
+/// <summary>Searches the predicted mean for its best value within the bounds, and then the expected improvement on that value for the next runs.</summary>
+internal sealed class Optimizer
+{
+    private const int StartPoints = 2048, MostKnownRuns = 1024;
+
+    /// <summary>Next runs are first sought this far apart, as a share of the diagonal of the inputs' box.</summary>
+    private const double Apart = 0.1;
+
+    private readonly Emulator emulator;
+    private readonly OptimizeOptions options;
+    private readonly Workers workers;
+    private readonly InputSpace space;
+    private readonly Bound[] bounds;
+    private readonly double sign;
+
+    // The objective, and then the bounded outputs.
+    private readonly Quantity[] watched;
+
+    public Optimizer(Emulator emulator, string output, OptimizeOptions options, CancellationToken cancellation)
+    {
+        Bounds all = new(emulator, options);
+        (this.emulator, this.options, workers, sign) = (emulator, options, new(options.Threads, cancellation), options.Maximize ? -1 : 1);
+        (space, bounds, watched) = (new(emulator, options.Fixed, all.RangeOf), all.Outputs, [Quantity.Number(emulator, output), .. all.Outputs.Select(bound => bound.Quantity)]);
+    }
+
+    public Optimum Run(Meter meter)
+    {
+        Rng random = new(options.Seed);
+        double[][] start = [.. space.Spread(StartPoints, random.Branch(0)), .. KnownRuns(random)];
+        Outlook[] first = Look(start, withSds: true);
+        double[] spreads = [.. watched.Select((_, k) => Statistics.MeanAndSd(Array.ConvertAll(first, at => at.Means[k])).Sd)];
+        double margin = options.Confidence == 0.5 ? 0 : Statistics.NormalQuantile(options.Confidence);
+        Trial ByMean(Outlook at) =>
+            new(at.Place, bounds.Select((bound, k) => bound.Breach(at.Means[k + 1], margin * at.Sds[k + 1]) / (spreads[k + 1] > 0 ? spreads[k + 1] : 1)).Sum(), sign * at.Means[0]);
+        Trial best = Evolution.Search(Array.ConvertAll(first, ByMean), rows => Array.ConvertAll(Look(rows, margin != 0), ByMean), 1, random, Meter.Part(meter.Advance, 0.7))[0];
+
+        // Until some point keeps the bounds, the best run is the one likeliest to.
+        bool keeps = best.Breach == 0;
+        Trial ByPromise(Outlook at) => new(at.Place, 0, Math.Min(-LogChance(at) - (keeps ? LogImprovement(at, best.Value) : 0), double.MaxValue));
+        Outlook there = Look([best.Place], withSds: true)[0];
+        Trial[] promising = options.NextRuns == 0 ? [ByPromise(there)]
+            : Evolution.Search([ByPromise(there), .. first.Select(ByPromise)], rows => Array.ConvertAll(Look(rows, withSds: true), ByPromise), 0.4, random, Meter.Part(meter.Advance, 0.3));
+        Trial[] next = SpreadOut(promising);
+        Table nextRuns = space.ToTable(space.At([.. next.Select(trial => trial.Place), best.Place])).Rows(Enumerable.Range(0, next.Length))
+            .With(space.Beside("expected_improvement"), next.Select(trial => keeps ? Math.Exp(-trial.Value) : 0));
+
+        Points point = space.At([best.Place]);
+        Prediction prediction = emulator.Forecaster.Predict(point, new() { Level = options.Level, Seed = options.Seed, Threads = options.Threads }, workers.Cancellation);
+        List<string> warnings = [.. emulator.Models.Where((_, m) => prediction.Outside[m] > 0).Select(model =>
+            $"Model '{model.Name}': the best point lies outside the range of its runs, where it can only extrapolate. Run the simulator there before you rely on it.")];
+        if (!keeps)
+            warnings.Add($"No inputs keep the bounds on {Spelling.List([.. bounds.Select(bound => bound.Quantity.Name)])}. These come nearest, and the next runs are those likeliest to keep them.");
+        if (spreads[0] == 0)
+            warnings.Add($"'{watched[0].Name}' does not vary with the free inputs, so any point is as good as this one.");
+        meter.Advance(1);
+        return new(space.ToTable(point), prediction, keeps, Math.Exp(LogChance(there)), nextRuns, warnings);
+    }
+
+    /// <summary>log(sd (φ(z) + z Φ(z))) with z = (best - mean) / sd. Its tail is kept, so that hopeless points can still be ranked.</summary>
+    private double LogImprovement(Outlook at, double best)
+    {
+        double gain = best - (sign * at.Means[0]), sd = at.Sds[0], z = gain / sd;
+        return sd == 0 ? Math.Log(Math.Max(gain, 0))
+            : Math.Log(sd) + (z > -20 ? Math.Log(Statistics.NormalDensity(z) + (z * Statistics.NormalCdf(z))) : Statistics.LogNormalCdf(z) - Math.Log(-z));
+    }
+
+    private double LogChance(Outlook at) => bounds.Select((bound, k) => bound.LogChance(at.Means[k + 1], at.Sds[k + 1])).Sum();
+
+    /// <summary>The means, and the emulator's own standard deviations: no run takes away the simulators' noise.</summary>
+    private Outlook[] Look(double[][] rows, bool withSds)
+    {
+        Plan plan = emulator.Plan(Linking.Moments);
+        int[] slots = [.. watched.SelectMany(quantity => quantity.Outlet.Pooled)];
+        (Route route, bool twice) = (plan.RouteTo(slots, withSds ? slots : []), withSds && emulator.Models.Any(model => model.Surrogate.IsRandom));
+        Outlook[] outlooks = new Outlook[rows.Length];
+
+        // A generation is one batch, so it is cut up for the threads to share.
+        int[][] parts = [.. Enumerable.Range(0, rows.Length).Chunk(Frame.Capacity / 4)];
+        Points points = space.At(rows);
+        workers.For(parts.Length, part => points.At(parts[part]).InBatches(plan, workers, (frame, _) =>
+        {
+            (double Mean, double Variance)[] Read(int i) => Array.ConvertAll(watched, quantity => quantity.Outlet.Read(frame, quantity.Outlet.Pooled, quantity.Column!.Value, i));
+            route.Run(frame);
+            double[][] means = [.. parts[part].Select((_, i) => Array.ConvertAll(Read(i), moments => moments.Mean))];
+            frame.Quiet = true;
+            if (twice)
+                route.Run(frame);
+            foreach ((int i, int row) in parts[part].Index())
+                outlooks[row] = new(rows[row], means[i], Array.ConvertAll(Read(i), moments => withSds ? Math.Sqrt(moments.Variance) : 0));
+        }));
+        return outlooks;
+    }
+
+    /// <summary>The models' own runs as further starts, since a narrow peak shows only near the run that touched it.</summary>
+    private IEnumerable<double[]> KnownRuns(Rng random) => emulator.Uses.Where(use => space.Free.Any(inlet => use.Inputs.Contains(inlet.Input.Name))).SelectMany(use =>
+    {
+        Table runs = emulator.ModelOf(use).Model.Runs;
+        double[]?[] columns = [.. space.Free.Select((inlet, axis) => space.LawOf(axis) is not null && Array.IndexOf(use.Inputs, inlet.Input.Name) is >= 0 and int k ? runs.Numbers(use.Model.Inputs[k].Input.Name) : null)];
+        return random.Permutation(runs.RowCount).Take(1 + (MostKnownRuns / emulator.Uses.Length))
+            .Select(row => columns.Select((column, axis) => column is null ? random.Uniform() : Place(space.LawOf(axis)!, column[row])).ToArray());
+    });
+
+    private static double Place(Distribution range, double value)
+    {
+        (double low, double high) = (range.Parameters[0], range.Parameters[1]);
+        value = Math.Clamp(value, low, high);
+        return range.Family == "uniform" ? (value - low) / (high - low) : Math.Log(value / low) / Math.Log(high / low);
+    }
+
+    /// <summary>The best trials that keep their distance from better ones. The distance is halved until there are enough.</summary>
+    private Trial[] SpreadOut(Trial[] ranked)
+    {
+        Points points = space.At(Array.ConvertAll(ranked, trial => trial.Place));
+        double Squared(int i, int j) => space.Free.Select((inlet, axis) => space.LawOf(axis) is not null ? Statistics.Square(ranked[i].Place[axis] - ranked[j].Place[axis])
+            : Enumerable.Range(inlet.Slot, inlet.Width).Any(slot => points.Means[slot][i] != points.Means[slot][j]) ? 1 : 0).Average();
+        List<int> chosen = [];
+        for (double apart = Apart; apart > 1e-4 && chosen.Count < options.NextRuns; apart /= 2)
+        {
+            for (int i = 0; i < ranked.Length && chosen.Count < options.NextRuns; i++)
+            {
+                if (chosen.TrueForAll(other => Squared(i, other) >= apart * apart))
+                    chosen.Add(i);
+            }
+        }
+
+        return ranked.At([.. chosen.Order()]);
+    }
+
+    /// <summary>The prediction of each watched quantity at one point.</summary>
+    private sealed record Outlook(double[] Place, double[] Means, double[] Sds);
+}
