@@ -17,6 +17,11 @@ internal static class App
         new ReportCommand(),
         new DesignCommand(),
         new SuggestCommand(),
+        new PropagateCommand(),
+        new SensitivityCommand(),
+        new CalibrateCommand(),
+        new OptimizeCommand(),
+        new ServeCommand(),
         new ExampleCommand(),
         new SimulateCommand());
 

@@ -1,5 +1,6 @@
 using System.Text.Encodings.Web;
 using System.Text.Json;
+using Emulink.Files;
 
 namespace Emulink.Cli;
 
@@ -39,6 +40,37 @@ internal static class JsonText
         members();
         json.WriteEndObject();
     }
+
+    /// <summary>An object of numbers.</summary>
+    public static void Figures(this Utf8JsonWriter json, string name, IEnumerable<(string Name, double Value)> members) => json.Object(name, () =>
+    {
+        foreach ((string key, double value) in members)
+            json.Figure(key, value);
+    });
+
+    /// <summary>The members that sum up an uncertain number.</summary>
+    public static void Interval(this Utf8JsonWriter json, double mean, double sd, double lower, double upper)
+    {
+        json.Figure("mean", mean);
+        json.Figure("sd", sd);
+        json.Figure("lower", lower);
+        json.Figure("upper", upper);
+    }
+
+    /// <summary>A member for each cell of a row.</summary>
+    public static void Cells(this Utf8JsonWriter json, Table table, int row)
+    {
+        foreach (string name in table.Names)
+        {
+            if (table.IsText(name))
+                json.WriteString(name, table.Text(name)[row]);
+            else
+                json.Figure(name, table.Numbers(name)[row]);
+        }
+    }
+
+    /// <summary>A list with an object for each row.</summary>
+    public static void Table(this Utf8JsonWriter json, string name, Table table) => json.Objects(name, Enumerable.Range(0, table.RowCount), row => json.Cells(table, row));
 
     /// <summary>An object with an object for each item, under that item's name.</summary>
     public static void ByName<T>(this Utf8JsonWriter json, string name, IEnumerable<T> items, Func<T, string> key, Action<T> members) => json.Object(name, () =>

@@ -16,6 +16,9 @@ internal sealed class Page
         { } x => x.ToString($"g{digits}", CultureInfo.InvariantCulture),
     };
 
+    /// <summary>A number with enough digits to show changes much smaller than <paramref name="spread"/>, however far from 0 it is.</summary>
+    public static string Beside(double value, double spread) => Figure(value, spread > 0 && value != 0 ? (int)Math.Clamp(3 + Math.Log10(Math.Abs(value) / spread), 4, 15) : 6);
+
     public static string Percent(double? share, int decimals = 0) => share is { } x ? (100 * x).ToString($"F{decimals}", CultureInfo.InvariantCulture) + "%" : "";
 
     /// <summary>A path as it must be typed in a command.</summary>

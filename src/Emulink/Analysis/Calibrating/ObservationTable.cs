@@ -21,6 +21,7 @@ internal static class ObservationTable
             string? name = all.ContainsKey(names[row]) ? names[row] : Spelling.Match(names[row], all.Keys);
             Guard.That(name is not null, $"{table.Where(row)}: '{names[row]}' is not an output. {Spelling.Suggest(names[row], all.Keys)}");
             Guard.That(all[name] is not { Kind: OutputKind.Field, Column: null }, $"{table.Where(row)}: '{name}' is a field. Give a row for each column that was observed, such as '{all[name].Outlet.Columns[0]}'.");
+            Guard.That(all[name].Column is not null || !(discrepancies[row] > 0), $"{table.Where(row)}: '{name}' is a class, which cannot have a discrepancy.");
             return all[name];
         }
 

@@ -1,0 +1,48 @@
+using System.CommandLine;
+
+namespace Emulink.Cli;
+
+/// <summary>Options of the form NAME=VALUE, which may be repeated.</summary>
+internal static class Assignments
+{
+    public static Option<string[]> Fix { get; } = Common.Values("--fix", "INPUT=VALUE", "Hold an input at a number or a class. May be repeated.");
+
+    /// <summary>The names of all the numbers that an emulator predicts.</summary>
+    public static string[] Predicted(Emulator emulator) => [.. emulator.Plan(Networks.Linking.Moments).Outlets.SelectMany(outlet => outlet.Columns)];
+
+    /// <summary>Each name as the emulator spells it, and its value. Names and classes may both hold an equals sign.</summary>
+    public static (string Name, string Value)[] Pairs(this Invocation call, Option<string[]> option, IReadOnlyCollection<string> known, string what) => Array.ConvertAll(call.All(option), text =>
+    {
+        int[] signs = [.. Enumerable.Range(0, text.Length).Where(at => text[at] == '=')];
+        Guard.That(signs.Length > 0, $"{option.Name} takes {option.HelpName}, such as {known.First()}=3, but got '{text}'.");
+        int sign = signs.LastOrDefault(at => Spelling.Match(text[..at].Trim(), known) is not null, signs[0]);
+        string name = text[..sign].Trim();
+        return (Spelling.Match(name, known) ?? throw new InputException($"{option.Name} names '{name}', which is not {what}. {Spelling.Suggest(name, known)}"), text[(sign + 1)..].Trim());
+    });
+
+    public static (string Name, double Value)[] Numbers(this Invocation call, Option<string[]> option, IReadOnlyCollection<string> known, string what) =>
+        Array.ConvertAll(call.Pairs(option, known, what), pair => (pair.Name, Invocation.Number($"{option.Name} {pair.Name}=", pair.Value)));
+
+    /// <summary>Refuses a name that comes twice.</summary>
+    public static Dictionary<string, T> Once<T>(this (string Name, T Value)[] pairs, Option option)
+    {
+        Dictionary<string, T> values = [];
+        foreach ((string name, T value) in pairs)
+            Guard.That(values.TryAdd(name, value), $"{option.Name} is given more than once for '{name}'.");
+        return values;
+    }
+
+    /// <summary>The row of inputs that <see cref="Fix"/> holds.</summary>
+    public static Table Fixed(this Invocation call, Emulator emulator)
+    {
+        Table row = new();
+        foreach ((string name, string value) in call.Pairs(Fix, [.. emulator.Inputs.SelectMany(input => input.TableColumns)], "an input of the network").Once(Fix))
+        {
+            row = emulator.Inputs.FirstOrDefault(input => input.IsCategory && input.Name == name) is not { Classes: var classes }
+                ? row.With(name, [Invocation.Number($"{Fix.Name} {name}=", value)])
+                : row.With(name, [Spelling.Match(value, classes) ?? throw new InputException($"{Fix.Name}: '{value}' is not a class of '{name}'. {Spelling.Suggest(value, classes)}")]);
+        }
+
+        return row;
+    }
+}
