@@ -6,7 +6,7 @@ public sealed record SensitivityOptions : RunOptions
     /// <summary>The outputs, columns of fields or NAME_p_CLASS to look at. Default: the network's outputs.</summary>
     public IReadOnlyList<string> Outputs { get; init; } = [];
 
-    /// <summary>The least number of base points, each of which takes a prediction for every input and two more. Default: by the emulator's size, up to about 40,000.</summary>
+    /// <summary>The least number of base points, each of which takes a prediction for every input and two more. Default: about 40,000, fewer for a large emulator, and more where the intervals come out wide.</summary>
     public int? Samples { get; init => field = Guard.Between(value, 16, 10_000_000, "The number of samples"); }
 
     /// <summary>The probability inside each interval. Default: 0.95.</summary>

@@ -11,9 +11,10 @@ namespace Emulink.Analysis;
 internal sealed class SobolStudy
 {
     private const int FewestNetworks = 32, MostNetworks = 48, CurveStops = 21;
+    private const int FewestPoints = 32, UsualPoints = 1024, MostPoints = 8192;
 
-    /// <summary>The work that the default number of points aims at, in the units of <see cref="Plausible.Cost"/>.</summary>
-    private const double Budget = 1.5e10;
+    /// <summary>The most work that the default number of points takes, in the units of <see cref="Plausible.Cost"/>.</summary>
+    private const double Budget = 2e10;
 
     /// <summary>An interval wider than this gets a warning.</summary>
     private const double WideInterval = 0.2;
@@ -23,6 +24,7 @@ internal sealed class SobolStudy
     private readonly Plan plan;
     private readonly Quantity[] quantities;
     private readonly double[][] stops;
+    private readonly int[] imputations;
     private readonly double reach;
 
     public SobolStudy(Emulator emulator, SensitivityOptions options)
@@ -30,20 +32,39 @@ internal sealed class SobolStudy
         (this.emulator, this.options, plan) = (emulator, options, emulator.Plan(Linking.Moments));
         quantities = [.. (options.Outputs.Count > 0 ? options.Outputs : emulator.Targets).Distinct().Select(name => Quantity.Find(emulator, name))];
         stops = [.. emulator.Inputs.Select(StopsOf)];
+        int[] shuffle = new Rng(options.Seed).Branch(-1).Permutation(plan.Imputations);
+        imputations = [.. Enumerable.Range(0, Math.Min(shuffle.Length * (((FewestNetworks - 1) / shuffle.Length) + 1), MostNetworks)).Select(r => shuffle[r % shuffle.Length])];
         reach = MathNet.Numerics.Distributions.StudentT.InvCDF(0, 1, FewestNetworks - 1, (1 + options.Level) / 2);
     }
 
     public Sensitivity Run(Meter meter, CancellationToken cancellation)
     {
-        (Workers workers, Rng random, int inputs) = (new(options.Threads, cancellation), new(options.Seed), emulator.Inputs.Count);
-        int networks = Math.Min(plan.Imputations * (((FewestNetworks - 1) / plan.Imputations) + 1), MostNetworks);
-        int[] shuffle = random.Branch(-1).Permutation(plan.Imputations), imputations = [.. Enumerable.Range(0, networks).Select(r => shuffle[r % shuffle.Length])];
-        int[] Wanted(int imputation) => [.. quantities.SelectMany(quantity => quantity.Outlet.Slots[imputation])];
+        Workers workers = new(options.Threads, cancellation);
+        if (options.Samples is { } asked)
+            return Measure((int)BitOperations.RoundUpToPowerOf2((uint)Math.Max(16, ((asked - 1) / imputations.Length) + 1)), workers, meter.Advance);
 
         // Each base point takes about 2.5 calls an input: one for the indices, most of one for the curves, and half as many again on the shared points.
-        double affordable = Budget / (2.5 * (inputs + 2) * imputations.Sum(imputation => 1 + Plausible.Cost(plan, Wanted(imputation))));
-        int count = options.Samples is { } asked ? (int)BitOperations.RoundUpToPowerOf2((uint)Math.Max(16, (asked + networks - 1) / networks))
-            : 1 << BitOperations.Log2((uint)Math.Clamp(affordable, 32, 1024));
+        double affordable = Budget / (2.5 * (stops.Length + 2) * imputations.Sum(imputation => 1 + Plausible.Cost(plan, Wanted(imputation))));
+        int most = 1 << BitOperations.Log2((uint)Math.Clamp(affordable, FewestPoints, MostPoints)), usual = Math.Min(most, UsualPoints);
+        double share = most > usual ? (double)usual / (usual + most) : 1;
+        Sensitivity result = Measure(usual, workers, Meter.Part(meter.Advance, share));
+
+        // An output with rare large values needs more points than most.
+        if (most > usual && result.Outputs.Values.Any(effects => Widest(effects) > WideInterval / 2))
+            result = Measure(most, workers, Meter.Part(meter.Advance, 1 - share));
+        meter.Advance(1);
+        return result;
+    }
+
+    private static double Widest(IReadOnlyDictionary<string, InputEffect> effects) =>
+        effects.Values.Max(effect => Math.Max(effect.First.Upper - effect.First.Lower, effect.Total.Upper - effect.Total.Lower));
+
+    private int[] Wanted(int imputation) => [.. quantities.SelectMany(quantity => quantity.Outlet.Slots[imputation])];
+
+    /// <summary>With <paramref name="count"/> base points for each network.</summary>
+    private Sensitivity Measure(int count, Workers workers, Action<double> advance)
+    {
+        (Rng random, int inputs, int networks) = (new(options.Seed), stops.Length, imputations.Length);
         Guard.That((long)count * (plan.InputSlots + (2 * inputs)) <= Limits.Cells, $"{(long)count * networks:N0} samples of so many inputs are too many to hold. Ask for fewer samples.");
         Sobol sobol = new(2 * inputs);
         double[][] shared = sobol.Points(count / 2, random.Branch(-2));
@@ -54,12 +75,12 @@ internal sealed class SobolStudy
             Plausible network = new(plan, Wanted(imputations[r]), Typical(own), own);
             double[][][] Call(double[][] unit) => Evaluate(network, imputations[r], Scenarios.At(emulator, unit), workers);
             (SobolSums[], SobolSums[]) both = (SobolSums.Measure(quantities, Call, sobol.Points(count, own), stops), SobolSums.Measure(quantities, Call, shared, stops));
-            meter.Advance(1.0 / networks);
+            advance(1.0 / networks);
             return both;
         });
 
         OrderedDictionary<string, IReadOnlyDictionary<string, InputEffect>> outputs = [];
-        List<string> warnings = [.. Extrapolation.Warnings(emulator, Typical(random.Branch(-3)), options, cancellation)];
+        List<string> warnings = [.. Extrapolation.Warnings(emulator, Typical(random.Branch(-3)), options, workers.Cancellation)];
         foreach ((int q, Quantity quantity) in quantities.Index())
         {
             (SobolSums[] own, SobolSums[] common) = (Array.ConvertAll(sums, pair => pair.Own[q]), Array.ConvertAll(sums, pair => pair.Shared[q]));
@@ -67,8 +88,8 @@ internal sealed class SobolStudy
                 input.Name, new InputEffect(Index(own, common, one => one.First[k]), Index(own, common, one => one.Total[k]), Curve(quantity, k, own, common)))));
             if (own.All(one => one.Variance == 0))
                 warnings.Add($"'{quantity.Name}' does not vary with the inputs, so all its indices are 0.");
-            else if (outputs[quantity.Name].Values.SelectMany(effect => (Estimate[])[effect.First, effect.Total]).Any(index => index.Upper - index.Lower > WideInterval))
-                warnings.Add($"The indices of '{quantity.Name}' are in much doubt, so read their intervals. More runs of the models behind it would narrow them.");
+            else if (Widest(outputs[quantity.Name]) > WideInterval)
+                warnings.Add($"The indices of '{quantity.Name}' are in much doubt, so read their intervals. More runs of the models behind it would narrow them, and so may more samples.");
         }
 
         return new(outputs, warnings);
