@@ -6,7 +6,7 @@ namespace Emulink.Cli.Report;
 internal sealed record OwnError(Score Weakest, bool IsCrossValidated)
 {
     /// <summary>Beside test runs, cross-validation is an extra that must stay quick: it gets this many runs, each counted once for every number that is fitted to it.</summary>
-    public const int Allowance = 1000;
+    private const int Allowance = 1000;
 
     /// <summary>By model. Test runs score the models whose inputs they have, and the others are cross-validated, the smallest first.</summary>
     public static Dictionary<string, OwnError> Of(Subject subject, Validation? validation, Table? test, bool crossValidateAll)
@@ -39,7 +39,7 @@ internal sealed record OwnError(Score Weakest, bool IsCrossValidated)
     private static long Size(FittedModel model) => (long)model.Model.Runs.RowCount * model.Surrogate.Outputs.Sum(output => output.Channels.Length);
 
     private static Dictionary<string, OwnError> ByModel(IEnumerable<Score> scores, bool isCrossValidated) =>
-        scores.GroupBy(score => score.Model).ToDictionary(model => model.Key, model => new OwnError(VerdictSection.WeakestFirst(model).First(), isCrossValidated));
+        scores.GroupBy(score => score.Model).ToDictionary(model => model.Key, model => new OwnError(Thinning.Weakest(model, 1)[0], isCrossValidated));
 
     private static IEnumerable<Score> Alone(Subject subject, Use use, Validation linked, Table test)
     {

@@ -23,7 +23,7 @@ internal static class Slicer
 {
     public const int MostInputs = 9, MostClasses = 12, MostCurves = 6;
 
-    private const int Stops = 61, MostOthers = 4;
+    private const int FewestStops = 61, MostStops = 301, MostOthers = 4;
 
     /// <summary>Slices the targets, and the fields and categories on the way to them, which are hard to imagine from scores.</summary>
     public static Slices[] Cut(Subject subject, Output[] targets, Sensitivity? sensitivity)
@@ -40,11 +40,14 @@ internal static class Slicer
         Input[][] movable = Array.ConvertAll(outputs, output => emulator.Inputs.Where(input => sources[output.Name].Contains(input.Name) && Varies(emulator, input)).ToArray());
         Input[][] chosen = [.. outputs.Select((output, o) => movable[o].OrderByDescending(input => sensitivity?.Outputs.GetValueOrDefault(output.Name)?[input.Name].Total.Value).Take(MostInputs).ToArray())];
         Input[] moved = [.. chosen.SelectMany(inputs => inputs).Distinct()];
+
+        // Few pictures can afford to be fine, which a wavy output needs. An odd count has a stop at the middle.
+        int count = Math.Clamp(Math.Min(1200 / Math.Max(1, chosen.Sum(inputs => inputs.Length)), 100_000 / subject.Width), FewestStops, MostStops) | 1;
         Dictionary<(string Output, string Input), Slice> slices = [];
         foreach ((int done, Input input) in moved.Index())
         {
             subject.Progress.Report(new("Slicing", (double)done / moved.Length));
-            (double[] stops, Prediction prediction) = Sweep(subject, input);
+            (double[] stops, Prediction prediction) = Sweep(subject, input, count);
             foreach (Output output in outputs.Where((_, o) => chosen[o].Contains(input)))
                 slices[(output.Name, input.Name)] = new(input, stops, Curves(output, prediction.Columns[emulator.Outputs.ToList().IndexOf(output)], input, stops));
         }
@@ -55,14 +58,14 @@ internal static class Slicer
     private static bool Varies(Emulator emulator, Input input) =>
         input.IsCategory ? input.Classes.Count > 1 : !input.IsField && Scenarios.DistributionOf(emulator, input) is var law && law.Quantile(0.01) < law.Quantile(0.99);
 
-    private static (double[] Stops, Prediction Prediction) Sweep(Subject subject, Input input)
+    private static (double[] Stops, Prediction Prediction) Sweep(Subject subject, Input input, int count)
     {
         Emulator emulator = subject.Emulator;
         Distribution? law = input.IsCategory ? null : Scenarios.DistributionOf(emulator, input);
         double edge = law is { IsBounded: false } ? 0.005 : 0;
         double[] unit = law is null
             ? [.. input.Classes.Take(MostClasses).Select((_, c) => (c + 0.5) / input.Classes.Count)]
-            : [.. Enumerable.Range(0, Stops).Select(k => edge + ((1 - (2 * edge)) * k / (Stops - 1)))];
+            : [.. Enumerable.Range(0, count).Select(k => edge + ((1 - (2 * edge)) * k / (count - 1)))];
         Points points = Scenarios.At(emulator, [.. emulator.Inputs.Select(other => other.Name == input.Name ? unit : Statistics.Filled(unit.Length, 0.5))]);
         PredictOptions options = new() { Seed = subject.Options.Seed, Threads = subject.Options.Threads };
         return ([.. unit.Select((u, k) => law?.Quantile(u) ?? k)], emulator.Forecaster.Predict(points, options, subject.Cancellation));
@@ -76,9 +79,9 @@ internal static class Slicer
             return Array.ConvertAll(columns, column => new Curve(column.Name[prefix..], column.Means, column.Lowers!, column.Uppers!));
         }
 
-        int[] few = input.IsCategory ? [.. Enumerable.Range(0, Math.Min(stops.Length, MostCurves))] : [0, Stops / 2, Stops - 1];
+        int[] few = input.IsCategory ? [.. Enumerable.Range(0, Math.Min(stops.Length, MostCurves))] : [0, stops.Length / 2, stops.Length - 1];
         return Array.ConvertAll(few, k => new Curve(
-            input.IsCategory ? input.Classes[k] : $"{Wording.Value(stops[k], stops[^1] - stops[0])} {input.Unit}".TrimEnd(),
+            input.IsCategory ? input.Classes[k] : Wording.Value(stops[k], stops[^1] - stops[0]),
             Array.ConvertAll(columns, column => column.Means[k]),
             Array.ConvertAll(columns, column => column.Lowers![k]),
             Array.ConvertAll(columns, column => column.Uppers![k])).Averaged(FieldPictures.MostColumns));

@@ -6,7 +6,7 @@ internal static class Style
     public static Html Sheet => $$"""
         :root{--ink:#1b2733;--soft:#55626f;--rule:#dde3e9;--wash:#f3f6f9;--blue:#0072b2;--sky:#56b4e9;--red:#d55e00;--amber:#e69f00;--green:#009e73;--pink:#cc79a7}
         *{box-sizing:border-box;-webkit-print-color-adjust:exact;print-color-adjust:exact}
-        body{margin:0 auto;padding:28px 24px;max-width:1080px;background:#fff;color:var(--ink);font:16px/1.5 system-ui,-apple-system,"Segoe UI",Lato,Helvetica,Arial,sans-serif;overflow-wrap:anywhere}
+        body{margin:0 auto;padding:28px 24px;max-width:1080px;background:#fff;color:var(--ink);font:16px/1.5 -apple-system,"Segoe UI",Roboto,Lato,Helvetica,Arial,sans-serif;overflow-wrap:anywhere}
         h1{margin:0;font-size:2em;line-height:1.2}
         h2{margin:1.7em 0 .2em;font-size:1.4em;line-height:1.25}
         h3{margin:1.4em 0 .5em;padding-bottom:.2em;border-bottom:1px solid var(--rule);font-size:1.1em}
@@ -26,8 +26,7 @@ internal static class Style
         .listing th,.listing td{padding:6px 14px 6px 0;border-bottom:1px solid var(--rule);vertical-align:baseline}
         .listing th,.listing td:not(:first-child){overflow-wrap:break-word}
         .listing td:first-child{min-width:8em;font-weight:600}
-        .listing td div{max-width:24em}
-        small{color:var(--soft);font-size:.9em;font-weight:400}
+        small{color:var(--soft);font-size:.9em;font-weight:400;overflow-wrap:anywhere}
         figure{min-width:0;margin:0 0 .6em}
         figcaption{margin-top:.3em}
         .grid{display:grid;grid-template-columns:repeat(auto-fill,minmax(min(100%,290px),1fr));gap:12px 24px}
@@ -64,7 +63,8 @@ internal static class Style
         .wide{display:none}.narrow{display:block}
         .listing,.listing tbody,.listing tr{display:block}.listing thead{display:none}
         .listing tr{padding:8px 0;border-bottom:1px solid var(--rule)}
-        .listing td{display:grid;grid-template-columns:42% minmax(0,1fr);gap:8px;padding:1px 0;border:0}
+        .listing td{display:grid;grid-template-columns:50% minmax(0,1fr);gap:8px;padding:1px 0;border:0}
+        .listing td:first-child{display:block;font-size:1.1em}.listing td:first-child::before{display:none}
         .listing td::before{content:attr(data-label);color:var(--soft);font-weight:400}
         }
         @page{margin:14mm}
@@ -72,7 +72,7 @@ internal static class Style
         body{max-width:none;padding:0;font-size:12.5px}
         .grid{grid-template-columns:repeat(3,1fr);gap:6px 14px}
         .scroll{overflow:visible}.graph{min-width:0!important;max-height:220mm}
-        figure,tr,.verdict,.topic{break-inside:avoid}h2,h3,.lead{break-after:avoid}
+        figure,tr,.verdict,.topic{break-inside:avoid}h2,h3,.lead,.lead+.note{break-after:avoid}
         }
         """;
 }

@@ -16,6 +16,10 @@ internal static class Thinning
     public static double[] Averages(double[] values, int most) =>
         [.. Stretches(values.Length, most).Select(stretch => new ArraySegment<double>(values, stretch.Start, stretch.Length).Average())];
 
+    /// <summary>The scores that least deserve trust, in their given order.</summary>
+    public static Score[] Weakest(IEnumerable<Score> scores, int most) =>
+        [.. scores.Intersect(scores.OrderByDescending(score => (Verdicts.TrustOf(score), score.Nrmse ?? 1 - score.Accuracy)).Take(most))];
+
     private static IEnumerable<(int Start, int Length)> Stretches(int count, int most)
     {
         int stretches = Math.Min(count, most);

@@ -15,7 +15,7 @@ internal static class Wording
     };
 
     /// <summary>For shares of a whole, which are estimated too roughly for decimals.</summary>
-    public static string Share(double share) => share is > 0 and < 0.005 ? "<1%" : Page.Percent(share);
+    public static string Share(double share) => share is > 0 and < 0.005 ? "<1%" : share is >= 0.995 and < 1 - 1e-12 ? ">99%" : Page.Percent(share);
 
     /// <summary>A value with digits enough to show a change of a hundredth of <paramref name="spread"/>, however far it is from 0.</summary>
     public static string Value(double value, double spread)
@@ -23,6 +23,8 @@ internal static class Wording
         double digits = spread > 0 && value != 0 ? 3 + Math.Floor(Math.Log10(Math.Abs(value))) - Math.Floor(Math.Log10(spread)) : 6;
         return Tidy(Page.Figure(value, (int)Math.Clamp(digits, 2, 15)));
     }
+
+    public static string Count(int count) => count.ToString("N0", CultureInfo.InvariantCulture);
 
     public static string Amount(double value, string? unit) => $"{Tidy(Page.Figure(value, digits: 3))} {unit}".TrimEnd();
 

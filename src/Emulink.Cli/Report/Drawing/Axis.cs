@@ -19,7 +19,7 @@ internal sealed record Axis(string Title, double Low, double High, (double At, s
         double pad = high - low > 1e-14 * size && size > 1e-290 ? margin * (high - low) : size > 1e-290 ? size / 10 : 1;
         (low, high) = (low - pad, high + pad);
 
-        double rough = Math.Max((high - low) / 6, whole ? 1 : 0), power = Math.Pow(10, Math.Floor(Math.Log10(rough)));
+        double rough = Math.Max((high - low) / 7, whole ? 1 : 0), power = Math.Pow(10, Math.Floor(Math.Log10(rough)));
         double step = power * ((double[])[1, 2, 5, 10]).First(factor => factor * power >= rough * (1 - 1e-9));
         double first = Math.Ceiling((low / step) - 1e-9), coarse = 100 * power;
         double offset = size > 2e4 * step ? Math.Round(low / coarse) * coarse : 0;
@@ -51,6 +51,6 @@ internal sealed record Axis(string Title, double Low, double High, (double At, s
     private static string Label(double value, double step, double largest)
     {
         int decimals = Math.Max(0, -(int)Math.Floor(Math.Log10(step) + 1e-9));
-        return value == 0 ? "0" : Wording.Tidy(value.ToString(largest is >= 1e6 or < 1e-3 ? "0.#####e0" : $"N{decimals}", CultureInfo.InvariantCulture));
+        return value == 0 ? "0" : Wording.Tidy(value.ToString(largest is >= 1e6 or < 2e-4 ? "0.#####e0" : $"N{decimals}", CultureInfo.InvariantCulture));
     }
 }

@@ -6,10 +6,10 @@ internal sealed record Box(double Width, double Height, int[] Sources, Html Pict
 /// <summary>Boxes and the links between them as SVG, flowing to the right or downwards.</summary>
 internal sealed class Graph
 {
-    private const double Margin = 4, ArrowLength = 7, DeskWidth = 1030, PhoneWidth = 360;
+    private const double Margin = 4, ArrowLength = 7, DeskWidth = 1030, PhoneWidth = 340;
 
     /// <summary>Text shrunk further than this is hard to read, so a larger graph scrolls.</summary>
-    private const double LeastScale = 0.66;
+    private const double LeastScale = 0.62;
 
     private readonly Box[] boxes;
     private readonly bool downwards;
@@ -23,7 +23,7 @@ internal sealed class Graph
         (this.boxes, this.downwards) = (boxes, downwards);
         layout = new(Array.ConvertAll(boxes, box => box.Sources), Array.ConvertAll(boxes, box => downwards ? box.Width : box.Height));
         depths = [.. Enumerable.Range(0, layout.Depth).Select(layer => layout.Places.Where(place => place.Layer == layer).Max(DepthOf))];
-        double gap = Math.Clamp(layout.Breadth / 6, downwards ? 32 : 48, downwards ? 64 : 84);
+        double gap = Math.Clamp(layout.Breadth / (downwards ? 7 : 4.5), downwards ? 32 : 48, downwards ? 72 : 96);
         middles = [.. depths.Select((depth, layer) => depths.Take(layer).Sum() + (layer * gap) + (depth / 2))];
         (width, height) = Point(middles[^1] + (depths[^1] / 2) + (2 * Margin), layout.Breadth + (2 * Margin));
     }
@@ -33,9 +33,11 @@ internal sealed class Graph
     {
         (Graph across, Graph down) = (new(boxes, downwards: false), new(boxes, downwards: true));
         Graph For(double room) => across.width * 0.85 <= room || across.width <= down.width ? across : down;
-        if (For(DeskWidth) == For(PhoneWidth))
-            return For(DeskWidth).Draw("", description);
-        return $"{For(DeskWidth).Draw("wide", description)}{For(PhoneWidth).Draw("narrow", description)}";
+        (Graph desk, Graph phone) = (For(DeskWidth), For(PhoneWidth));
+        Html hint = LeastScale * phone.width > PhoneWidth ? $"<p class=\"note narrow\">The picture scrolls sideways.</p>" : Html.None;
+        if (desk == phone)
+            return $"{hint}{desk.Draw("", description)}";
+        return $"{hint}{desk.Draw("wide", description)}{phone.Draw("narrow", description)}";
     }
 
     private Html Draw(string screens, string description) => $"""

@@ -43,7 +43,7 @@ internal sealed class GraphLayout
             foreach (Place[] row in rows.Skip(1))
                 Arrange(row, place => place.Before);
             foreach (Place[] row in Enumerable.Reverse(rows).Skip(1))
-                Arrange(row, place => sweep < Sweeps - 1 || place.Layer == 0 ? place.After : [.. place.Before, .. place.After]);
+                Arrange(row, place => place.After);
         }
 
         double start = places.Min(place => place.Centre - (place.Breadth / 2));

@@ -6,10 +6,10 @@ namespace Emulink.Cli.Report;
 /// </summary>
 internal sealed class Plot(Axis x, Axis y)
 {
-    private const double Width = 320, Height = 250, Top = 16, Right = 304, LetterWidth = 6.2;
+    private const double Width = 320, Height = 250, Top = 16, Right = 304, LetterWidth = 6.6;
 
     private readonly List<Html> marks = [];
-    private readonly double left = 26 + (LetterWidth * Math.Max(3, y.Ticks.Select(tick => tick.Label.Length).DefaultIfEmpty().Max()));
+    private readonly double left = 27 + (LetterWidth * Math.Max(3, y.Ticks.Select(tick => tick.Label.Length).DefaultIfEmpty().Max()));
 
     /// <summary>Labels that would run into each other are slanted, and take more room.</summary>
     private bool IsCrowded => x.Ticks.Length * x.Ticks.Select(tick => tick.Label.Length).DefaultIfEmpty().Max() * LetterWidth > Right - left;
@@ -44,13 +44,13 @@ internal sealed class Plot(Axis x, Axis y)
         <path class="rules" d="{y.Ticks.Select(Html (tick) => $"M{left} {Y(tick.At)}H{Right}")}{x.Ticks.Select(Html (tick) => $"M{X(tick.At)} {Top}V{Bottom}")}"/>
         <path class="frame" d="M{left} {Top}V{Bottom}H{Right}"/>{marks}
         <g text-anchor="end">{y.Ticks.Select(Html (tick) => $"<text class=\"tick\" x=\"{left - 5}\" y=\"{Y(tick.At) + 4}\">{tick.Label}</text>")}</g>
-        <g text-anchor="middle">{x.Ticks.Select(LabelBelow)}<text x="{(left + Right) / 2}" y="{Height - 6}">{Wording.Shorten(x.Title, 40 - (x.Offset.Length > 0 ? x.Offset.Length + 6 : 0))}{OffsetBelow()}</text>
+        <g text-anchor="middle">{x.Ticks.Select(LabelBelow)}<text x="{(left + Right) / 2}" y="{Height - 6}">{Wording.Shorten(x.Title, 40 - (x.Offset.Length > 0 ? x.Offset.Length + 7 : 0))}{OffsetBelow()}</text>
         <text transform="translate(12 {(Top + Bottom) / 2})rotate(-90)">{Wording.Shorten(y.Title, IsCrowded ? 28 : 34)}</text></g>{OffsetAbove()}</svg>
         """;
 
-    private Html OffsetBelow() => x.Offset.Length == 0 ? Html.None : $"<tspan class=\"tick\" dx=\"6\">scale {x.Offset}</tspan>";
+    private Html OffsetBelow() => x.Offset.Length == 0 ? Html.None : $"<tspan class=\"tick\" dx=\"6\">labels {x.Offset}</tspan>";
 
-    private Html OffsetAbove() => y.Offset.Length == 0 ? Html.None : $"<text class=\"tick\" x=\"{left}\" y=\"11\">scale {y.Offset}</text>";
+    private Html OffsetAbove() => y.Offset.Length == 0 ? Html.None : $"<text class=\"tick\" x=\"{left}\" y=\"11\">labels {y.Offset}</text>";
 
     private Html LabelBelow((double At, string Label) tick)
     {

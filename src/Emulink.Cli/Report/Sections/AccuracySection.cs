@@ -11,7 +11,7 @@ internal static class AccuracySection
     {
         if (findings.Validation.Value is not { } validation)
             return null;
-        Score[] scores = VerdictSection.Weakest(validation, MostOutputs);
+        Score[] scores = Thinning.Weakest(validation.Outputs.Values, MostOutputs);
         return Section(
             "accuracy",
             "How close are the predictions?",

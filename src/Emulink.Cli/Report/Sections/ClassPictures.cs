@@ -43,7 +43,7 @@ internal static class ClassPictures
             .Guide((0, 0), (1, 1))
             .Stems(groups.Select(group => Wilson(group.Stated, group.Found, group.Runs)))
             .Dots(groups.Select(group => (group.Stated, group.Found)));
-        return Figure(plot.Draw(), "Runs grouped by how sure the emulator was. If its chances are honest, the bars cross the diagonal.");
+        return Figure(plot.Draw(), "Runs grouped by how sure the emulator was. Honest chances cross the diagonal.");
     }
 
     /// <summary>Wilson's 95% interval for a share, which stays sensible for few runs and for shares of 0 or 1.</summary>

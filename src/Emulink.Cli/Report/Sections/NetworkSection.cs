@@ -14,8 +14,8 @@ internal static class NetworkSection
         Emulator emulator = findings.Emulator;
         Use[] drawn = Nearest(emulator);
         FittedModel[] listed = [.. emulator.Models.OrderByDescending(model => findings.ShareOf(model.Name)).Take(MostRows)];
-        string caption = "Arrows carry values from the inputs (white) to the outputs (dark). A model's bar is its share of the uncertainty that emulation adds to the outputs."
-            + (emulator.Uses.Length > emulator.Models.Length ? " Boxes of one name share one fit, and its figures." : "");
+        string caption = "Values flow from the inputs (white) to the outputs (dark). Each model alone is ✓ good, ! fair or ✕ poor."
+            + (emulator.Uses.Length > emulator.Models.Length ? " Boxes of one name share one fit." : "");
         return Section(
             "network",
             "The network",
@@ -24,7 +24,8 @@ internal static class NetworkSection
             NoteIf(drawn.Length < emulator.Uses.Length, $"Of {emulator.Uses.Length:N0} boxes, the {drawn.Length} nearest to the outputs are drawn. What the others give them is shown as an input."),
             Listing(["Model", "Runs", "Its own error", "Measured by", "Share of the uncertainty"], listed.Select(model => Row(findings, model))),
             Capped(listed.Length, emulator.Models.Length, "model", "with the largest shares"),
-            Note("A model's own error is that of its weakest output when its inputs are exact: the typical error as a share of the output's range, or how often the class is wrong."),
+            Note("A model's own error is that of its weakest output when its inputs are exact: the typical error as a share of the range, or how often the class is wrong. "
+                + "Its share is of the uncertainty that emulation adds to the network's outputs."),
             NoteIf(
                 findings.TestRuns is not null && findings.Errors.Count < emulator.Models.Length,
                 "An error is not measured where the test runs lack the model's inputs or outputs, and it has too few runs to cross-validate or too many to do so quickly. --cross-validate takes the time."));
@@ -32,7 +33,7 @@ internal static class NetworkSection
 
     private static string Lead(Findings findings, FittedModel largest) =>
         findings.Emulator.Models.Length == 1 ? "One model gives all the outputs."
-        : findings.ShareOf(largest.Name) is { } share ? $"Model '{largest.Name}' causes the largest share of the emulator's uncertainty, {Wording.Share(share)}, so further runs have most to gain there."
+        : findings.ShareOf(largest.Name) is { } share ? $"Model '{largest.Name}' causes the largest share of the emulator's uncertainty ({Wording.Share(share)}), so more runs of it would help most."
         : findings.Propagation.Value is null ? findings.Propagation.Obstacle
         : "The emulators add no uncertainty to the outputs.";
 
@@ -110,11 +111,12 @@ internal static class NetworkSection
     {
         OwnError? error = findings.Errors.GetValueOrDefault(model.Name);
         int uses = findings.Emulator.Uses.Count(use => use.Model == model.Surrogate);
+        string[] remarks = error is null ? [] : [model.Model.Outputs.Count > 1 ? $"in {error.Weakest.Name}" : "", VerdictSection.Noise(error.Weakest)];
         return
         [
             $"{model.Name} <small>{(uses > 1 ? $"used {uses} times" : "")}</small>",
-            $"{Page.Figure(model.Model.Runs.RowCount)}",
-            $"{error?.Figure ?? "not measured"} <small>{(error is not null && model.Model.Outputs.Count > 1 ? $"in {error.Weakest.Name}" : "")}</small>",
+            $"{Wording.Count(model.Model.Runs.RowCount)}",
+            $"{error?.Figure ?? "not measured"} <small>{string.Join(", ", remarks.Where(remark => remark.Length > 0))}</small>",
             $"{(error is null ? "–" : error.IsCrossValidated ? "cross-validation" : "the test runs")}",
             $"{(findings.ShareOf(model.Name) is { } share ? Wording.Share(share) : "–")}",
         ];

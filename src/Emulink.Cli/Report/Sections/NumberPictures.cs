@@ -6,7 +6,7 @@ namespace Emulink.Cli.Report;
 /// <summary>Pictures of predicted numbers: of one output, or of all the cells of a field.</summary>
 internal sealed class NumberPictures
 {
-    private const int MostPoints = 250;
+    private const int MostPoints = 300;
 
     /// <summary>Standardised errors are drawn no further out than this, or one wild run would flatten the rest.</summary>
     private const double Reach = 6;
@@ -66,7 +66,7 @@ internal sealed class NumberPictures
         Axis share = Axis.Over("share of the errors (%)", [0, 1.05 * Math.Max(bell[30].Y, columns.Max(column => column.Height))], margin: 0);
         return Figure(
             new Plot(Axis.Over(Standardised, [-reach, reach], margin: 0), share).Columns(columns).Guide(bell).Draw(),
-            "Honest error bars give the dashed bell. A wider pile is overconfident, and a narrower one cautious.");
+            "Honest error bars give the dashed bell: a wider pile is too bold, a narrower one cautious.");
     }
 
     /// <summary>For a random simulator, whose runs scatter however well their average is known.</summary>
@@ -78,7 +78,7 @@ internal sealed class NumberPictures
         Plot plot = new Plot(Axis.Over("runs, in order of prediction", ranks, whole: true), Axis.Over(label, [.. curve.Lower, .. curve.Upper, .. ranked.Select(check => check.Truth)], whole: isCount)).Curve(ranks, curve);
         return Figure(
             Marked(plot, check => (Array.IndexOf(ranked, check) + 1, check.Truth)),
-            $"The simulator is random: its {(isCount ? "counts" : "values")} should scatter about the line, mostly inside the 95% band.");
+            $"Random {(isCount ? "counts" : "values")} should scatter about the line, mostly inside the 95% band.");
     }
 
     private static double Error(Check check) => check.Truth == check.Mean ? 0 : Math.Clamp((check.Truth - check.Mean) / check.Sd, -Reach, Reach);

@@ -54,7 +54,7 @@ internal static class SliceSection
         int[] lines = [.. Enumerable.Range(0, all.Length).OrderByDescending(c => slices.Shown.Max(slice => slice.Curves[c].Mean.Max())).Take(Slicer.MostCurves).Order()];
         Html grid = Grid(slices.Shown.Select(slice => OfNumbers(slice, lines, Along(findings, slice), height)));
         Html figure = output.Kind == OutputKind.Category
-            ? Figure($"{Key(lines.Select(c => all[c].Name))}{grid}", "The chance of each class, with 95% bands for the emulator's doubt about it.")
+            ? Figure($"{Key(lines.Select(c => all[c].Name))}{grid}", $"The chance of each class, with its 95% interval.{(slices.Shown.Any(slice => slice.Input.IsCategory) ? " Dots side by side follow the order of the key." : "")}")
             : Figure(grid, $"The prediction in its 95% interval{(findings.Splits.GetValueOrDefault(output.Name)?.Noise > 0 ? ", which includes the simulators' noise" : "")}. Flat means that the input does little here; wide, that the result is unsure.");
         return [figure, capped, classesCapped, NoteIf(lines.Length < all.Length, $"Of {all.Length} classes, the {lines.Length} likeliest are shown.")];
     }
@@ -89,6 +89,6 @@ internal static class SliceSection
         Plot plot = new(FieldPictures.Columns(field), height);
         foreach ((int series, Curve curve) in slice.Curves.Index())
             plot.Curve(FieldPictures.Positions(field), curve, series);
-        return $"<div><p class=\"key\"><b>{slice.Input.Name}</b></p>{Key(slice.Curves.Select(curve => curve.Name))}{plot.Draw()}</div>";
+        return $"<div><p class=\"key\"><b>{Wording.WithUnit(slice.Input.Name, slice.Input.Unit)}</b></p>{Key(slice.Curves.Select(curve => curve.Name))}{plot.Draw()}</div>";
     }
 }

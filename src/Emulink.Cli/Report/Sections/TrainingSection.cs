@@ -11,16 +11,19 @@ internal static class TrainingSection
     {
         (string Model, OutputDescription Fit)[] outputs = [.. findings.Description.Models.SelectMany(model => model.Outputs.Select(output => (model.Model.Name, output)))];
 
-        // Of each output, the deep GP that counts for most; those that were kept and have not settled come first.
+        // Of each output, the deep GP that counts for most, and any other that was kept without having settled. Those come first.
         (string Name, CandidateDescription Candidate)[] traces = [.. outputs
-            .SelectMany(output => output.Fit.Candidates.Where(candidate => candidate.Trace.Count > 1).Take(1).Select(candidate => (Name: NameOf(output.Model, output.Fit), Candidate: candidate)))
+            .SelectMany(output => output.Fit.Candidates
+                .Where(candidate => candidate.Trace.Count > 1)
+                .Where((candidate, rank) => rank == 0 || candidate is { Weight: > 0, Settled: false })
+                .Select(candidate => (Name: NameOf(output.Model, output.Fit), Candidate: candidate)))
             .OrderBy(trace => (trace.Candidate.Weight == 0, trace.Candidate.Settled))];
         Html pictures = Grid(traces.Take(MostTraces).Select(trace => Trace(trace.Name, trace.Candidate)));
         return Section(
             "training",
             "How was it fitted?",
             "For those who maintain the emulator. A GP is a Gaussian process; a deep one stacks several, to follow sudden changes.",
-            Listing(["Output", "Fitted as", "Runs"], outputs.Take(MostRows).Select(Html[] (output) => [$"{NameOf(output.Model, output.Fit)}", $"{Choice(output.Fit)}", $"{Page.Figure(output.Fit.Runs)}"])),
+            Listing(["Output", "Fitted as", "Runs"], outputs.Take(MostRows).Select(Html[] (output) => [$"{NameOf(output.Model, output.Fit)}", $"{Choice(output.Fit)}", $"{Wording.Count(output.Fit.Runs)}"])),
             Capped(MostRows, outputs.Length, "output", "that come first"),
             Bullets("cautions", findings.Emulator.Warnings),
             traces.Length == 0 ? Sentence("No deep GP was trained, so there are no training traces.") : Topic(

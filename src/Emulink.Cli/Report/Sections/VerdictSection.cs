@@ -15,28 +15,27 @@ internal static class VerdictSection
         // The verdict reads "The emulator can be trusted: its weakest output ...".
         string[] verdict = validation.Verdict.Split(": ", 2);
         string reason = char.ToUpperInvariant(verdict[^1][0]) + verdict[^1][1..];
-        Score[] scores = Weakest(validation, MostRows);
+        Score[] scores = Thinning.Weakest(validation.Outputs.Values, MostRows);
         return $"""
             {Banner(Words.Of(validation.Trust), $"{Sign(validation.Trust)} {verdict[0]}", $"{Sentence(reason)}{Bullets("advice", [.. Gaps(findings, validation), .. validation.Advice])}")}
             {Listing(["Output", "Trust", "Typical error", "As a share of its range", "Inside the 95% interval", "Runs checked"], scores.Select(Row))}
-            {Note(Evidence(findings))}{Capped(scores.Length, validation.Outputs.Count, "output", "weakest")}
+            {Note(Evidence(findings))}{Capped(scores.Length, validation.Outputs.Count, "output", "weakest")}{Bullets("cautions", validation.IsCrossValidation ? [] : validation.Warnings)}
             """;
     }
 
-    public static IEnumerable<Score> WeakestFirst(IEnumerable<Score> scores) => scores.OrderByDescending(score => (Verdicts.TrustOf(score), score.Nrmse ?? 1 - score.Accuracy));
-
-    /// <summary>The weakest outputs, in the network's order.</summary>
-    public static Score[] Weakest(Validation validation, int most) => [.. validation.Outputs.Values.Intersect(WeakestFirst(validation.Outputs.Values).Take(most))];
-
     public static string Sign(Trust trust) => trust switch { Trust.Good => "✓", Trust.Fair => "!", _ => "✕" };
+
+    public static string Noise(Score score) => score.Checks.Any(check => check.NoiseVariance > 0) ? "noise included" : "";
 
     private static Html Banner(string tone, string heading, Html body) => $"<section id=\"verdict\" class=\"verdict {tone}\"><h2>{heading}</h2>{body}</section>";
 
     /// <summary>What the verdict does not cover.</summary>
-    private static IEnumerable<string> Gaps(Findings findings, Validation validation)
+    private static IReadOnlyList<string> Gaps(Findings findings, Validation validation)
     {
-        string[] untested = validation.IsCrossValidation ? [] : [.. findings.Emulator.Targets.Where(name => !validation.Outputs.ContainsKey(name))];
-        return untested.Length > 0 ? [$"The test runs have no values of {Spelling.List(untested)}, which this verdict therefore does not cover.", .. validation.Warnings] : validation.Warnings;
+        if (validation.IsCrossValidation)
+            return validation.Warnings;
+        string[] untested = [.. findings.Emulator.Targets.Where(name => !validation.Outputs.ContainsKey(name))];
+        return untested.Length > 0 ? [$"The test runs have no values of {Spelling.List(untested)}, which this verdict therefore does not cover."] : [];
     }
 
     private static string Evidence(Findings findings) => findings switch
@@ -54,10 +53,10 @@ internal static class VerdictSection
         [
             $"{score.Name}",
             $"<span class=\"badge {Words.Of(trust)}\">{Sign(trust)} {Words.Of(trust)}</span>",
-            $"{error} <small>{(score.Checks.Any(check => check.NoiseVariance > 0) ? "with noise" : "")}</small>",
+            $"{error} <small>{Noise(score)}</small>",
             $"{(score.Nrmse is { } share ? Wording.Percent(share) : "–")}",
             $"{(score.Coverage95 is { } coverage ? Wording.Percent(coverage) : "–")}",
-            $"{Page.Figure(score.Points)}",
+            $"{Wording.Count(score.Points)}",
         ];
     }
 }
