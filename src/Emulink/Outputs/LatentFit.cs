@@ -34,7 +34,10 @@ internal sealed record LatentFit(RandomResponse Response, ProcessFit[] Latents, 
         for (int round = 0, still = 0; round < MostRounds && still < 3; round++)
         {
             double damping = round == 0 ? 1 : Damping, before = bound;
-            workers.For(n, i => expected[i] = Update(response, runs[i], i, means, variances, precisions, pulls, damping));
+            bool matching = response is CategoryResponse { Classes: 2 } && round > 0;
+            workers.For(n, i => expected[i] = matching
+                ? Match(response, runs[i], means[0][i], variances[0][i], ref precisions[0][i], ref pulls[0][i])
+                : Update(response, runs[i], i, means, variances, precisions, pulls, damping));
             bound = round == 0 ? bound : expected.Sum() - divergence.Sum();
             still = round > 6 && Math.Abs(bound - before) < 0.02 + (1e-4 * n) ? still + 1 : 0;
             workers.For(count, k =>
@@ -70,6 +73,28 @@ internal sealed record LatentFit(RandomResponse Response, ProcessFit[] Latents, 
             double pull = Math.Min(1, noise / plain.LeftOutVariance[i]);
             (means[i], variances[i]) = (double.Lerp(means[i], plain.LeftOutMean[i], pull), variances[i] + (noise * (1 - pull)));
         }
+    }
+
+    /// <summary>
+    /// Expectation propagation: moves one point's estimate so that the latent gets the mean and variance that the likelihood itself would give it.
+    /// Between two classes with a sharp border, the bound above favours too smooth a latent, and this does not. Returns the point's share of the evidence.
+    /// </summary>
+    private static double Match(RandomResponse response, Replicates runs, double mean, double variance, ref double precision, ref double pull)
+    {
+        const int Half = 120;
+        double sd = Math.Sqrt(variance), slope = (pull - (precision * mean)) * sd, flattening = precision * variance, here = response.LogLikelihood(runs, [mean]);
+        (double total, double first, double second) = (0, 0, 0);
+        for (int k = -Half; k <= Half; k++)
+        {
+            double z = 8.0 * k / Half, weight = Math.Exp(response.LogLikelihood(runs, [mean + (sd * z)]) - here - (slope * z) - (0.5 * (1 - flattening) * z * z));
+            (total, first, second) = (total + weight, first + (weight * z), second + (weight * z * z));
+        }
+
+        double shift = first / total, matched = variance * Math.Max((second / total) - (shift * shift), 1e-3);
+        double next = Math.Max(precision + (1 / matched) - (1 / variance), 1e-6 / variance), cavity = (1 / variance) - precision;
+        pull += Damping * (((mean + (sd * shift)) * (cavity + next)) - (mean / variance));
+        precision += Damping * (next - precision);
+        return here + Math.Log(total * 8 / Half) - Statistics.LogRootTwoPi - (0.5 * flattening);
     }
 
     /// <summary>Moves one point's estimates towards the expected slope and curvature of its log-likelihood, and returns the expected value.</summary>

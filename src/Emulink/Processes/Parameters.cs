@@ -72,7 +72,7 @@ internal sealed class Parameters
     public double LogPrior(ReadOnlySpan<double> at, double nugget, Span<double> gradient)
     {
         // Gamma(1.6, 0.3) is 0.6 log l - 0.3 l. Gu's jointly robust prior is 0.2 log t - b t, with t = nugget + Σ c / l.
-        double value = 0, total = nugget, rate = spacing * (0.2 + Lengthscales);
+        double value = 0, total = nugget, rate = recipe.PriorWeight * spacing * (0.2 + Lengthscales);
         for (int k = 0; k < Lengthscales; k++)
         {
             double lengthscale = Math.Exp(at[k]);

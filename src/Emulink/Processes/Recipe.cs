@@ -20,6 +20,9 @@ internal sealed record Recipe(KernelKind Kernel, int[] Groups, double Nugget)
     /// <summary>Whether each lengthscale has the Gamma prior of a deep GP's nodes, in place of the jointly robust prior.</summary>
     public bool GammaPrior { get; init; }
 
+    /// <summary>The factor on the jointly robust prior's pull towards long lengthscales.</summary>
+    public double PriorWeight { get; init; } = 1;
+
     /// <summary>Fixed factors on the axes, which divide their lengthscales.</summary>
     public double[]? Weights { get; init; }
 

@@ -10,6 +10,9 @@ internal static class RandomFitter
     /// <summary>What a further latent GP, and a further bend, must add to the bound to be worth its parameters.</summary>
     private const double LatentPenalty = 3, BendPenalty = 0.5;
 
+    /// <summary>Noisy runs say so little each that the usual prior would outweigh them, and smooth away real features.</summary>
+    private const double PriorWeight = 0.1;
+
     /// <summary>The laws that a count may follow. Extra zeros are tried only if there are zeros.</summary>
     public static RandomResponse[] Counts(CountFamily family, bool hasZeros) => family != CountFamily.Auto ? [new CountResponse(family)]
         : [.. Enum.GetValues<CountFamily>().Skip(1).Select(one => new CountResponse(one)).Where(response => hasZeros || !response.IsInflated)];
@@ -19,12 +22,13 @@ internal static class RandomFitter
     {
         Replicates[] runs = Array.ConvertAll(sites.Rows, rows => new Replicates(Sites.Sorted(column, rows)));
         EmulatorKind kind = job.Options.Kind ?? EmulatorKind.Auto;
-        Recipe first = sites.Recipe(job.Options, KernelKind.SquaredExponential, PlainFitter.Nugget, deep: true) with { FitMean = true, FitNugget = false };
+        Recipe first = sites.Recipe(job.Options, KernelKind.SquaredExponential, PlainFitter.Nugget, deep: true) with { FitMean = true, FitNugget = false, PriorWeight = PriorWeight };
         Recipe[] recipes = [first];
         if (kind == EmulatorKind.Auto)
         {
+            // Classes alone say too little to settle a bend.
             KernelKind[] kernels = job.Options.Kernel is { } only ? [only] : [KernelKind.Matern52, KernelKind.SquaredExponential, KernelKind.Matern32];
-            recipes = [.. ((int[][])[[], sites.AxesToBend]).DistinctBy(axes => axes.Length).SelectMany(axes => kernels.Select(kernel => first with { Kernel = kernel, BentAxes = axes }))];
+            recipes = [.. ((int[][])[[], responses[0] is CategoryResponse ? [] : sites.AxesToBend]).DistinctBy(axes => axes.Length).SelectMany(axes => kernels.Select(kernel => first with { Kernel = kernel, BentAxes = axes }))];
             first = recipes[0];
         }
 
