@@ -4,8 +4,11 @@ using MathNet.Numerics.Distributions;
 
 namespace Emulink.Outputs;
 
-/// <summary>A count. Its GPs are the log mean, then the log dispersion if it is negative binomial, then the log odds of an extra zero if it is inflated.</summary>
-internal sealed record CountResponse(CountFamily Family) : RandomResponse
+/// <summary>
+/// A count. Its GPs are the mean, then the log dispersion if it is negative binomial, then the log odds of an extra zero if it is inflated.
+/// The mean is e^f, or with a knee, knee × log(1 + e^f): still exponential far below the knee, but straight above it, which suits counts that level off.
+/// </summary>
+internal sealed record CountResponse(CountFamily Family, double Knee = 0) : RandomResponse
 {
     public override int Latents => 1 + (IsDispersed ? 1 : 0) + (IsInflated ? 1 : 0);
 
@@ -18,16 +21,17 @@ internal sealed record CountResponse(CountFamily Family) : RandomResponse
         (CountLaw law, double zeroVariance) = Law(1, means, variances);
         double kept = 1 - law.ExtraZeros, square = law.Mean * law.Mean;
         mean[0] = kept * law.Mean;
-        variance[0] = quiet ? square * ((((kept * kept) + zeroVariance) * RateSpread(variances[0])) + zeroVariance) : law.Variance;
+        variance[0] = quiet ? square * ((((kept * kept) + zeroVariance) * RateSpread(LogRate(means[0], variances[0]).Variance)) + zeroVariance) : law.Variance;
     }
 
     /// <summary>With the rate r, the dispersion d and the extra zeros z: mean = (1 - z) r, and variance = mean (1 + r (d + z)).</summary>
     public override void Differentiate(ReadOnlySpan<double> means, ReadOnlySpan<double> variances, Partials partials)
     {
         (_, double r, double d, double z) = Law(1, means, variances).Law;
-        double kept = 1 - z, spread = RateSpread(variances[0]), byDispersion = kept * r * r, open = variances[0] < 20 ? 1 : 0;
-        double rateByMean = Math.Abs(means[0] + (Math.Min(variances[0], 20) / 2)) < 50 ? r : 0, byRate = kept * (1 + (2 * r * (d + z)));
-        partials[0, 0] += new Slope(kept * rateByMean, open * kept * rateByMean / 2, byRate * rateByMean, open * ((byRate * rateByMean / 2) + (byDispersion * (1 + d))));
+        (double logMean, double logVariance, Slope link) = LogRate(means[0], variances[0]);
+        double kept = 1 - z, spread = RateSpread(logVariance), byDispersion = kept * r * r, open = logVariance < 20 ? 1 : 0;
+        double rateByMean = Math.Abs(logMean + (Math.Min(logVariance, 20) / 2)) < 50 ? r : 0, byRate = kept * (1 + (2 * r * (d + z)));
+        partials[0, 0] += link.Then(new(kept * rateByMean, open * kept * rateByMean / 2, byRate * rateByMean, open * ((byRate * rateByMean / 2) + (byDispersion * (1 + d)))));
         if (IsDispersed && means[1] + (variances[1] / 2) is < 10 and double logDispersion)
         {
             double growth = byDispersion * (1 + spread) * Math.Exp(logDispersion);
@@ -46,7 +50,7 @@ internal sealed record CountResponse(CountFamily Family) : RandomResponse
     public override void Draw(ReadOnlySpan<double> latents, double normal, Span<double> value)
     {
         Random random = new((int)(Statistics.NormalCdf(normal) * int.MaxValue));
-        double rate = Rate(latents[0]) * (IsDispersed ? Gamma.Sample(random, 1 / Dispersion(latents[1]), 1 / Dispersion(latents[1])) : 1);
+        double rate = RateAt(latents[0]) * (IsDispersed ? Gamma.Sample(random, 1 / Dispersion(latents[1]), 1 / Dispersion(latents[1])) : 1);
         value[0] = !(rate > 0) || (IsInflated && random.NextDouble() < Statistics.Logistic(latents[^1])) ? 0
             : rate > 1e7 ? Math.Round(rate + (Math.Sqrt(rate) * normal)) : Poisson.Sample(random, rate);
     }
@@ -54,7 +58,7 @@ internal sealed record CountResponse(CountFamily Family) : RandomResponse
     /// <summary>Without the factorials, which are the same for every family.</summary>
     public override double LogLikelihood(Replicates runs, ReadOnlySpan<double> latents)
     {
-        double rate = Rate(latents[0]), size = IsDispersed ? 1 / Dispersion(latents[1]) : 0;
+        double rate = RateAt(latents[0]), size = IsDispersed ? 1 / Dispersion(latents[1]) : 0;
         double atZero = IsDispersed ? -size * Statistics.Log1P(rate / size) : -rate;
         int zeros = runs.Tally[0].Key == 0 ? runs.Tally[0].Value : 0, others = runs.Count - zeros;
         double sum = (others * atZero) + (runs.Count * runs.Mean * Math.Log(IsDispersed ? rate / (rate + size) : rate));
@@ -69,7 +73,7 @@ internal sealed record CountResponse(CountFamily Family) : RandomResponse
         double zeros = IsInflated && runs.Tally[0].Key == 0 ? runs.Tally[0].Value : 0, mean = ((runs.Mean * runs.Count) + 0.5) / Math.Max(1, runs.Count - zeros);
         return
         [
-            Math.Log(mean),
+            Knee == 0 ? Math.Log(mean) : (mean / Knee) + Math.Log(-Statistics.ExpM1(-mean / Knee)),
             .. IsDispersed ? [Math.Log(Math.Max((runs.Variance - runs.Mean) / (mean * mean), 0.2 / runs.Count))] : (double[])[],
             .. IsInflated ? [Math.Log((zeros + 0.5) / (runs.Count - zeros + 2))] : (double[])[],
         ];
@@ -97,11 +101,34 @@ internal sealed record CountResponse(CountFamily Family) : RandomResponse
         return sum;
     }
 
+    private double RateAt(double latent) => Knee == 0 ? Rate(latent) : Knee * Statistics.Softplus(Math.Max(latent, -50));
+
+    /// <summary>The normal whose exponential has the mean and variance of the rate, and its derivatives by the latent's.</summary>
+    private (double Mean, double Variance, Slope Slope) LogRate(double mean, double variance)
+    {
+        if (Knee == 0)
+            return (mean, variance, Slope.Scaling(1));
+        (double[][] nodes, double[] weights) = Rule(1);
+        (double sd, double rate, double spread, Slope slope) = (Math.Sqrt(variance), 0, 0, default);
+        Span<double> rates = stackalloc double[nodes.Length];
+        for (int q = 0; q < nodes.Length; q++)
+            rate += weights[q] * (rates[q] = RateAt(mean + (sd * nodes[q][0])));
+        for (int q = 0; q < nodes.Length; q++)
+        {
+            spread += weights[q] * Statistics.Square(rates[q] - rate);
+            slope += Slope.OfNode(-weights[q] * Knee * Statistics.ExpM1(-rates[q] / Knee), rates[q] - rate, nodes[q][0], sd);
+        }
+
+        double logVariance = Statistics.Log1P(spread / (rate * rate)), bySpread = 1 / ((rate * rate) + spread), byRate = -2 * spread * bySpread / rate;
+        return (Math.Log(rate) - (logVariance / 2), logVariance, slope.Then(new((1 / rate) - (byRate / 2), -bySpread / 2, byRate, bySpread)));
+    }
+
     /// <summary>The law with the exact mean and variance once the latents' uncertainty is averaged over, and the variance of the share of extra zeros.</summary>
     private (CountLaw Law, double ZeroVariance) Law(double weight, ReadOnlySpan<double> means, ReadOnlySpan<double> variances)
     {
-        double spread = RateSpread(variances[0]), dispersion = IsDispersed ? Dispersion(means[1] + (variances[1] / 2)) : 0;
+        (double logMean, double logVariance, _) = LogRate(means[0], variances[0]);
+        double spread = RateSpread(logVariance), dispersion = IsDispersed ? Dispersion(means[1] + (variances[1] / 2)) : 0;
         (double zeros, double zeroVariance) = IsInflated ? CategoryResponse.Chance(means[^1], variances[^1]) : (0, 0);
-        return (new(weight, Rate(means[0] + (Math.Min(variances[0], 20) / 2)), spread + (dispersion * (1 + spread)), zeros), zeroVariance);
+        return (new(weight, Rate(logMean + (Math.Min(logVariance, 20) / 2)), spread + (dispersion * (1 + spread)), zeros), zeroVariance);
     }
 }

@@ -25,8 +25,8 @@ internal static class Verdicts
         if (inaccurate.Length > 0)
         {
             advice.Add(isCrossValidation
-                ? $"Add runs of {Spelling.List(inaccurate)}: suggest lists the most useful ones, and design makes them."
-                : "Add runs: suggest lists the most useful ones, and design makes them. Cross-validation shows which model is the weakest.");
+                ? $"Add runs of {Spelling.List(inaccurate)}: 'emulink suggest' lists the most useful ones, and 'emulink design' makes them."
+                : "Add runs: 'emulink suggest' lists the most useful ones, and 'emulink design' makes them. Cross-validation shows which model is the weakest.");
         }
 
         string[] overconfident = [.. scores.Where(score => Shortfall(score) > 0.05).Select(score => score.Name)];
@@ -51,12 +51,15 @@ internal static class Verdicts
     /// <summary>How far coverage falls short of 95%, beyond what chance explains with this many runs.</summary>
     private static double Shortfall(Score score) => score.Coverage95 is { } coverage ? 0.95 - coverage - (2 * Math.Sqrt(0.95 * 0.05 / score.Points)) : 0;
 
+    /// <summary>A whole percentage, which is 100 only if nothing was missed.</summary>
+    private static double Whole(double share) => Math.Min(Math.Round(100 * share), share < 1 ? 99 : 100);
+
     private static string Findings(Score score)
     {
         if (score.Accuracy is { } accuracy)
-            return Invariant($"gets the right class in {100 * accuracy:F0}% of unseen runs");
+            return Invariant($"gets the right class in {Whole(accuracy)}% of unseen runs");
         string error = score.Nrmse is { } share ? $"{Spelling.Percent(share)} of its range" : Invariant($"{score.Rmse:G3}");
         string noise = score.Checks.Any(check => check.NoiseVariance > 0) ? ", the simulator's own noise included" : "";
-        return Invariant($"typically errs by {error} on unseen runs{noise}, and its 95% intervals hold {100 * score.Coverage95:F0}% of them");
+        return Invariant($"typically errs by {error} on unseen runs{noise}, and its 95% intervals hold {Whole(score.Coverage95!.Value)}% of them");
     }
 }

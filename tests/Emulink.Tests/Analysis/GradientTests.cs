@@ -58,7 +58,7 @@ public class GradientTests
         Response[] responses =
         [
             new SmoothResponse(3, 2), new SmoothResponse(3, 2, Bend.OfOutput(2.5)), new NoisyResponse(1, 3), new CategoryResponse(2), new CategoryResponse(3), new CategoryResponse(5),
-            .. Enum.GetValues<CountFamily>().Skip(1).Select(family => new CountResponse(family)),
+            .. Enum.GetValues<CountFamily>().Skip(1).SelectMany(family => (Response[])[new CountResponse(family), new CountResponse(family, Knee: 3)]),
         ];
         foreach (Response response in responses)
         {

@@ -125,7 +125,7 @@ internal sealed class EmulatorWriter(Utf8JsonWriter json)
         {
             SmoothResponse smooth => ("smooth", [smooth.Offset, smooth.Scale, smooth.Bend.Strength]),
             NoisyResponse noisy => ("noisy", [noisy.Offset, noisy.Scale]),
-            CountResponse count => (Words.Of(count.Family), []),
+            CountResponse count => (Words.Of(count.Family), [count.Knee]),
             FixedClassResponse only => ("one-class", [only.Class]),
             _ => ("category", (double[])[]),
         };

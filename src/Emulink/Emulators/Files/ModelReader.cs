@@ -123,7 +123,7 @@ internal static class ModelReader
             ("noisy", OutputKind.Noisy, [var offset, > 0 and var scale]) => new NoisyResponse(offset, scale),
             ("category", OutputKind.Category, []) when classes > 1 => new CategoryResponse(classes),
             ("one-class", OutputKind.Category, [>= 0 and var only]) when only < classes => new FixedClassResponse(classes, (int)only),
-            (not "auto", OutputKind.Count, []) => new CountResponse(entry["response"].Word<CountFamily>()),
+            (not "auto", OutputKind.Count, [(0 or > 1e-20) and var knee]) => new CountResponse(entry["response"].Word<CountFamily>(), knee),
             _ => throw entry.Fault("does not suit its kind of output"),
         };
         return new(response, entry["nodes"].List(position => position.Of(nodes), response.Latents));
