@@ -8,7 +8,7 @@ internal static class App
 {
     private const int Done = 0, Failed = 1, BadInput = 2;
 
-    private static readonly Command Root = Describe(
+    public static Command Root { get; } = Describe(
         new FitCommand(),
         new PredictCommand(),
         new SampleCommand(),

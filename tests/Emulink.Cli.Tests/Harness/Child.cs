@@ -2,7 +2,7 @@ using System.Diagnostics;
 
 namespace Emulink.Cli.Tests;
 
-/// <summary>The command as a real process. Disposing of it ends it and its descendants.</summary>
+/// <summary>A .NET program as a real process. Disposing of it ends it and its descendants.</summary>
 public sealed class Child : IDisposable
 {
     private static readonly TimeSpan Patience = TimeSpan.FromMinutes(2);
@@ -17,7 +17,7 @@ public sealed class Child : IDisposable
 
     internal Child(string[] arguments, string folder, (string Name, string Value)[] environment)
     {
-        string[] words = [.. Unmasking, Environment.GetEnvironmentVariable("DOTNET_HOST_PATH") ?? "dotnet", typeof(App).Assembly.Location, .. arguments];
+        string[] words = [.. Unmasking, Environment.GetEnvironmentVariable("DOTNET_HOST_PATH") ?? "dotnet", .. arguments];
         ProcessStartInfo start = new(words[0], words[1..])
         {
             WorkingDirectory = folder,

@@ -61,7 +61,7 @@ public abstract class CommandTest : IDisposable
     }
 
     /// <summary>Starts it as a child process in the folder, for what only a real process shows.</summary>
-    protected Child Start(string line, params (string Name, string Value)[] environment) => new(Words(line), Folder, environment);
+    protected Child Start(string line, params (string Name, string Value)[] environment) => new([typeof(App).Assembly.Location, .. Words(line)], Folder, environment);
 
     private string[] Words(string line) =>
         [.. line.Split(' ', StringSplitOptions.RemoveEmptyEntries).Select(word => word.StartsWith("~/", StringComparison.Ordinal) ? PathOf(word[2..]) : word)];
