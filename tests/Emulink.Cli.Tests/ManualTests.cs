@@ -31,7 +31,7 @@ public partial class ManualTests : CommandTest
         ground = ground.With("u", runs["x"].Select(x => x * x)).With("yield", runs["x"].Zip(runs["z"], (x, z) => Math.Sin(2 * x) + (z < 0.5 ? 1 : 0))).With("cost", runs["x"].Select(x => 20 + (30 * x)));
         double[] u = [.. Enumerable.Range(0, 48).Select(i => i / 47.0)];
         Write("ground.csv", ground);
-        Write("wave.csv", new Table().With("u", u).With("y", u.Select(TestSimulator.Smooth)));
+        Write("wave.csv", new Table().With("u", u).With("y", u.Select(x => TestSimulator.Smooth(x))));
         Write("network.yaml", $$$"""
             emulator: gp
             models:
