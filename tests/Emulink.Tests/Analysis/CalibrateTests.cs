@@ -52,6 +52,16 @@ public class CalibrateTests
     }
 
     [Fact]
+    public void Twenty_inputs_of_which_only_the_sum_is_seen_keep_their_spread()
+    {
+        // Given a sum at its mean, each of n uniforms has the density of the other n - 1 at the rest, which is as good as normal.
+        string inputs = string.Join(' ', Enumerable.Range(0, 20).Select(k => $"x{k}"));
+        Calibration result = Fit(Gp, Model(inputs, "y", 60, p => p.Sum())).Calibrate(Observe(("y", 10, 0.1)));
+        double[] offsets = [.. Enumerable.Range(0, 1000).Select(i => ((i + 0.5) / 1000) - 0.5)], density = Array.ConvertAll(offsets, x => Math.Exp(-0.5 * x * x / ((19 / 12.0) + 0.01)));
+        Close(Math.Sqrt(offsets.Zip(density, (x, p) => x * x * p).Sum() / density.Sum()), result.Inputs.Values.Average(input => input.Sd), 0.015);
+    }
+
+    [Fact]
     public void Repeats_average_their_errors_but_share_the_discrepancy()
     {
         Table four = Observe(("y", 0.9, 0.1), ("y", 1.1, 0.1), ("Y", 1, 0.1), ("y", 1, 0.1));

@@ -19,7 +19,6 @@ internal static class Calibrator
         Guard.That((long)options.Draws * emulator.Plan(Linking.Moments).InputSlots <= Limits.Cells, $"{options.Draws:N0} draws of so many inputs are too many to hold. Ask for fewer draws.");
         Tempering sampler = new(
             [.. Enumerable.Range(0, Tempering.Chains).SelectMany(chain => space.Spread(perChain, random.Branch(-1 - chain)))],
-            [.. space.Free.Select((_, axis) => space.LawOf(axis) is { IsBounded: false })],
             misfit.Imputations,
             (rows, imputations) => misfit.LogLikelihood(space.At(rows), imputations),
             random.Branch(0),

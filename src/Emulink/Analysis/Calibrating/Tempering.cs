@@ -6,19 +6,19 @@ namespace Emulink.Analysis;
 /// Sequential Monte Carlo: particles go from the prior to the posterior as the likelihood is raised from the power 0 to 1, so every mode is found
 /// with its weight. They are kept in chains that never exchange particles (Durham and Geweke 2014), whose differences show the error.
 /// Each particle carries one imputation, so the likelihood is the whole mixture at the cost of one part.
+/// Particles move along the normal scores of the inputs, where there are no edges and a far tail is as easy as the middle.
 /// </summary>
 internal sealed class Tempering
 {
     public const int Chains = 16;
 
-    private const int MostStages = 80, FewestSweeps = 2, MostSweeps = 8, Chunk = 256;
+    private const int MostStages = 80, FewestSweeps = 2, MixingSweeps = 8;
     private const double JumpShare = 0.25, SwitchShare = 0.2, GoodAcceptance = 0.3;
 
     /// <summary>The unit interval cannot tell a normal's values apart beyond this.</summary>
     private const double Tail = 8;
 
     private readonly Func<double[][], int[], double[]> logLikelihood;
-    private readonly bool[] unbounded;
     private readonly int imputations;
     private readonly Rng random;
     private readonly Workers workers;
@@ -27,15 +27,14 @@ internal sealed class Tempering
     private int sweeps;
 
     /// <param name="start">Rows in the unit cube, chain after chain.</param>
-    /// <param name="unbounded">By axis, whether to move along the normal score, where a far tail is as easy as the middle.</param>
     /// <param name="imputations">How many there are.</param>
     /// <param name="logLikelihood">Takes rows in the unit cube, and an imputation for each.</param>
     /// <param name="random">The source of all randomness.</param>
     /// <param name="workers">The threads.</param>
-    public Tempering(double[][] start, bool[] unbounded, int imputations, Func<double[][], int[], double[]> logLikelihood, Rng random, Workers workers)
+    public Tempering(double[][] start, int imputations, Func<double[][], int[], double[]> logLikelihood, Rng random, Workers workers)
     {
-        (this.unbounded, this.imputations, this.logLikelihood, this.random, this.workers) = (unbounded, imputations, logLikelihood, random, workers);
-        particles = Weigh([.. start.Select(row => new Particle([.. row.Select((u, axis) => unbounded[axis] ? Statistics.NormalQuantile(u) : u)], random.Below(imputations)))]);
+        (this.imputations, this.logLikelihood, this.random, this.workers) = (imputations, logLikelihood, random, workers);
+        particles = Weigh([.. start.Select(row => new Particle(Array.ConvertAll(row, Statistics.NormalQuantile), random.Below(imputations)))]);
     }
 
     /// <summary>In the unit cube, chain after chain.</summary>
@@ -58,7 +57,11 @@ internal sealed class Tempering
     }
 
     /// <summary>Moves the particles about the posterior for a while.</summary>
-    public void Mix() => Move(MostSweeps);
+    public void Mix() => Move(MixingSweeps);
+
+    private static double[] Unit(Particle particle) => Array.ConvertAll(particle.Place, Statistics.NormalCdf);
+
+    private static double LogPrior(double[] place) => Array.TrueForAll(place, z => Math.Abs(z) < Tail) ? -0.5 * Statistics.Dot(place, place) : double.NegativeInfinity;
 
     private static double[] Weights(Particle[] among, double rise)
     {
@@ -95,20 +98,24 @@ internal sealed class Tempering
     /// <summary>Sweeps until the particles have, on average, gone about as far as a fresh draw would take them.</summary>
     private void Move(int fewest)
     {
-        Proposal proposal = new(Array.ConvertAll(particles, particle => particle.Place), random);
+        // A proposal that has seen a particle would draw it inwards, so each half of the chains uses one fitted to the other.
+        Rng streams = random.Branch(-1 - sweeps);
+        double[][][] halves = [.. particles.Select(particle => particle.Place).Chunk(particles.Length / 2)];
+        Proposal[] proposals = workers.Map(2, half => new Proposal(halves[1 - half], streams.Branch(half)));
         double travelled = 0;
-        for (int sweep = 0; sweep < MostSweeps && (sweep < fewest || travelled < 1); sweep++)
-            travelled += Sweep(proposal);
+        for (int sweep = 0; sweep < MixingSweeps + particles[0].Place.Length && (sweep < fewest || travelled < 1); sweep++)
+            travelled += Sweep(proposals);
     }
 
-    private double Sweep(Proposal proposal)
+    private double Sweep(Proposal[] proposals)
     {
         Rng streams = random.Branch(sweeps++);
-        Offer[] offers = [.. workers.Map(((particles.Length - 1) / Chunk) + 1, chunk =>
+        Particle[][] chains = [.. particles.Chunk(particles.Length / Chains)];
+        Offer[] offers = [.. workers.Map(Chains, chain =>
         {
-            Rng own = streams.Branch(chunk);
-            return Array.ConvertAll(particles[(chunk * Chunk)..Math.Min((chunk + 1) * Chunk, particles.Length)], particle => Propose(particle, proposal, own));
-        }).SelectMany(chunk => chunk)];
+            Rng own = streams.Branch(chain);
+            return Array.ConvertAll(chains[chain], particle => Propose(particle, proposals[2 * chain / Chains], own));
+        }).SelectMany(chain => chain)];
         int[] inside = [.. Enumerable.Range(0, offers.Length).Where(i => double.IsFinite(offers[i].LogOdds))];
         (double travelled, int stepsTaken) = (0, 0);
         foreach ((int i, Particle offered) in inside.Zip(inside.Length > 0 ? Weigh(Array.ConvertAll(inside, i => offers[i].To)) : []))
@@ -129,16 +136,6 @@ internal sealed class Tempering
         double odds = LogPrior(place) - LogPrior(from.Place) - proposal.LogDensity(place) + proposal.LogDensity(from.Place) - Math.Log(own.Uniform());
         return new(new(place, jump || own.Uniform() < SwitchShare ? own.Below(imputations) : from.Imputation), odds, length, jump);
     }
-
-    private double LogPrior(double[] place)
-    {
-        double sum = 0;
-        for (int axis = 0; axis < place.Length; axis++)
-            sum -= !(unbounded[axis] ? Math.Abs(place[axis]) < Tail : place[axis] is > 0 and < 1) ? double.PositiveInfinity : unbounded[axis] ? 0.5 * place[axis] * place[axis] : 0;
-        return sum;
-    }
-
-    private double[] Unit(Particle particle) => [.. particle.Place.Select((x, axis) => unbounded[axis] ? Statistics.NormalCdf(x) : x)];
 
     private Particle[] Weigh(Particle[] fresh) =>
         [.. fresh.Zip(logLikelihood(Array.ConvertAll(fresh, Unit), Array.ConvertAll(fresh, particle => particle.Imputation)), (particle, value) => particle with { LogLikelihood = value })];
