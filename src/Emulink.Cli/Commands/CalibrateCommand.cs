@@ -20,7 +20,7 @@ internal sealed class CalibrateCommand() : Verb(
     private static readonly Option<string>
         Draws = Common.Value("--draws", "N", "How many posterior draws to give. Default: 4000."),
         Cutoff = Common.Value("--cutoff", "X", "With --history-match, the implausibility that rules a point out. Default: 3, or a little more for many observations."),
-        Samples = Common.Value("--samples", "N", "With --history-match, the points to try. Default: 16384.");
+        Samples = Common.Value("--samples", "N", "With --history-match, the points to try. Default: 16384, or fewer for a large emulator.");
 
     public override string Examples => """
         emulink calibrate m.emulink observed.csv -o draws.csv
@@ -94,8 +94,7 @@ internal sealed class CalibrateCommand() : Verb(
 
     private static void MatchHistory(Invocation call, Emulator emulator, Table observations)
     {
-        HistoryMatchOptions options = new() { Fixed = call.Fixed(emulator), Cutoff = call.Number(Cutoff), Seed = call.Seed, Threads = call.Threads };
-        options = options with { Samples = call.Integer(Samples) ?? options.Samples };
+        HistoryMatchOptions options = new() { Fixed = call.Fixed(emulator), Cutoff = call.Number(Cutoff), Samples = call.Integer(Samples), Seed = call.Seed, Threads = call.Threads };
         HistoryMatch result = call.WithProgress(progress => emulator.MatchHistory(observations, options, progress, call.Cancellation));
         if (call.Json)
         {

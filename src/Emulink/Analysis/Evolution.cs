@@ -14,13 +14,13 @@ internal readonly record struct Trial(double[] Place, double Breach, double Valu
 /// </summary>
 internal static class Evolution
 {
-    private const int Size = 96;
+    private const int FewestLiving = 24, MostLiving = 96, StartsForEach = 20;
 
     /// <summary>Goes on from the best of <paramref name="start"/>, and returns those and all further trials, the best first.</summary>
     public static Trial[] Search(Trial[] start, Func<double[][], Trial[]> judge, double effort, Rng random, Action<double> advance)
     {
         List<Trial> all = [.. start];
-        Trial[] living = [.. start.OrderBy(trial => trial.Rank).Take(Size)];
+        Trial[] living = [.. start.OrderBy(trial => trial.Rank).Take(Math.Clamp(start.Length / StartsForEach, FewestLiving, MostLiving))];
         int generations = (int)(effort * Math.Min(50 + (15 * start[0].Place.Length), 500)), done = 0;
         for (double first = Spread(living); done < generations && !(living[0].Breach == living[^1].Breach && Spread(living) <= 1e-8 * first); done++)
         {

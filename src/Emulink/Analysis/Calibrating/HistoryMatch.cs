@@ -6,8 +6,8 @@ public sealed record HistoryMatchOptions : RunOptions
     /// <summary>One row, with a column for each input whose value is known.</summary>
     public Table? Fixed { get; init; }
 
-    /// <summary>How many points to try. Default: 16,384.</summary>
-    public int Samples { get; init => field = Guard.Between(value, 16, 10_000_000, "The number of samples")!.Value; } = 16_384;
+    /// <summary>How many points to try. Default: 16,384, or as few as 2,048 for a large emulator.</summary>
+    public int? Samples { get; init => field = Guard.Between(value, 16, 10_000_000, "The number of samples"); }
 
     /// <summary>The implausibility above which a point is ruled out. Default: 3, and somewhat more beyond 18 observed numbers, of which one may miss by chance.</summary>
     public double? Cutoff { get; init => field = value is { } cutoff ? Guard.Positive(cutoff, "The cutoff") : null; }

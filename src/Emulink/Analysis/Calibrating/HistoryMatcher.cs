@@ -7,7 +7,7 @@ internal static class HistoryMatcher
 {
     public const string Mend = "Check the observations and their units, widen the inputs' ranges, or allow a discrepancy between simulator and reality.";
 
-    private const int Block = 2048;
+    private const int UsualSamples = 16_384, Block = 2048;
 
     /// <summary>Keeps a search off the infinite ends of an unbounded input.</summary>
     private const double Edge = 1e-9;
@@ -22,7 +22,7 @@ internal static class HistoryMatcher
             return [.. rows.Zip(misfit.Implausibility(space.At(rows)), (row, gap) => new Trial(row, 0, gap.Value))];
         }
 
-        double[][] tried = space.Spread(options.Samples, random.Branch(0));
+        double[][] tried = space.Spread(options.Samples ?? Effort.Points(emulator, UsualSamples), random.Branch(0));
         List<Trial> trials = [];
         foreach (double[][] block in tried.Chunk(Block))
         {

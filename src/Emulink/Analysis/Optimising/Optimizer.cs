@@ -6,7 +6,7 @@ namespace Emulink.Analysis;
 /// <summary>Searches the predicted mean for its best value within the bounds, and then the expected improvement on that value for the next runs.</summary>
 internal sealed class Optimizer
 {
-    private const int StartPoints = 2048, MostKnownRuns = 1024;
+    private const int StartPoints = 2048, CallsForEach = 10;
 
     /// <summary>Next runs are first sought this far apart, as a share of the diagonal of the inputs' box.</summary>
     private const double Apart = 0.1;
@@ -31,7 +31,8 @@ internal sealed class Optimizer
     public Optimum Run(Meter meter)
     {
         Rng random = new(options.Seed);
-        double[][] start = [.. space.Spread(StartPoints, random.Branch(0)), .. KnownRuns(random)];
+        int count = Effort.Points(emulator, StartPoints, CallsForEach);
+        double[][] start = [.. space.Spread(count, random.Branch(0)), .. KnownRuns(count / 2, random)];
         Outlook[] first = Look(start, withSds: true);
         double[] spreads = [.. watched.Select((_, k) => Statistics.MeanAndSd(Array.ConvertAll(first, at => at.Means[k])).Sd)];
         double margin = options.Confidence == 0.5 ? 0 : Statistics.NormalQuantile(options.Confidence);
@@ -80,7 +81,7 @@ internal sealed class Optimizer
         Outlook[] outlooks = new Outlook[rows.Length];
 
         // A generation is one batch, so it is cut up for the threads to share.
-        int[][] parts = [.. Enumerable.Range(0, rows.Length).Chunk(Frame.Capacity / 4)];
+        int[][] parts = [.. Enumerable.Range(0, rows.Length).Chunk(Math.Clamp(rows.Length / 4, 1, Frame.Capacity))];
         Points points = space.At(rows);
         workers.For(parts.Length, part => points.At(parts[part]).InBatches(plan, workers, (frame, _) =>
         {
@@ -97,11 +98,11 @@ internal sealed class Optimizer
     }
 
     /// <summary>The models' own runs as further starts, since a narrow peak shows only near the run that touched it.</summary>
-    private IEnumerable<double[]> KnownRuns(Rng random) => emulator.Uses.Where(use => space.Free.Any(inlet => use.Inputs.Contains(inlet.Input.Name))).SelectMany(use =>
+    private IEnumerable<double[]> KnownRuns(int most, Rng random) => emulator.Uses.Where(use => space.Free.Any(inlet => use.Inputs.Contains(inlet.Input.Name))).SelectMany(use =>
     {
         Table runs = emulator.ModelOf(use).Model.Runs;
         double[]?[] columns = [.. space.Free.Select((inlet, axis) => space.LawOf(axis) is not null && Array.IndexOf(use.Inputs, inlet.Input.Name) is >= 0 and int k ? runs.Numbers(use.Model.Inputs[k].Input.Name) : null)];
-        return random.Permutation(runs.RowCount).Take(1 + (MostKnownRuns / emulator.Uses.Length))
+        return random.Permutation(runs.RowCount).Take(1 + (most / emulator.Uses.Length))
             .Select(row => columns.Select((column, axis) => column is null ? random.Uniform() : Place(space.LawOf(axis)!, column[row])).ToArray());
     });
 

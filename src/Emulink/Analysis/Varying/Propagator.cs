@@ -28,7 +28,8 @@ internal static class Propagator
         int[] order = random.Branch(1).Permutation(samples);
         double[][][] draws = Draw(emulator.Plan(Linking.Draws), Scenarios.At(emulator, Array.ConvertAll(unit, column => column.At(order))), options.Seed, workers, Meter.Part(meter.Advance, 0.4));
 
-        Points few = Scenarios.At(emulator, Array.ConvertAll(unit, column => column[..Math.Clamp(samples / 16, Math.Min(samples, 256), SplitPoints)]));
+        int split = Math.Clamp(samples / 16, Math.Min(samples, 256), Effort.Points(emulator, SplitPoints, calls: 2));
+        Points few = Scenarios.At(emulator, Array.ConvertAll(unit, column => column[..split]));
         Prediction prediction = emulator.Forecaster.Predict(few, new() { Seed = options.Seed, Threads = options.Threads, Draws = 200 }, cancellation);
         meter.Advance(0.3);
         Blame blame = Blame.Measure(plugIn, plugIn.Outlets, few, workers);
