@@ -18,7 +18,7 @@ internal sealed class Proposal
         int axes = cloud[0].Length;
         Part whole = new(cloud, 1, 1);
         Part[] found = [];
-        int[] owners = Seed(Array.ConvertAll(cloud, whole.Whiten), Math.Clamp(cloud.Length / (30 * (axes + 1)), 1, MostParts), random);
+        int[] owners = Seed(Array.ConvertAll(cloud, whole.Whiten), Math.Clamp(cloud.Length / ((axes + 1) * Math.Max(30, 2 * axes)), 1, MostParts), random);
         for (int round = 0; round < Refinements; round++)
         {
             // Pieces cut from a cloud are narrower than it, and are widened to overlap.
