@@ -88,7 +88,7 @@ public sealed class AnswerTests : CommandTest
 
     [Theory]
     [InlineData("propagate ~/m.emulink --above 3", "--above takes OUTPUT=VALUE")]
-    [InlineData("propagate ~/m.emulink --above side=3", "'side_p_high'")]
+    [InlineData("propagate ~/m.emulink --above side=3", "Name one of 'side_p_high'")]
     [InlineData("propagate ~/m.emulink --above y=high", "takes a number")]
     [InlineData("propagate ~/m.emulink --quantiles 5,95", "from 0 to 1")]
     [InlineData("sensitivity ~/m.emulink --outputs sid", "Did you mean 'side'")]

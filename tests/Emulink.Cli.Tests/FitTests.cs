@@ -48,6 +48,16 @@ public sealed class FitTests : CommandTest
     }
 
     [Fact]
+    public void Outputs_that_are_not_asked_for_do_not_become_inputs()
+    {
+        Table runs = Waves(20);
+        Write("in.csv", runs.Select(["x", "z"]));
+        Write("out.csv", runs.Select(["y"]).With("twice", runs["y"].Select(y => 2 * y)));
+        Assert.Contains("left out of the inputs: 'twice'", Succeed("fit ~/in.csv ~/out.csv --outputs y --emulator gp -o ~/m.emulink").Errors);
+        Assert.Equal(["x", "z"], Emulator.Load(PathOf("m.emulink")).Inputs.Select(input => input.Name));
+    }
+
+    [Fact]
     public void Flags_declare_every_kind_of_output_and_category_inputs()
     {
         Table runs = Waves(24);

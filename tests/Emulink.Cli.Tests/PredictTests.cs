@@ -94,7 +94,7 @@ public sealed class PredictTests : CommandTest
         Write("points.csv", "de\u0301bit2,De\u0301bit1\n1,2\n");
         Assert.Equal(4, Succeed("predict ~/m.emulink ~/points.csv").ToTable()["y_mean"][0], 0.01);
         Write("points.csv", "débit1,other\n1,2\n");
-        Refuse("predict ~/m.emulink ~/points.csv", "no column 'débit2'. The choices are");
+        Refuse("predict ~/m.emulink ~/points.csv", "no column 'débit2'. Its columns are");
     }
 
     [Fact]

@@ -70,6 +70,17 @@ public sealed class ProcessTests : CommandTest
         Assert.Equal(2_000_001, File.ReadLines(PathOf("out.csv")).Count());
     }
 
+    [Fact]
+    public void An_emulator_file_that_cannot_fit_in_memory_is_refused_unread()
+    {
+        using (FileStream file = File.Create(PathOf("large.emulink")))
+            file.SetLength(40 << 20);
+        using Child describe = Start("describe large.emulink", ("DOTNET_GCHeapHardLimit", "0x2000000"));
+        Outcome outcome = describe.Finish();
+        Assert.Equal(2, outcome.Code);
+        Assert.Contains("needs at least 80 MiB", outcome.Errors);
+    }
+
     [Theory]
     [InlineData("predict ~/m.emulink ~/runs.csv --level 0.5")]
     [InlineData("validate ~/m.emulink ~/runs.csv")]

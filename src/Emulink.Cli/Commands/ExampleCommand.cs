@@ -88,7 +88,7 @@ internal sealed class ExampleCommand() : Verb(
             emulator.Save(saved);
 
         Table test = call.ReadTest(emulator, Path.Combine(folder, Example.TestName));
-        Validation validation = emulator.Validate(test, call.RunOptions, call.Cancellation);
+        Validation validation = emulator.Validate(test, call.ComputeOptions, call.Cancellation);
         call.Warn(validation.Warnings);
         call.Terminal.Print($"\n{Predictions(emulator, test.Rows(Enumerable.Range(0, Math.Min(5, test.RowCount))))}\n{ValidateCommand.Text(validation, withWorst: false)}");
     }

@@ -29,7 +29,7 @@ internal sealed class ReportCommand() : Verb(
         Guard.That(!call.Result.IsScreen, "Name a file for the report, as in '-o report.html'.");
         Emulator emulator = call.LoadEmulator();
         Table? test = call.Get(Test) is { Length: > 0 } files ? call.ReadTest(emulator, files) : null;
-        Findings findings = call.WithProgress(progress => new Findings(new(emulator, call.RunOptions, progress, call.Cancellation), test, call.Get(CrossValidate)));
+        Findings findings = call.WithProgress(progress => new Findings(new(emulator, call.ComputeOptions, progress, call.Cancellation), test, call.Get(CrossValidate)));
         call.Warn(findings.Validation.Value?.Warnings ?? []);
         call.Result.Write(ReportPage.Of(findings, call.Get(Title) ?? Path.GetFileNameWithoutExtension(call.Get(Common.Emulator))).ToString());
         call.Note(findings.Validation.Value?.Verdict ?? findings.Validation.Obstacle);

@@ -33,7 +33,7 @@ internal sealed class SampleCommand() : Verb(
         }
 
         Guard.That(points.RowCount > 0, $"{file.Name} has no points. Add a row for each under its header.");
-        Table sample = emulator.Sample(points, draws, call.RunOptions, call.Cancellation);
+        Table sample = emulator.Sample(points, draws, call.ComputeOptions, call.Cancellation);
         string[] names = [.. sample.Names], own = CarriedColumns.Names(file.Reader, names, unique: call.Json, call.Warn);
         Array[] columns = Rows.Columns(sample);
         call.Result.Write([.. names[..2], .. own, .. names[2..]], [.. columns[..2], .. own.Select((_, c) => Repeated(carried.ConvertAll(cells => cells[c]), draws)), .. columns[2..]], call.Json);

@@ -27,7 +27,7 @@ internal sealed class ServeCommand() : Verb(
         string host = call.Get(Host) is null or "localhost" ? "127.0.0.1" : call.Get(Host)!;
         Guard.That(IPAddress.TryParse(host, out IPAddress? address), $"--host takes an IP address of this machine, such as 127.0.0.1, but got '{host}'.");
         ServedModel model = new(call.LoadEmulator());
-        int threads = call.RunOptions.Threads ?? Environment.ProcessorCount;
+        int threads = call.ComputeOptions.Threads ?? Environment.ProcessorCount;
         Listener.RunAsync(new(address, port), new(model), threads, url =>
         {
             // A script that asked for any port needs to be told which.

@@ -28,8 +28,8 @@ internal sealed class ValidateCommand() : Verb(
     {
         Emulator emulator = call.LoadEmulator();
         Validation validation = call.Get(Test) is { Length: > 0 } files
-            ? emulator.Validate(call.ReadTest(emulator, files), call.RunOptions, call.Cancellation)
-            : call.WithProgress(progress => emulator.CrossValidate(call.RunOptions, progress, call.Cancellation));
+            ? emulator.Validate(call.ReadTest(emulator, files), call.ComputeOptions, call.Cancellation)
+            : call.WithProgress(progress => emulator.CrossValidate(call.ComputeOptions, progress, call.Cancellation));
         call.Warn(validation.Warnings);
         if (call.Json)
             call.Result.WriteJson(json => Write(json, validation));

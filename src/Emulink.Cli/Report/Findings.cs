@@ -3,7 +3,7 @@ using System.Numerics;
 namespace Emulink.Cli.Report;
 
 /// <summary>An emulator, and how to compute with it.</summary>
-internal sealed record Subject(Emulator Emulator, RunOptions Options, IProgress<Progress> Progress, CancellationToken Cancellation)
+internal sealed record Subject(Emulator Emulator, ComputeOptions Options, IProgress<Progress> Progress, CancellationToken Cancellation)
 {
     /// <summary>The numbers that one prediction gives.</summary>
     public int Width => Emulator.Outputs.Sum(output => output.TableColumns.Count);
@@ -20,7 +20,7 @@ internal sealed class Findings
 
     public Findings(Subject subject, Table? test, bool crossValidateAll)
     {
-        (Emulator emulator, RunOptions options, IProgress<Progress> progress, CancellationToken cancellation) = subject;
+        (Emulator emulator, ComputeOptions options, IProgress<Progress> progress, CancellationToken cancellation) = subject;
         (Emulator, Description, TestRuns) = (emulator, emulator.Describe(), test?.RowCount);
         Targets = [.. emulator.Targets.Take(MostTargets).Select(name => emulator.Outputs.First(output => output.Name == name))];
 

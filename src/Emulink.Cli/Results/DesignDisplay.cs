@@ -9,6 +9,7 @@ internal sealed class DesignDisplay(Invocation call) : IProgress<DesignStatus>, 
     private const long QuickestLineMilliseconds = 2000, SlowestLineMilliseconds = 60_000;
 
     private readonly ProgressBar bar = call.Progress();
+    private readonly HashSet<string> warned = [];
     private long lastLine = Environment.TickCount64;
     private double lastFraction;
     private int failed, failuresShown;
@@ -37,6 +38,8 @@ internal sealed class DesignDisplay(Invocation call) : IProgress<DesignStatus>, 
         if (failedNow > failed && value.Message is { } failure && ++failuresShown <= MostFailures)
             call.Warn(failuresShown < MostFailures ? failure : $"{failure}\nFurther failed runs are only counted.");
         failed = failedNow;
+        foreach (string warning in value.Warnings.Where(warned.Add))
+            call.Warn(warning);
 
         ModelStatus[] shown = value.Models.Count <= MostModels ? [.. value.Models] : [.. value.Models.OrderByDescending(model => model.Share).Take(MostModels)];
         bar.Show([new(Overall(value), value.Fraction), .. shown.Select(model => new Gauge($"  {Counts(model)}{(model.Share is null ? "" : "; share of the uncertainty")}", model.Share ?? 0))]);

@@ -12,6 +12,7 @@ internal sealed class Page
     public static string Figure(double? value, int digits = 4) => value switch
     {
         null => "",
+        0 => "0",
         { } x when Math.Abs(x) >= Math.Pow(10, digits) - 0.5 && Math.Abs(x) < 1e9 => x.ToString("F0", CultureInfo.InvariantCulture),
         { } x => x.ToString($"g{digits}", CultureInfo.InvariantCulture),
     };

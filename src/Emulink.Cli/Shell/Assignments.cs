@@ -17,7 +17,7 @@ internal static class Assignments
         Guard.That(signs.Length > 0, $"{option.Name} takes {option.HelpName}, such as {known.First()}=3, but got '{text}'.");
         int sign = signs.LastOrDefault(at => Spelling.Match(text[..at].Trim(), known) is not null, signs[0]);
         string name = text[..sign].Trim();
-        return (Spelling.Match(name, known) ?? throw new InputException($"{option.Name} names '{name}', which is not {what}. {Spelling.Suggest(name, known)}"), text[(sign + 1)..].Trim());
+        return (Spelling.Match(name, known) ?? throw new InputException($"{option.Name} names '{name}', which is not {what}. {Mend(name, known)}"), text[(sign + 1)..].Trim());
     });
 
     public static (string Name, double Value)[] Numbers(this Invocation call, Option<string[]> option, IReadOnlyCollection<string> known, string what) =>
@@ -45,4 +45,10 @@ internal static class Assignments
 
         return row;
     }
+
+    /// <summary>A whole field or category is no misspelling, so its columns are offered.</summary>
+    private static string Mend(string name, IReadOnlyCollection<string> known) =>
+        known.Where(other => other.StartsWith(name + "_", StringComparison.OrdinalIgnoreCase)).ToArray() is { Length: > 0 } columns
+            ? $"Name one of {Spelling.List(columns)}."
+            : Spelling.Suggest(name, known);
 }

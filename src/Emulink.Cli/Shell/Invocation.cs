@@ -32,7 +32,7 @@ internal sealed class Invocation
 
     public int? Threads => Integer(Common.Threads);
 
-    public RunOptions RunOptions => new() { Seed = Seed, Threads = Threads };
+    public ComputeOptions ComputeOptions => new() { Seed = Seed, Threads = Threads };
 
     public TableOptions Tables => new()
     {

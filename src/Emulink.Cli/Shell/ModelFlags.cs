@@ -35,7 +35,7 @@ internal static class ModelFlags
         string[] columns = [.. outputs.SelectMany(output => output.TableColumns)];
         bool onlyCategories = categories.Length > 0 && columns.Length + categories.Length == runs.Header.Names.Count;
         if (named.Length == 0 && !onlyCategories)
-            named = [.. runs.DefaultInputs([.. columns, .. categories]).Select(input => input.Name)];
+            named = [.. runs.DefaultInputs(columns, categories).Select(input => input.Name)];
         Input[] inputs = [.. named.Concat(categories).Distinct().Where(name => named.Contains(name) || !named.Any(input => Same(input, name)))
             .Select(name => new Input(name) { IsCategory = categories.Any(category => Same(category, name)) })];
         return new(Path.GetFileNameWithoutExtension(files[^1]) is var stem && !string.IsNullOrWhiteSpace(stem) ? stem : outputs[0].Name, inputs, outputs)

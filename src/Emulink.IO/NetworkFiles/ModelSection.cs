@@ -53,6 +53,11 @@ internal sealed class ModelSection
     private static Dictionary<string, string> Use(YamlNode use) => use.Map("each of 'uses'", "{x: x1, y: y1}").Entries
         .ToDictionary(entry => entry.Key.Value, entry => entry.Value.Text($"the new name of '{entry.Key.Value}'", "a name"));
 
+    private static string? Lookalike(string path) =>
+        new FileInfo(path).Directory is { Exists: true } folder && Spelling.Nearest(Path.GetFileName(path), folder.EnumerateFiles().Select(other => other.Name)) is { } nearest
+            ? $"Did you mean '{nearest}'?"
+            : null;
+
     private IEnumerable<string> InNetwork(string own) => uses.Count == 0 ? [own] : uses.Select(use => use.GetValueOrDefault(own, own));
 
     private Model Unfitted(IReadOnlyDictionary<string, Output> produced)
@@ -107,7 +112,14 @@ internal sealed class ModelSection
     private string[] RunsPaths()
     {
         if (map["runs"] is { } given)
-            return Paths(given, "'runs'", MayLackRuns);
+        {
+            // With no simulator to create it, a missing file may as well be a slip in its name.
+            string[] paths = Paths(given, "'runs'", MayLackRuns);
+            if (map["simulator"] is null && !File.Exists(paths[0]))
+                defaults.Options.Tables.Warn?.Invoke($"{given.Origin}: {paths[0]} does not exist, so {Title} is taken to have no runs yet. {Lookalike(paths[0])}".TrimEnd());
+            return paths;
+        }
+
         if (map["simulator"] is not null)
             return [defaults.PathOf(name with { Value = name.Value + ".csv" }, "'runs'")];
         return MayLackRuns ? [] : throw name.Fault($"{Title} has no 'runs'. Name its table, as in 'runs: {name.Value}.csv', or a 'fitted' emulator.");
@@ -126,10 +138,7 @@ internal sealed class ModelSection
         string path = defaults.PathOf(file, what);
         if (File.Exists(path))
             return path;
-        DirectoryInfo folder = new FileInfo(path).Directory!;
-        string mend = folder.Exists && Spelling.Nearest(Path.GetFileName(path), folder.EnumerateFiles().Select(other => other.Name)) is { } nearest
-            ? $"Did you mean '{nearest}'?"
-            : "Paths are relative to the network file.";
+        string mend = Lookalike(path) ?? "Paths are relative to the network file.";
         string start = what == "'runs'" && !MayLackRuns ? " To start with no runs, give the model a 'simulator' and use 'emulink design', or ask 'emulink suggest'." : "";
         throw file.Fault($"{path}, named by {what} of {Title}, does not exist. {mend}{start}");
     }

@@ -11,7 +11,7 @@ public static class NetworkFile
     {
         try
         {
-            YamlMap top = Top(YamlReader.Read(Text(path), path));
+            YamlMap top = Top(YamlReader.Read(Text(Guard.Path(path)), path));
             return Read(top, new NetworkDefaults(top, Path.GetDirectoryName(Path.GetFullPath(path))!, options ?? new()));
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)

@@ -4,7 +4,7 @@ namespace Emulink.IO;
 public sealed record NetworkFileOptions
 {
     /// <summary>How to read the runs, and where all warnings go.</summary>
-    public TableOptions Tables { get; init; } = new();
+    public TableOptions Tables { get; init => field = Guard.NotNull(value); } = new();
 
     /// <summary>Where commands run. Default: as the file says, or else on this machine.</summary>
     public Executor? Executor { get; init; }

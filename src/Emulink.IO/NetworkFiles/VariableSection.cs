@@ -1,3 +1,5 @@
+using System.Globalization;
+
 namespace Emulink.IO;
 
 /// <summary>Reads a model's <c>inputs:</c> and <c>outputs:</c>.</summary>
@@ -46,6 +48,8 @@ internal static class VariableSection
     public static Input ReadInput(YamlScalar name, YamlNode settings, FieldColumns fields, Output? feeder)
     {
         string what = $"input '{name.Value}'";
+        if (settings is YamlScalar only && double.TryParse(only.Value, CultureInfo.InvariantCulture, out _))
+            throw OneValue(name.Value, only);
         YamlMap map = settings is YamlList ? Single("range", settings) : Settings(settings, what, InputKeys);
         string? fed = feeder?.Kind switch { null => null, OutputKind.Category => "category", OutputKind.Field => "field", _ => "number" };
         string type = map["type"]?.Choice($"the type of {what}", "number", "category", "field")
@@ -84,8 +88,11 @@ internal static class VariableSection
             throw range.Expected($"the range of '{name}'", "[low, high], with a point as the decimal mark (for classes, write {classes: [a, b, c]})");
         const string form = "a number (for classes, write {classes: [a, b]})";
         (double low, double high) = (first.Number($"the low end of '{name}'", form), second.Number($"the high end of '{name}'", form));
-        return range.Locate(() => new Input(name, low, high));
+        return low == high ? throw OneValue(name, first) : range.Locate(() => new Input(name, low, high));
     }
+
+    private static InputException OneValue(string name, YamlNode value) =>
+        value.Fault($"'{name}' needs a range here, as [low, high] with low below high. To hold it at one value, write '{name}: {{}}' here, and give the value under 'inputs' at the top of the file.");
 
     private static string[] Classes(YamlNode list)
     {

@@ -28,8 +28,9 @@ internal sealed partial class YamlReader
         if (!LeadingSpaces().IsMatch(text))
             text = LeadingTabs().Replace(text, tabs => new string(' ', 8 * tabs.Length));
 
-        // Text copied from a web page is often indented with no-break spaces.
+        // Text copied from a web page often has no-break spaces in its indentation and after its colons.
         text = LeadingBlanks().Replace(text, blanks => new string(' ', blanks.Length));
+        text = BeforeQuotes().Replace(text, start => start.Value.Replace(":\u00A0", ": ", StringComparison.Ordinal));
 
         YamlReader reader = new(text, file);
         try
@@ -61,6 +62,9 @@ internal sealed partial class YamlReader
 
     [GeneratedRegex(@"^[ \u00A0]+", RegexOptions.Multiline)]
     private static partial Regex LeadingBlanks();
+
+    [GeneratedRegex("""^[^"'\n]+""", RegexOptions.Multiline)]
+    private static partial Regex BeforeQuotes();
 
     private string Origin(long at) => FormattableString.Invariant($"{file}, line {at}");
 

@@ -79,6 +79,6 @@ internal sealed class Header
     private string Mend(string name, IEnumerable<string> spokenFor)
     {
         string[] shown = [.. Names.Where(other => other.Length > 0).Select(ColumnReader.Shown)];
-        return Spelling.Nearest(name, shown.Except(spokenFor)) is { } nearest ? $"Did you mean '{nearest}'?" : $"The choices are {Spelling.List(shown)}.";
+        return Spelling.Nearest(name, shown.Except(spokenFor)) is { } nearest ? $"Did you mean '{nearest}'?" : $"Its columns are {Spelling.List(shown)}.";
     }
 }

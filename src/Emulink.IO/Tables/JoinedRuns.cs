@@ -71,12 +71,25 @@ internal sealed class JoinedRuns
         return Read(inputs, present);
     }
 
-    /// <summary>Every column of numbers but the <paramref name="taken"/> ones. Labels and text are left out, each with a warning.</summary>
-    public IReadOnlyList<Input> DefaultInputs(IReadOnlyList<string> taken)
+    /// <summary>Every column of numbers but the outputs and categories. Labels, text and the rest of a file of outputs are left out, with a warning.</summary>
+    public IReadOnlyList<Input> DefaultInputs(IReadOnlyList<string> outputs, params IReadOnlyList<string> categories)
     {
+        int[] taken = Header.Find([.. outputs, .. categories]);
         bool[] skipped = new bool[columns.Count];
-        foreach (int position in Header.Find(taken))
+        foreach (int position in taken)
             skipped[position] = true;
+
+        // Beside a file of inputs, a file of outputs may hold more of them than are asked for.
+        HashSet<CellBlock> results = [.. taken.Take(outputs.Count).Select(position => columns[position].Cells)];
+        if (columns.Exists(column => !results.Contains(column.Cells)))
+        {
+            int[] others = [.. Enumerable.Range(0, columns.Count).Where(i => !skipped[i] && columns[i].Name.Length > 0 && results.Contains(columns[i].Cells))];
+            foreach (IGrouping<string, string> file in others.GroupBy(i => columns[i].Cells.File, i => columns[i].Name))
+                options.Warn?.Invoke($"{file.Key} holds outputs, so its other columns are left out of the inputs: {Spelling.List([.. file])}. To choose the inputs yourself, use --inputs.");
+            foreach (int position in others)
+                skipped[position] = true;
+        }
+
         List<Input> inputs = [];
         foreach (Column column in columns.Where((column, i) => !skipped[i] && (column.Name.Length > 0 || !ColumnRoles.IsEmpty(column.Cells, column.Position))))
         {

@@ -15,7 +15,7 @@ public static class TableFile
     /// <exception cref="InputException">The file is missing, is not a table, or could be read in two ways.</exception>
     public static Table Read(string path, TableOptions? options = null)
     {
-        (TableReader reader, CellBlock cells) = TableReader.Load(path, [], options ?? new());
+        (TableReader reader, CellBlock cells) = TableReader.Load(Guard.Path(path), [], options ?? new());
         List<string> names = [];
         List<Array> columns = [];
         for (int column = 0; column < cells.Width; column++)
@@ -35,12 +35,18 @@ public static class TableFile
     /// <summary>Writes UTF-8 CSV with commas and decimal points. The file is replaced all at once, or not at all.</summary>
     public static void Write(Table table, string path)
     {
-        Guard.That(!path.EndsWith(".xlsx", StringComparison.OrdinalIgnoreCase), $"Cannot write {path}, as tables are written as CSV. End the name with .csv; spreadsheets open that too.");
+        ArgumentNullException.ThrowIfNull(table);
+        Guard.That(!Guard.Path(path).EndsWith(".xlsx", StringComparison.OrdinalIgnoreCase), $"Cannot write {path}, as tables are written as CSV. End the name with .csv; spreadsheets open that too.");
         AtomicFile.Write(path, stream => Write(table, bytes => stream.Write(bytes.Span)));
     }
 
     /// <summary>Writes CSV with commas and decimal points. Numbers read back exactly, and a missing one is <c>NA</c>.</summary>
-    public static void Write(Table table, TextWriter writer) => Write(table, bytes => writer.Write(Encoding.UTF8.GetString(bytes.Span)));
+    public static void Write(Table table, TextWriter writer)
+    {
+        ArgumentNullException.ThrowIfNull(table);
+        ArgumentNullException.ThrowIfNull(writer);
+        Write(table, bytes => writer.Write(Encoding.UTF8.GetString(bytes.Span)));
+    }
 
     private static void Write(Table table, Action<ReadOnlyMemory<byte>> emit)
     {

@@ -8,11 +8,11 @@ public static class Analyst
 {
     /// <summary>How every output varies when the inputs vary as declared, and how much of that is due to the inputs, to noise and to each emulator.</summary>
     public static Propagation Propagate(this Emulator emulator, PropagateOptions? options = null, IProgress<Progress>? progress = null, CancellationToken cancellation = default) =>
-        Propagator.Run(emulator, options ?? new(), new(progress, "Propagating"), cancellation);
+        Propagator.Run(Guard.NotNull(emulator), options ?? new(), new(progress, "Propagating"), cancellation);
 
     /// <summary>Which inputs drive the outputs when they vary as declared: Sobol indices and main-effect curves.</summary>
     public static Sensitivity Sensitivity(this Emulator emulator, SensitivityOptions? options = null, IProgress<Progress>? progress = null, CancellationToken cancellation = default) =>
-        new SobolStudy(emulator, options ?? new()).Run(new(progress, "Measuring sensitivity"), cancellation);
+        new SobolStudy(Guard.NotNull(emulator), options ?? new()).Run(new(progress, "Measuring sensitivity"), cancellation);
 
     /// <summary>The inputs that agree with observations: posterior draws, with the declared distributions as the prior.</summary>
     /// <param name="emulator">The emulator.</param>
@@ -24,17 +24,17 @@ public static class Analyst
     /// <param name="progress">Is told how far it has come.</param>
     /// <param name="cancellation">Stops it.</param>
     public static Calibration Calibrate(this Emulator emulator, Table observations, CalibrateOptions? options = null, IProgress<Progress>? progress = null, CancellationToken cancellation = default) =>
-        Calibrator.Run(emulator, observations, options ?? new(), new(progress, "Calibrating"), cancellation);
+        Calibrator.Run(Guard.NotNull(emulator), Guard.NotNull(observations), options ?? new(), new(progress, "Calibrating"), cancellation);
 
     /// <summary>Which inputs the observations rule out, if not all. The table is as for <see cref="Calibrate"/>.</summary>
     public static HistoryMatch MatchHistory(this Emulator emulator, Table observations, HistoryMatchOptions? options = null, IProgress<Progress>? progress = null, CancellationToken cancellation = default) =>
-        HistoryMatcher.Run(emulator, observations, options ?? new(), new(progress, "History matching"), cancellation);
+        HistoryMatcher.Run(Guard.NotNull(emulator), Guard.NotNull(observations), options ?? new(), new(progress, "History matching"), cancellation);
 
     /// <summary>The inputs at which an output's predicted mean is least, or greatest, and the runs that are likeliest to find better.</summary>
     public static Optimum Optimize(this Emulator emulator, string output, OptimizeOptions? options = null, IProgress<Progress>? progress = null, CancellationToken cancellation = default) =>
-        new Optimizer(emulator, output, options ?? new(), cancellation).Run(new(progress, "Optimising"));
+        new Optimizer(Guard.NotNull(emulator), Guard.NotNull(output), options ?? new(), cancellation).Run(new(progress, "Optimising"));
 
     /// <summary>The derivatives of the closed-form means and standard deviations by the numeric inputs, at each row. The table is as for a prediction.</summary>
-    public static Gradients Differentiate(this Emulator emulator, Table points, RunOptions? options = null, CancellationToken cancellation = default) =>
-        new(emulator.Plan(Linking.Moments), Points.From(points, emulator.Inputs), new(options?.Threads, cancellation));
+    public static Gradients Differentiate(this Emulator emulator, Table points, ComputeOptions? options = null, CancellationToken cancellation = default) =>
+        new(Guard.NotNull(emulator).Plan(Linking.Moments), Points.From(Guard.NotNull(points), emulator.Inputs), new(options?.Threads, cancellation));
 }

@@ -11,6 +11,6 @@ internal static class Extrapolation
     public static IReadOnlyList<string> Warnings(Emulator emulator, Prediction prediction) =>
         Prediction.WarningsFor(emulator, Array.ConvertAll(prediction.Outside, count => count > Share * prediction.Count ? count : 0), prediction.Count);
 
-    public static IReadOnlyList<string> Warnings(Emulator emulator, Points points, RunOptions options, CancellationToken cancellation) =>
+    public static IReadOnlyList<string> Warnings(Emulator emulator, Points points, ComputeOptions options, CancellationToken cancellation) =>
         Warnings(emulator, emulator.Forecaster.Predict(points, new() { MeanOnly = true, Method = PredictMethod.Moments, Threads = options.Threads }, cancellation));
 }

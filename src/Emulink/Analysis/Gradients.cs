@@ -55,5 +55,6 @@ public sealed class Gradients
         return position;
     }
 
-    private double[] Find(double[][][] all, string name, string input) => all[Position(Names, name, "a number that is predicted")][Position(Inputs, input, "a numeric input")];
+    private double[] Find(double[][][] all, string name, string input) =>
+        all[Position(Names, Guard.NotNull(name), "a number that is predicted")][Position(Inputs, Guard.NotNull(input), "a numeric input")];
 }

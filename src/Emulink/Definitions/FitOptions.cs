@@ -21,7 +21,7 @@ public sealed record FitOptions
         init
         {
             Guard.Between(value?.Count, 1, 9, "The number of hidden layers");
-            field = value?.Select(width => Guard.Between(width, 1, 200, "The width of a layer")!.Value).ToArray();
+            field = value?.Select(width => Guard.Between(width, 1, 200, "The width of a layer")!.Value).ToArray().AsReadOnly();
         }
     }
 

@@ -3,7 +3,7 @@ using System.Runtime.CompilerServices;
 
 namespace Emulink;
 
-/// <summary>Checks of what callers pass in, each failing with an <see cref="InputException"/>.</summary>
+/// <summary>Checks of what callers pass in, each failing with an <see cref="InputException"/>, or for a null with an <see cref="ArgumentNullException"/>.</summary>
 internal static class Guard
 {
     public static void That([DoesNotReturnIf(false)] bool condition, [InterpolatedStringHandlerArgument(nameof(condition))] ref Complaint message)
@@ -38,9 +38,25 @@ internal static class Guard
 
     public static string Name(string name, string what)
     {
-        That(!string.IsNullOrWhiteSpace(name), $"{what} needs a name.");
+        That(!string.IsNullOrWhiteSpace(NotNull(name)), $"{what} needs a name.");
         return name;
     }
+
+    public static string Path(string path)
+    {
+        That(NotNull(path).Length > 0 && !path.Contains('\0', StringComparison.Ordinal), "The name of a file is empty or has a null character in it. Name a file.");
+        return path;
+    }
+
+    public static T NotNull<T>([NotNull] T? value, [CallerArgumentExpression(nameof(value))] string? name = null)
+        where T : class => value ?? throw new ArgumentNullException(name);
+
+    /// <summary>A read-only copy, so that the caller's later changes cannot reach into an immutable object.</summary>
+    public static IReadOnlyList<T> Copy<T>(IEnumerable<T> items, [CallerArgumentExpression(nameof(items))] string? name = null)
+        where T : class => [.. NotNull(items, name).Select(item => item ?? throw new ArgumentNullException(name, "An item is null."))];
+
+    public static IReadOnlyDictionary<string, T> Copy<T>(IReadOnlyDictionary<string, T> items, [CallerArgumentExpression(nameof(items))] string? name = null) =>
+        NotNull(items, name).ToDictionary(pair => pair.Key, pair => pair.Value ?? throw new ArgumentNullException(name, $"The value of '{pair.Key}' is null.")).AsReadOnly();
 
     /// <summary>A message that is formatted only if the check fails, and the same in every locale.</summary>
     [InterpolatedStringHandler]

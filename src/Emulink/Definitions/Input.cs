@@ -27,10 +27,10 @@ public sealed record Input
     public bool IsCategory { get; init; }
 
     /// <summary>A category's classes, for a design that starts with no runs. Otherwise they are taken from the runs.</summary>
-    public IReadOnlyList<string> Classes { get; init; } = [];
+    public IReadOnlyList<string> Classes { get; init => field = Guard.Copy(value); } = [];
 
     /// <summary>The columns of a field. An input fed by a field has that field's columns without saying so.</summary>
-    public IReadOnlyList<string> Columns { get; init; } = [];
+    public IReadOnlyList<string> Columns { get; init => field = Guard.Copy(value); } = [];
 
     /// <summary>The unit, for the axes of pictures.</summary>
     public string? Unit { get; init; }

@@ -16,7 +16,7 @@ public sealed record Output
     public CountFamily Family { get; init; }
 
     /// <summary>The columns of a field, in order.</summary>
-    public IReadOnlyList<string> Columns { get; init; } = [];
+    public IReadOnlyList<string> Columns { get; init => field = Guard.Copy(value); } = [];
 
     /// <summary>The unit, for the axes of pictures.</summary>
     public string? Unit { get; init; }

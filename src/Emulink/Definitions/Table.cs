@@ -46,10 +46,10 @@ public sealed class Table
     public IReadOnlyList<double> this[string name] => Numbers(name).AsReadOnly();
 
     /// <summary>A copy with one more column of numbers, or with that column replaced.</summary>
-    public Table With(string name, IEnumerable<double> numbers) => WithColumn(name, numbers.ToArray());
+    public Table With(string name, IEnumerable<double> numbers) => WithColumn(name, Guard.NotNull(numbers).ToArray());
 
     /// <summary>A copy with one more column of text, or with that column replaced.</summary>
-    public Table With(string name, IEnumerable<string> text) => WithColumn(name, text.Select(cell => cell ?? "").ToArray());
+    public Table With(string name, IEnumerable<string> text) => WithColumn(name, Guard.NotNull(text).Select(cell => cell ?? "").ToArray());
 
     /// <summary>The cells of a column as text. Numbers are written so that they read back exactly.</summary>
     public IReadOnlyList<string> Text(string name) =>
@@ -58,7 +58,7 @@ public sealed class Table
     /// <summary>A table of the rows at these positions, in this order.</summary>
     public Table Rows(IEnumerable<int> rows)
     {
-        int[] kept = [.. rows];
+        int[] kept = [.. Guard.NotNull(rows)];
         Guard.That(kept.All(row => row >= 0 && row < RowCount), $"Rows are counted from 0, and the table has {RowCount}.");
         return new(
             names,
@@ -105,7 +105,7 @@ public sealed class Table
 
     private Array Column(string name)
     {
-        Guard.That(positions.TryGetValue(name, out int position), $"{Origin?.File ?? "The table"} has no column '{name}'. {Spelling.Suggest(name, names)}");
+        Guard.That(positions.TryGetValue(Guard.NotNull(name), out int position), $"{Origin?.File ?? "The table"} has no column '{name}'. {Spelling.Suggest(name, names)}");
         return columns[position];
     }
 

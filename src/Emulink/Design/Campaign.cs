@@ -105,6 +105,7 @@ internal sealed class Campaign
             spent,
             verdict?.Uncertainty,
             message,
+            [.. Enumerable.Range(0, Tracks.Length).SelectMany(m => Ranges.Shortfalls(m, Tracks, layout))],
             [.. Tracks.Select((track, m) => new ModelStatus(
                 track.Model.Name, track.Model.Fitted?.Models.Sum(model => model.Model.Runs.RowCount) ?? track.Runs.RowCount, track.Failed.RowCount, track.Running, total > 0 ? verdict!.Variances[m] / total : null))]);
     }

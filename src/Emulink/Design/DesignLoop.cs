@@ -99,7 +99,7 @@ internal sealed class DesignLoop(Campaign campaign, Dictionary<string, ISimulato
         Emulator emulator = campaign.Judge(fresh: true)!.Emulator;
         DesignStatus status = campaign.Status(
             isContent ? "The uncertainty is within the tolerance."
-            : campaign.Open.All(track => track.Runs.RowCount >= options.Runs) ? $"Each model has {Spelling.Count(options.Runs!.Value, "run")} or more."
+            : campaign.Open.All(track => track.Runs.RowCount >= options.Runs) ? $"{(campaign.Tracks.All(track => track.IsOpen) ? "Each model" : "Each model that may be run")} has {Spelling.Count(options.Runs!.Value, "run")} or more."
             : campaign.Open.Any(track => campaign.Committed + track.Model.Cost > options.Budget) ? "The budget is spent."
             : "There is no new point left to run.");
         progress?.Report(status);

@@ -1,7 +1,7 @@
 namespace Emulink;
 
 /// <summary>How many runs to make, and how to choose them. A design needs <see cref="Runs"/> or <see cref="Budget"/>.</summary>
-public sealed record DesignOptions : RunOptions
+public sealed record DesignOptions : ComputeOptions
 {
     /// <summary>Go on until each model has this many runs, old and failed ones included. With a budget, it is the most that a model gets.</summary>
     public int? Runs { get; init => field = Guard.Between(value, 2, Limits.Rows, "The number of runs"); }

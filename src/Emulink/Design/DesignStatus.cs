@@ -15,8 +15,8 @@ public sealed class DesignResult
 /// <summary>Where a design stands.</summary>
 public sealed class DesignStatus
 {
-    internal DesignStatus(double fraction, double spent, double? uncertainty, string? message, IReadOnlyList<ModelStatus> models) =>
-        (Fraction, Spent, Uncertainty, Message, Models) = (fraction, spent, uncertainty, message, models);
+    internal DesignStatus(double fraction, double spent, double? uncertainty, string? message, IReadOnlyList<string> warnings, IReadOnlyList<ModelStatus> models) =>
+        (Fraction, Spent, Uncertainty, Message, Warnings, Models) = (fraction, spent, uncertainty, message, warnings, models);
 
     /// <summary>The share of the runs or of the budget that is used, from 0 to 1.</summary>
     public double Fraction { get; }
@@ -29,6 +29,9 @@ public sealed class DesignStatus
 
     /// <summary>News for the user: a run that failed, or why the design ended.</summary>
     public string? Message { get; }
+
+    /// <summary>What keeps the runs from helping, such as a range that is too narrow for what feeds it.</summary>
+    public IReadOnlyList<string> Warnings { get; }
 
     /// <summary>The models, in the network's order.</summary>
     public IReadOnlyList<ModelStatus> Models { get; }

@@ -11,6 +11,8 @@ public static class Designer
     /// </summary>
     public static Task<DesignResult> DesignAsync(this Network network, DesignOptions options, IProgress<DesignStatus>? progress = null, CancellationToken cancellation = default)
     {
+        ArgumentNullException.ThrowIfNull(network);
+        ArgumentNullException.ThrowIfNull(options);
         Guard.That(options.Runs is not null || options.Budget is not null, "A design needs a number of runs for each model, or a budget for all of them.");
         return Task.Run(() => DesignLoop.RunAsync(network, options, progress, cancellation), cancellation);
     }
@@ -21,6 +23,7 @@ public static class Designer
     /// </summary>
     public static Table Suggest(this Network network, int count, DesignOptions? options = null, CancellationToken cancellation = default)
     {
+        ArgumentNullException.ThrowIfNull(network);
         Guard.Between(count, 1, 10_000, "The number of runs to suggest");
         Campaign campaign = new(network, (options ?? new()) with { Runs = null, Budget = null, Tolerance = null }, _ => true, cancellation);
         Track[] open = [.. campaign.Open];

@@ -53,6 +53,22 @@ internal static class Ranges
         return new(inputs, fields);
     }
 
+    /// <summary>A warning for each range that was not stated, and that the runs of the model that feeds it overshoot by more than a quarter.</summary>
+    public static IEnumerable<string> Shortfalls(int model, Track[] tracks, Layout layout)
+    {
+        Track track = tracks[model];
+        foreach ((Input declared, Input used) in track.Model.Inputs.Zip(track.Domain?.Inputs ?? []))
+        {
+            if (declared.Low is not null || used is not { Low: { } low, High: { } high } || layout.Source(model, declared) is not (int source, int output))
+                continue;
+            Model sender = tracks[source].Model;
+            (Table runs, Output sent) = sender.Fitted is { } fitted ? RunsOf(fitted, output) : (tracks[source].Runs, sender.Outputs[output]);
+            double margin = (high - low) / 4;
+            if (runs.RowCount > 0 && runs.Numbers(sent.Name).Any(value => double.IsFinite(value) && (value < low - margin || value > high + margin)))
+                yield return FormattableString.Invariant($"Model '{track.Model.Name}' is run only where '{used.Name}' is from {low:G4} to {high:G4}, but model '{sender.Name}' gives values well beyond that. To cover them, state the range, as in {used.Name}: [low, high].");
+        }
+    }
+
     private static double[] Ends(Distribution distribution) =>
         double.IsFinite(distribution.Quantile(1)) ? [distribution.Quantile(0), distribution.Quantile(1)] : [distribution.Quantile(Tail), distribution.Quantile(1 - Tail)];
 

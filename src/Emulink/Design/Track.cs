@@ -47,6 +47,9 @@ internal sealed class Track
     /// <summary>Its inputs that can vary.</summary>
     public int Axes => Math.Max(1, Model.Inputs.Sum(input => input.IsField ? 3 : input.Low is { } low && low == input.High ? 0 : 1));
 
+    /// <summary>The runs that must still work before every output can be fitted, if those under way do.</summary>
+    public int Lacking => Math.Max(0, ModelFitter.FewestPoints - Running - (Runs.RowCount == 0 ? 0 : Model.Outputs.Min(output => OutputRuns.Read(Runs, output).Rows.Length)));
+
     public Table Worked => Runs.Rows(Outcomes.Worked);
 
     public Table Failed => Runs.Rows(Outcomes.Failed);

@@ -9,7 +9,7 @@ namespace Emulink;
 internal static class Draws
 {
     /// <summary>Draws that are joint across all the points.</summary>
-    public static Table Joint(Emulator emulator, Points points, int draws, RunOptions options, CancellationToken cancellation)
+    public static Table Joint(Emulator emulator, Points points, int draws, ComputeOptions options, CancellationToken cancellation)
     {
         Plan plan = emulator.Plan(Linking.Draws);
         int count = points.Count;

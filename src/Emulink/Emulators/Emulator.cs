@@ -48,15 +48,15 @@ public sealed class Emulator
     /// <summary>Fits one model to a table of runs. The columns that are not outputs are its inputs, and those of text are categories.</summary>
     public static Emulator Fit(Table runs, IEnumerable<Output> outputs, FitOptions? options = null, IProgress<Progress>? progress = null, CancellationToken cancellation = default)
     {
-        Output[] wanted = [.. outputs];
-        IEnumerable<Input> inputs = runs.Names.Except(wanted.SelectMany(output => output.TableColumns)).Select(name => new Input(name) { IsCategory = runs.IsText(name) });
-        return Fit(new Network(new Model(wanted.FirstOrDefault()?.Name ?? "model", inputs, wanted) { Runs = runs }), options, progress, cancellation);
+        IReadOnlyList<Output> wanted = Guard.Copy(outputs);
+        IEnumerable<Input> inputs = Guard.NotNull(runs).Names.Except(wanted.SelectMany(output => output.TableColumns)).Select(name => new Input(name) { IsCategory = runs.IsText(name) });
+        return Fit(new Network(new Model(wanted is [var first, ..] ? first.Name : "model", inputs, wanted) { Runs = runs }), options, progress, cancellation);
     }
 
     /// <summary>Fits each model alone to its own runs, and links them. What <paramref name="options"/> sets overrides each model's own options.</summary>
     public static Emulator Fit(Network network, FitOptions? options = null, IProgress<Progress>? progress = null, CancellationToken cancellation = default)
     {
-        Layout layout = new(network, options);
+        Layout layout = new(Guard.NotNull(network), options);
         FittedModel?[] fits = new FittedModel?[layout.Models.Length];
         Workers workers = new(options?.Threads ?? network.Models.Min(model => model.Options.Threads), cancellation);
         NetworkFitter.Fit(layout, fits, Enumerable.Range(0, fits.Length), _ => false, workers, new Meter(progress, "Fitting").Advance);
@@ -64,19 +64,19 @@ public sealed class Emulator
     }
 
     /// <summary>Joins emulators without a refit: each output feeds every input of the same name.</summary>
-    public static Emulator Link(params IEnumerable<Emulator> parts) => Join([.. parts], new Dictionary<string, Distribution>(), [], []);
+    public static Emulator Link(params IEnumerable<Emulator> parts) => Join(Guard.Copy(parts), new Dictionary<string, Distribution>(), [], []);
 
     /// <summary>Opens a saved emulator. The file is data only, and nothing in it is run.</summary>
-    public static Emulator Load(string path) => EmulatorReader.Read(path);
+    public static Emulator Load(string path) => EmulatorReader.Read(Guard.Path(path));
 
     /// <summary>Saves everything, the runs included, in one file. If saving fails, an older file there stays whole.</summary>
-    public void Save(string path) => AtomicFile.Write(path, stream => EmulatorWriter.Write(this, stream));
+    public void Save(string path) => AtomicFile.Write(Guard.Path(path), stream => EmulatorWriter.Write(this, stream));
 
     /// <summary>The same emulator with some inputs and outputs under new names, so that one fit can be linked in several places.</summary>
     public Emulator Renamed(IReadOnlyDictionary<string, string> names)
     {
         string[] known = [.. Inputs.Select(input => input.Name), .. Outputs.Select(output => output.Name)];
-        foreach ((string name, string renamed) in names)
+        foreach ((string name, string renamed) in Guard.NotNull(names))
             Guard.That(known.Contains(name) && !string.IsNullOrWhiteSpace(renamed), $"'{name}' cannot be renamed to '{renamed}'. {Spelling.Suggest(name, known)}");
         string Rename(string name) => names.GetValueOrDefault(name, name);
         return new(
@@ -89,7 +89,7 @@ public sealed class Emulator
 
     /// <summary>Predicts every output at each row. The table has a column for each input; a column NAME_sd makes that input uncertain.</summary>
     public Prediction Predict(Table points, PredictOptions? options = null, CancellationToken cancellation = default) =>
-        Forecaster.Predict(Points.From(points, Inputs), options ?? new(), cancellation);
+        Forecaster.Predict(Points.From(Guard.NotNull(points), Inputs), options ?? new(), cancellation);
 
     /// <summary>
     /// Predicts into the caller's memory, on the caller's thread, and allocates nothing once warm. Each span holds point after point.
@@ -105,8 +105,8 @@ public sealed class Emulator
     /// Joint draws of every output at up to 1,000 points: each draw is one plausible set of simulators, with their noise.
     /// The result has a row for each draw and point, in that order, with the columns <c>draw</c> and <c>point</c> (from 1) and then the outputs.
     /// </summary>
-    public Table Sample(Table points, int draws, RunOptions? options = null, CancellationToken cancellation = default) =>
-        Draws.Joint(this, Points.From(points, Inputs), draws, options ?? new(), cancellation);
+    public Table Sample(Table points, int draws, ComputeOptions? options = null, CancellationToken cancellation = default) =>
+        Draws.Joint(this, Points.From(Guard.NotNull(points), Inputs), draws, options ?? new(), cancellation);
 
     /// <summary>The network, and what was fitted to each model and why.</summary>
     public Description Describe() => new(this);

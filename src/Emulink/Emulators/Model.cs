@@ -5,11 +5,11 @@ public sealed record Model
 {
     /// <summary>A model to be fitted to its <see cref="Runs"/>.</summary>
     public Model(string name, IEnumerable<Input> inputs, IEnumerable<Output> outputs) =>
-        (Name, Inputs, Outputs) = (Guard.Name(name, "A model"), [.. inputs], [.. outputs]);
+        (Name, Inputs, Outputs) = (Guard.Name(name, "A model"), Guard.Copy(inputs), Guard.Copy(outputs));
 
     /// <summary>A model that is fitted already, and stays as it is. The emulator may itself be a network.</summary>
     public Model(string name, Emulator fitted)
-        : this(name, fitted.Inputs, fitted.Outputs) => Fitted = fitted;
+        : this(name, Guard.NotNull(fitted).Inputs, fitted.Outputs) => Fitted = fitted;
 
     /// <summary>The name by which messages and results know it.</summary>
     public string Name { get; internal init; }
@@ -21,16 +21,16 @@ public sealed record Model
     public IReadOnlyList<Output> Outputs { get; internal init; }
 
     /// <summary>The runs so far: a column for each input and output. A failed run has missing outputs.</summary>
-    public Table Runs { get; init; } = new();
+    public Table Runs { get; init => field = Guard.NotNull(value); } = new();
 
     /// <summary>Further runs that are not fitted, but decide between candidates and between restarts.</summary>
     public Table? Validation { get; init; }
 
     /// <summary>How to fit it.</summary>
-    public FitOptions Options { get; init; } = new();
+    public FitOptions Options { get; init => field = Guard.NotNull(value); } = new();
 
     /// <summary>The places where one fit is used. Each maps the model's own names to the network's; names left out stay. Default: one use.</summary>
-    public IReadOnlyList<IReadOnlyDictionary<string, string>> Uses { get; init; } = [];
+    public IReadOnlyList<IReadOnlyDictionary<string, string>> Uses { get; init => field = [.. Guard.Copy(value).Select(names => Guard.Copy(names, nameof(value)))]; } = [];
 
     /// <summary>What design calls for new runs.</summary>
     public Simulator? Simulator { get; init; }

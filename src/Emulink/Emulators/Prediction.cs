@@ -30,11 +30,12 @@ public sealed class Prediction
 
     /// <summary>The prediction of one of <see cref="Names"/>.</summary>
     public PredictedColumn this[string name] =>
-        byName.GetValueOrDefault(name) ?? throw new InputException($"No number named '{name}' is predicted. {Spelling.Suggest(name, Names)}");
+        byName.GetValueOrDefault(Guard.NotNull(name)) ?? throw new InputException($"No number named '{name}' is predicted. {Spelling.Suggest(name, Names)}");
 
     /// <summary>The likeliest class of a category at each point.</summary>
     public IReadOnlyList<string> Classes(string name)
     {
+        ArgumentNullException.ThrowIfNull(name);
         int output = emulator.Outputs.ToList().FindIndex(one => one.Name == name && one.Kind == OutputKind.Category);
         Guard.That(output >= 0, $"No category named '{name}' is predicted.");
         return Likeliest(output);

@@ -8,17 +8,24 @@ public abstract class Simulator
     }
 
     /// <summary>A function from the inputs to the outputs, each in the declared order. An exception or a NaN is a failed run.</summary>
-    public static Simulator From(Func<double[], double[]> function) => new DelegateSimulator((model, point, _) =>
+    public static Simulator From(Func<double[], double[]> function)
     {
-        string[] columns = [.. model.Outputs.SelectMany(output => output.TableColumns)];
-        double[] values = function([.. point.Names.Select(name => point[name][0])]);
-        Guard.That(values.Length == columns.Length, $"The simulator gave {Spelling.Count(values.Length, "value")}, but model '{model.Name}' declares {columns.Length}.");
-        return Task.FromResult(new Table(columns, values.Select(value => new[] { value })));
-    });
+        ArgumentNullException.ThrowIfNull(function);
+        return new DelegateSimulator((model, point, _) =>
+        {
+            string[] columns = [.. model.Outputs.SelectMany(output => output.TableColumns)];
+            double[] values = function([.. point.Names.Select(name => point[name][0])]);
+            Guard.That(values.Length == columns.Length, $"The simulator gave {Spelling.Count(values.Length, "value")}, but model '{model.Name}' declares {columns.Length}.");
+            return Task.FromResult(new Table(columns, values.Select(value => new[] { value })));
+        });
+    }
 
     /// <summary>A function from a table of one point to a table of its outputs, for categories and for work that can be cancelled.</summary>
-    public static Simulator From(Func<Table, CancellationToken, Task<Table>> function) =>
-        new DelegateSimulator((_, point, cancellation) => function(point, cancellation));
+    public static Simulator From(Func<Table, CancellationToken, Task<Table>> function)
+    {
+        ArgumentNullException.ThrowIfNull(function);
+        return new DelegateSimulator((_, point, cancellation) => function(point, cancellation));
+    }
 
     /// <summary>Makes ready for one design, refusing here whatever would make it lose a run. Cancelling ends every run under way.</summary>
     internal abstract Task<ISimulatorSession> OpenAsync(Model model, CancellationToken cancellation);

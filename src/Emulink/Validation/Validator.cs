@@ -11,8 +11,10 @@ public static class Validator
     private const int FewestPoints = 4;
 
     /// <summary>Scores the whole network on the outputs that a table of test runs has.</summary>
-    public static Validation Validate(this Emulator emulator, Table test, RunOptions? options = null, CancellationToken cancellation = default)
+    public static Validation Validate(this Emulator emulator, Table test, ComputeOptions? options = null, CancellationToken cancellation = default)
     {
+        ArgumentNullException.ThrowIfNull(emulator);
+        ArgumentNullException.ThrowIfNull(test);
         int[] present = [.. Enumerable.Range(0, emulator.Outputs.Count).Where(o => emulator.Outputs[o].TableColumns.All(test.Has))];
         Guard.That(present.Length > 0, $"{test.Origin?.File ?? "The table"} has none of the outputs. Add a column for one of {Spelling.List([.. emulator.Outputs.Select(output => output.Name)])}.");
         (Check[][] checks, IReadOnlyList<string> warnings) = Compare(emulator, test, [.. Enumerable.Range(0, test.RowCount)], present, options ?? new(), cancellation);
@@ -28,8 +30,9 @@ public static class Validator
     /// Scores each model on its own runs. Each fold is fitted from the start, hidden layers and the choice of candidates included,
     /// so that nothing has seen a run that is left out. Replicates are left out together.
     /// </summary>
-    public static Validation CrossValidate(this Emulator emulator, RunOptions? options = null, IProgress<Progress>? progress = null, CancellationToken cancellation = default)
+    public static Validation CrossValidate(this Emulator emulator, ComputeOptions? options = null, IProgress<Progress>? progress = null, CancellationToken cancellation = default)
     {
+        ArgumentNullException.ThrowIfNull(emulator);
         options ??= new();
         Workers workers = new(options.Threads, cancellation);
         Meter meter = new(progress, "Cross-validating");
@@ -69,7 +72,7 @@ public static class Validator
     }
 
     /// <summary>Predicts some rows of a table, and sets each wanted output beside the truth where that is known.</summary>
-    private static (Check[][] Checks, IReadOnlyList<string> Warnings) Compare(Emulator emulator, Table table, int[] rows, int[] wanted, RunOptions options, CancellationToken cancellation)
+    private static (Check[][] Checks, IReadOnlyList<string> Warnings) Compare(Emulator emulator, Table table, int[] rows, int[] wanted, ComputeOptions options, CancellationToken cancellation)
     {
         Table test = table.Rows(rows);
         Outlet[] outlets = emulator.Plan(Linking.Moments).Outlets;

@@ -19,6 +19,8 @@ public sealed class NetworkFaultTests : NetworkFolder
     [InlineData("outputs: [vega]", "inputs: [vega]", 17, "given twice")]
     [InlineData("outputs: [vega]", "outputs: [spot]", 13, "names 'spot' twice")]
     [InlineData("outputs: [vega]", "outputs: []", 13, "has no 'outputs'")]
+    [InlineData("{spot: [50, 150]", "{spot: [50, 50]", 16, "To hold it at one value")]
+    [InlineData("{spot: [50, 150]", "{spot: 50", 16, "To hold it at one value")]
     [InlineData("{spot: [50, 150]", "{spot: [150, 50]", 16, "low below high")]
     [InlineData("{spot: [50, 150]", "{spot: [0,5, 1,5]", 16, "decimal mark")]
     [InlineData("{spot: [50, 150]", "{spot: {normal: [0, 1]}", 16, "top of the file")]

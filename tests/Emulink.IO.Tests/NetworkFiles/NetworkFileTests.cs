@@ -111,6 +111,8 @@ public sealed class NetworkFileTests : NetworkFolder
         const string yaml = "models:\n  f: {runs: folw.csv, inputs: [x], outputs: [y]}";
         Assert.Matches("line 2: .*folw.csv.* does not exist. Did you mean 'flow.csv'", Assert.Throws<InputException>(() => Read(yaml)).Message);
         Assert.Equal(0, ReadWithoutRuns(yaml).Models[0].Runs.RowCount);
+        Read(yaml, new() { AllowMissingRuns = true, Tables = new() { Warn = Warnings.Add } });
+        Assert.Matches("line 2: .*no runs yet. Did you mean 'flow.csv'", Assert.Single(Warnings));
         Write("folw.csv", "\uFEFF\r\n");
         Assert.Equal(0, ReadWithoutRuns(yaml).Models[0].Runs.RowCount);
     }
@@ -119,6 +121,7 @@ public sealed class NetworkFileTests : NetworkFolder
     [InlineData("utf-8", "models:\r\n  f:\r\n    inputs: [größe]\r\n    outputs: [y]")]
     [InlineData("utf-16", "models:\n\tf:\n\t\tinputs:\n\t\t\t- größe\n\t\toutputs:\t[y]\n")]
     [InlineData("utf-16BE", "---\nmodels:\n\u00A0\u00A0f: {inputs: [größe], outputs: [y]}\n---\n")]
+    [InlineData("utf-8", "models:\n  f:\u00A0{inputs:\u00A0[größe], outputs: [y]}")]
     [InlineData("latin1", "models:\r  f: {inputs: [größe], outputs: [y]} # é\r")]
     [InlineData("utf-32", "{\n\t\"$schema\": \"s.json\",\n\t\"models\": {\"f\":{\"inputs\":[\"gr\\u00f6ße\"],\"outputs\":[\"y\"]}}\n}")]
     public void Any_encoding_line_end_and_indentation_is_read(string encoding, string yaml)

@@ -149,6 +149,27 @@ public class DesignTests
         Assert.Contains("Did you mean 'of-y'", Refusal(() => network.Suggest(1, new() { Model = "of_y" })));
     }
 
+    [Fact]
+    public async Task Old_failures_that_leave_too_few_runs_are_refused_before_one_is_spent()
+    {
+        int made = 0;
+        Network network = new(Simulated("x", "y", _ => ++made) with { Runs = Grid("x", 3).With("y", "x", _ => double.NaN) });
+        Assert.Contains("Ask for 5 runs", (await Assert.ThrowsAsync<InputException>(() => network.DesignAsync(Plain with { Runs = 4 }))).Message);
+        Assert.Contains("cost to 5", (await Assert.ThrowsAsync<InputException>(() => network.DesignAsync(Plain with { Budget = 4 }))).Message);
+        Assert.Equal(0, made);
+        Assert.Equal(5, RunsOf(await network.DesignAsync(Plain with { Runs = 5 }), 0).RowCount);
+    }
+
+    [Fact]
+    public async Task A_range_from_the_runs_that_misses_what_feeds_it_gets_a_warning()
+    {
+        Model second = Simulated("u", "y", p => p[0] * p[0]) with { Inputs = ["u"], Runs = Grid("u", 3).With("y", "u", p => p[0] * p[0]) };
+        async Task<IReadOnlyList<string>> Warnings(double gain) =>
+            (await new Network(Model("x", "u", 5, p => gain * p[0]), second).DesignAsync(Plain with { Runs = 4 })).Status.Warnings;
+        Assert.Contains("'u' is from 0 to 1, but model 'of-u'", Assert.Single(await Warnings(3)));
+        Assert.Empty(await Warnings(1.1));
+    }
+
     private static Model Simulated(string inputs, string output, Func<double[], double> function) =>
         new($"of-{output}", inputs.Split(' ').Select(name => new Input(name, 0, 1)), [output]) { Simulator = Simulator.From(p => [function(p)]) };
 

@@ -125,6 +125,7 @@ public class AwkwardRunsTests
         Model model = new("big", ["a"], ["y"]) { Options = new() { Solver = SolverKind.Dense } };
         Assert.Contains("Use the vecchia solver", Refusal(() => Memory.Check(model, 30_000, 4, 2, available: 8e9)));
         Memory.Check(model with { Options = new() }, 30_000, 4, 2, available: 8e9);
+        Assert.Contains("3.0 GiB", Refusal(() => Memory.Check(model, 8, 20_000, 2, available: 1e9)));
         Assert.Contains("GiB of memory", Refusal(() => Emulator.Fit(Grid("a", 200_000).With("y", "a", p => p[0]), ["y"], model.Options)));
     }
 

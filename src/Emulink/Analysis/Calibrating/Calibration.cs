@@ -4,7 +4,7 @@ using Emulink.Numerics;
 namespace Emulink;
 
 /// <summary>How to calibrate.</summary>
-public sealed record CalibrateOptions : RunOptions
+public sealed record CalibrateOptions : ComputeOptions
 {
     /// <summary>One row, with a column for each input whose value is known.</summary>
     public Table? Fixed { get; init; }

@@ -1,7 +1,7 @@
 namespace Emulink;
 
 /// <summary>How to match history.</summary>
-public sealed record HistoryMatchOptions : RunOptions
+public sealed record HistoryMatchOptions : ComputeOptions
 {
     /// <summary>One row, with a column for each input whose value is known.</summary>
     public Table? Fixed { get; init; }

@@ -1,16 +1,18 @@
+using System.Collections.ObjectModel;
+
 namespace Emulink;
 
 /// <summary>How to optimise.</summary>
-public sealed record OptimizeOptions : RunOptions
+public sealed record OptimizeOptions : ComputeOptions
 {
     /// <summary>Whether to seek the greatest value, and not the least.</summary>
     public bool Maximize { get; init; }
 
     /// <summary>By name, lower bounds on outputs or on inputs.</summary>
-    public IReadOnlyDictionary<string, double> AtLeast { get; init; } = new Dictionary<string, double>();
+    public IReadOnlyDictionary<string, double> AtLeast { get; init => field = Guard.Copy(value); } = ReadOnlyDictionary<string, double>.Empty;
 
     /// <summary>By name, upper bounds on outputs or on inputs.</summary>
-    public IReadOnlyDictionary<string, double> AtMost { get; init; } = new Dictionary<string, double>();
+    public IReadOnlyDictionary<string, double> AtMost { get; init => field = Guard.Copy(value); } = ReadOnlyDictionary<string, double>.Empty;
 
     /// <summary>The probability with which each bound on an output must hold, given the emulator's error. Default: 0.5, which bounds the predicted mean.</summary>
     public double Confidence

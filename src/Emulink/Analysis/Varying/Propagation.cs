@@ -3,7 +3,7 @@ using Emulink.Numerics;
 namespace Emulink;
 
 /// <summary>How to propagate.</summary>
-public sealed record PropagateOptions : RunOptions
+public sealed record PropagateOptions : ComputeOptions
 {
     /// <summary>The draws of the inputs. Default: 32,768, or fewer where fields have very many columns.</summary>
     public int? Samples { get; init => field = Guard.Between(value, 16, 10_000_000, "The number of samples"); }

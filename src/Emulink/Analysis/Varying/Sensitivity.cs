@@ -1,10 +1,10 @@
 namespace Emulink;
 
 /// <summary>How to measure sensitivity.</summary>
-public sealed record SensitivityOptions : RunOptions
+public sealed record SensitivityOptions : ComputeOptions
 {
     /// <summary>The outputs, columns of fields or NAME_p_CLASS to look at. Default: the network's outputs.</summary>
-    public IReadOnlyList<string> Outputs { get; init; } = [];
+    public IReadOnlyList<string> Outputs { get; init => field = Guard.Copy(value); } = [];
 
     /// <summary>The least number of base points, each of which takes a prediction for every input and two more. Default: about 40,000, fewer for a large emulator, and more where the intervals come out wide.</summary>
     public int? Samples { get; init => field = Guard.Between(value, 16, 10_000_000, "The number of samples"); }

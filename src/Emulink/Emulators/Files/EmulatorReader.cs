@@ -9,7 +9,11 @@ internal static class EmulatorReader
     public static Emulator Read(string path)
     {
         Guard.That(File.Exists(path), $"There is no emulator file {path}. Check the name, or make it with fit.");
-        Guard.That(new FileInfo(path).Length <= Limits.EmulatorFileBytes, $"{path} is larger than the limit of {Limits.EmulatorFileBytes >> 20} MiB for an emulator file.");
+        long size = new FileInfo(path).Length, available = GC.GetGCMemoryInfo().TotalAvailableMemoryBytes;
+        Guard.That(size <= Limits.EmulatorFileBytes, $"{path} is larger than the limit of {Limits.EmulatorFileBytes >> 20} MiB for an emulator file.");
+
+        // Parsing takes about as much again as the bytes.
+        Guard.That(2 * size <= available, $"Opening {path} needs at least {(2 * size) >> 20:N0} MiB of memory, and {available >> 20:N0} MiB can be had. Check that it is the right file, or use a larger machine.");
         return Read(File.ReadAllBytes(path), path);
     }
 

@@ -19,9 +19,11 @@ internal static class Memory
         double training = deep ? hidden + outputs + 1 : Math.Min(threads, outputs * (options.Kind == EmulatorKind.Gp ? 1 : 2));
         double kept = deep ? (hidden + outputs) * (options.Imputations ?? DeepFitter.Imputations) : outputs;
         double perRun = dense ? points * ((3 * training) + kept) : (training * ((1.5 * (options.Neighbours ?? 25)) + (8.0 * (features + 2)))) + (kept * ((2 * features) + 4));
-        double needed = 8 * perRun * points;
+
+        // The optimiser keeps a matrix of the lengthscales by themselves.
+        double needed = 8 * ((perRun * points) + ((double)features * features));
         Guard.That(
             needed <= available && !(dense && points > MostDenseRuns),
-            $"Fitting model '{model.Name}' to {points:N0} runs needs about {needed / (1 << 30):F1} GiB of memory, and {available / (1 << 30):F1} GiB can be had. {(dense ? "Use the vecchia solver, or" : "Use")} fewer runs, outputs or imputations.");
+            $"Fitting model '{model.Name}' to {points:N0} runs needs about {needed / (1 << 30):F1} GiB of memory, and {available / (1 << 30):F1} GiB can be had. {(dense ? "Use the vecchia solver, or" : "Use")} fewer runs, inputs, outputs or imputations.");
     }
 }

@@ -1,7 +1,7 @@
 namespace Emulink;
 
 /// <summary>What every computation on an emulator can be told.</summary>
-public record RunOptions
+public record ComputeOptions
 {
     /// <summary>The seed of all randomness. Default: 1.</summary>
     public int Seed { get; init; } = FitOptions.DefaultSeed;
@@ -11,7 +11,7 @@ public record RunOptions
 }
 
 /// <summary>How to predict.</summary>
-public sealed record PredictOptions : RunOptions
+public sealed record PredictOptions : ComputeOptions
 {
     /// <summary>The probability inside each interval. Default: 0.95.</summary>
     public double Level { get; init => field = Guard.Level(value); } = 0.95;
