@@ -82,7 +82,7 @@ internal sealed class CalibrateCommand() : Verb(
         else
         {
             call.Result.Write(result.Draws);
-            Page page = new Page().Table(["input", "mean", "sd", $"{Page.Figure(100 * options.Level)}% from", "to", "R-hat", "effective draws"], result.Inputs.Take(MostListed).Select(pair => Row(pair.Key, pair.Value)));
+            Page page = new Page().Table(["input", "mean", "sd", $"{Page.PercentFigure(options.Level)} from", "to", "R-hat", "effective draws"], result.Inputs.Take(MostListed).Select(pair => Row(pair.Key, pair.Value)));
             call.Note((result.Inputs.Count > MostListed ? page.Line($"And {result.Inputs.Count - MostListed} more, which --json lists.") : page).ToString());
         }
 

@@ -57,7 +57,7 @@ internal sealed class OptimizeCommand() : Verb(
             .Line(result.KeepsBounds ? $"{goal} is {(options.Maximize ? "greatest" : "least")} at:" : "No inputs keep the bounds. These come nearest:").Line()
             .Table(["input", "value"], result.Inputs.Names.Select(name => new[] { name, Cell(result.Inputs, name, 0) })).Line()
             .Line("The outputs there:").Line()
-            .Table(["output", "mean", "sd", $"{Page.Figure(100 * options.Level)}% from", "to"], bounded.Prepend(goal).Union(result.Prediction.Names.Take(MostListed)).Select(name => Row(result.Prediction[name])));
+            .Table(["output", "mean", "sd", $"{Page.PercentFigure(options.Level)} from", "to"], bounded.Prepend(goal).Union(result.Prediction.Names.Take(MostListed)).Select(name => Row(result.Prediction[name])));
         if (bounded.Length > 0)
             page.Line().Line($"The chance that the simulators keep the bounds there is {Page.Percent(result.ChanceWithinBounds)}.{(result is { KeepsBounds: true, ChanceWithinBounds: < 0.9 } && options.Confidence < 0.9 ? " For a safer point, add --confidence 0.95." : "")}");
         if (result.NextRuns.RowCount > 0)

@@ -49,7 +49,7 @@ internal sealed class PropagateCommand() : Verb(
         // A class comes up or not, so its mean says it all.
         HashSet<string> classes = [.. emulator.Plan(Networks.Linking.Moments).Outlets.Where(outlet => outlet.Output.Kind == OutputKind.Category).SelectMany(outlet => outlet.Columns)];
         Page page = new Page().Line("When the inputs vary as declared:").Line().Table(
-            ["output", "mean", "sd", .. levels.Select(level => Page.Figure(100 * level, digits: 6) + "%")],
+            ["output", "mean", "sd", .. levels.Select(level => Page.PercentFigure(level, digits: 6))],
             result.Outputs.Select(pair => (string[])[
                 pair.Key,
                 Page.Beside(pair.Value.Mean, pair.Value.Sd),
@@ -58,7 +58,7 @@ internal sealed class PropagateCommand() : Verb(
         if (thresholds.Length > 0)
             page.Line();
         foreach (Threshold threshold in thresholds)
-            page.Line($"The chance that {threshold.Output} is {threshold.Side} {Spelt(threshold.Value)} is {Page.Figure(100 * threshold.Chance(result.Outputs[threshold.Output]), digits: 3)}%.");
+            page.Line($"The chance that {threshold.Output} is {threshold.Side} {Spelt(threshold.Value)} is {Page.PercentFigure(threshold.Chance(result.Outputs[threshold.Output]), digits: 3)}.");
 
         string Share(double share) => share > 0 ? Page.Percent(share, decimals: 2) : "";
         return page.Line().Line("Where each output's variance comes from:").Line()

@@ -38,7 +38,7 @@ internal sealed class SensitivityCommand() : Verb(
 
     private static string Text(Sensitivity result, double level)
     {
-        string interval = $"{Page.Figure(100 * level)}% interval";
+        string interval = $"{Page.PercentFigure(level)} interval";
         string[] Cells(Estimate index) => [Page.Percent(index.Value, decimals: 1), $"{Page.Percent(index.Lower, decimals: 1)} to {Page.Percent(index.Upper, decimals: 1)}"];
         Page page = new();
         foreach ((string output, IReadOnlyDictionary<string, InputEffect> effects) in result.Outputs)

@@ -65,7 +65,7 @@ internal sealed class ValidateCommand() : Verb(
         score.Name,
         Page.Figure(score.Points),
         Page.Figure(score.Rmse, digits: 3),
-        score.Nrmse is { } share ? Page.Figure(100 * share, digits: 3) + "%" : "",
+        Page.PercentFigure(score.Nrmse, digits: 3),
         Page.Figure(score.Crps, digits: 3),
         Page.Percent(score.Coverage95, decimals: 1),
         Page.Figure(score.LogScore, digits: 3),

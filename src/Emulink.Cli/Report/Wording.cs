@@ -9,7 +9,7 @@ internal static class Wording
     {
         <= 0 => "0%",
         < 0.01 => "<0.01%",
-        < 9.95 and var small => Page.Figure(small, digits: 2) + "%",
+        < 9.95 => Page.PercentFigure(share, digits: 2),
         > 99.5 and < 99.95 => Page.Percent(share, decimals: 1),
         _ => Page.Percent(share),
     };

@@ -55,7 +55,7 @@ internal sealed class DesignDisplay(Invocation call) : IProgress<DesignStatus>, 
     public void Dispose() => bar.Dispose();
 
     private static string Overall(DesignStatus status) =>
-        $"Cost {Page.Figure(status.Spent)}{(status.Uncertainty is { } share ? $", uncertainty {Page.Figure(100 * share, digits: 2)}%" : "")}";
+        $"Cost {Page.Figure(status.Spent)}{(status.Uncertainty is { } share ? $", uncertainty {Page.PercentFigure(share, digits: 2)}" : "")}";
 
     private static string Counts(ModelStatus model) =>
         $"{model.Name}: {Spelling.Count(model.Runs, "run")}{(model.Failed > 0 ? $", {model.Failed} failed" : "")}{(model.Running > 0 ? $", {model.Running} running" : "")}";

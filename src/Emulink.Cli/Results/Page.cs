@@ -22,6 +22,9 @@ internal sealed class Page
 
     public static string Percent(double? share, int decimals = 0) => share is { } x ? (100 * x).ToString($"F{decimals}", CultureInfo.InvariantCulture) + "%" : "";
 
+    /// <summary>A percentage to a few significant digits, where fixed decimals would hide a small one.</summary>
+    public static string PercentFigure(double? share, int digits = 4) => share is null ? "" : Figure(100 * share, digits) + "%";
+
     /// <summary>A path as it must be typed in a command.</summary>
     public static string Argument(string path) => path.All(letter => char.IsLetterOrDigit(letter) || "._-/:\\".Contains(letter)) ? path : $"'{path.Replace("'", "'\\''", StringComparison.Ordinal)}'";
 

@@ -42,7 +42,7 @@ internal static class Propagator
                 outputs[name] = variation;
             double doubt = columns.Average(column => column.EmulatorShares.Values.Sum());
             if (doubt > LargeShare && emulator.Targets.Contains(outlet.Output.Name))
-                warnings.Add(FormattableString.Invariant($"{100 * doubt:F0}% of the variance of '{outlet.Output.Name}' is the emulators' own error. More runs of model '{emulator.Models[shares.IndexOf(shares.Max())].Name}' would help most."));
+                warnings.Add($"{Spelling.Percent(doubt)} of the variance of '{outlet.Output.Name}' is the emulators' own error. More runs of model '{emulator.Models[shares.IndexOf(shares.Max())].Name}' would help most.");
         }
 
         meter.Advance(0.3);
