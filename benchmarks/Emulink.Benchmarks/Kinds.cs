@@ -36,7 +36,7 @@ internal static class Kinds
         (string[] inputs, string[] outputs) = ([.. train.Names.Take(3)], [.. train.Names.Skip(3)]);
         (Emulator counts, double seconds) = Timed(() => Emulator.Fit(train, outputs.Select(name => new Output(name, OutputKind.Count))));
         foreach (Score score in counts.Validate(test).Outputs.Values)
-            Row("epidemic-counts", $"CRPS of {score.Name} (coverage)", $"{score.Crps:F2} ({100 * score.Coverage95:F0}%)", $"{ConstantNoiseCrps(train, test, inputs, score.Name):F2}", Short(seconds / outputs.Length));
+            Row("epidemic-counts", $"CRPS of {score.Name} (coverage)", $"{score.Crps:F2} ({100 * score.Coverage95:F1}%)", $"{ConstantNoiseCrps(train, test, inputs, score.Name):F2}", Short(seconds / outputs.Length));
     }
 
     /// <summary>A GP through the replicates' means, plus their pooled variance.</summary>
@@ -64,7 +64,7 @@ internal static class Kinds
         Output field = new("height", OutputKind.Field) { Columns = [.. all.Names.Where(name => name.StartsWith("height_", StringComparison.Ordinal))] };
         (Emulator emulator, double seconds) = Timed(() => Emulator.Fit(all.Rows(Enumerable.Range(0, 160)), [field]));
         Score score = emulator.Validate(all.Rows(Enumerable.Range(160, 50))).Outputs["height"];
-        Row("tsunami", $"RMSE (coverage), {emulator.Describe().Models[0].Outputs[0].BasisSize} components", $"{score.Rmse:F4} ({100 * score.Coverage95:F0}%)", "", Short(seconds));
+        Row("tsunami", $"RMSE (coverage), {emulator.Describe().Models[0].Outputs[0].BasisSize} components", $"{score.Rmse:F4} ({100 * score.Coverage95:F1}%)", "", Short(seconds));
     }
 
     /// <summary>A plume on a 100 by 100 map, whose place, width and strength are the inputs.</summary>

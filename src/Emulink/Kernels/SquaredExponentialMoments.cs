@@ -13,6 +13,9 @@ internal sealed unsafe class SquaredExponentialMoments<T>(Kernel kernel) : Momen
     private const int Step = Panels.Height, MostTerms = 60;
     private const double Tolerance = 1e-7;
 
+    /// <summary>From this nugget up the pairs are as accurate as the series, so they take over where they are quicker: at about this many terms.</summary>
+    private const double AmpleNugget = 1e-6, EvenTerms = 16;
+
     private readonly Panels first = new(), shrink = new(), offsets = new(), inverseRoot = new();
     private readonly List<Panels> recurrence = [];
 
@@ -172,7 +175,7 @@ internal sealed unsafe class SquaredExponentialMoments<T>(Kernel kernel) : Momen
             }
 
             terms *= (k - 1.0 + p) / (k - 1);
-            if (terms > MostTerms + 0.5 && k > 2)
+            if (terms > (gp.Nugget < AmpleNugget ? MostTerms : EvenTerms) + 0.5 && k > 2)
                 break;
             double ratio = largest * Math.Max(1, (k + (p / 2.0)) / (k + 1));
             if (ratio < 1 && w[k] <= allowed * (1 - ratio))
