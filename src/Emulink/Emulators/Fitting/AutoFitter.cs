@@ -33,7 +33,7 @@ internal static class AutoFitter
         Job share = job.Part(0, (deep ? 0.1 : 1) / kernels.Length);
         Candidate[][] plain = job.Workers.Map(kernels.Length, k => Plain(target, share, kernels[k], all: work <= MostPlainWork));
         Candidate[] deeper = deep ? Deep(target, job.Part(1, 0.9), plain[0][0], plain[0][^1], Math.Clamp(Math.Sqrt(UsualDeepWork * siblings / work), 0.3, 3)) : [];
-        return Stacking.Mix([.. plain.SelectMany(family => family), .. deeper], target, job.Options.Imputations ?? Imputations);
+        return Stacking.Mix([.. plain.SelectMany(family => family), .. deeper], target, job.Options.Imputations ?? Imputations, job.Workers);
     }
 
     /// <summary>One kernel: first on the scales as given, and last with the inputs and the output bent.</summary>

@@ -43,6 +43,9 @@ internal sealed record Candidate(string Name, Readout[] Imputations, double[] Le
         };
     }
 
+    /// <summary>Imputations from across its list, starting with the last.</summary>
+    public IEnumerable<Readout> Spread(int count) => Enumerable.Range(0, count).Select(k => Imputations[^(1 + (k * Imputations.Length / count))]);
+
     /// <summary>The mean square of its errors at the runs left out.</summary>
     public double SquaredError(double[] truth) => LeftOutMean.Select((mean, i) => Statistics.Square(mean - truth[i])).Average();
 

@@ -18,23 +18,24 @@ internal static class Stacking
     /// <summary>Each candidate's squared error, times this, is added to the stack's, which spreads weight over candidates that are nearly alike.</summary>
     private const double Ridge = 0.16;
 
-    public static ChannelFit Mix(Candidate[] candidates, Target target, int imputations)
+    public static ChannelFit Mix(Candidate[] candidates, Target target, int imputations, Workers workers)
     {
         double unit = Statistics.MeanAndSd(target.Values).Sd;
         (double[][] misses, double[] errors) = (new double[candidates.Length][], new double[candidates.Length]);
-        for (int c = 0; c < candidates.Length; c++)
+        double[] doubts = target.CheckValues is null ? Doubt.Of(candidates, target.Sites, workers) : [];
+        workers.For(candidates.Length, c =>
         {
             Candidate seen = target.Check(candidates[c]);
-            double factor = (target.CheckValues is null ? Flattery(seen, target.Sites.Count) : 1) / unit;
+            double factor = (target.CheckValues is null ? Flattery(seen, target.Sites.Count) * doubts[c] : 1) / unit;
             misses[c] = [.. seen.LeftOutMean.Select((mean, i) => factor * (mean - target.Truth[i]))];
             errors[c] = Error(misses[c], Array.ConvertAll(seen.LeftOutVariance, variance => factor * Math.Sqrt(variance)));
-        }
+        });
 
         double least = errors.Min();
         double[] own = Array.ConvertAll(errors, error => Math.Pow(error / least, -Steepness)), stacked = Stack(misses);
         int[] shares = Deal([.. own.Select((weight, c) => ((1 - StackedShare) * weight / own.Sum()) + (StackedShare * stacked[c]))], imputations);
         return new(
-            [.. candidates.SelectMany((candidate, c) => Spread(candidate.Imputations, shares[c]))],
+            [.. candidates.SelectMany((candidate, c) => candidate.Spread(shares[c]))],
             [.. candidates.Select((candidate, c) => new CandidateReport(candidate.Name, (double)shares[c] / imputations, errors[c] / least, candidate.Trace, candidate.Restarts))],
             target.Basis,
             candidates);
@@ -50,9 +51,6 @@ internal static class Stacking
             shares[c]++;
         return shares;
     }
-
-    /// <summary>Imputations from across a candidate's list, ending with its last.</summary>
-    private static IEnumerable<Readout> Spread(Readout[] all, int count) => Enumerable.Range(0, count).Select(k => all[^(1 + (k * all.Length / count))]);
 
     /// <summary>The bends, too, were fitted with the run that is left out.</summary>
     private static double Flattery(Candidate candidate, int runs)
