@@ -40,12 +40,12 @@ internal sealed class Campaign
     /// <summary>The cost of all runs, finished or under way.</summary>
     public double Committed => Tracks.Sum(track => track.Committed * track.Model.Cost);
 
-    /// <summary>Finds the ranges that could not be known before. Classes and fields may grow with the runs of the models that feed them.</summary>
+    /// <summary>Finds the ranges that could not be known before. Those that are not stated may grow with the runs of the models that feed them.</summary>
     public void FindDomains()
     {
         for (int m = 0; m < Tracks.Length; m++)
         {
-            if (Tracks[m].IsOpen && (Tracks[m].Domain?.Inputs.Any(input => input.IsCategory || input.IsField) ?? true))
+            if (Tracks[m].IsOpen && (Tracks[m].Domain is null || Tracks[m].Model.Inputs.Any(input => input.Low is null)))
                 Tracks[m].Domain = Ranges.Of(m, Tracks, layout, network.Inputs);
         }
     }

@@ -52,7 +52,7 @@ internal sealed class Chooser(Campaign campaign, bool forNetwork)
         double left = ((options.Budget ?? double.PositiveInfinity) * (1 + 1e-12)) - campaign.Committed;
         Track[] able = [.. campaign.Open.Where(track => track.Domain is not null && !exhausted.Contains(track) && track.Committed < (options.Runs ?? int.MaxValue) && track.Model.Cost <= left)];
         Rng RandomOf(Track track) => campaign.Random.Branch(Array.IndexOf(campaign.Tracks, track));
-        if (able.Where(track => track.Committed < track.Start).MinBy(track => (double)track.Committed / track.Start) is { } starting)
+        if (able.Where(track => track.Hopeful < track.Start).MinBy(track => (double)track.Committed / track.Start) is { } starting)
             return (starting, starting.Spread(RandomOf(starting)));
 
         // Spare jobs must not use up the budget while a model still waits for its ranges.

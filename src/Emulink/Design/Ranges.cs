@@ -44,7 +44,10 @@ internal static class Ranges
             {
                 double[] own = track.Runs.RowCount > 1 ? Known(own: true)[0] : [];
                 double[] stated = [.. layout.NamesOf(model, input).Where(distributions.ContainsKey).Select(name => distributions[name]).SelectMany(Ends)];
-                double[] values = stated.Length > 0 ? [.. stated, .. own] : own.Length > 0 ? own : Known(own: false)[0];
+
+                // The few runs of a start that was cut short say nothing about the range that the user meant.
+                bool settled = track.Model.Runs.RowCount >= Schedule.FewestToStart(track);
+                double[] values = [.. stated, .. settled ? Points.Columns(track.Model.Runs, input)[0] : [.. own, .. Known(own: false)[0]]];
                 Guard.That(values.Length > 0, Unknown(track, input, $"give its range, as in {input.Name}: [0, 1]"));
                 inputs[k] = input.Within(values.Min(), values.Max());
             }

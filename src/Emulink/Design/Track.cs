@@ -44,6 +44,9 @@ internal sealed class Track
     /// <summary>Its runs, finished or under way.</summary>
     public int Committed => Runs.RowCount + pending.Count;
 
+    /// <summary>Those of them that have not failed.</summary>
+    public int Hopeful => Committed - Outcomes.Failed.Length;
+
     /// <summary>Its inputs that can vary.</summary>
     public int Axes => Math.Max(1, Model.Inputs.Sum(input => input.IsField ? 3 : input.Low is { } low && low == input.High ? 0 : 1));
 

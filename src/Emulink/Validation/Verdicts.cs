@@ -42,11 +42,11 @@ internal static class Verdicts
     public static Trust TrustOf(Score score) =>
         Error(score) > FairError || Shortfall(score) > 0.25 ? Trust.Poor : Error(score) > GoodError || Shortfall(score) > 0.05 ? Trust.Fair : Trust.Good;
 
-    /// <summary>The error that more runs could remove, as a share of the range. A third of the share of wrong classes stands in for it.</summary>
+    /// <summary>The error that more runs could remove, beyond what noise explains by chance, as a share of the range. A third of the share of wrong classes stands in for it.</summary>
     private static double Error(Score score) =>
         score.Accuracy is { } accuracy ? (1 - accuracy) / 3
         : score.Rmse == 0 ? 0
-        : Math.Sqrt(Math.Max(0, (score.Rmse!.Value * score.Rmse.Value) - score.Checks.Average(check => check.NoiseVariance))) / (score.Range > 0 ? score.Range : Math.Abs(score.Checks[0].Truth));
+        : Math.Sqrt(Math.Max(0, (score.Rmse!.Value * score.Rmse.Value) - (score.Checks.Average(check => check.NoiseVariance) * (1 + (2 * Math.Sqrt(2.0 / score.Points)))))) / (score.Range > 0 ? score.Range : Math.Abs(score.Checks[0].Truth));
 
     /// <summary>How far coverage falls short of 95%, beyond what chance explains with this many runs.</summary>
     private static double Shortfall(Score score) => score.Coverage95 is { } coverage ? 0.95 - coverage - (2 * Math.Sqrt(0.95 * 0.05 / score.Points)) : 0;

@@ -118,6 +118,22 @@ public class DesignTests
     }
 
     [Fact]
+    public async Task A_start_that_was_cut_short_does_not_fix_the_range()
+    {
+        Model second = Simulated("u", "y", p => Math.Sin(p[0])) with { Inputs = ["u"], Runs = new Table().With("u", [0.1, 0.2]).With("y", "u", p => Math.Sin(p[0])) };
+        Table runs = RunsOf(await new Network(Simulated("x", "u", p => 3 * p[0]), second).DesignAsync(Plain with { Runs = 10 }), 1);
+        Assert.InRange(runs["u"].Max(), 2.8, 3);
+    }
+
+    [Fact]
+    public async Task Old_failures_do_not_use_up_the_start()
+    {
+        Model model = Simulated("x", "y", p => Math.Sin(9 * p[0])) with { Runs = new Table().With("x", [0.1, 0.4, 0.9]).With("y", "x", _ => double.NaN) };
+        double[] made = [.. RunsOf(await new Network(model).DesignAsync(Plain with { Runs = 8 }), 0)["x"].Skip(3).Order()];
+        Assert.InRange(made.Zip(made.Skip(1), (a, b) => b - a).Min(), 0.04, 1);
+    }
+
+    [Fact]
     public async Task A_network_of_all_kinds_is_designed_from_nothing()
     {
         string[] columns = ["level_1", "level_2", "level_3"];
@@ -163,9 +179,9 @@ public class DesignTests
     [Fact]
     public async Task A_range_from_the_runs_that_misses_what_feeds_it_gets_a_warning()
     {
-        Model second = Simulated("u", "y", p => p[0] * p[0]) with { Inputs = ["u"], Runs = Grid("u", 3).With("y", "u", p => p[0] * p[0]) };
+        Model second = Simulated("u", "y", p => p[0] * p[0]) with { Inputs = ["u"], Runs = Grid("u", 5).With("y", "u", p => p[0] * p[0]) };
         async Task<IReadOnlyList<string>> Warnings(double gain) =>
-            (await new Network(Model("x", "u", 5, p => gain * p[0]), second).DesignAsync(Plain with { Runs = 4 })).Status.Warnings;
+            (await new Network(Model("x", "u", 5, p => gain * p[0]), second).DesignAsync(Plain with { Runs = 6 })).Status.Warnings;
         Assert.Contains("'u' is from 0 to 1, but model 'of-u'", Assert.Single(await Warnings(3)));
         Assert.Empty(await Warnings(1.1));
     }
