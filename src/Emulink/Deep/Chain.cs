@@ -15,6 +15,9 @@ internal sealed class Chain
     /// <summary>With fewer runs, handing work to another core takes longer than doing it.</summary>
     private const int FewestShared = 48;
 
+    /// <summary>The output layer's first nugget, and the share of the iterations over which it falls.</summary>
+    private const double HotNugget = 0.01, CoolingShare = 0.4;
+
     private readonly double[][] inputs;
     private readonly int[] features;
     private readonly Unit[][] layers;
@@ -27,6 +30,7 @@ internal sealed class Chain
     private readonly double[][][][] draws;
     private readonly Workers.Loop maximise;
     private readonly Rng random;
+    private readonly int cooling;
     private int iteration;
     private bool climbing = true;
 
@@ -70,6 +74,8 @@ internal sealed class Chain
         units = [.. layers.Reverse().SelectMany(layer => layer)];
         outputs = Array.ConvertAll(layers[^1], unit => unit.Evidence);
         maximise = new(n >= FewestShared ? workers : Workers.Serial, i => Maximise(units[i]));
+        cooling = recipe.Cooled && earlier is null ? (int)(CoolingShare * recipe.Iterations) : 0;
+        Cool();
         maximise.Run(units.Length);
     }
 
@@ -109,6 +115,7 @@ internal sealed class Chain
             }
         }
 
+        Cool();
         maximise.Run(units.Length);
         foreach (Unit unit in units)
         {
@@ -146,6 +153,16 @@ internal sealed class Chain
         foreach (Unit unit in layer)
             sum += unit.Evidence.Fit;
         return sum;
+    }
+
+    /// <summary>
+    /// Runs that lie close together pin the hidden values so tightly that a chain may never leave its start.
+    /// So the output layer's nugget starts large, and falls to its own value well before any imputation is kept.
+    /// </summary>
+    private void Cool()
+    {
+        foreach (Evidence output in outputs)
+            output.LeastNugget = iteration < cooling ? HotNugget * Math.Pow(output.Recipe.Nugget / HotNugget, (double)iteration / cooling) : 0;
     }
 
     private void Refresh(int layer, int sweep)

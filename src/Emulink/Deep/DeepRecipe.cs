@@ -12,6 +12,9 @@ internal sealed record DeepRecipe(Recipe Inputs, int[] Widths, int Iterations, i
     /// <summary>Whether each axis of a GP has its own lengthscale, in place of one for all.</summary>
     public bool SeparateLengthscales { get; init; }
 
+    /// <summary>Whether the output layer's nugget starts large and falls.</summary>
+    public bool Cooled { get; init; }
+
     /// <summary>Whether the parameters are fixed at their average before any imputation is drawn.</summary>
     public bool FixParameters { get; init; }
 

@@ -54,6 +54,9 @@ internal sealed class Evidence : IObjective
 
     public ReadOnlySpan<double> Stretches => stretches;
 
+    /// <summary>A floor on a fixed nugget, by which a sampler can blur the likelihood for a while.</summary>
+    public double LeastNugget { get; set; }
+
     public double Scale { get; private set; }
 
     public Bend ValueBend { get; private set; }
@@ -74,7 +77,7 @@ internal sealed class Evidence : IObjective
         for (int d = 0; d < inputs.Length; d++)
             Points.SetColumn(d, bent[d], stretches[d] = Kernel.Reach * (Recipe.Weights?[d] ?? 1) * Math.Exp(-at[Recipe.Groups[d]]));
         Scale = noise is null ? 1 : Math.Exp(at[Layout.LogScale]);
-        for (nugget = Recipe.FitNugget ? Math.Exp(at[Layout.LogNugget]) : Recipe.Nugget; ; nugget *= 10)
+        for (nugget = Recipe.FitNugget ? Math.Exp(at[Layout.LogNugget]) : Math.Max(Recipe.Nugget, LeastNugget); ; nugget *= 10)
         {
             for (int i = 0; i < n; i++)
                 Diagonal[i] = nugget + (noise is null ? 0 : noise[i] / Scale);

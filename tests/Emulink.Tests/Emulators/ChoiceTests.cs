@@ -32,6 +32,14 @@ public class ChoiceTests
         Assert.InRange(Nrmse(Fit(new() { Kind = EmulatorKind.Dgp, Seed = seed, Iterations = 100 }, Model("x", "y", 21, Spike)), Fine, "y"), 0, 0.05));
 
     [Fact]
+    public void Runs_that_crowd_a_spike_do_not_pin_auto_to_its_start()
+    {
+        double[] crowded = [.. Grid("x", 17)["x"], .. Enumerable.Range(0, 14).Select(i => 0.41 + (0.012 * i)), 0.5465, 0.5713, 0.7549];
+        Model model = Model("x", "y", 2, Spike) with { Runs = new Table().With("x", crowded).With("y", "x", Spike) };
+        Assert.All(Enumerable.Range(1, 8), seed => Assert.InRange(Nrmse(Fit(new() { Seed = seed }, model), Fine, "y"), 0, 0.001));
+    }
+
+    [Fact]
     public void A_chain_that_takes_its_output_for_noise_is_started_again_at_most_twice()
     {
         Emulink.Numerics.Rng random = new(1);

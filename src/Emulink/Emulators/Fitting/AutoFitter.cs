@@ -65,6 +65,7 @@ internal static class AutoFitter
             {
                 Inputs = paper.Inputs with { Weights = weights, Bends = process.Bends, FitMean = true, Nugget = job.Options.Nugget ?? PlainFitter.Nugget },
                 Widths = job.Options.Widths is null ? Statistics.Filled(paper.Widths.Length, Math.Min(weights.Length, 4)) : paper.Widths,
+                Cooled = true,
                 Iterations = job.Options.Iterations ?? (int)(100 * length),
             };
         }
@@ -79,7 +80,11 @@ internal static class AutoFitter
 
         // With many inputs some always matter far less than others, and one lengthscale for all never wins.
         if (target.Sites.Inputs.Length <= 3)
-            chains.Insert(0, ("", paper, standard, straight));
+            chains.Insert(0, ("cooled", paper with { Cooled = true }, standard, straight));
+
+        // A chain can stay stuck at its start, and where chains are cheap a second one is the best guard.
+        if (target.Sites.Inputs.Length <= 3 && length >= 2)
+            chains.Add(("", paper, standard, straight));
         return job.Workers.Map(chains.Count, c =>
             DeepFitter.Train(DeepFitter.Name(chains[c].Recipe, chains[c].Trait), chains[c].Recipe, [target], [chains[c].Values], [chains[c].Guide], job.Part(c, 1.0 / chains.Count), persist: length >= 1)[0]);
     }
