@@ -39,6 +39,28 @@ internal sealed class Process
     /// <summary>The factor by which an axis is stretched for the kernel.</summary>
     public double Stretch(int axis) => Kernels.Kernel.Of(Kernel).Reach / Lengthscales[axis];
 
+    /// <summary>
+    /// The same means, with variances that allow for the k parameters having been fitted to the same n runs: by (n + k) / (n - k), as in Akaike's
+    /// final prediction error, and at most twofold. An input that hardly matters has used up no parameter.
+    /// </summary>
+    public Process Widened()
+    {
+        double n = Values.Length, k = Math.Min(n / 3, Lengthscales.Select((length, d) => length > 100 ? 0 : Bends[d].IsStraight ? 1 : 2).Sum()), factor = (n + k) / (n - k);
+        return new()
+        {
+            Kernel = Kernel,
+            Inputs = Inputs,
+            Values = Values,
+            Lengthscales = Lengthscales,
+            Bends = Bends,
+            Scale = factor * Scale,
+            Nugget = Nugget,
+            Mean = Mean,
+            Noise = Noise is null ? null : Array.ConvertAll(Noise, variance => factor * variance),
+            Neighbours = Neighbours,
+        };
+    }
+
     /// <summary>Bends and stretches columns of inputs into points for the kernel.</summary>
     public Panels Place(double[][] columns, Panels points)
     {

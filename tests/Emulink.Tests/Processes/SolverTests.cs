@@ -91,6 +91,15 @@ public class SolverTests
     }
 
     [Fact]
+    public void Widening_keeps_the_mean_and_counts_only_the_inputs_that_matter()
+    {
+        Process gp = MakeGp(KernelKind.Matern52, 22, [0.5, 500, 0.9]);
+        ((double mean, double variance), (double wideMean, double wideVariance)) = (Predict(gp, 0.3, 0.1, 0.6), Predict(gp.Widened(), 0.3, 0.1, 0.6));
+        Close(mean, wideMean, 1e-12);
+        Close(variance * 24 / 20, wideVariance, 1e-12);
+    }
+
+    [Fact]
     public void A_bend_is_a_logarithm_inside_and_can_be_undone_everywhere()
     {
         Bend bend = Bend.OfOutput(Math.Log(50));

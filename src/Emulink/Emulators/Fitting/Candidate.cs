@@ -43,6 +43,10 @@ internal sealed record Candidate(string Name, Readout[] Imputations, double[] Le
         };
     }
 
+    /// <summary>A plain GP with its variances widened for its fitted parameters.</summary>
+    public Candidate Widened() => Plain is null ? this
+        : this with { Imputations = [Imputations[0] with { Latents = [new(Plain.Process.Widened(), [], Imputations[0].Latents[0].Features)] }] };
+
     /// <summary>Imputations from across its list, starting with the last.</summary>
     public IEnumerable<Readout> Spread(int count) => Enumerable.Range(0, count).Select(k => Imputations[^(1 + (k * Imputations.Length / count))]);
 

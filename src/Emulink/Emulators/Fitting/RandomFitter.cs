@@ -43,7 +43,7 @@ internal static class RandomFitter
         // Bounds differ by chance as the root of the number of latent values, and taken at face value would pick one candidate where a mix does better.
         double highest = fits.Max(Merit);
         int[] shares = Stacking.Deal(Array.ConvertAll(fits, fit => Math.Exp((Merit(fit) - highest) / Math.Sqrt(sites.Count * best.Latents.Length))), job.Options.Imputations ?? DeepFitter.Imputations);
-        Readout[] readouts = Array.ConvertAll(fits, fit => new Readout(fit.Response, Array.ConvertAll(fit.Latents, latent => new Node(latent.Process, [], sites.Features))));
+        Readout[] readouts = Array.ConvertAll(fits, fit => new Readout(fit.Response, Array.ConvertAll(fit.Latents, latent => new Node(latent.Process.Widened(), [], sites.Features))));
         CandidateReport Report(LatentFit fit, int c) => new(
             PlainFitter.Name("GP", first with { Kernel = fit.Latents[0].Process.Kernel }, Describe(fit.Response), Bends(fit.Latents[0]) > 0 ? "bent inputs" : ""),
             c < shares.Length ? (double)shares[c] / shares.Sum() : 0,

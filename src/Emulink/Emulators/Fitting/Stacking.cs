@@ -35,7 +35,7 @@ internal static class Stacking
         double[] own = Array.ConvertAll(errors, error => Math.Pow(error / least, -Steepness)), stacked = Stack(misses);
         int[] shares = Deal([.. own.Select((weight, c) => ((1 - StackedShare) * weight / own.Sum()) + (StackedShare * stacked[c]))], imputations);
         return new(
-            [.. candidates.SelectMany((candidate, c) => candidate.Spread(shares[c]))],
+            [.. candidates.SelectMany((candidate, c) => candidate.Widened().Spread(shares[c]))],
             [.. candidates.Select((candidate, c) => new CandidateReport(candidate.Name, (double)shares[c] / imputations, errors[c] / least, candidate.Trace, candidate.Restarts))],
             target.Basis,
             candidates);
