@@ -32,7 +32,8 @@ internal static class Answers
 
     private static void Time(string folder)
     {
-        (Emulator emulator, Table test) = (Emulator.Fit(NetworkFile.Read(Path.Combine(folder, "network.yaml"))), TableFile.Read(Path.Combine(folder, "test.csv")));
+        Emulator emulator = Emulator.Fit(NetworkFile.Read(Path.Combine(folder, "network.yaml")));
+Table test = TableFile.Read(Path.Combine(folder, "test.csv"));
         string[] outputs = [.. emulator.Targets];
 
         // One test run is observed, to within a hundredth of each output's spread.
@@ -97,7 +98,8 @@ internal static class Answers
     {
         static double At(double[] u)
         {
-            (double x, double y) = ((15 * u[0]) - 5, 15 * u[1]);
+            double x = (15 * u[0]) - 5;
+double y = 15 * u[1];
             return Math.Pow(y - (5.1 * x * x / (4 * Math.PI * Math.PI)) + (5 * x / Math.PI) - 6, 2) + (10 * (1 - (1 / (8 * Math.PI))) * Math.Cos(x)) + 10;
         }
 

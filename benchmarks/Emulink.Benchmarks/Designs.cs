@@ -10,7 +10,8 @@ internal static class Designs
         Begin();
         foreach (Study study in ((Study[])[Study.River, Study.Reactor]).Where(study => arguments.Wants(study.Name)))
         {
-            (double budget, int seeds) = (20 * study.Network.Models.Sum(model => model.Cost), arguments.Number("--seeds", 5));
+            double budget = 20 * study.Network.Models.Sum(model => model.Cost);
+int seeds = arguments.Number("--seeds", 5);
             await ReportAsync(study, "the same cost for each model", seeds, seed => EqualCostAsync(study.Network, budget, new() { Seed = seed }));
             await ReportAsync(study, $"`--budget {budget}`", seeds, seed => study.Network.DesignAsync(new() { Budget = budget, Seed = seed }));
         }
@@ -38,9 +39,11 @@ internal static class Designs
         {
             foreach (Model model in study.Network.Models.Where(model => model.Name is "f2" or "f3" or "vega" or "delta" or "storm" or "damage" or "reaction").Select(model => model with { Uses = [] }))
             {
-                (int axes, int seeds) = (model.Inputs.Count, arguments.Number("--seeds", 5));
+                int axes = model.Inputs.Count;
+int seeds = arguments.Number("--seeds", 5);
                 Table Run(double[][] unit) => study.Run(model, unit);
-                (Table test, int runs) = (Run(Scenarios.LatinHypercube(2000, axes, new(77))), 10 + (10 * axes));
+                Table test = Run(Scenarios.LatinHypercube(2000, axes, new(77)));
+int runs = 10 + (10 * axes);
                 double Error(Emulator emulator) => emulator.Validate(test).Outputs.Values.Single().Nrmse!.Value;
                 double plain = Enumerable.Range(1, seeds).Select(seed => Error(Emulator.Fit(new Network(model with { Runs = Run(Design.Spacing.Maximin(runs, axes, new(seed))) }), new() { Seed = seed }))).GeometricMean();
                 all.Add(new double[criteria.Length]);

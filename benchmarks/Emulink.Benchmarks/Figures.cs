@@ -35,7 +35,8 @@ internal static class Figures
     {
         double Round(double seconds)
         {
-            (long start, int calls) = (Stopwatch.GetTimestamp(), 0);
+            long start = Stopwatch.GetTimestamp();
+int calls = 0;
             for (; Stopwatch.GetElapsedTime(start).TotalSeconds < seconds; calls++)
                 work();
             return Stopwatch.GetElapsedTime(start).TotalSeconds / calls;

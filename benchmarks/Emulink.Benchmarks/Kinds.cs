@@ -32,8 +32,10 @@ internal static class Kinds
 
     private static void Epidemic(Func<string, Table> read)
     {
-        (Table train, Table test) = (read("data.csv"), read("test.csv"));
-        (string[] inputs, string[] outputs) = ([.. train.Names.Take(3)], [.. train.Names.Skip(3)]);
+        Table train = read("data.csv");
+Table test = read("test.csv");
+        string[] inputs = [.. train.Names.Take(3)];
+string[] outputs = [.. train.Names.Skip(3)];
         (Emulator counts, double seconds) = Timed(() => Emulator.Fit(train, outputs.Select(name => new Output(name, OutputKind.Count))));
         foreach (Score score in counts.Validate(test).Outputs.Values)
             Row("epidemic-counts", $"CRPS of {score.Name} (coverage)", $"{score.Crps:F2} ({100 * score.Coverage95:F1}%)", $"{ConstantNoiseCrps(train, test, inputs, score.Name):F2}", Short(seconds / outputs.Length));

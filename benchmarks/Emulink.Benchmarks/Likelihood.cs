@@ -25,11 +25,13 @@ internal static class Likelihood
             double[][] x = Scenarios.LatinHypercube(n, d, new(1));
             double[] y = Array.ConvertAll(x[0], Math.Sin), at = new double[d];
             Evidence evidence = new(new(KernelKind.SquaredExponential, [.. Enumerable.Range(0, d)], 1e-6) { UnitScale = true }, x, y, null, Workers.Serial, kernel);
-            (double ours, double theirs) = (PerCall(() => evidence.Value(at)), PerCall(() => Plain(x, y)));
+            double ours = PerCall(() => evidence.Value(at));
+double theirs = PerCall(() => Plain(x, y));
             if (Math.Abs((evidence.Fit / Plain(x, y)) - 1) > 1e-6)
                 throw new InvalidOperationException("The two log-likelihoods differ.");
 
-            (Cholesky factor, Panels rows) = (kernel.Algebra.NewCholesky(), new(Moments.TileRows, n));
+            Cholesky factor = kernel.Algebra.NewCholesky();
+Panels rows = new(Moments.TileRows, n);
             double fill = PerCall(() => kernel.Fill(evidence.Points, evidence.Points, factor.Matrix));
             double cholesky = PerCall(() =>
             {
@@ -73,9 +75,18 @@ internal static class Likelihood
         T k = T.All(seed), a = k + k, b = a + k, c = b + k, d = c + k, e = d + k, f = e + k, g = f + k, h = g + k, i = h + k, j = i + k, l = j + k, m = l + k;
         for (int round = 0; round < rounds; round++)
         {
-            (a, b, c, d) = (T.MultiplyAdd(k, k, a), T.MultiplyAdd(k, k, b), T.MultiplyAdd(k, k, c), T.MultiplyAdd(k, k, d));
-            (e, f, g, h) = (T.MultiplyAdd(k, k, e), T.MultiplyAdd(k, k, f), T.MultiplyAdd(k, k, g), T.MultiplyAdd(k, k, h));
-            (i, j, l, m) = (T.MultiplyAdd(k, k, i), T.MultiplyAdd(k, k, j), T.MultiplyAdd(k, k, l), T.MultiplyAdd(k, k, m));
+            a = T.MultiplyAdd(k, k, a);
+b = T.MultiplyAdd(k, k, b);
+c = T.MultiplyAdd(k, k, c);
+d = T.MultiplyAdd(k, k, d);
+            e = T.MultiplyAdd(k, k, e);
+f = T.MultiplyAdd(k, k, f);
+g = T.MultiplyAdd(k, k, g);
+h = T.MultiplyAdd(k, k, h);
+            i = T.MultiplyAdd(k, k, i);
+j = T.MultiplyAdd(k, k, j);
+l = T.MultiplyAdd(k, k, l);
+m = T.MultiplyAdd(k, k, m);
         }
 
         return T.Sum(a + b + c + d + e + f + g + h + i + j + l + m);

@@ -11,7 +11,8 @@ internal static class LinkedAccuracy
         Header("network", "output", "emulator", "median NRMSE", "worst", "coverage");
         foreach (string folder in Directory.GetDirectories(Path.Combine(arguments.RequiredFolder, "networks")).Order(StringComparer.Ordinal).Where(folder => arguments.Wants(Path.GetFileName(folder))))
         {
-            (Network network, Table test) = (NetworkFile.Read(Path.Combine(folder, "network.yaml")), TableFile.Read(Path.Combine(folder, "test.csv")));
+            Network network = NetworkFile.Read(Path.Combine(folder, "network.yaml"));
+Table test = TableFile.Read(Path.Combine(folder, "test.csv"));
             foreach (EmulatorKind kind in arguments.Kind is { } only ? [only] : (EmulatorKind[])[EmulatorKind.Gp, EmulatorKind.Dgp, EmulatorKind.Auto])
             {
                 IEnumerable<Score> scores = Enumerable.Range(1, kind == EmulatorKind.Gp ? 1 : arguments.Number("--seeds", 5))

@@ -24,7 +24,9 @@ internal static class Paper
         {
             Table test = Study.Hedging.Run(model, Scenarios.LatinHypercube(2000, model.Inputs.Count, new(77)));
             double Error(EmulatorKind kind, int seed) => Emulator.Fit(new Network(model), new() { Kind = kind, Seed = seed }).Validate(test).Outputs.Values.Single().Nrmse!.Value;
-            (double plain, double auto, double[] deep) = (Error(EmulatorKind.Gp, 1), Error(EmulatorKind.Auto, 1), [.. Enumerable.Range(1, arguments.Number("--seeds", 30)).Select(seed => Error(EmulatorKind.Dgp, seed))]);
+            double plain = Error(EmulatorKind.Gp, 1);
+double auto = Error(EmulatorKind.Auto, 1);
+double[] deep = [.. Enumerable.Range(1, arguments.Number("--seeds", 30)).Select(seed => Error(EmulatorKind.Dgp, seed))];
             Row(model.Name, Percent(plain), Percent(deep.Min()), Percent(deep.Median()), Percent(deep.Max()), Percent(auto));
             plotted.AddRange(($"{model.Name}: GP", [plain]), ($"{model.Name}: DGP", deep), ($"{model.Name}: auto", [auto]));
         }

@@ -57,7 +57,8 @@ internal static class Scale
         }
 
         Chain(10);
-        ((double fit, double predict), (double longFit, double longPredict)) = (Chain(10), Chain(100));
+        (double fit, double predict) = Chain(10);
+(double longFit, double longPredict) = Chain(100);
         Row("a chain of 100 models beside one of 10", $"fit {longFit / fit:F1} times, predict {longPredict / predict:F1} times");
     }
 

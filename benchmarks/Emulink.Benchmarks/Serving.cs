@@ -43,7 +43,8 @@ internal static class Serving
         Guard.That(emulator.Inputs.All(input => input is { IsCategory: false, IsField: false }), "This benchmark needs an emulator whose inputs are all numbers.");
         double[][] columns = Scenarios.At(emulator, Scenarios.LatinHypercube(Requests, emulator.Inputs.Count, new Rng(1))).Means;
         Table points = new(emulator.Inputs.Select(input => input.Name), columns);
-        (Prediction prediction, Gradients gradients) = (emulator.Predict(points, new() { Method = PredictMethod.Moments }), emulator.Differentiate(points));
+        Prediction prediction = emulator.Predict(points, new() { Method = PredictMethod.Moments });
+Gradients gradients = emulator.Differentiate(points);
         return [.. Enumerable.Range(0, Requests).Select(i =>
         {
             double[][] input = [Array.ConvertAll(columns, column => column[i])];
@@ -61,7 +62,9 @@ internal static class Serving
     private static async Task LoadAsync(Process server, Uri address, Call[] calls, int clients, int seconds)
     {
         using HttpClient http = new(new SocketsHttpHandler { UseProxy = false }) { BaseAddress = address };
-        (long answered, long wrong, Stopwatch clock) = (0, 0, Stopwatch.StartNew());
+        long answered = 0;
+long wrong = 0;
+Stopwatch clock = Stopwatch.StartNew();
         Task all = Task.WhenAll(Enumerable.Range(0, clients).Select(async client =>
         {
             for (int next = 7 * client; clock.Elapsed.TotalSeconds < seconds; next = (next + 1) % calls.Length)
@@ -74,14 +77,17 @@ internal static class Serving
             }
         }));
         Header("seconds", "answers a second", "wrong so far", "server's memory, MiB");
-        (long before, double since) = (0, 0);
+        long before = 0;
+double since = 0;
         for (int row = 1; row <= Rows; row++)
         {
             await (row < Rows ? Task.Delay(TimeSpan.FromSeconds(Math.Max(0, ((double)row * seconds / Rows) - clock.Elapsed.TotalSeconds))) : all);
             server.Refresh();
-            (long count, double now) = (Interlocked.Read(ref answered), clock.Elapsed.TotalSeconds);
+            long count = Interlocked.Read(ref answered);
+double now = clock.Elapsed.TotalSeconds;
             Row($"{now:F0}", $"{(count - before) / (now - since):N0}", Interlocked.Read(ref wrong), server.WorkingSet64 >> 20);
-            (before, since) = (count, now);
+            before = count;
+since = now;
         }
 
         Console.WriteLine($"\n{clients} clients: {answered:N0} answers, {answered / since:N0} a second, {wrong} wrong. The server used {1e6 * server.TotalProcessorTime.TotalSeconds / answered:F0} µs of processor time for each.");

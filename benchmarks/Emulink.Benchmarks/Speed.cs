@@ -36,7 +36,8 @@ internal sealed class Speed(string cases, Tool tool, Peer? peer)
         List<(double Deep, double Auto, double? Theirs)> fits = [];
         foreach (string name in (string[])["vega-strategy", "borehole", "gfun4d"])
         {
-            (string train, string saved) = (Path.Combine(cases, "functions", name, "train.csv"), tool.PathOf("deep.emulink"));
+            string train = Path.Combine(cases, "functions", name, "train.csv");
+string saved = tool.PathOf("deep.emulink");
             double deep = tool.Seconds("fit", train, "--outputs", "y", "--emulator", "dgp", "--iterations", "500", "--imputations", "10", "-o", saved);
             double auto = tool.Seconds("fit", train, "--outputs", "y", "-o", tool.PathOf("auto.emulink"));
             string? points = fits.Count == 0 ? tool.Save("points.csv", Spread(Emulator.Load(saved).Inputs)) : null;
@@ -62,7 +63,9 @@ internal sealed class Speed(string cases, Tool tool, Peer? peer)
 
     private void Network()
     {
-        (string folder, string deep, string auto) = (Path.Combine(cases, "networks", "hedging"), tool.PathOf("deep.emulink"), tool.PathOf("auto.emulink"));
+        string folder = Path.Combine(cases, "networks", "hedging");
+string deep = tool.PathOf("deep.emulink");
+string auto = tool.PathOf("auto.emulink");
         tool.Run("fit", Path.Combine(folder, "network.yaml"), "--emulator", "dgp", "-o", deep);
         tool.Run("fit", Path.Combine(folder, "network.yaml"), "-o", auto);
         string points = tool.Save("points.csv", Spread(Study.Hedging.Inputs));
@@ -71,7 +74,8 @@ internal sealed class Speed(string cases, Tool tool, Peer? peer)
 
     private void ManyRuns()
     {
-        (string test, string saved) = (tool.Save("test.csv", Case.Tabulate(4, 2000, Rough, new(2))), tool.PathOf("many.emulink"));
+        string test = tool.Save("test.csv", Case.Tabulate(4, 2000, Rough, new(2)));
+string saved = tool.PathOf("many.emulink");
         foreach (int runs in (int[])[5000, 50_000])
         {
             string train = tool.Save("train.csv", Case.Tabulate(4, runs, Rough, new(1)));

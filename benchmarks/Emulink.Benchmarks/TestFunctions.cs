@@ -34,14 +34,22 @@ internal static class TestFunctions
 
     private static double Circuit(double[] x)
     {
-        (double b1, double b2, double f, double c1, double c2, double gain) = (50 + (100 * x[0]), 25 + (45 * x[1]), 0.5 + (2.5 * x[2]), 1.2 + (1.3 * x[3]), 0.25 + (0.95 * x[4]), 50 + (250 * x[5]));
+        double b1 = 50 + (100 * x[0]);
+double b2 = 25 + (45 * x[1]);
+double f = 0.5 + (2.5 * x[2]);
+double c1 = 1.2 + (1.3 * x[3]);
+double c2 = 0.25 + (0.95 * x[4]);
+double gain = 50 + (250 * x[5]);
         double load = gain * (c2 + 9);
         return ((((12 * b2 / (b1 + b2)) + 0.74) * load) + (11.35 * f) + (0.74 * f * load / c1)) / (load + f);
     }
 
     private static double Piston(double[] x)
     {
-        (double mass, double area, double start, double spring) = (30 + (30 * x[0]), 0.005 + (0.015 * x[1]), 0.002 + (0.008 * x[2]), 1000 + (4000 * x[3]));
+        double mass = 30 + (30 * x[0]);
+double area = 0.005 + (0.015 * x[1]);
+double start = 0.002 + (0.008 * x[2]);
+double spring = 1000 + (4000 * x[3]);
         double pressure = 90_000 + (20_000 * x[4]), gas = pressure * start * (290 + (6 * x[5])) / (340 + (20 * x[6]));
         double force = (pressure * area) + (19.62 * mass) - (spring * start / area), volume = area / (2 * spring) * (Sqrt((force * force) + (4 * spring * gas)) - force);
         return Tau * Sqrt(mass / (spring + (area * area * gas / (volume * volume))));
@@ -49,11 +57,14 @@ internal static class TestFunctions
 
     private static double RobotArm(double[] x)
     {
-        (double angle, double across, double up) = (0, 0, 0);
+        double angle = 0;
+double across = 0;
+double up = 0;
         for (int k = 0; k < 4; k++)
         {
             angle += Tau * x[k];
-            (across, up) = (across + (x[4 + k] * Cos(angle)), up + (x[4 + k] * Sin(angle)));
+            across += x[4 + k] * Cos(angle);
+up += x[4 + k] * Sin(angle);
         }
 
         return double.Hypot(across, up);

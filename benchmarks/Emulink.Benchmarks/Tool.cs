@@ -23,7 +23,8 @@ internal sealed class Tool(Arguments arguments) : IDisposable
     {
         long start = Stopwatch.GetTimestamp(), peak = 0;
         using Process process = Process.Start(new ProcessStartInfo(command, words) { RedirectStandardOutput = true, RedirectStandardError = true })!;
-        (Task drained, Task<string> messages) = (process.StandardOutput.BaseStream.CopyToAsync(Stream.Null), process.StandardError.ReadToEndAsync());
+        Task drained = process.StandardOutput.BaseStream.CopyToAsync(Stream.Null);
+Task<string> messages = process.StandardError.ReadToEndAsync();
         while (!process.WaitForExit(20))
             peak = Math.Max(peak, PeakOf(process));
         double seconds = Stopwatch.GetElapsedTime(start).TotalSeconds;

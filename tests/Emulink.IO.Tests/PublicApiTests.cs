@@ -44,7 +44,8 @@ public class PublicApiTests
         List<string> names = ["a"];
         Dictionary<string, string> use = new() { ["x"] = "x1" };
         Dictionary<string, Distribution> laws = new() { ["x1"] = Distribution.Uniform(0, 1) };
-        (Input input, Output output) = (new("x") { Classes = names, Columns = names }, new("y") { Columns = names });
+        Input input = new("x") { Classes = names, Columns = names };
+Output output = new("y") { Columns = names };
         Network network = new(Declared with { Uses = [use] }) { Inputs = laws, Outputs = names };
         names.Clear();
         use.Clear();

@@ -21,7 +21,8 @@ internal sealed class ExampleCommand() : Verb(
 
     public override void Run(Invocation call)
     {
-        (string name, string folder) = (call.Get(Which), call.Get(Folder));
+        string name = call.Get(Which);
+string folder = call.Get(Folder);
         Example example = Array.Find(Example.All, known => known.Name == name)
             ?? throw new InputException($"There is no example '{name}'. {Spelling.Suggest(name, Array.ConvertAll(Example.All, known => known.Name))}");
         Write(call, example, folder);

@@ -24,7 +24,8 @@ internal sealed class SampleCommand() : Verb(
         int draws = call.Integer(Draws) ?? DefaultDraws;
         Emulator emulator = call.LoadEmulator();
         using PointsFile file = new(call, emulator);
-        (Table points, List<Array[]> carried) = (new(), []);
+        Table points = new();
+List<Array[]> carried = [];
         while (file.Read(Limits.JointPoints + 1) is PointsBlock block)
         {
             points = points.Append(block.Points);

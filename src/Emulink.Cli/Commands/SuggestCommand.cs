@@ -19,7 +19,8 @@ internal sealed class SuggestCommand() : Verb(
 
     public override void Run(Invocation call)
     {
-        (int count, DesignOptions options) = (call.Integer(Count) ?? 1, DesignFlags.Read(call));
+        int count = call.Integer(Count) ?? 1;
+DesignOptions options = DesignFlags.Read(call);
         Network network = call.ReadNetwork(call.Get(Common.Network), new() { AllowMissingRuns = true });
         Table runs = network.Suggest(count, options, call.Cancellation);
 

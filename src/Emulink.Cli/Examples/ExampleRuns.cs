@@ -15,7 +15,8 @@ internal sealed class ExampleRuns
 
     public ExampleRuns(Network network, Rng random)
     {
-        (this.network, this.random) = (network, random);
+        this.network = network;
+this.random = random;
         HashSet<string> produced = [.. network.Models.SelectMany(model => Uses(model).SelectMany(use => model.Outputs.Select(output => use(output.Name))))];
         open = [.. network.Models.SelectMany(model => Uses(model).SelectMany(use => model.Inputs.Select(input => input.Renamed(use(input.Name)))))
             .Where(input => !produced.Contains(input.Name)).DistinctBy(input => input.Name)];
@@ -97,7 +98,10 @@ internal sealed class ExampleRuns
                 {
                     string[] results = Formulas.Run(model.Name, [.. model.Inputs.SelectMany(input => values[use(input.Name)])], random);
                     foreach (Output output in model.Outputs)
-                        (values[use(output.Name)], results) = (results[..output.TableColumns.Count], results[output.TableColumns.Count..]);
+                        {
+values[use(output.Name)] = results[..output.TableColumns.Count];
+results = results[output.TableColumns.Count..];
+}
                 }
             }
 

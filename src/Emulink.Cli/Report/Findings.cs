@@ -21,7 +21,9 @@ internal sealed class Findings
     public Findings(Subject subject, Table? test, bool crossValidateAll)
     {
         (Emulator emulator, ComputeOptions options, IProgress<Progress> progress, CancellationToken cancellation) = subject;
-        (Emulator, Description, TestRuns) = (emulator, emulator.Describe(), test?.RowCount);
+        Emulator = emulator;
+Description = emulator.Describe();
+TestRuns = test?.RowCount;
         Targets = [.. emulator.Targets.Take(MostTargets).Select(name => emulator.Outputs.First(output => output.Name == name))];
 
         test = test?.Rows(Thinning.Positions(test.RowCount, Math.Max(FewestTestRuns, MostTestCells / subject.Width)));

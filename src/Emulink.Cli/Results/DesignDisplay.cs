@@ -47,7 +47,8 @@ internal sealed class DesignDisplay(Invocation call) : IProgress<DesignStatus>, 
         long waited = Environment.TickCount64 - lastLine;
         if (bar.IsVisible || value.Fraction >= 1 || waited < (value.Fraction - lastFraction >= 0.1 ? QuickestLineMilliseconds : SlowestLineMilliseconds))
             return;
-        (lastLine, lastFraction) = (lastLine + waited, value.Fraction);
+        lastLine += waited;
+lastFraction = value.Fraction;
         IEnumerable<string> models = shown.Select(model => Counts(model) + (model.Share is null ? "" : $", {Page.Percent(model.Share)} of the uncertainty"));
         call.Note($"{Page.Percent(value.Fraction)} done. {Overall(value)}. {string.Join("; ", models)}.");
     }

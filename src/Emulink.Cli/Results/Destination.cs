@@ -14,7 +14,8 @@ internal sealed class Destination
     /// <summary>Refuses a file that cannot be written now, before any work is spent on it.</summary>
     public Destination(string? path, Terminal terminal)
     {
-        (File, this.terminal) = (path is "-" or "/dev/stdout" ? null : path, terminal);
+        File = path is "-" or "/dev/stdout" ? null : path;
+this.terminal = terminal;
         if (File is not null)
             CheckWritable(File);
     }

@@ -19,7 +19,10 @@ internal sealed class PredictionStream
 
     public PredictionStream(Emulator emulator, PointsReader points, PredictOptions options, bool json, Action<string> warn)
     {
-        (this.emulator, this.points, this.options, this.json) = (emulator, points, options, json);
+        this.emulator = emulator;
+this.points = points;
+this.options = options;
+this.json = json;
         Table none = new(points.Names, points.Names.Select(_ => Array.Empty<double>()));
         IReadOnlyList<string> results = emulator.Predict(none, options).ToTable().Names;
         rows = new([.. CarriedColumns.Names(points, results, unique: json, warn), .. results], json);
@@ -48,7 +51,8 @@ internal sealed class PredictionStream
 
                 // A short file has too few blocks to go round, so the first ones also share out their own points.
                 PredictOptions own = options with { Threads = allCores && index < 2 * threads ? threads : 1 };
-                (ArrayBufferWriter<byte> buffer, bool continues) = (spare.Count > 0 ? spare.Pop() : new(), index > 0);
+                ArrayBufferWriter<byte> buffer = spare.Count > 0 ? spare.Pop() : new();
+bool continues = index > 0;
                 underWay.Enqueue(Task.Run(() => Predict(block, own, buffer, continues, token), token));
             }
 

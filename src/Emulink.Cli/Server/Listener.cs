@@ -52,7 +52,9 @@ internal sealed class Listener(Protocol protocol, SemaphoreSlim turns) : IHttpAp
     public async Task ProcessRequestAsync(HttpContext context)
     {
         Reply reply = await AnswerAsync(context.Request, context.RequestAborted);
-        (context.Response.StatusCode, context.Response.ContentType, context.Response.ContentLength) = (reply.Status, "application/json", reply.Body.Length);
+        context.Response.StatusCode = reply.Status;
+context.Response.ContentType = "application/json";
+context.Response.ContentLength = reply.Body.Length;
         await context.Response.Body.WriteAsync(reply.Body, context.RequestAborted);
     }
 

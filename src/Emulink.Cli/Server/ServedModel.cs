@@ -22,7 +22,8 @@ internal sealed class ServedModel(Emulator emulator)
 
     public double[][] Evaluate(double[] point)
     {
-        (double[] means, double[] variances) = (new double[OutputSize], new double[OutputSize]);
+        double[] means = new double[OutputSize];
+double[] variances = new double[OutputSize];
         emulator.Predict(point, means, variances);
         return [means, Array.ConvertAll(variances, Math.Sqrt)];
     }
@@ -30,7 +31,9 @@ internal sealed class ServedModel(Emulator emulator)
     /// <summary>The Jacobian of one output vector, transposed, times some weights. A category's entry is 0.</summary>
     public double[] Gradient(double[] point, int vector, double[] weights)
     {
-        (double[][] jacobian, double[] sum, int next) = (Jacobian(point, vector), new double[inputs.Count(one => !one.Input.IsCategory)], 0);
+        double[][] jacobian = Jacobian(point, vector);
+double[] sum = new double[inputs.Count(one => !one.Input.IsCategory)];
+int next = 0;
         for (int o = 0; o < jacobian.Length; o++)
             Statistics.AddScaled(sum, weights[o], jacobian[o]);
         return Array.ConvertAll(inputs, one => one.Input.IsCategory ? 0 : sum[next++]);

@@ -12,8 +12,10 @@ internal sealed class Interruption : IDisposable
     private readonly PosixSignalRegistration interrupt, terminate;
     private long first;
 
-    public Interruption() =>
-        (interrupt, terminate) = (PosixSignalRegistration.Create(PosixSignal.SIGINT, Handle), PosixSignalRegistration.Create(PosixSignal.SIGTERM, Handle));
+    public Interruption() {
+interrupt = PosixSignalRegistration.Create(PosixSignal.SIGINT, Handle);
+terminate = PosixSignalRegistration.Create(PosixSignal.SIGTERM, Handle);
+}
 
     public CancellationToken Token => source.Token;
 

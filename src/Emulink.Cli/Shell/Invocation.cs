@@ -11,7 +11,9 @@ internal sealed class Invocation
 
     public Invocation(ParseResult line, Terminal terminal, CancellationToken cancellation)
     {
-        (this.line, Terminal, Cancellation) = (line, terminal, cancellation);
+        this.line = line;
+Terminal = terminal;
+Cancellation = cancellation;
         Result = new(Get(Common.Output), terminal);
     }
 

@@ -10,8 +10,10 @@ internal static class ObservationsFile
     public static Table Read(string path, Emulator emulator, TableOptions options)
     {
         (TableReader reader, CellBlock cells) = TableReader.Load(path, ["output", "value"], options);
-        (int output, int value) = (reader.Header.Find("output"), reader.Header.Find("value"));
-        (string[] names, string[] values) = (reader.Columns.Classes(cells, output, new("output")), reader.Columns.Classes(cells, value, null));
+        int output = reader.Header.Find("output");
+int value = reader.Header.Find("value");
+        string[] names = reader.Columns.Classes(cells, output, new("output"));
+string[] values = reader.Columns.Classes(cells, value, null);
         Dictionary<string, Quantity> known = Quantity.All(emulator);
         for (int row = 0; row < names.Length; row++)
         {

@@ -12,7 +12,8 @@ internal sealed class PointsFile : IDisposable
     public PointsFile(Invocation call, Emulator emulator)
     {
         string path = call.Reads(call.Get(Common.Points));
-        (Name, cancellation) = (path == "-" ? "standard input" : path, call.Cancellation);
+        Name = path == "-" ? "standard input" : path;
+cancellation = call.Cancellation;
         stream = path == "-" ? Console.OpenStandardInput() : TextSource.OpenFile(path);
         length = stream.CanSeek ? stream.Length : 0;
         Reader = Interruptibly(() => new PointsReader(stream, Name, emulator.Inputs, call.Tables));

@@ -74,7 +74,8 @@ internal sealed class ProgressBar : IProgress<Progress>, IDisposable
                     string label = Markup.Escape(Terminal.Harmless(gauge.Label).ReplaceLineEndings(" "));
                     if (i == lines.Count)
                         lines.Add(display.AddTask(label, maxValue: 1));
-                    (lines[i].Description, lines[i].Value) = (label, gauge.Fraction);
+                    lines[i].Description = label;
+lines[i].Value = gauge.Fraction;
                 }
 
                 display.Refresh();

@@ -17,7 +17,8 @@ internal sealed class ModelSection
 
     public ModelSection(YamlScalar name, YamlNode node, NetworkDefaults defaults)
     {
-        (this.name, this.defaults) = (name, defaults);
+        this.name = name;
+this.defaults = defaults;
         name.Text("a model's name");
         map = node.Map(Title, "{runs: f.csv, inputs: [x], outputs: [y]}").Only(Keys, Title);
         fitted = map["fitted"] is { } file ? Load(file) : null;

@@ -87,7 +87,8 @@ internal static class VariableSection
         if (range is not YamlList { Values: [var first, var second] })
             throw range.Expected($"the range of '{name}'", "[low, high], with a point as the decimal mark (for classes, write {classes: [a, b, c]})");
         const string form = "a number (for classes, write {classes: [a, b]})";
-        (double low, double high) = (first.Number($"the low end of '{name}'", form), second.Number($"the high end of '{name}'", form));
+        double low = first.Number($"the low end of '{name}'", form);
+double high = second.Number($"the high end of '{name}'", form);
         return low == high ? throw OneValue(name, first) : range.Locate(() => new Input(name, low, high));
     }
 

@@ -18,7 +18,10 @@ internal sealed partial class YamlReader
     private int values;
     private int deepest;
 
-    private YamlReader(string text, string file) => (parser, this.file) = (new Parser(new StringReader(text)), file);
+    private YamlReader(string text, string file) {
+parser = new Parser(new StringReader(text));
+this.file = file;
+}
 
     public static YamlNode Read(string text, string file)
     {
@@ -98,7 +101,8 @@ internal sealed partial class YamlReader
             return target.Node;
         }
 
-        (int valuesBefore, int deepestBefore) = (values, deepest);
+        int valuesBefore = values;
+int deepestBefore = deepest;
         deepest = 0;
         Count(1, depth);
         YamlNode node = next switch
@@ -117,7 +121,8 @@ internal sealed partial class YamlReader
     // An alias counts as all that it stands for, so that whoever walks the tree is bounded too.
     private void Count(int more, int depth)
     {
-        (values, deepest) = (values + more, Math.Max(deepest, depth));
+        values += more;
+deepest = Math.Max(deepest, depth);
         if (depth > MostDepth)
             throw Fault($"values are nested more than {MostDepth} deep, which is the limit. Check the brackets and the indentation.");
         if (values > MostValues)

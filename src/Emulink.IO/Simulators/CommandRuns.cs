@@ -13,7 +13,9 @@ internal sealed class CommandRuns
 
     public CommandRuns(Command command, Model model)
     {
-        (this.command, this.model, reader) = (command, model, new(model));
+        this.command = command;
+this.model = model;
+reader = new(model);
         templates = [.. command.Templates.Select(path => (path, ReadTemplate(path)))];
         string? twice = command.Templates.CountBy(path => Path.GetFileName(path)).FirstOrDefault(name => name.Value > 1).Key;
         Guard.That(twice is null, $"two templates are named {twice}, and both would be copied into the run's folder. Rename one.");

@@ -14,8 +14,12 @@ internal sealed class RunStore : IDisposable
     private readonly RunsFile file;
     private bool broken;
 
-    private RunStore(string folder, FileStream claim, RunsFile file) =>
-        (Folder, this.claim, this.file, Runs) = (folder, claim, file, file.Runs);
+    private RunStore(string folder, FileStream claim, RunsFile file) {
+Folder = folder;
+this.claim = claim;
+this.file = file;
+Runs = file.Runs;
+}
 
     public string Folder { get; }
 

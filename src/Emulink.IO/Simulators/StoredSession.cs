@@ -14,7 +14,9 @@ internal sealed class StoredSession : ISimulatorSession
 
     private StoredSession(Model model, string place, RunStore store, Action<string>? warn, CancellationToken cancellation)
     {
-        (this.model, this.place, this.store) = (model, place, store);
+        this.model = model;
+this.place = place;
+this.store = store;
         stop = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
         queue = new(warn, stop.Token);
     }

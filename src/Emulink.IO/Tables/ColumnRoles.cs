@@ -59,7 +59,8 @@ internal static class ColumnRoles
             whole &= form >= NumberForm.Missing || double.IsInteger(value);
             if (form != NumberForm.Text)
                 continue;
-            (texts, firstText) = (texts + 1, firstText < 0 ? row : firstText);
+            texts += 1;
+firstText = firstText < 0 ? row : firstText;
             nearNumbers += HasUnit(cell) ? 1 : 0;
         }
 

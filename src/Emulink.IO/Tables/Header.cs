@@ -9,7 +9,9 @@ internal sealed class Header
     /// <summary>Takes the file's name, and for several files a function that says where a column is.</summary>
     public Header(string file, IReadOnlyList<string> names, Func<int, string>? place = null)
     {
-        (File, Names, this.place) = (file, names, place ?? Place);
+        File = file;
+Names = names;
+this.place = place ?? Place;
         for (int column = 0; column < names.Count; column++)
         {
             string key = Key(names[column]);

@@ -83,7 +83,10 @@ internal static class HeaderFinder
         {
             int count = data.Count(other => other.Extent == row.Extent);
             if (count > most || (count == most && row.Extent > usual.Extent))
-                (usual, most) = (row, count);
+                {
+usual = row;
+most = count;
+}
         }
 
         return usual;
@@ -105,7 +108,8 @@ internal static class HeaderFinder
     {
         public Shape(Record record, HashSet<string> keys)
         {
-            (Record, Extent) = (record, record.Extent);
+            Record = record;
+Extent = record.Extent;
             for (int cell = 0; cell < Extent; cell++)
             {
                 if (record[cell].IsEmpty)
@@ -114,7 +118,8 @@ internal static class HeaderFinder
                 HasNumber |= number;
                 number = number || (!record.IsQuoted(cell) && NumberText.IsMissing(record[cell]));
                 IsData |= number && Filled == 0;
-                (Filled, Numbers) = (Filled + 1, Numbers + (number ? 1 : 0));
+                Filled += 1;
+Numbers += number ? 1 : 0;
                 Matches += keys.Count > 0 && keys.Contains(Header.Key(Header.Tidy(record.Text(cell)))) ? 1 : 0;
             }
 

@@ -10,7 +10,8 @@ internal sealed class JoinedRuns
     public JoinedRuns(IReadOnlyList<(TableReader Reader, CellBlock Cells)> files, TableOptions options)
     {
         Guard.That(files.Count > 0, "Name a file of runs.");
-        (first, this.options) = (files[0].Cells, options);
+        first = files[0].Cells;
+this.options = options;
         Dictionary<string, Column> earlier = [];
         foreach ((TableReader reader, CellBlock cells) in files)
         {

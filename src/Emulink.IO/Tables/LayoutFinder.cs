@@ -41,7 +41,10 @@ internal static class LayoutFinder
             if (layout.IsAligned && records.Exists(record => (record.Line == layout.HeaderLine || (record.Line < layout.HeaderLine && !record.IsMarked)) && record.Bytes.ContainsAny(",;|"u8)))
                 score -= 0.75;
             if (score > bestScore + 1e-9 && (separator != Separator.None || fault is null))
-                (best, bestScore) = (layout, score);
+                {
+best = layout;
+bestScore = score;
+}
         }
 
         if (best is null && fault is not null)

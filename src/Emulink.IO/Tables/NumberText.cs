@@ -66,7 +66,10 @@ internal static class NumberText
         for (; stop < cell.Length && cell[stop] is (>= (byte)'0' and <= (byte)'9') or (byte)'.' or (byte)',' or (byte)' ' or (byte)'\''; stop++)
         {
             if (cell[stop] < '0')
-                (marks, last) = (marks + 1, stop);
+                {
+marks += 1;
+last = stop;
+}
         }
 
         if (stop - first == marks || (stop < cell.Length && !IsExponent(cell[stop..])))

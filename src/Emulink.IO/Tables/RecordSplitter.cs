@@ -32,10 +32,19 @@ internal sealed class RecordSplitter
     private int line = 1;
     private bool exhausted;
 
-    public RecordSplitter(TextSource source) => (this.source, name, buffer) = (source, source.Name, new byte[1 << 16]);
+    public RecordSplitter(TextSource source) {
+this.source = source;
+name = source.Name;
+buffer = new byte[1 << 16];
+}
 
-    public RecordSplitter(ArraySegment<byte> text, string name, Separator separator) =>
-        (this.name, buffer, end, exhausted, Separator) = (name, text.Array!, text.Count, true, separator);
+    public RecordSplitter(ArraySegment<byte> text, string name, Separator separator) {
+this.name = name;
+buffer = text.Array!;
+end = text.Count;
+exhausted = true;
+Separator = separator;
+}
 
     public Separator Separator { get; set; }
 
@@ -93,7 +102,8 @@ internal sealed class RecordSplitter
     private int Split(ReadOnlySpan<byte> text, Record record, out int breaks)
     {
         record.Clear();
-        (record.IsMarked, breaks) = (false, 0);
+        record.IsMarked = false;
+breaks = 0;
         bool aligned = Separator is Separator.Spaces or Separator.Gaps;
         int at = text is [0xEF, 0xBB, 0xBF, ..] ? 3 : 0;
         while (true)
@@ -155,7 +165,8 @@ internal sealed class RecordSplitter
             length += next;
             if (rest[(length + 1)..] is not [(byte)'"', ..])
                 break;
-            (length, doubled) = (length + 2, true);
+            length += 2;
+doubled = true;
         }
 
         ReadOnlySpan<byte> cell = rest[..length];
@@ -195,7 +206,8 @@ internal sealed class RecordSplitter
         {
             int count = source!.Read(buffer.AsSpan(end));
             Guard.That(!buffer.AsSpan(end, count).Contains((byte)0), $"{name} is not a table, or is damaged: it holds bytes that are not text. Save it as CSV or xlsx.");
-            (end, exhausted) = (end + count, count == 0);
+            end += count;
+exhausted = count == 0;
         }
     }
 

@@ -19,7 +19,10 @@ internal sealed class RunsFile
 
     private RunsFile(string path, IReadOnlyList<Input> inputs, IReadOnlyList<Output> outputs, TableOptions options)
     {
-        (this.path, this.inputs, this.outputs, names) = (path, inputs, outputs, RunsReader.Columns(inputs, outputs));
+        this.path = path;
+this.inputs = inputs;
+this.outputs = outputs;
+names = RunsReader.Columns(inputs, outputs);
         this.options = options with { Warn = null };
         byte[] bytes = ReadBytes();
         Guard.That(

@@ -27,7 +27,10 @@ internal static class ShortestNumber
 
         ulong digits = Digits(BitConverter.DoubleToUInt64Bits(Math.Abs(value)), out int exponent);
         if (digits < 10_000_000_000_000_000)
-            (digits, exponent) = (digits * 10, exponent - 1);
+            {
+digits *= 10;
+exponent -= 1;
+}
         target[0] = (byte)'-';
         int sign = value < 0 ? 1 : 0;
         return sign + Spell(digits, 17 + exponent, target[sign..]);
@@ -56,8 +59,10 @@ internal static class ShortestNumber
         int length = count <= whole ? whole : start + count;
         if (!scientific)
             return length;
-        (target[length], target[length + 1]) = ((byte)'E', (byte)'-');
-        (target[length + 2], target[length + 3]) = ((byte)('0' + ((1 - point) / 10)), (byte)('0' + ((1 - point) % 10)));
+        target[length] = (byte)'E';
+target[length + 1] = (byte)'-';
+        target[length + 2] = (byte)('0' + ((1 - point) / 10));
+target[length + 3] = (byte)('0' + ((1 - point) % 10));
         return length + 4;
     }
 
@@ -93,7 +98,8 @@ internal static class ShortestNumber
         bool downFits = lower <= 4 * tens, upFits = (4 * tens) + 40 <= upper;
         if (downFits != upFits)
             return upFits ? tens + 10 : tens;
-        (downFits, upFits) = (lower <= 4 * digits, (4 * digits) + 4 <= upper);
+        downFits = lower <= 4 * digits;
+upFits = (4 * digits) + 4 <= upper;
         bool up = downFits != upFits ? upFits : (middle & 3) + (digits & 1) > 2;
         return up ? digits + 1 : digits;
     }

@@ -18,7 +18,8 @@ internal sealed class TextSource : IDisposable
 
     public TextSource(Stream stream, string name)
     {
-        (this.stream, Name) = (stream, name);
+        this.stream = stream;
+Name = name;
         pending = chunk.AsMemory(0, stream.ReadAtLeast(chunk, 4, throwOnEndOfStream: false));
         Guard.That(pending.Span is not [0x1F, 0x8B, ..], $"{name} is compressed. Unpack it first.");
         Guard.That(pending.Span is not [0xD0, 0xCF, 0x11, 0xE0, ..], $"{name} is an old Excel file, or one with a password. Save it as xlsx without a password, or as CSV.");

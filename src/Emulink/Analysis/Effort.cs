@@ -11,7 +11,8 @@ internal static class Effort
     /// <summary><paramref name="wanted"/> points, halved until <paramref name="calls"/> predictions for each are affordable, but at most three times.</summary>
     public static int Points(Emulator emulator, int wanted, int calls = 1)
     {
-        (HashSet<int> uncertain, double cost) = ([], 0);
+        HashSet<int> uncertain = [];
+double cost = 0;
         foreach (Step step in emulator.Plan(Linking.Moments).Steps)
         {
             if (step is ProcessStep { Process: var process })

@@ -3,7 +3,11 @@ namespace Emulink;
 /// <summary>A number that is not known exactly.</summary>
 public sealed record Estimate
 {
-    internal Estimate(double value, double lower, double upper) => (Value, Lower, Upper) = (value, lower, upper);
+    internal Estimate(double value, double lower, double upper) {
+Value = value;
+Lower = lower;
+Upper = upper;
+}
 
     /// <summary>The best single figure.</summary>
     public double Value { get; }

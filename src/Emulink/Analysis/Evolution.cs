@@ -42,8 +42,12 @@ internal static class Evolution
     private static double[] Child(double[] parent, Trial[] ranked, Rng random)
     {
         double[] Any(int among) => ranked[random.Below(among)].Place;
-        (double[] leader, double[] a, double[] b) = (Any(1 + (ranked.Length / 8)), Any(ranked.Length), Any(ranked.Length));
-        (double stride, double crossing, int sure) = (0.4 + (0.5 * random.Uniform()), random.Uniform() < 0.25 ? 0.2 : 0.95, random.Below(parent.Length));
+        double[] leader = Any(1 + (ranked.Length / 8));
+double[] a = Any(ranked.Length);
+double[] b = Any(ranked.Length);
+        double stride = 0.4 + (0.5 * random.Uniform());
+double crossing = random.Uniform() < 0.25 ? 0.2 : 0.95;
+int sure = random.Below(parent.Length);
         return [.. parent.Select((x, d) => d == sure || random.Uniform() < crossing ? Inside(x + (stride * (leader[d] - x + a[d] - b[d]))) : x)];
     }
 }

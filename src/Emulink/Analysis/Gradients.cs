@@ -15,9 +15,11 @@ public sealed class Gradients
         (Outlet Outlet, int Column)[] outputs = [.. plan.Outlets.SelectMany(outlet => outlet.Columns.Select((_, column) => (outlet, column)))];
         long cells = (long)inputs.Length * Math.Max(2L * points.Count * outputs.Length, plan.Slots);
         Guard.That(cells <= Limits.Cells, $"These gradients take {cells:N0} numbers, and the limit is {Limits.Cells:N0}. Ask for fewer points at a time.");
-        (Inputs, Names) = ([.. inputs.Select(input => input.Name)], [.. plan.Outlets.SelectMany(outlet => outlet.Columns)]);
+        Inputs = [.. inputs.Select(input => input.Name)];
+Names = [.. plan.Outlets.SelectMany(outlet => outlet.Columns)];
         double[][][] Room() => Array.ConvertAll(outputs, _ => Array.ConvertAll(inputs, _ => new double[points.Count]));
-        (means, sds) = (Room(), Room());
+        means = Room();
+sds = Room();
         double[][] moves = [.. Enumerable.Range(0, plan.InputSlots).Select(slot => Array.ConvertAll(inputs, input => input.Slot == slot ? 1.0 : 0))];
         Route route = Tangents.RouteOf(plan);
         workers.For(points.Count, point => points.At([point]).InBatches(plan, workers, (frame, _) =>
@@ -28,7 +30,10 @@ public sealed class Gradients
             {
                 (double[] mean, double[] sd) = tangents.Of(outputs[o].Outlet, outputs[o].Column);
                 for (int k = 0; k < inputs.Length; k++)
-                    (means[o][k][point], sds[o][k][point]) = (mean[k], sd[k]);
+                    {
+means[o][k][point] = mean[k];
+sds[o][k][point] = sd[k];
+}
             }
         }));
     }

@@ -15,7 +15,9 @@ internal sealed class InputSpace
     /// <summary>Numbers vary as declared, unless <paramref name="laws"/> says otherwise.</summary>
     public InputSpace(Emulator emulator, Table? fixedInputs, Func<Input, Distribution>? laws = null)
     {
-        (this.emulator, inlets, lawOf) = (emulator, emulator.Plan(Linking.Moments).Inlets, laws ?? (input => Scenarios.DistributionOf(emulator, input)));
+        this.emulator = emulator;
+inlets = emulator.Plan(Linking.Moments).Inlets;
+lawOf = laws ?? (input => Scenarios.DistributionOf(emulator, input));
         fixedInputs ??= new();
         string[] known = [.. emulator.Inputs.SelectMany(input => input.TableColumns)];
         Guard.That(fixedInputs.Names.Count == 0 || fixedInputs.RowCount == 1, $"The table of fixed inputs must have one row, but has {fixedInputs.RowCount}.");

@@ -37,13 +37,18 @@ internal sealed class Chain
     /// <summary>Starts from an earlier imputation's output nodes or, without one, at the inputs with the given output lengthscales.</summary>
     public Chain(DeepRecipe recipe, DeepRuns runs, double[] outputLengthscales, Node[]? earlier, Rng random, Workers workers)
     {
-        (inputs, features, this.random) = (runs.Inputs, runs.Features, random);
+        inputs = runs.Inputs;
+features = runs.Features;
+this.random = random;
         int depth = recipe.Widths.Length, n = inputs[0].Length;
         Node[]?[] before = new Node[]?[depth + 1];
         for (int l = depth; l >= 0; l--)
             before[l] = l == depth ? earlier : before[l + 1]?[0].Parents;
 
-        (layers, likelihoods, samplers, draws) = (new Unit[depth + 1][], new NextLayer[depth][], new EllipticalSlice[depth], new double[depth][][][]);
+        layers = new Unit[depth + 1][];
+likelihoods = new NextLayer[depth][];
+samplers = new EllipticalSlice[depth];
+draws = new double[depth][][][];
         double[][] below = [];
         for (int l = 0; l <= depth; l++)
         {

@@ -30,7 +30,8 @@ internal sealed class EllipticalSlice
     /// <summary>The layer is updated in place. <paramref name="likelihoods"/> are two equal ones, which may be one object if <paramref name="workers"/> has one thread.</summary>
     public EllipticalSlice(double[][] layer, ILayerLikelihood[] likelihoods, Workers workers)
     {
-        (this.layer, this.likelihoods) = (layer, likelihoods);
+        this.layer = layer;
+this.likelihoods = likelihoods;
         proposals = Array.ConvertAll(likelihoods, _ => Array.ConvertAll(layer, column => new double[column.Length]));
         tryBoth = new(workers, Try);
     }
@@ -41,7 +42,8 @@ internal sealed class EllipticalSlice
     /// </summary>
     public double Update(double[][] priorDraw, double logLikelihood, Rng random, bool whole)
     {
-        (draw, threshold) = (priorDraw, logLikelihood + Math.Log(random.Uniform()));
+        draw = priorDraw;
+threshold = logLikelihood + Math.Log(random.Uniform());
         double arc = whole ? Math.Tau : Math.Min(Math.Tau, 10 * typicalAngle), high = arc * random.Uniform(), low = high - arc;
         for (int tried = 0; tried < MostProposals; tried += 2)
         {
@@ -76,7 +78,9 @@ internal sealed class EllipticalSlice
         (double sin, double cos) = Math.SinCos(angles[k]);
         for (int column = 0; column < layer.Length; column++)
         {
-            (double[] now, double[] other, double[] proposal) = (layer[column], draw[column], proposals[k][column]);
+            double[] now = layer[column];
+double[] other = draw[column];
+double[] proposal = proposals[k][column];
             for (int i = 0; i < proposal.Length; i++)
                 proposal[i] = (now[i] * cos) + (other[i] * sin);
         }

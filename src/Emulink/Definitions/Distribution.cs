@@ -7,7 +7,10 @@ public sealed class Distribution
 {
     private readonly double[] p;
 
-    private Distribution(string family, params double[] parameters) => (Family, p) = (family, parameters);
+    private Distribution(string family, params double[] parameters) {
+Family = family;
+p = parameters;
+}
 
     /// <summary>The families, as files spell them.</summary>
     internal static IReadOnlyList<string> Families { get; } = ["uniform", "normal", "lognormal", "loguniform", "triangular"];

@@ -11,7 +11,8 @@ public sealed record Input
         : this(name)
     {
         Guard.That(double.IsFinite(high - low) && low < high, $"The range of '{name}' must be [low, high] with low below high, but is [{low}, {high}].");
-        (Low, High) = (low, high);
+        Low = low;
+High = high;
     }
 
     /// <summary>The name of its column, and of the output that feeds it, if any.</summary>

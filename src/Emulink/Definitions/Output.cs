@@ -4,7 +4,10 @@ namespace Emulink;
 public sealed record Output
 {
     /// <summary>An output of the given kind.</summary>
-    public Output(string name, OutputKind kind = OutputKind.Smooth) => (Name, Kind) = (Guard.Name(name, "An output"), kind);
+    public Output(string name, OutputKind kind = OutputKind.Smooth) {
+Name = Guard.Name(name, "An output");
+Kind = kind;
+}
 
     /// <summary>The name of its column, and of the inputs that it feeds.</summary>
     public string Name { get; private init; }

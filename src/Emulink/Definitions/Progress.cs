@@ -3,7 +3,10 @@ namespace Emulink;
 /// <summary>How far a long call has come. It may be reported from any thread, but never from two at once.</summary>
 public sealed record Progress
 {
-    internal Progress(string stage, double fraction) => (Stage, Fraction) = (stage, fraction);
+    internal Progress(string stage, double fraction) {
+Stage = stage;
+Fraction = fraction;
+}
 
     /// <summary>What is being done, in words for a user.</summary>
     public string Stage { get; }

@@ -20,8 +20,12 @@ internal sealed class Campaign
     public Campaign(Network network, DesignOptions options, Func<Model, bool> canRun, CancellationToken cancellation)
     {
         FitOptions fit = options.Fit ?? new();
-        (this.network, Options, layout) = (network, options, new(network, options.Seed == FitOptions.DefaultSeed ? fit : fit with { Seed = fit.Seed ?? options.Seed }));
-        (Workers, Random, fits) = (new(options.Threads ?? fit.Threads, cancellation), new(options.Seed), new FittedModel?[layout.Models.Length]);
+        this.network = network;
+Options = options;
+layout = new(network, options.Seed == FitOptions.DefaultSeed ? fit : fit with { Seed = fit.Seed ?? options.Seed });
+        Workers = new(options.Threads ?? fit.Threads, cancellation);
+Random = new(options.Seed);
+fits = new FittedModel?[layout.Models.Length];
         string[] names = [.. layout.Models.Select(model => model.Name)];
         Guard.That(options.Model is null || names.Contains(options.Model), $"The network has no model '{options.Model}'. {Spelling.Suggest(options.Model!, names)}");
         Tracks = Array.ConvertAll(layout.Models, model => new Track(model, model.Fitted is null && canRun(model) && (options.Model ?? model.Name) == model.Name));

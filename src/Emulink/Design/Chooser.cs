@@ -104,7 +104,8 @@ internal sealed class Chooser(Campaign campaign, bool forNetwork)
         Plan plan = verdict.Emulator.Plan(Linking.PlugIn);
         return able.Zip(campaign.Workers.Map(able.Length, k =>
         {
-            (Track track, Rng random) = (able[k], campaign.Random.Branch(-2).Branch(able[k].Committed));
+            Track track = able[k];
+Rng random = campaign.Random.Branch(-2).Branch(able[k].Committed);
             int[] uses = verdict.Uses[Array.IndexOf(campaign.Tracks, track)];
             Table candidates = uses.Aggregate(new Table(), (all, use) => all.Append(track.Domain!.Nearest([.. plan.Sockets.Where(socket => socket.Use == use)], verdict.Blame.Values, random)));
             return new Shortlist(track, candidates, [.. uses.SelectMany(verdict.Blame.Relative)], summed: true, campaign.Workers);

@@ -28,7 +28,8 @@ internal static class Criteria
             }
 
             (double[][] Means, double[][] Variances)[] pooled = Array.ConvertAll(channels, channel => Readout.Pool(channel, candidates, workers));
-            (double[][] means, double[][] variances) = ([.. pooled.SelectMany(one => one.Means)], [.. pooled.SelectMany(one => one.Variances)]);
+            double[][] means = [.. pooled.SelectMany(one => one.Means)];
+double[][] variances = [.. pooled.SelectMany(one => one.Variances)];
             double spread = means.Sum(mean => Statistics.Square(Statistics.MeanAndSd(mean).Sd)) + variances.Sum(variance => variance.Average()) + double.Epsilon;
             double[][]? neighbours = nearest is null ? null : [.. channels.SelectMany(channel => Readout.Pool(channel, nearest, workers).Means)];
             for (int k = 0; k < means.Length; k++)
@@ -52,7 +53,9 @@ internal static class Criteria
         int count = candidates[0].Length;
         double[][] logarithms = workers.Map(nodes.Length, k =>
         {
-            (Node node, Predictor predictor, double[] variance) = (nodes[k].Key, new(), new double[count]);
+            Node node = nodes[k].Key;
+Predictor predictor = new();
+double[] variance = new double[count];
             (double[][] means, double[]?[] variances) = node.InputsAt(candidates, predictor);
             predictor.Predict(node.Process, means, variances, new double[count], variance);
             Conditioned among = new(Kernel.Of(node.Process.Kernel));

@@ -3,7 +3,10 @@ namespace Emulink;
 /// <summary>The end of a design.</summary>
 public sealed class DesignResult
 {
-    internal DesignResult(Emulator emulator, DesignStatus status) => (Emulator, Status) = (emulator, status);
+    internal DesignResult(Emulator emulator, DesignStatus status) {
+Emulator = emulator;
+Status = status;
+}
 
     /// <summary>The network fitted to all its runs, which its <see cref="Emulator.Describe"/> gives back.</summary>
     public Emulator Emulator { get; }
@@ -15,8 +18,14 @@ public sealed class DesignResult
 /// <summary>Where a design stands.</summary>
 public sealed class DesignStatus
 {
-    internal DesignStatus(double fraction, double spent, double? uncertainty, string? message, IReadOnlyList<string> warnings, IReadOnlyList<ModelStatus> models) =>
-        (Fraction, Spent, Uncertainty, Message, Warnings, Models) = (fraction, spent, uncertainty, message, warnings, models);
+    internal DesignStatus(double fraction, double spent, double? uncertainty, string? message, IReadOnlyList<string> warnings, IReadOnlyList<ModelStatus> models) {
+Fraction = fraction;
+Spent = spent;
+Uncertainty = uncertainty;
+Message = message;
+Warnings = warnings;
+Models = models;
+}
 
     /// <summary>The share of the runs or of the budget that is used, from 0 to 1.</summary>
     public double Fraction { get; }
@@ -40,7 +49,13 @@ public sealed class DesignStatus
 /// <summary>Where one model of a design stands.</summary>
 public sealed class ModelStatus
 {
-    internal ModelStatus(string name, int runs, int failed, int running, double? share) => (Name, Runs, Failed, Running, Share) = (name, runs, failed, running, share);
+    internal ModelStatus(string name, int runs, int failed, int running, double? share) {
+Name = name;
+Runs = runs;
+Failed = failed;
+Running = running;
+Share = share;
+}
 
     /// <summary>The model's name.</summary>
     public string Name { get; }

@@ -25,7 +25,9 @@ internal sealed class Domain(Input[] inputs, double[][]?[] fields)
     /// <summary>The points at which a use was asked, given as the values in its sockets, clipped to the ranges.</summary>
     public Table Nearest(Socket[] sockets, double[]?[] values, Rng random) => Tabulate(sockets.Select((socket, k) =>
     {
-        (Input input, double[][] columns, int count) = (inputs[k], values.At(socket.Slots)!, values.First(slot => slot is not null)!.Length);
+        Input input = inputs[k];
+double[][] columns = values.At(socket.Slots)!;
+int count = values.First(slot => slot is not null)!.Length;
         IEnumerable<int> points = Enumerable.Range(0, count);
         string Class(int i)
         {

@@ -52,8 +52,11 @@ internal sealed class Overlap
 
         public View(Process process, double[][] inputs)
         {
-            (this.process, kernel, points) = (process, Kernel.Of(process.Kernel), process.Place(inputs, new()));
-            (whole, left) = (process.Neighbours == 0 ? Whiten(process.Whole) : default((Panels, double[])?), Statistics.Filled(points.Rows, 1.0));
+            this.process = process;
+kernel = Kernel.Of(process.Kernel);
+points = process.Place(inputs, new());
+            whole = process.Neighbours == 0 ? Whiten(process.Whole) : default((Panels, double[])?);
+left = Statistics.Filled(points.Rows, 1.0);
             noise = process.Nugget + (process.Noise is { } own ? Statistics.Quantile([.. own.Order()], 0.5) / process.Scale : 0);
         }
 
@@ -61,7 +64,8 @@ internal sealed class Overlap
         public double[] Of(int run, bool make)
         {
             (double[] correlation, double blur) = correlations.GetOrAdd(run, Correlate);
-            (double[] column, double[] shares) = ([.. correlation], new double[points.Rows]);
+            double[] column = [.. correlation];
+double[] shares = new double[points.Rows];
             foreach (double[] earlier in made)
                 Statistics.AddScaled(column, -earlier[run], earlier);
             double inverse = 1 / Math.Sqrt(left[run] + blur);
@@ -83,7 +87,9 @@ internal sealed class Overlap
         {
             double[] point = [.. Enumerable.Range(0, points.Columns).Select(d => points[run, d])];
             (Panels whitened, double[] variance) = whole ?? Whiten(process.Near(point, new(kernel)));
-            (double[] explained, double[] prior, Panels repeated) = (new double[points.PaddedRows], new double[points.PaddedRows], repeats.TryTake(out Panels? free) ? free : new(points.Rows, points.Columns));
+            double[] explained = new double[points.PaddedRows];
+double[] prior = new double[points.PaddedRows];
+Panels repeated = repeats.TryTake(out Panels? free) ? free : new(points.Rows, points.Columns);
             for (int i = 0; i < points.Rows; i++)
             {
                 for (int d = 0; d < point.Length; d++)
@@ -100,7 +106,8 @@ internal sealed class Overlap
 
         private (Panels, double[]) Whiten(Conditioned gp)
         {
-            (Panels whitened, double[] explained) = (new(), new double[points.PaddedRows]);
+            Panels whitened = new();
+double[] explained = new double[points.PaddedRows];
             kernel.Fill(points, gp.Points, whitened);
             gp.Factor.Forward(whitened);
             kernel.Algebra.RowDots(whitened, whitened, explained);

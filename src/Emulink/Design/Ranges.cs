@@ -13,7 +13,8 @@ internal static class Ranges
     public static Domain? Of(int model, Track[] tracks, Layout layout, IReadOnlyDictionary<string, Distribution> distributions)
     {
         Track track = tracks[model];
-        (Input[] inputs, double[][]?[] fields) = ([.. track.Model.Inputs], new double[][]?[track.Model.Inputs.Count]);
+        Input[] inputs = [.. track.Model.Inputs];
+double[][]?[] fields = new double[][]?[track.Model.Inputs.Count];
         for (int k = 0; k < inputs.Length; k++)
         {
             Input input = inputs[k];

@@ -10,7 +10,8 @@ internal static class Schedule
 
     public static void Set(Campaign campaign)
     {
-        (DesignOptions options, Track[] open) = (campaign.Options, [.. campaign.Open]);
+        DesignOptions options = campaign.Options;
+Track[] open = [.. campaign.Open];
         double budget = options.Budget - campaign.Tracks.Where(track => !track.IsOpen).Sum(track => track.Committed * track.Model.Cost) ?? 0;
         double perAxis = budget / open.Sum(track => track.Axes * track.Model.Cost);
         double least = campaign.Committed + open.Sum(track => track.Lacking * track.Model.Cost);

@@ -25,10 +25,14 @@ internal sealed class Shortlist
     /// <summary>With <paramref name="summed"/>, a run is worth all the need that it removes, and otherwise that at its own point.</summary>
     public Shortlist(Track track, Table candidates, double[] need, bool summed, Workers workers)
     {
-        (this.candidates, this.summed, this.workers) = (candidates, summed, workers);
+        this.candidates = candidates;
+this.summed = summed;
+this.workers = workers;
         Domain domain = track.Domain!;
-        (double[][] worked, double[][] failed) = (domain.Coordinates(track.Worked), domain.Coordinates(track.Failed));
-        (coordinates, bool repeats) = (domain.Coordinates(candidates), track.Fit!.Surrogate.IsRandom);
+        double[][] worked = domain.Coordinates(track.Worked);
+double[][] failed = domain.Coordinates(track.Failed);
+        coordinates = domain.Coordinates(candidates);
+bool repeats = track.Fit!.Surrogate.IsRandom;
         room = Array.ConvertAll(coordinates, point => Math.Min(Spacing.Nearest(point, worked).Squared, Spacing.Nearest(point, failed).Squared));
         safety = [.. coordinates.Select((point, i) => room[i] < 1e-14 && !repeats ? 0 : Spacing.Safety(point, worked, failed))];
         apart = Statistics.Filled(candidates.RowCount, 1.0);

@@ -23,7 +23,9 @@ internal static class Spacing
 
         for (long tries = Math.Min(40L * count * axes, 20_000_000L / count / axes); tries > 0; tries--)
         {
-            (int a, int b, int axis) = (random.Below(count), random.Below(count), random.Below(axes));
+            int a = random.Below(count);
+int b = random.Below(count);
+int axis = random.Below(axes);
             double before = Crowding(a) + Crowding(b);
             (rows[a][axis], rows[b][axis]) = (rows[b][axis], rows[a][axis]);
             if (Crowding(a) + Crowding(b) > before)
@@ -44,12 +46,16 @@ internal static class Spacing
     /// <summary>The position of the nearest of some points and its squared distance, or -1 and a distance beyond any other if there are none.</summary>
     public static (int Position, double Squared) Nearest(double[] point, double[][] others)
     {
-        (int position, double least) = (-1, 1e6);
+        int position = -1;
+double least = 1e6;
         for (int j = 0; j < others.Length; j++)
         {
             double distance = SquaredDistance(point, others[j]);
             if (distance < least || position < 0)
-                (position, least) = (j, distance);
+                {
+position = j;
+least = distance;
+}
         }
 
         return (position, least);

@@ -13,7 +13,9 @@ internal sealed class Track
 
     public Track(Model model, bool isOpen)
     {
-        (Model, IsOpen, inputColumns) = (model, isOpen, [.. model.Inputs.SelectMany(input => input.TableColumns)]);
+        Model = model;
+IsOpen = isOpen;
+inputColumns = [.. model.Inputs.SelectMany(input => input.TableColumns)];
         string[] columns = [.. inputColumns, .. model.Outputs.SelectMany(output => output.TableColumns)];
         Runs = model.Runs.RowCount > 0 ? model.Runs.Select(columns.Distinct()) : new();
     }
@@ -78,7 +80,8 @@ internal sealed class Track
     public void Finish(Table point, Table row)
     {
         pending.Remove(point);
-        (Runs, outcomes) = (Runs.Append(row), null);
+        Runs = Runs.Append(row);
+outcomes = null;
     }
 
     /// <summary>
@@ -88,7 +91,8 @@ internal sealed class Track
     public Table? Spread(Rng random)
     {
         Domain domain = Domain!;
-        (double[][] worked, double[][] failed) = (domain.Coordinates(Worked), domain.Coordinates(Failed));
+        double[][] worked = domain.Coordinates(Worked);
+double[][] failed = domain.Coordinates(Failed);
         double[][] taken = [.. worked, .. failed, .. domain.Coordinates(Pending)];
         Table? Furthest(Table among, Func<double[], double> safety)
         {

@@ -50,8 +50,14 @@ public sealed class OutputDescription
 {
     internal OutputDescription(OutputCode code, OutputReport report, Dictionary<string, double> importance)
     {
-        (Output, Runs, Points, ChosenBy, Importance, Classes) = (code.Output, report.Runs, report.Points, report.Basis, importance, [.. code.Classes]);
-        (Imputations, BasisSize) = (code.Channels.Select(channel => channel.Length).DefaultIfEmpty(1).Max(), code.Basis?.Components.Length);
+        Output = code.Output;
+Runs = report.Runs;
+Points = report.Points;
+ChosenBy = report.Basis;
+Importance = importance;
+Classes = [.. code.Classes];
+        Imputations = code.Channels.Select(channel => channel.Length).DefaultIfEmpty(1).Max();
+BasisSize = code.Basis?.Components.Length;
         Candidates = [.. report.Candidates.OrderByDescending(candidate => candidate.Weight).ThenBy(candidate => candidate.Error).Select(candidate => new CandidateDescription(candidate))];
     }
 
@@ -88,7 +94,9 @@ public sealed class CandidateDescription
 {
     internal CandidateDescription(CandidateReport report)
     {
-        (Name, Weight, RelativeError) = (report.Name, report.Weight, double.IsFinite(report.Error) ? report.Error : null);
+        Name = report.Name;
+Weight = report.Weight;
+RelativeError = double.IsFinite(report.Error) ? report.Error : null;
         (Trace, Restarts, Settled) = (report.Trace.AsReadOnly(), report.Restarts, report.Trace.Length == 0 ? null : DeepFit.HasSettled(report.Trace));
     }
 

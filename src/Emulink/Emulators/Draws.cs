@@ -55,7 +55,8 @@ internal static class Draws
                 OutputKind kind = plan.Outlets[o].Output.Kind;
                 for (int c = 0; c < columns[o].Length; c++)
                 {
-                    (PredictedColumn column, double[] values) = (columns[o][c], results[o][c]);
+                    PredictedColumn column = columns[o][c];
+double[] values = results[o][c];
                     (double mean, double sd) = Statistics.MeanAndSd(values);
                     column.Means[point] = kind == OutputKind.Category ? values.Average() : mean;
                     if (column.Variances is null || kind == OutputKind.Category)
@@ -64,7 +65,9 @@ internal static class Draws
                     double At(double level) => kind == OutputKind.Count ? values[(int)(level * values.Length)] : Statistics.Quantile(values, level);
                     if (column.Noises is { } noises && noises[point] > 0)
                         noises[point] = noises[point] / column.Variances[point] * (sd * sd);
-                    (column.Variances[point], column.Lowers![point], column.Uppers![point]) = (sd * sd, At((1 - options.Level) / 2), At((1 + options.Level) / 2));
+                    column.Variances[point] = sd * sd;
+column.Lowers![point] = At((1 - options.Level) / 2);
+column.Uppers![point] = At((1 + options.Level) / 2);
                     mixture.Clear().Add(new NormalLaw(1, mean, sd));
                     inspect?.Invoke(o, c, point, mixture);
                 }

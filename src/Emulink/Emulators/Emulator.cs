@@ -16,7 +16,9 @@ public sealed class Emulator
     {
         Models = [.. models];
         Uses = uses.ToArray().At(Wiring.Order([.. uses.Select(use => new Wiring.Part(ModelOf(use).Name, null, use.Inputs, use.Outputs))]));
-        (StatedDistributions, StatedTargets, Remarks) = (new Dictionary<string, Distribution>(distributions), [.. targets], remarks);
+        StatedDistributions = new Dictionary<string, Distribution>(distributions);
+StatedTargets = [.. targets];
+Remarks = remarks;
         ports = new(this);
         Warnings = [.. Models.SelectMany(model => model.Warnings.Select(warning => $"Model '{model.Name}': {warning}")), .. remarks, .. ports.Warnings];
     }

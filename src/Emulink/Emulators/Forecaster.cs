@@ -24,7 +24,8 @@ internal sealed class Forecaster
 
     public Forecaster(Emulator emulator)
     {
-        (this.emulator, plan) = (emulator, emulator.Plan(Linking.Moments));
+        this.emulator = emulator;
+plan = emulator.Plan(Linking.Moments);
         HashSet<string> random = [];
         foreach (Outlet outlet in plan.Outlets)
         {
@@ -34,11 +35,14 @@ internal sealed class Forecaster
 
         noisy = Array.ConvertAll(plan.Outlets, outlet => random.Contains(outlet.Output.Name) && outlet.Output.Kind != OutputKind.Category);
         int[] results = [.. plan.Outlets.SelectMany(outlet => outlet.Pooled)], seen = [.. results, .. plan.Sockets.SelectMany(socket => socket.Slots)];
-        (means, everything, quiet) = (plan.RouteTo(seen, []), plan.RouteTo(seen, results), plan.RouteTo([], plan.Outlets.Where((_, o) => noisy[o]).SelectMany(outlet => outlet.Pooled)));
+        means = plan.RouteTo(seen, []);
+everything = plan.RouteTo(seen, results);
+quiet = plan.RouteTo([], plan.Outlets.Where((_, o) => noisy[o]).SelectMany(outlet => outlet.Pooled));
         ILookup<Surrogate, Socket> byModel = plan.Sockets.Where(socket => !socket.Code.Input.IsCategory).ToLookup(socket => emulator.Uses[socket.Use].Model);
         sockets = Array.ConvertAll(emulator.Models, model => byModel[model.Surrogate].ToArray());
         hasClosedForm = plan.IsExact;
-        (pointWidth, resultWidth) = (emulator.Inputs.Sum(input => input.TableColumns.Count), plan.Outlets.Sum(outlet => outlet.Columns.Count));
+        pointWidth = emulator.Inputs.Sum(input => input.TableColumns.Count);
+resultWidth = plan.Outlets.Sum(outlet => outlet.Columns.Count);
     }
 
     /// <summary>Whether simulator noise, its own or an earlier model's, is in the number that an outlet gives.</summary>
@@ -135,7 +139,8 @@ internal sealed class Forecaster
             {
                 double value = point[isCategory ? cell : cell + k];
                 Guard.That(isCategory ? value >= 0 && value < inlet.Width && double.IsInteger(value) : Math.Abs(value) <= Limits.Magnitude, $"The input '{inlet.Input.Name}' cannot be {value}.");
-                (frame.Mean[inlet.Slot + k][i], frame.Variance[inlet.Slot + k][i]) = (!isCategory ? value : value == k ? 1 : 0, 0);
+                frame.Mean[inlet.Slot + k][i] = !isCategory ? value : value == k ? 1 : 0;
+frame.Variance[inlet.Slot + k][i] = 0;
             }
 
             cell += isCategory ? 1 : inlet.Width;
@@ -161,7 +166,8 @@ internal sealed class Forecaster
                     outlet.Describe(frame, i, mixture);
                 else
                     mixture.Clear().Add(new NormalLaw(1, column.Means[point], Math.Sqrt(variance)));
-                (double lower, double upper) = (mixture.Quantile(tail, z), mixture.Quantile(1 - tail, -z));
+                double lower = mixture.Quantile(tail, z);
+double upper = mixture.Quantile(1 - tail, -z);
                 (column.Variances[point], column.Lowers![point], column.Uppers![point]) =
                     outlet.Output.Kind == OutputKind.Category ? (variance, Math.Max(lower, 0), Math.Min(upper, 1)) : (variance, lower, upper);
                 inspect?.Invoke(output, c, point, mixture);

@@ -4,8 +4,11 @@ namespace Emulink;
 public sealed record Model
 {
     /// <summary>A model to be fitted to its <see cref="Runs"/>.</summary>
-    public Model(string name, IEnumerable<Input> inputs, IEnumerable<Output> outputs) =>
-        (Name, Inputs, Outputs) = (Guard.Name(name, "A model"), Guard.Copy(inputs), Guard.Copy(outputs));
+    public Model(string name, IEnumerable<Input> inputs, IEnumerable<Output> outputs) {
+Name = Guard.Name(name, "A model");
+Inputs = Guard.Copy(inputs);
+Outputs = Guard.Copy(outputs);
+}
 
     /// <summary>A model that is fitted already, and stays as it is. The emulator may itself be a network.</summary>
     public Model(string name, Emulator fitted)

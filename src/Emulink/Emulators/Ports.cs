@@ -15,7 +15,9 @@ internal sealed class Ports
         {
             for (int k = 0; k < use.Inputs.Length; k++)
             {
-                (Input input, InputCode code, string model) = (use.Input(k), use.Model.Inputs[k], emulator.ModelOf(use).Name);
+                Input input = use.Input(k);
+InputCode code = use.Model.Inputs[k];
+string model = emulator.ModelOf(use).Name;
                 if (producers.TryGetValue(input.Name, out var source))
                     CheckLink(source.Use.Model.Outputs[source.Output], emulator.ModelOf(source.Use).Name, input, model);
                 else
@@ -48,7 +50,8 @@ internal sealed class Ports
     {
         if (known is null)
             return input;
-        (string before, string now) = (Shape(known.IsCategory, known.Columns.Count), Shape(input.IsCategory, input.Columns.Count));
+        string before = Shape(known.IsCategory, known.Columns.Count);
+string now = Shape(input.IsCategory, input.Columns.Count);
         Guard.That(before == now, $"Model '{model}' takes '{input.Name}' as {now}, but another takes it as {before}. Declare it alike in both.");
         known = known with { Unit = known.Unit ?? input.Unit, Classes = [.. known.Classes.Intersect(input.Classes)] };
         Guard.That(!known.IsCategory || known.Classes.Count > 0, $"Model '{model}' has runs for none of the classes of '{input.Name}' that the other models have.");
@@ -59,7 +62,8 @@ internal sealed class Ports
 
     private void CheckLink(OutputCode sent, string sender, Input input, string model)
     {
-        (string given, string taken) = (Shape(sent.Output.Kind == OutputKind.Category, sent.Basis?.Mean.Length ?? 0), Shape(input.IsCategory, input.Columns.Count));
+        string given = Shape(sent.Output.Kind == OutputKind.Category, sent.Basis?.Mean.Length ?? 0);
+string taken = Shape(input.IsCategory, input.Columns.Count);
         Guard.That(given == taken, $"Model '{sender}' gives '{input.Name}' as {given}, but model '{model}' takes it as {taken}. Declare it alike in both.");
         if (sent.Classes.Except(input.Classes).ToArray() is { Length: > 0 } unseen)
             warnings.Add($"Model '{model}' has no runs where '{input.Name}' is {Spelling.List(unseen)}, which model '{sender}' can give. Its predictions there are guesses, so add such runs.");

@@ -8,7 +8,10 @@ public sealed class Prediction
 
     internal Prediction(Emulator emulator, int count, PredictedColumn[][] columns, long[] outside)
     {
-        (this.emulator, Count, Columns, Outside) = (emulator, count, columns, outside);
+        this.emulator = emulator;
+Count = count;
+Columns = columns;
+Outside = outside;
         foreach (PredictedColumn column in columns.SelectMany(output => output))
             Guard.That(byName.TryAdd(column.Name, column), $"Two outputs have a column named '{column.Name}'. Rename one of them.");
     }

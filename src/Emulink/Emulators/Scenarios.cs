@@ -40,7 +40,8 @@ internal static class Scenarios
         InputCode[] codes = model.Surrogate.Inputs;
         Rng random = new(0);
         int[] Rows() => [.. Enumerable.Range(0, Count).Select(_ => random.Below(model.Model.Runs.RowCount))];
-        (double[][] here, double[][] other) = (Features.Of(model.Model.Runs.Rows(Rows()), codes), Features.Of(model.Model.Runs.Rows(Rows()), codes));
+        double[][] here = Features.Of(model.Model.Runs.Rows(Rows()), codes);
+double[][] other = Features.Of(model.Model.Runs.Rows(Rows()), codes);
         int[] owners = [.. codes.SelectMany((code, k) => code.Low.Select(_ => k))];
         double[][] swapped = [.. here.Select((column, f) => Enumerable.Range(0, codes.Length + 1).SelectMany(k => owners[f] == k ? other[f] : column).ToArray())];
         return Array.ConvertAll(model.Surrogate.Outputs, output =>

@@ -181,7 +181,10 @@ internal sealed unsafe class Blocks<TShape, T> : Blocks
                     s3 = T.MultiplyAdd(r3[k], p, s3);
                 }
 
-                (r0[j], r1[j], r2[j], r3[j]) = ((r0[j] - s0) * inverse, (r1[j] - s1) * inverse, (r2[j] - s2) * inverse, (r3[j] - s3) * inverse);
+                r0[j] = (r0[j] - s0) * inverse;
+r1[j] = (r1[j] - s1) * inverse;
+r2[j] = (r2[j] - s2) * inverse;
+r3[j] = (r3[j] - s3) * inverse;
             }
 
             for (; i < size; i++)

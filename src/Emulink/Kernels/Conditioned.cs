@@ -48,7 +48,10 @@ internal sealed class Conditioned(Kernel kernel)
         a.Clear();
         values.CopyTo(a);
         Factor.Forward(a);
-        (Scale, Nugget, Roughness, hasPairWeights) = (scale, nugget, Statistics.Dot(a, a), false);
+        Scale = scale;
+Nugget = nugget;
+Roughness = Statistics.Dot(a, a);
+hasPairWeights = false;
         Factor.Backward(a);
         return this;
     }

@@ -79,7 +79,12 @@ internal sealed unsafe class Kernel<TShape, T>(Func<Kernel, Moments> newMoments)
                     double* y = right + b.Offset(j);
                     T d0 = default, d1 = default, d2 = default, d3 = default, f0 = T.All(1), f1 = f0, f2 = f0, f3 = f0;
                     if (rest != null)
-                        (f0, f1, f2, f3) = (T.Load(start), T.Load(start + Step), T.Load(start + (2 * Step)), T.Load(start + (3 * Step)));
+                        {
+f0 = T.Load(start);
+f1 = T.Load(start + Step);
+f2 = T.Load(start + (2 * Step));
+f3 = T.Load(start + (3 * Step));
+}
                     for (nint k = 0; k < depth; k += Step)
                     {
                         T along = T.Load(x + k);

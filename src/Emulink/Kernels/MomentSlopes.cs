@@ -44,11 +44,14 @@ internal sealed class MomentSlopes
         {
             // The mean's and the variance's derivatives by each entry of I_d.
             AxisSlopes axis = axes[d];
-            (double[] rest, double[] meanPull, double[] variancePull) = (new double[n], new double[n], new double[n]);
+            double[] rest = new double[n];
+double[] meanPull = new double[n];
+double[] variancePull = new double[n];
             for (int i = 0; i < n; i++)
             {
                 rest[i] = axis.Expected[i] > Negligible ? expected[i] / axis.Expected[i] : 0;
-                (meanPull[i], variancePull[i]) = (gp.Weights[i] * rest[i], -2 * gp.Scale * solved[i] * rest[i]);
+                meanPull[i] = gp.Weights[i] * rest[i];
+variancePull[i] = -2 * gp.Scale * solved[i] * rest[i];
             }
 
             (double byMean, double bySd) = uncertain ? Pairs(gp.PairWeights(inverseRoot), axis, rest, variancePull) : (0, 0);
@@ -86,7 +89,9 @@ internal sealed class MomentSlopes
     {
         ReadOnlySpan<double> along = axis.Expected, rise = axis.ByMean;
         (double[] nodes, double[] shares) = axis.Rule;
-        (double[] scratch, double byMean, double bySd) = (new double[rest.Length], 0, 0);
+        double[] scratch = new double[rest.Length];
+double byMean = 0;
+double bySd = 0;
         for (int i = 0; i < rest.Length; i++)
         {
             // Holds a row of C_d, and then of Q ∘ (C̄ + Ī Ī').

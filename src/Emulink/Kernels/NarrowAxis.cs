@@ -48,7 +48,8 @@ internal sealed unsafe class NarrowAxis<T>(double curve)
                     continue;
 
                 // A = G⁻φ - H'ψ and B = G⁺ψ + Hφ, with H the sum of f(-z) f(z)' below the run.
-                (row[3 * Step], row[7 * Step]) = (c[3], c[7]);
+                row[3 * Step] = c[3];
+row[7 * Step] = c[7];
                 for (int k = 0; k < Size; k++)
                 {
                     double* f = l + (k * Basis), g = l + ((Size + k) * Basis), h = r + ((Size + k) * Basis) + Size;
@@ -81,8 +82,14 @@ internal sealed unsafe class NarrowAxis<T>(double curve)
                 {
                     double* f = e + ((k + lane) * Basis);
                     double x = z[k + lane], up = x * (1 + sides[lane]), down = -x * (1 + sides[Step + lane]);
-                    (f[0], f[1], f[2], f[3]) = (sides[lane] - up, up, x * up, 1);
-                    (f[4], f[5], f[6], f[7]) = (sides[Step + lane] - down, down, -x * down, 1);
+                    f[0] = sides[lane] - up;
+f[1] = up;
+f[2] = x * up;
+f[3] = 1;
+                    f[4] = sides[Step + lane] - down;
+f[5] = down;
+f[6] = -x * down;
+f[7] = 1;
                 }
             }
 

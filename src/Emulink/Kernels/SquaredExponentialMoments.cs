@@ -46,7 +46,10 @@ internal sealed unsafe class SquaredExponentialMoments<T>(Kernel kernel) : Momen
         {
             double taken = explained[i], added = orders[i] == 0 ? SumPairs(gp, axes, i) : 0;
             for (int order = 1; order <= orders[i]; order++)
-                (taken, added) = (taken + explained[(order * TileRows) + i], added + spread[(order * TileRows) + i]);
+                {
+taken += explained[(order * TileRows) + i];
+added += spread[(order * TileRows) + i];
+}
             variance[i] = Unexplained(gp, taken, added);
         }
     }
@@ -102,7 +105,8 @@ internal sealed unsafe class SquaredExponentialMoments<T>(Kernel kernel) : Momen
     {
         for (int a = 0; a < axes.Length && order < highest; a++)
         {
-            (Panels current, Panels previous) = (term, term);
+            Panels current = term;
+Panels previous = term;
             for (int k = 0; order + k < highest; k++)
             {
                 int reached = order + k + 1;
@@ -155,7 +159,9 @@ internal sealed unsafe class SquaredExponentialMoments<T>(Kernel kernel) : Momen
         for (int d = 0; d < p; d++)
         {
             double twice = 4 * Variances[point, axes[d]];
-            (product, q[d], power[d]) = (product * (1 + twice), twice / (1 + twice), 0.5);
+            product *= 1 + twice;
+q[d] = twice / (1 + twice);
+power[d] = 0.5;
             largest = Math.Max(largest, q[d]);
         }
 

@@ -29,7 +29,8 @@ internal sealed record Blame(double[][][] Caused, double[] Spread, double[]?[] V
             all.Run(frame);
             foreach (int slot in seen)
                 Array.Copy(frame.Mean[slot], 0, values[slot]!, start, frame.Count);
-            (double[][] restMean, double[][] restVariance) = (Array.ConvertAll(frame.Mean, slot => slot[..]), Array.ConvertAll(frame.Variance, slot => slot[..]));
+            double[][] restMean = Array.ConvertAll(frame.Mean, slot => slot[..]);
+double[][] restVariance = Array.ConvertAll(frame.Variance, slot => slot[..]);
             for (int o = 0; o < plan.Outlets.Length; o++)
             {
                 Outlet moved = plan.Outlets[o];

@@ -12,9 +12,13 @@ internal sealed class Frame
 
     public Frame(int slots, int capacity = Capacity)
     {
-        (Mean, Variance) = (new double[slots][], new double[slots][]);
+        Mean = new double[slots][];
+Variance = new double[slots][];
         for (int slot = 0; slot < slots; slot++)
-            (Mean[slot], Variance[slot]) = (new double[capacity], new double[capacity]);
+            {
+Mean[slot] = new double[capacity];
+Variance[slot] = new double[capacity];
+}
     }
 
     /// <summary>By slot, and then by point.</summary>
@@ -37,7 +41,10 @@ internal sealed class Frame
     public void Read(int[] slots, int point, Span<double> means, Span<double> variances)
     {
         for (int k = 0; k < slots.Length; k++)
-            (means[k], variances[k]) = (Mean[slots[k]][point], Variance[slots[k]][point]);
+            {
+means[k] = Mean[slots[k]][point];
+variances[k] = Variance[slots[k]][point];
+}
     }
 
     private static Span<double[]> Gather(double[][] all, int[] slots, ref double[][] scratch)

@@ -98,11 +98,13 @@ internal sealed record Outlet(int Use, Output Output, OutputCode Code, int[][] S
     {
         if (Code.Basis is not { } basis)
             return (frame.Mean[slots[column]][point], frame.Variance[slots[column]][point]);
-        (double change, double variance) = (0, basis.LeftOut[column]);
+        double change = 0;
+double variance = basis.LeftOut[column];
         for (int k = 0; k < slots.Length; k++)
         {
             double weight = basis.Components[k][column];
-            (change, variance) = (change + (weight * frame.Mean[slots[k]][point]), variance + (weight * weight * frame.Variance[slots[k]][point]));
+            change += weight * frame.Mean[slots[k]][point];
+variance += weight * weight * frame.Variance[slots[k]][point];
         }
 
         return (basis.Mean[column] + change, variance);

@@ -31,7 +31,10 @@ internal sealed class Planner
     private int slots;
     private bool exact = true;
 
-    private Planner(Linking linking, int imputations) => (this.linking, this.imputations) = (linking, imputations);
+    private Planner(Linking linking, int imputations) {
+this.linking = linking;
+this.imputations = imputations;
+}
 
     /// <summary>The uses must come in an order in which they can be computed.</summary>
     public static Plan Lay(IReadOnlyList<Input> inputs, IReadOnlyList<Use> uses, Linking linking)
@@ -45,7 +48,9 @@ internal sealed class Planner
             planner.slots += inlets[^1].Width;
         }
 
-        (List<Outlet> outlets, List<Socket> sockets, Dictionary<Surrogate, int[]> shuffles) = ([], [], []);
+        List<Outlet> outlets = [];
+List<Socket> sockets = [];
+Dictionary<Surrogate, int[]> shuffles = [];
         for (int u = 0; u < uses.Count; u++)
         {
             // Each model is shuffled its own way, so that one model's candidate does not always meet another's.
@@ -107,7 +112,8 @@ internal sealed class Planner
         (int[] Features, int[] Chances)[] cases = [([], [])];
         for (int k = 0; k < use.Inputs.Length; k++)
         {
-            (InputCode code, Wire wire) = (use.Model.Inputs[k], wires[use.Inputs[k]]);
+            InputCode code = use.Model.Inputs[k];
+Wire wire = wires[use.Inputs[k]];
             int[] source = wire.Slots[imputation];
             bool uncertain = code.Input.IsCategory && !wire.IsGiven;
             exact &= !uncertain || cases.Length * source.Length <= MostCases;
@@ -162,7 +168,8 @@ internal sealed class Planner
         if (made.TryGetValue(new(what, from), out Step? step))
             return step;
         step = made[new(what, from)] = make();
-        (step.Output, slots) = (slots, slots + step.Width);
+        step.Output = slots;
+slots += step.Width;
         steps.Add(step);
         return step;
     }

@@ -27,7 +27,8 @@ internal sealed class Plausible
         Run(frame);
         foreach (IGrouping<Process, ProcessStep> calls in steps.Select(pair => pair.Step).OfType<ProcessStep>().GroupBy(step => step.Process))
         {
-            (Process process, ProcessStep[] uses) = (calls.Key, [.. calls]);
+            Process process = calls.Key;
+ProcessStep[] uses = [.. calls];
             double Anchor(int axis, int i) => frame.Mean[uses[i % uses.Length].Inputs[axis]][i] + (Math.Sqrt(frame.Variance[uses[i % uses.Length].Inputs[axis]][i]) * random.Normal());
             if (process.Neighbours > 0)
                 waves[process] = [.. process.Inputs.Select((_, axis) => process.Stretch(axis) * random.Normal()), 2 * Math.PI * random.Uniform()];
@@ -99,7 +100,8 @@ internal sealed class Plausible
     /// <summary>With L the factor over the runs and then the anchors, a posterior draw is L w: w starts as the whitened runs, and goes on as normals.</summary>
     private static Process Draw(Process process, double[][] anchors, Rng random)
     {
-        (int runs, int added) = (process.Values.Length, anchors[0].Length);
+        int runs = process.Values.Length;
+int added = anchors[0].Length;
         Process Extended(IEnumerable<double> values) => new()
         {
             Kernel = process.Kernel,

@@ -15,7 +15,8 @@ internal sealed record Points(double[][] Means, double[]?[] Variances)
     /// <summary>Reads a column for each input, and NAME_sd where there is one.</summary>
     public static Points From(Table table, IReadOnlyList<Input> inputs)
     {
-        (List<double[]> means, List<double[]?> variances) = ([], []);
+        List<double[]> means = [];
+List<double[]?> variances = [];
         foreach (Input input in inputs)
         {
             means.AddRange(Columns(table, input));

@@ -23,7 +23,9 @@ internal sealed class Sampler
     /// <summary>The plan must link by draws. Every group of <paramref name="points"/> points gets the same random numbers.</summary>
     public Sampler(Plan plan, int points, int draws, int seed)
     {
-        (this.plan, this.draws, random) = (plan, draws, new(seed));
+        this.plan = plan;
+this.draws = draws;
+random = new(seed);
         Lanes = points == 1 ? Moments.TileRows : Panels.Height;
         frames = [.. Enumerable.Range(0, points).Select(_ => new Frame(plan.Slots, Lanes) { Count = Lanes })];
         strata = random.Branch(-1).Permutation(plan.Imputations);

@@ -33,9 +33,13 @@ internal sealed class LinearStep(int[] inputs, double[] weights, double[] centre
         variance.Clear();
         for (int k = 0; k < weights.Length; k++)
         {
-            (double[] m, double[] v) = (frame.Mean[Inputs[k]], frame.Variance[Inputs[k]]);
+            double[] m = frame.Mean[Inputs[k]];
+double[] v = frame.Variance[Inputs[k]];
             for (int i = 0; i < mean.Length; i++)
-                (mean[i], variance[i]) = (mean[i] + (weights[k] * (m[i] - centres[k])), variance[i] + (weights[k] * (weights[k] * v[i])));
+                {
+mean[i] += weights[k] * (m[i] - centres[k]);
+variance[i] += weights[k] * (weights[k] * v[i]);
+}
         }
     }
 }
@@ -70,7 +74,10 @@ internal sealed class ResponseStep(int[] inputs, Response response) : Step(input
             frame.Read(Inputs, i, means, variances);
             response.Moments(means, variances, frame.Quiet, mean, variance);
             for (int k = 0; k < width; k++)
-                (frame.Mean[Output + k][i], frame.Variance[Output + k][i]) = (mean[k], variance[k]);
+                {
+frame.Mean[Output + k][i] = mean[k];
+frame.Variance[Output + k][i] = variance[k];
+}
         }
     }
 }
@@ -107,7 +114,8 @@ internal sealed class CaseStep(int[] values, int[][] chances) : Step([.. values,
                 variance += (chance * frame.Variance[values[c]][i]) + (spread * Statistics.Square(frame.Mean[values[c]][i] - mean));
             }
 
-            (frame.Mean[Output][i], frame.Variance[Output][i]) = (mean, variance);
+            frame.Mean[Output][i] = mean;
+frame.Variance[Output][i] = variance;
         }
     }
 }
@@ -134,7 +142,8 @@ internal sealed class PoolStep(int[] inputs, double[] weights) : Step(inputs)
         Statistics.AddScaled(mean, 1, origin);
         for (int k = 0; withVariance && k < weights.Length; k++)
         {
-            (double[] m, double[] v) = (frame.Mean[Inputs[k]], frame.Variance[Inputs[k]]);
+            double[] m = frame.Mean[Inputs[k]];
+double[] v = frame.Variance[Inputs[k]];
             for (int i = 0; i < mean.Length; i++)
                 variance[i] += weights[k] * (v[i] + Statistics.Square(m[i] - mean[i]));
         }

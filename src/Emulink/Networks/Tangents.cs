@@ -17,8 +17,11 @@ internal sealed class Tangents
     /// <summary>The frame must have run the route, with all variances. <paramref name="moves"/> has, for each input slot, its change along each direction.</summary>
     public Tangents(Plan plan, Route route, Frame frame, int point, double[][] moves)
     {
-        (this.frame, this.point, directions) = (frame, point, moves[0].Length);
-        (means, variances) = ([.. moves, .. new double[plan.Slots - moves.Length][]], Statistics.Filled(plan.Slots, new double[directions]));
+        this.frame = frame;
+this.point = point;
+directions = moves[0].Length;
+        means = [.. moves, .. new double[plan.Slots - moves.Length][]];
+variances = Statistics.Filled(plan.Slots, new double[directions]);
         MomentSlopes scratch = Idle.TryTake(out MomentSlopes? free) ? free : new();
         foreach ((Step step, _) in route.Steps)
             Carry(step, PartialsOf(step, scratch));
@@ -31,7 +34,8 @@ internal sealed class Tangents
     /// <summary>The derivatives of one column's mean and standard deviation. Where that is 0 it is least, and its derivative is given as 0.</summary>
     public (double[] Mean, double[] Sd) Of(Outlet outlet, int column)
     {
-        (double[] mean, double[] sd) = (new double[directions], new double[directions]);
+        double[] mean = new double[directions];
+double[] sd = new double[directions];
         double spread = Math.Sqrt(outlet.Read(frame, outlet.Pooled, column, point).Variance);
         for (int k = 0; k < outlet.Pooled.Length; k++)
         {
@@ -50,7 +54,8 @@ internal sealed class Tangents
             (double[] mean, double[] variance) = (means[step.Output + o], variances[step.Output + o]) = (new double[directions], new double[directions]);
             for (int k = 0; k < step.Inputs.Length; k++)
             {
-                (Slope slope, int slot) = (partials[o, k], step.Inputs[k]);
+                Slope slope = partials[o, k];
+int slot = step.Inputs[k];
                 Statistics.AddScaled(mean, slope.MeanByMean, means[slot]);
                 Statistics.AddScaled(mean, slope.MeanByVariance, variances[slot]);
                 Statistics.AddScaled(variance, slope.VarianceByMean, means[slot]);
@@ -62,7 +67,10 @@ internal sealed class Tangents
     private Partials PartialsOf(Step step, MomentSlopes scratch)
     {
         int count = step.Inputs.Length;
-        (Partials partials, double[] m, double[] v, double result) = (new(step.Width, count), new double[count], new double[count], frame.Mean[step.Output][point]);
+        Partials partials = new(step.Width, count);
+double[] m = new double[count];
+double[] v = new double[count];
+double result = frame.Mean[step.Output][point];
         frame.Read(step.Inputs, point, m, v);
         switch (step)
         {

@@ -102,7 +102,10 @@ internal sealed unsafe class Algebra<T> : Algebra
                     for (int j = 0; j < row; j += 4, source += 4 * Step)
                     {
                         double* four = mirror + m.Offset(j);
-                        (four[0], four[1], four[2], four[3]) = (source[0], source[Step], source[2 * Step], source[3 * Step]);
+                        four[0] = source[0];
+four[1] = source[Step];
+four[2] = source[2 * Step];
+four[3] = source[3 * Step];
                     }
                 }
             }

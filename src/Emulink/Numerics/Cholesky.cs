@@ -82,7 +82,10 @@ internal sealed unsafe class Cholesky<T> : Cholesky
                     if (!(product > 0))
                         return false;
                     if (product is < 1e-200 or > 1e200)
-                        (logarithm, product) = (logarithm + Math.Log(product), 1);
+                        {
+logarithm += Math.Log(product);
+product = 1;
+}
                     Tile<T>.Subtract(column, stride, l, stride, j & -T.Count, end, earlier, 0, p);
                 }
             }
@@ -194,7 +197,10 @@ internal sealed unsafe class Cholesky<T> : Cholesky
         double d3 = a[(3 * Step) + 3] - (u3 * u3 * r0) - (v3 * v3 * r1) - (w3 * w3 * r2);
         if (!(d0 > 0 && d1 > 0 && d2 > 0 && d3 > 0))
             return 0;
-        (p[0], p[2], p[5], p[9]) = (Math.Sqrt(r0), Math.Sqrt(r1), Math.Sqrt(r2), Math.Sqrt(1 / d3));
+        p[0] = Math.Sqrt(r0);
+p[2] = Math.Sqrt(r1);
+p[5] = Math.Sqrt(r2);
+p[9] = Math.Sqrt(1 / d3);
         (p[1], p[3], p[6]) = (u1 * p[0], u2 * p[0], u3 * p[0]);
         (p[4], p[7], p[8]) = (v2 * p[2], v3 * p[2], w3 * p[5]);
         return d0 * d1 * d2 * d3;

@@ -39,16 +39,24 @@ internal sealed class KdTree
     [MethodImpl(Lanes.Hot)]
     private void Split(Panels points, double[] keys, int index, int start, int end)
     {
-        (int axis, double widest, int first) = (-1, -1, int.MaxValue);
+        int axis = -1;
+double widest = -1;
+int first = int.MaxValue;
         for (int i = start; i < end; i++)
             first = Math.Min(first, rows[i]);
         for (int d = 0; d < dimensions && end - start > LeafSize; d++)
         {
             double low = double.MaxValue, high = double.MinValue;
             for (int i = start; i < end; i++)
-                (low, high) = (Math.Min(low, points[rows[i], d]), Math.Max(high, points[rows[i], d]));
+                {
+low = Math.Min(low, points[rows[i], d]);
+high = Math.Max(high, points[rows[i], d]);
+}
             if (high - low > widest)
-                (axis, widest) = (d, high - low);
+                {
+axis = d;
+widest = high - low;
+}
         }
 
         cells[index] = new(start, end, first, axis, 0);
@@ -93,8 +101,12 @@ internal sealed class KdTree
             if (!(distance < distances[place]))
                 continue;
             for (; place > 0 && distances[place - 1] > distance; place--)
-                (distances[place], found[place]) = (distances[place - 1], found[place - 1]);
-            (distances[place], found[place]) = (distance, rows[i]);
+                {
+distances[place] = distances[place - 1];
+found[place] = found[place - 1];
+}
+            distances[place] = distance;
+found[place] = rows[i];
         }
     }
 

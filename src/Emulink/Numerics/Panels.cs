@@ -41,7 +41,9 @@ internal sealed class Panels
     /// <summary>Changes the shape, and leaves the contents undefined.</summary>
     public unsafe Panels Resize(int rows, int columns)
     {
-        (Rows, Columns, Stride) = (rows, columns, ((columns + 3) & -4) * Height);
+        Rows = rows;
+Columns = columns;
+Stride = ((columns + 3) & -4) * Height;
         int needed = checked((Pad(rows) / Height * Stride) + Height);
         if (needed > storage.Length)
         {

@@ -9,7 +9,8 @@ internal sealed record Quadrature(double[] Nodes, double[] Weights)
     public static Quadrature Uniform(int count)
     {
         GaussLegendreRule rule = new(0, 1, count);
-        (double[] nodes, double[] weights) = (rule.Abscissas, rule.Weights);
+        double[] nodes = rule.Abscissas;
+double[] weights = rule.Weights;
         Array.Sort(nodes, weights);
         return new(nodes, weights);
     }
@@ -19,7 +20,8 @@ internal sealed record Quadrature(double[] Nodes, double[] Weights)
     {
         (double Value, double Previous) Hermite(double x)
         {
-            (double value, double previous) = (1, 0);
+            double value = 1;
+double previous = 0;
             for (int k = 0; k < count; k++)
                 (value, previous) = (((x * value) - (Math.Sqrt(k) * previous)) / Math.Sqrt(k + 1), value);
             return (value, previous);
@@ -39,7 +41,8 @@ internal sealed record Quadrature(double[] Nodes, double[] Weights)
                 x -= move = value / ((Math.Sqrt(count) * previous) - (value * found));
             }
 
-            (nodes[i], weights[i]) = (x, 1 / (count * Statistics.Square(Hermite(x).Previous)));
+            nodes[i] = x;
+weights[i] = 1 / (count * Statistics.Square(Hermite(x).Previous));
         }
 
         return new(nodes, weights);

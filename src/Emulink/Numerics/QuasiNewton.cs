@@ -50,7 +50,11 @@ internal sealed class QuasiNewton(double[] lower, double[] upper)
             }
 
             for (int i = 0; i < size; i++)
-                (step[i], x[i], previous[i]) = (trial[i] - x[i], trial[i], gradient[i]);
+                {
+step[i] = trial[i] - x[i];
+x[i] = trial[i];
+previous[i] = gradient[i];
+}
             slow = reached - value < tolerance ? slow + 1 : 0;
             value = reached;
             if (slow > 2)

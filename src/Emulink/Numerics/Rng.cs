@@ -46,7 +46,8 @@ internal sealed class Rng(long seed)
         for (int i = 0; i < count; i++)
         {
             int j = Below(i + 1);
-            (order[i], order[j]) = (order[j], i);
+            order[i] = order[j];
+order[j] = i;
         }
 
         return order;
@@ -64,7 +65,8 @@ internal sealed class Rng(long seed)
     private static double[] MakeEdges()
     {
         double[] edges = new double[Strips + 1];
-        (edges[0], edges[1]) = (StripArea / Bell(TailStart), TailStart);
+        edges[0] = StripArea / Bell(TailStart);
+edges[1] = TailStart;
         for (int i = 2; i < Strips; i++)
             edges[i] = Math.Sqrt(-2 * Math.Log((StripArea / edges[i - 1]) + Bell(edges[i - 1])));
         return edges;

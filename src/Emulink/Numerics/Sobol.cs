@@ -16,7 +16,8 @@ internal sealed class Sobol(int axes)
     public double[][] Points(int count, Rng random) => [.. Enumerable.Range(0, axes).Select(axis =>
     {
         uint[] directions = Scrambled(Directions(axis, random), random);
-        (double[] column, uint digits) = (new double[count], Word(random));
+        double[] column = new double[count];
+uint digits = Word(random);
         for (int i = 0; i < count; digits ^= directions[BitOperations.TrailingZeroCount(++i)])
             column[i] = (digits + 0.5) / (1L << Bits);
         return column;
@@ -33,7 +34,8 @@ internal sealed class Sobol(int axes)
             do
             {
                 power <<= 1;
-                (power, order) = (power >= top ? power ^ polynomial : power, order + 1);
+                power = power >= top ? power ^ polynomial : power;
+order += 1;
             }
             while (power != 1);
             if (order == top - 1)

@@ -49,11 +49,15 @@ internal sealed class Workers(int? threads = null, CancellationToken cancellatio
     {
         if (Volatile.Read(ref openCount) == 0)
             return false;
-        (Loop? found, int item) = (null, -1);
+        Loop? found = null;
+int item = -1;
         lock (gate)
         {
             for (int i = 0; i < open.Count && item < 0; i++)
-                (found, item) = (open[i], open[i].Age > newerThan ? Claim(open[i]) : -1);
+                {
+found = open[i];
+item = open[i].Age > newerThan ? Claim(open[i]) : -1;
+}
         }
 
         if (item >= 0)
@@ -114,7 +118,10 @@ internal sealed class Workers(int? threads = null, CancellationToken cancellatio
             }
 
             // The first item is the caller's, so that its data stays in the caller's cache from one run to the next.
-            (Next, Count, unfinished, failure) = (1, count, count, (int.MaxValue, null));
+            Next = 1;
+Count = count;
+unfinished = count;
+failure = (int.MaxValue, null);
             workers.Share(this);
             for (int item = 0; item >= 0;)
             {

@@ -88,7 +88,10 @@ internal sealed record CategoryResponse(int Classes) : RandomResponse
                 latents[k] = means[k] + (Math.Sqrt(variances[k]) * nodes[q][k]);
             Softmax(latents, probabilities);
             for (int k = 0; k < mean.Length; k++)
-                (mean[k], variance[k]) = (mean[k] + (weights[q] * probabilities[k]), variance[k] + (weights[q] * probabilities[k] * probabilities[k]));
+                {
+mean[k] += weights[q] * probabilities[k];
+variance[k] += weights[q] * probabilities[k] * probabilities[k];
+}
         }
 
         for (int k = 0; k < mean.Length; k++)

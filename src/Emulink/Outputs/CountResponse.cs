@@ -95,7 +95,8 @@ internal sealed record CountResponse(CountFamily Family, double Knee = 0) : Rand
             for (double k = at; k < value && value - at <= 16; k++)
                 product *= k + size;
             logarithm = value - at <= 16 ? logarithm + Math.Log(product) : SpecialFunctions.GammaLn(value + size) - start;
-            (sum, at) = (sum + (times * logarithm), value);
+            sum += times * logarithm;
+at = value;
         }
 
         return sum;
@@ -109,7 +110,10 @@ internal sealed record CountResponse(CountFamily Family, double Knee = 0) : Rand
         if (Knee == 0)
             return (mean, variance, Slope.Scaling(1));
         (double[][] nodes, double[] weights) = Rule(1);
-        (double sd, double rate, double spread, Slope slope) = (Math.Sqrt(variance), 0, 0, default);
+        double sd = Math.Sqrt(variance);
+double rate = 0;
+double spread = 0;
+Slope slope = default;
         Span<double> rates = stackalloc double[nodes.Length];
         for (int q = 0; q < nodes.Length; q++)
             rate += weights[q] * (rates[q] = RateAt(mean + (sd * nodes[q][0])));

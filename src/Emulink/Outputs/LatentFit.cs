@@ -71,7 +71,8 @@ internal sealed record LatentFit(RandomResponse Response, ProcessFit[] Latents, 
         for (int i = 0; i < means.Length; i++)
         {
             double pull = Math.Min(1, noise / plain.LeftOutVariance[i]);
-            (means[i], variances[i]) = (double.Lerp(means[i], plain.LeftOutMean[i], pull), variances[i] + (noise * (1 - pull)));
+            means[i] = double.Lerp(means[i], plain.LeftOutMean[i], pull);
+variances[i] += noise * (1 - pull);
         }
     }
 
@@ -83,11 +84,15 @@ internal sealed record LatentFit(RandomResponse Response, ProcessFit[] Latents, 
     {
         const int Half = 120;
         double sd = Math.Sqrt(variance), slope = (pull - (precision * mean)) * sd, flattening = precision * variance, here = response.LogLikelihood(runs, [mean]);
-        (double total, double first, double second) = (0, 0, 0);
+        double total = 0;
+double first = 0;
+double second = 0;
         for (int k = -Half; k <= Half; k++)
         {
             double z = 8.0 * k / Half, weight = Math.Exp(response.LogLikelihood(runs, [mean + (sd * z)]) - here - (slope * z) - (0.5 * (1 - flattening) * z * z));
-            (total, first, second) = (total + weight, first + (weight * z), second + (weight * z * z));
+            total += weight;
+first += weight * z;
+second += weight * z * z;
         }
 
         double shift = first / total, matched = variance * Math.Max((second / total) - (shift * shift), 1e-3);

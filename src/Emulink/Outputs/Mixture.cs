@@ -57,7 +57,9 @@ internal sealed class Mixture
         foreach (ref readonly NormalLaw law in Normals)
         {
             double own = law.At(z);
-            (low, high, y) = (Math.Min(low, own), Math.Max(high, own), y + (law.Weight * own));
+            low = Math.Min(low, own);
+high = Math.Max(high, own);
+y += law.Weight * own;
         }
 
         y = Math.Clamp(y, low, high);
@@ -71,7 +73,8 @@ internal sealed class Mixture
                 if (Math.Abs(score) > 8.5)
                     continue;
                 double steepness = law.Steepness(y), own = law.Weight * steepness * Statistics.NormalDensity(score);
-                (density, curvature) = (density + own, curvature - (own * steepness * (score + (law.Bend.Strength * law.Sd))));
+                density += own;
+curvature -= own * steepness * (score + (law.Bend.Strength * law.Sd));
             }
 
             (low, high) = excess < 0 ? (y, high) : (low, y);
@@ -93,7 +96,10 @@ internal sealed class Mixture
         foreach (CountLaw law in counts)
             high = Math.Max(high, Math.Ceiling(law.Mean));
         while (high < 1e30 && Cdf(high) < level)
-            (low, high) = (high, 2 * high);
+            {
+low = high;
+high = 2 * high;
+}
         for (double middle; (middle = Math.Floor((low + high) / 2)) > low && middle < high;)
             (low, high) = Cdf(middle) < level ? (middle, high) : (low, middle);
         return high;

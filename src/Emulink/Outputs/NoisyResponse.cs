@@ -12,8 +12,10 @@ internal sealed record NoisyResponse(double Offset, double Scale) : RandomRespon
 
     public override int Latents => 2;
 
-    public override void Moments(ReadOnlySpan<double> means, ReadOnlySpan<double> variances, bool quiet, Span<double> mean, Span<double> variance) =>
-        (mean[0], variance[0]) = (Offset + (Scale * means[0]), Scale * Scale * (variances[0] + (quiet ? 0 : Noise(means[1] + (variances[1] / 2)))));
+    public override void Moments(ReadOnlySpan<double> means, ReadOnlySpan<double> variances, bool quiet, Span<double> mean, Span<double> variance) {
+mean[0] = Offset + (Scale * means[0]);
+variance[0] = Scale * Scale * (variances[0] + (quiet ? 0 : Noise(means[1] + (variances[1] / 2))));
+}
 
     public override void Differentiate(ReadOnlySpan<double> means, ReadOnlySpan<double> variances, Partials partials)
     {

@@ -46,7 +46,8 @@ internal sealed class Replicates
 {
     public Replicates(double[] values)
     {
-        (Count, (Mean, double sd)) = (values.Length, Statistics.MeanAndSd(values));
+        Count = values.Length;
+(Mean, double sd) = Statistics.MeanAndSd(values);
         Variance = sd * sd;
         Tally = [.. values.Order().CountBy(value => value)];
     }

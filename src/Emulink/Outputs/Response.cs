@@ -42,15 +42,22 @@ internal sealed record Readout(Response Response, Node[] Latents)
         int count = features[0].Length, width = Response.Width;
         (double[] Mean, double[] Variance)[] latents = Array.ConvertAll(Latents, node => node.At(features, predictor));
         double[][] Columns() => [.. Enumerable.Range(0, width).Select(_ => new double[count])];
-        (double[][] means, double[][] variances) = (Columns(), Columns());
+        double[][] means = Columns();
+double[][] variances = Columns();
         Span<double> m = stackalloc double[latents.Length], v = stackalloc double[latents.Length], mean = stackalloc double[width], variance = stackalloc double[width];
         for (int i = 0; i < count; i++)
         {
             for (int k = 0; k < latents.Length; k++)
-                (m[k], v[k]) = (latents[k].Mean[i], latents[k].Variance[i]);
+                {
+m[k] = latents[k].Mean[i];
+v[k] = latents[k].Variance[i];
+}
             Response.Moments(m, v, quiet: true, mean, variance);
             for (int k = 0; k < width; k++)
-                (means[k][i], variances[k][i]) = (mean[k], variance[k]);
+                {
+means[k][i] = mean[k];
+variances[k][i] = variance[k];
+}
         }
 
         return (means, variances);

@@ -13,7 +13,8 @@ internal sealed record SmoothResponse(double Offset, double Scale, Bend Bend = d
     public override void Moments(ReadOnlySpan<double> means, ReadOnlySpan<double> variances, bool quiet, Span<double> mean, Span<double> variance)
     {
         (double m, double v) = Scale == 0 ? (0, 0) : Bend.Carry(means[0], variances[0], undo: true);
-        (mean[0], variance[0]) = (Offset + (Scale * m), Scale * Scale * v);
+        mean[0] = Offset + (Scale * m);
+variance[0] = Scale * Scale * v;
     }
 
     public override void Differentiate(ReadOnlySpan<double> means, ReadOnlySpan<double> variances, Partials partials)

@@ -20,14 +20,16 @@ internal readonly struct Bend
 
     private Bend(double strength, bool ofInput)
     {
-        (this.strength, growth) = (strength, Statistics.ExpM1(strength));
+        this.strength = strength;
+growth = Statistics.ExpM1(strength);
         if (IsStraight)
             return;
 
         // Half way to the pole on the steep side, and at most one whole range on either.
         double reach = ofInput ? Math.Min(0.5, -Statistics.ExpM1(-InputReach * Math.Abs(strength))) : 0.5, steep = Math.Min(1, reach / Statistics.ExpM1(Math.Abs(strength)));
         (low, high) = strength > 0 ? (-steep, 2.0) : (-1.0, 1 + steep);
-        (bentLow, bentHigh) = (Statistics.Log1P(growth * low) / strength, Statistics.Log1P(growth * high) / strength);
+        bentLow = Statistics.Log1P(growth * low) / strength;
+bentHigh = Statistics.Log1P(growth * high) / strength;
         (lowSlope, highSlope) = ofInput ? (Math.Min(1, Slope(low)), Math.Min(1, Slope(high))) : (Slope(low), Slope(high));
     }
 
@@ -77,7 +79,8 @@ internal readonly struct Bend
         for (int i = 0; i < rule.Nodes.Length; i++)
         {
             double at = mean + (sd * rule.Nodes[i]), change = at == mean ? 0 : (undo ? Undo(at) : Apply(at)) - centre;
-            (shift, squares) = (shift + (rule.Weights[i] * change), squares + (rule.Weights[i] * change * change));
+            shift += rule.Weights[i] * change;
+squares += rule.Weights[i] * change * change;
         }
 
         return (centre + shift, Math.Max(0, squares - (shift * shift)));
@@ -88,7 +91,9 @@ internal readonly struct Bend
     {
         if (IsStraight || variance == 0)
             return Numerics.Slope.Scaling(undo ? 1 / Slope(Undo(mean)) : Slope(mean));
-        (double sd, double centre, Slope sum) = (Math.Sqrt(variance), Carry(mean, variance, undo).Mean, default);
+        double sd = Math.Sqrt(variance);
+double centre = Carry(mean, variance, undo).Mean;
+Slope sum = default;
         Quadrature rule = RuleFor(mean, sd, undo);
         for (int i = 0; i < rule.Nodes.Length; i++)
         {

@@ -21,14 +21,25 @@ internal sealed class Evidence : IObjective
     public Evidence(Recipe recipe, double[][] inputs, double[] values, double[]? noise, Workers workers, Kernel? kernel = null)
     {
         int n = values.Length;
-        (Recipe, this.inputs, this.values, this.noise, Kernel) = (recipe, inputs, values, noise, kernel ?? Kernel.Of(recipe.Kernel));
+        Recipe = recipe;
+this.inputs = inputs;
+this.values = values;
+this.noise = noise;
+Kernel = kernel ?? Kernel.Of(recipe.Kernel);
         Layout = new(recipe, n, fitScale: noise is not null);
         Solver = recipe.Neighbours > 0 ? new VecchiaSolver(Kernel, n, recipe.Neighbours, workers) : new DenseSolver(Kernel);
         Points = new(n, inputs.Length);
         optimiser = new(Layout.Lower, Layout.Upper);
-        (Residuals, Diagonal, byDiagonal, ones, whitened) = (new double[n], new double[n], new double[n], new double[n], new double[Panels.Pad(n)]);
-        (stretches, latest, bentValues) = (new double[inputs.Length], new double[Layout.Lower.Length], recipe.BendValues ? new double[n] : values);
-        (bends, bent) = ([.. recipe.Bends ?? new Bend[inputs.Length]], [.. inputs]);
+        Residuals = new double[n];
+Diagonal = new double[n];
+byDiagonal = new double[n];
+ones = new double[n];
+whitened = new double[Panels.Pad(n)];
+        stretches = new double[inputs.Length];
+latest = new double[Layout.Lower.Length];
+bentValues = recipe.BendValues ? new double[n] : values;
+        bends = [.. recipe.Bends ?? new Bend[inputs.Length]];
+bent = [.. inputs];
         for (int d = 0; d < inputs.Length; d++)
         {
             if (!bends[d].IsStraight || recipe.BentAxes.Contains(d))
@@ -97,7 +108,10 @@ internal sealed class Evidence : IObjective
         }
 
         for (int i = 0; i < n; i++)
-            (Residuals[i], whitened[i]) = (bentValues[i] - mean, whitened[i] - (mean * ones[i]));
+            {
+Residuals[i] = bentValues[i] - mean;
+whitened[i] -= mean * ones[i];
+}
         quadratic = Statistics.Dot(whitened, whitened);
         if (noise is null && !Recipe.UnitScale)
             Scale = Math.Max(quadratic / n, 1e-30);
@@ -141,10 +155,15 @@ internal sealed class Evidence : IObjective
     /// <summary>The mean and variance of each (bent) value given the others, without its own noise.</summary>
     public (double[] Mean, double[] Variance) LeaveOneOut()
     {
-        (double[] weights, double[] precisions) = (SolveWeights(), Solver.Precisions());
-        (double[] means, double[] variances) = (new double[values.Length], new double[values.Length]);
+        double[] weights = SolveWeights();
+double[] precisions = Solver.Precisions();
+        double[] means = new double[values.Length];
+double[] variances = new double[values.Length];
         for (int i = 0; i < values.Length; i++)
-            (means[i], variances[i]) = (bentValues[i] - (weights[i] / precisions[i]), Math.Max((Scale / precisions[i]) - (noise?[i] ?? 0), Scale * nugget));
+            {
+means[i] = bentValues[i] - (weights[i] / precisions[i]);
+variances[i] = Math.Max((Scale / precisions[i]) - (noise?[i] ?? 0), Scale * nugget);
+}
         return (means, variances);
     }
 

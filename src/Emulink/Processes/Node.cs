@@ -20,7 +20,8 @@ internal sealed class Node(Process process, Node[] parents, int[] features)
     public (double[] Mean, double[] Variance) At(double[][] columns, Predictor predictor)
     {
         (double[][] means, double[]?[] variances) = InputsAt(columns, predictor);
-        (double[] mean, double[] variance) = (new double[means[0].Length], new double[means[0].Length]);
+        double[] mean = new double[means[0].Length];
+double[] variance = new double[means[0].Length];
         predictor.Predict(process, means, variances, mean, variance);
         return (mean, variance);
     }

@@ -22,13 +22,20 @@ internal sealed class Parameters
         LogNugget = recipe.FitNugget ? count++ : -1;
         LogScale = fitScale ? count++ : -1;
         spacing = Math.Pow(runs, -1.0 / Lengthscales);
-        (Lower, Upper) = (Statistics.Filled(count, -StrongestBend), Statistics.Filled(count, StrongestBend));
+        Lower = Statistics.Filled(count, -StrongestBend);
+Upper = Statistics.Filled(count, StrongestBend);
         Array.Fill(Lower, Math.Log(1e-4), 0, Lengthscales);
         Array.Fill(Upper, Math.Log(1e4), 0, Lengthscales);
         if (LogNugget >= 0)
-            (Lower[LogNugget], Upper[LogNugget]) = (Math.Log(recipe.Nugget), Math.Log(Math.Max(recipe.Nugget, 100)));
+            {
+Lower[LogNugget] = Math.Log(recipe.Nugget);
+Upper[LogNugget] = Math.Log(Math.Max(recipe.Nugget, 100));
+}
         if (LogScale >= 0)
-            (Lower[LogScale], Upper[LogScale]) = (Math.Log(1e-8), Math.Log(1e5));
+            {
+Lower[LogScale] = Math.Log(1e-8);
+Upper[LogScale] = Math.Log(1e5);
+}
     }
 
     /// <summary>How many lengthscales there are. The axes' bends follow them.</summary>
@@ -76,7 +83,8 @@ internal sealed class Parameters
         for (int k = 0; k < Lengthscales; k++)
         {
             double lengthscale = Math.Exp(at[k]);
-            (value, total) = (value + (0.6 * at[k]) - (0.3 * lengthscale), total + (spacing / lengthscale));
+            value = value + (0.6 * at[k]) - (0.3 * lengthscale);
+total += spacing / lengthscale;
         }
 
         double byTotal = recipe.GammaPrior ? 0 : (0.2 / total) - rate;

@@ -48,7 +48,8 @@ internal sealed class Predictor
     public (double[] Mean, double[] Variance) LeaveOneOut(Process process, double[][] points)
     {
         int n = points[0].Length;
-        (double[] mean, double[] variance) = (new double[n], new double[n]);
+        double[] mean = new double[n];
+double[] variance = new double[n];
         Panels? root = process.Neighbours > 0 ? null : process.Whole.Factor.InverseRoot(new());
         for (int start = 0, count; start < n; start += count)
         {
@@ -61,9 +62,13 @@ internal sealed class Predictor
             for (int i = start; root is not null && i < start + count; i++)
             {
                 // Leaving out run i takes its kriging weight (R⁻¹k)_i back out of both moments.
-                (double weight, double precision) = (0, 0);
+                double weight = 0;
+double precision = 0;
                 for (int k = i; k < root.Columns; k++)
-                    (weight, precision) = (weight + (root[i, k] * tile.Cross[i - start, k]), precision + (root[i, k] * root[i, k]));
+                    {
+weight += root[i, k] * tile.Cross[i - start, k];
+precision += root[i, k] * root[i, k];
+}
                 mean[i] -= weight * gp.Weights[i] / precision;
                 variance[i] += gp.Scale * weight * weight / precision;
             }
@@ -80,10 +85,13 @@ internal sealed class Predictor
         Panels centres = tile.Means.Resize(count, means.Length).Clear(), spreads = tile.Variances.Resize(count, means.Length).Clear();
         for (int d = 0; d < means.Length; d++)
         {
-            (double stretch, Bend bend, double[]? column) = (process.Stretch(d), process.Bends[d], variances.IsEmpty ? null : variances[d]);
+            double stretch = process.Stretch(d);
+Bend bend = process.Bends[d];
+double[]? column = variances.IsEmpty ? null : variances[d];
             for (int i = 0; i < count; i++)
             {
-                (double m, double given) = (means[d][start + i], column is null ? 0 : column[start + i]);
+                double m = means[d][start + i];
+double given = column is null ? 0 : column[start + i];
                 (m, double v) = bend.IsStraight ? (m, given) : bend.Carry(Math.Clamp(m, -Far, Far), Math.Min(given, Far), undo: false);
                 centres[i, d] = Math.Clamp(m * stretch, -Far, Far);
                 if (given > 0)

@@ -37,7 +37,8 @@ internal sealed class Realisation(Process process, int lanes)
             for (int lane = 0; lane < lanes; lane++)
             {
                 double share = now.Row[lane, k] = (near[lane] - dots[lane]) * then.InverseSd[lane];
-                (values[lane], variance[lane]) = (values[lane] + (share * then.Normals[lane]), variance[lane] - (share * share));
+                values[lane] += share * then.Normals[lane];
+variance[lane] -= share * share;
             }
         }
 
@@ -45,7 +46,8 @@ internal sealed class Realisation(Process process, int lanes)
         {
             // A new point always has the nugget left to draw, so much less than that marks a point seen before.
             double sd = variance[lane] > 0.05 * process.Scale * nugget ? Math.Sqrt(variance[lane]) : 0;
-            (now.InverseSd[lane], now.Normals[lane]) = (sd > 0 ? 1 / sd : 0, normals[lane]);
+            now.InverseSd[lane] = sd > 0 ? 1 / sd : 0;
+now.Normals[lane] = normals[lane];
             values[lane] += process.Mean + (sd * normals[lane]);
         }
 
@@ -134,7 +136,8 @@ internal sealed class Realisation(Process process, int lanes)
         public static KrigingError Of(Conditioned local, Moments tile)
         {
             int n = local.Points.Rows;
-            (Panels points, double[] weights) = (new(n + 1, local.Points.Columns), new double[n + 1]);
+            Panels points = new(n + 1, local.Points.Columns);
+double[] weights = new double[n + 1];
             for (int i = 0; i <= n; i++)
             {
                 weights[i] = i < n ? -tile.Cross[0, i] : 1;

@@ -26,9 +26,14 @@ internal sealed class VecchiaSolver : Solver
 
     public VecchiaSolver(Kernel kernel, int count, int neighbours, Workers workers, int[]? sets = null)
     {
-        (this.kernel, this.workers, this.count, size) = (kernel, workers, count, Math.Min(neighbours + 1, count));
+        this.kernel = kernel;
+this.workers = workers;
+this.count = count;
+size = Math.Min(neighbours + 1, count);
         this.sets = sets ?? new int[count * size];
-        (rows, diagonal, values) = (new double[count * size], new double[count], new double[count]);
+        rows = new double[count * size];
+diagonal = new double[count];
+values = new double[count];
         blocks = [.. Enumerable.Range(0, Parts).Select(_ => kernel.NewBlocks())];
         factorLoop = new(workers, FactorPart);
         gradientLoop = new(workers, part =>
@@ -140,7 +145,10 @@ internal sealed class VecchiaSolver : Solver
         double even = 0, odd = 0;
         int cell = First(run), end = ((run + 1) * size) - 1;
         for (; cell + 1 < end; cell += 2)
-            (even, odd) = (even + (rows[cell] * x[sets[cell]]), odd + (rows[cell + 1] * x[sets[cell + 1]]));
+            {
+even += rows[cell] * x[sets[cell]];
+odd += rows[cell + 1] * x[sets[cell + 1]];
+}
         return even + odd + (cell < end ? rows[cell] * x[sets[cell]] : 0);
     }
 

@@ -52,7 +52,9 @@ internal static class Scoring
 
             double middle = before + ((after - before) * (length - 1) / (2 * length));
             sum += length * Statistics.Square(middle - (at >= y ? 1 : 0));
-            (stride, at, before) = (after - before < 0.01 ? 2 * stride : stride, at + length, after);
+            stride = after - before < 0.01 ? 2 * stride : stride;
+at += length;
+before = after;
         }
 
         return sum;

@@ -7,11 +7,16 @@ public sealed class Score
 {
     internal Score(string name, string model, Output output, Check[] checks)
     {
-        (Name, Model, Output, Checks, Points) = (name, model, output, checks, checks.DistinctBy(check => check.Row).Count());
+        Name = name;
+Model = model;
+Output = output;
+Checks = checks;
+Points = checks.DistinctBy(check => check.Row).Count();
         LogScore = -checks.Average(check => check.LogDensity);
         if (output.Kind == OutputKind.Category)
         {
-            (Accuracy, Brier) = (checks.Average(check => check.Truth == check.Mean ? 1.0 : 0), checks.Average(check => check.Crps));
+            Accuracy = checks.Average(check => check.Truth == check.Mean ? 1.0 : 0);
+Brier = checks.Average(check => check.Crps);
             Worst = [.. checks.Where(check => check.Truth != check.Mean).OrderBy(check => check.LogDensity).Take(5)];
             return;
         }
@@ -19,7 +24,8 @@ public sealed class Score
         Range = checks.Max(check => check.Truth) - checks.Min(check => check.Truth);
         Rmse = Math.Sqrt(checks.Average(check => Statistics.Square(check.Truth - check.Mean)));
         Nrmse = Rmse == 0 ? 0 : Range > 0 ? Rmse / Range : null;
-        (Crps, Coverage95) = (checks.Average(check => check.Crps), checks.Average(check => check.Truth >= check.Lower && check.Truth <= check.Upper ? 1.0 : 0));
+        Crps = checks.Average(check => check.Crps);
+Coverage95 = checks.Average(check => check.Truth >= check.Lower && check.Truth <= check.Upper ? 1.0 : 0);
         Worst = [.. checks.Where(check => check.Truth != check.Mean).OrderByDescending(check => Math.Abs(check.Truth - check.Mean)).DistinctBy(check => check.Row).Take(5)];
     }
 
@@ -70,7 +76,11 @@ public sealed class Check
 {
     private readonly Table runs;
 
-    internal Check(Table runs, int row, string column) => (this.runs, Row, Column) = (runs, row, column);
+    internal Check(Table runs, int row, string column) {
+this.runs = runs;
+Row = row;
+Column = column;
+}
 
     /// <summary>The position of the run in its table, from 0.</summary>
     public int Row { get; }

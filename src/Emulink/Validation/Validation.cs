@@ -5,7 +5,9 @@ public sealed class Validation
 {
     internal Validation(IEnumerable<Score> scores, bool isCrossValidation, IReadOnlyList<string> warnings)
     {
-        (Outputs, IsCrossValidation, Warnings) = (new OrderedDictionary<string, Score>(scores.Select(score => KeyValuePair.Create(score.Name, score))), isCrossValidation, warnings);
+        Outputs = new OrderedDictionary<string, Score>(scores.Select(score => KeyValuePair.Create(score.Name, score)));
+IsCrossValidation = isCrossValidation;
+Warnings = warnings;
         (Trust, Verdict, Advice) = Verdicts.Of([.. Outputs.Values], isCrossValidation);
     }
 

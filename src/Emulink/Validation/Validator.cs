@@ -86,7 +86,8 @@ public static class Validator
 
         Check[] Checks(int o)
         {
-            (OutputRuns truth, PredictedColumn[] columns) = (truths[o]!, prediction.Columns[o]);
+            OutputRuns truth = truths[o]!;
+PredictedColumn[] columns = prediction.Columns[o];
             return truth.Output.Kind == OutputKind.Category ? Array.ConvertAll(truth.Rows, i => OfClass(table, rows[i], truth, (int)truth.Columns[0][i], Array.ConvertAll(columns, column => column.Means[i])))
                 : [.. truth.Rows.SelectMany(i => columns.Select((column, c) => new Check(table, rows[i], column.Name)
                 {

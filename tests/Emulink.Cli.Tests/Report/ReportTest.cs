@@ -25,7 +25,8 @@ public abstract partial class ReportTest : CommandTest
     protected void FitHostileNames()
     {
         Table runs = Waves(24);
-        (IReadOnlyList<double> x, IReadOnlyList<double> z) = (runs["x"], runs["z"]);
+        IReadOnlyList<double> x = runs["x"];
+IReadOnlyList<double> z = runs["z"];
         string longName = new('w', 120);
         Table table = new Table().With("<script>", x).With(longName, z).With("</svg><img src=x>", runs["y"])
             .With("state", x.Select(value => value < 0.5 ? "\"><b>" : "a&b")).With("catch", z.Select(value => Math.Round(9 * value)))

@@ -24,7 +24,8 @@ public sealed class NetworkFileTests : NetworkFolder
     public void The_long_form_sets_the_network_and_its_variables()
     {
         Network network = Read(Samples.Full);
-        (Model vega, Model ocean) = (network.Models[0], network.Models[1]);
+        Model vega = network.Models[0];
+Model ocean = network.Models[1];
         Assert.Equal(["normal [100, 15]", "uniform [50, 150]", "triangular [0, 1, 4]", "uniform [80, 80]"], network.Inputs.Values.Select(law => law.ToString()));
         Assert.Equal(["heat", "vega1"], network.Outputs);
         Assert.Equal((50, 150, "EUR"), (vega.Inputs[1].Low, vega.Inputs[1].High, vega.Inputs[1].Unit));

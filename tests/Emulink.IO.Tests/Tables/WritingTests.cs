@@ -9,7 +9,9 @@ public sealed class WritingTests : TableTest
     public void Numbers_read_back_exactly_where_the_locale_has_decimal_commas()
     {
         CultureInfo before = CultureInfo.CurrentCulture, commas = (CultureInfo)CultureInfo.InvariantCulture.Clone();
-        (commas.NumberFormat.NumberDecimalSeparator, commas.NumberFormat.NumberGroupSeparator, commas.NumberFormat.NegativeSign) = (",", ".", "\u2212");
+        commas.NumberFormat.NumberDecimalSeparator = ",";
+commas.NumberFormat.NumberGroupSeparator = ".";
+commas.NumberFormat.NegativeSign = "\u2212";
         CultureInfo.CurrentCulture = commas;
         try
         {

@@ -73,7 +73,8 @@ public class CalibrateTests
     public void A_poor_deep_emulator_gives_the_posterior_of_its_own_predictive_density()
     {
         Emulator rough = Fit(QuickDeep, Model("x", "y", 5, p => Math.Sin(5 * p[0]) + p[0]));
-        (Table grid, double[] density) = (Grid("x", 2001), new double[2001]);
+        Table grid = Grid("x", 2001);
+double[] density = new double[2001];
         rough.Forecaster.Predict(Emulink.Networks.Points.From(grid, rough.Inputs), new(), default, (_, _, i, mixture) => density[i] = mixture.Normals.ToArray().Sum(law =>
             law.Weight * MathNet.Numerics.Distributions.Normal.PDF(law.At(0), double.Hypot(law.Sd * law.Scale, 0.03), 0.9)));
         AssertMatches(grid["x"], density, rough.Calibrate(Observe(("y", 0.9, 0.03))).Inputs["x"]);
@@ -89,7 +90,9 @@ public class CalibrateTests
 
         // The dense normal, with the covariance of the columns taken from the coefficients.
         var (plan, grid) = (emulator.Plan(Emulink.Networks.Linking.Moments), Grid("x", 501));
-        (var outlet, var basis, double[] density) = (plan.Outlets[0], plan.Outlets[0].Code.Basis!, new double[501]);
+        var outlet = plan.Outlets[0];
+var basis = plan.Outlets[0].Code.Basis!;
+double[] density = new double[501];
         Emulink.Networks.Points.From(grid, emulator.Inputs).InBatches(plan, Workers.Serial, (frame, start) =>
         {
             plan.RouteTo([], outlet.Pooled).Run(frame);

@@ -29,11 +29,14 @@ public class GradientTests
     [MemberData(nameof(KernelsAndVariances))]
     public void A_gps_moments_have_the_slopes_of_finite_differences(KernelKind kind, double variance, double nugget)
     {
-        (Process gp, Predictor predictor) = (MakeGp(kind, 40, [0.7, 1.1, 0.9], nugget), new());
-        (double[] means, double[] variances) = ([0.31, 0.58, 0.77], [variance, 0, 2 * variance]);
+        Process gp = MakeGp(kind, 40, [0.7, 1.1, 0.9], nugget);
+Predictor predictor = new();
+        double[] means = [0.31, 0.58, 0.77];
+double[] variances = [variance, 0, 2 * variance];
         (double Mean, double Variance) At(int axis, double moved, double widened)
         {
-            (double[] mean, double[] spread) = (new double[1], new double[1]);
+            double[] mean = new double[1];
+double[] spread = new double[1];
             predictor.Predict(gp, [.. means.Select((m, d) => new[] { m + (d == axis ? moved : 0) })], [.. variances.Select((v, d) => new[] { v + (d == axis ? widened : 0) })], mean, spread);
             return (mean[0], spread[0]);
         }
@@ -42,7 +45,8 @@ public class GradientTests
         Slope[] slopes = new MomentSlopes().At(kind, gp.Whole, tile);
         for (int d = 0; d < 3; d++)
         {
-            (Slope slope, int axis) = (Slope.Scaling(gp.Stretch(d)).Then(slopes[d]), d);
+            Slope slope = Slope.Scaling(gp.Stretch(d)).Then(slopes[d]);
+int axis = d;
             Close(Difference(h => At(axis, h, 0).Mean, 1e-3), slope.MeanByMean, 1e-6, 1e-8);
             Close(Difference(h => At(axis, h, 0).Variance, 1e-3), slope.VarianceByMean, 1e-5, 1e-4 * At(0, 0, 0).Variance);
             if (variances[d] == 0)
@@ -66,7 +70,8 @@ public class GradientTests
             double[] given = [.. Enumerable.Range(0, count).Select(k => 0.45 - (0.4 * k)), .. Enumerable.Range(0, count).Select(k => 0.004 + (0.1 * k))];
             double At(int result, int argument, double h)
             {
-                (double[] moved, double[] moments) = ([.. given.Select((value, k) => value + (k == argument ? h : 0))], new double[2 * response.Width]);
+                double[] moved = [.. given.Select((value, k) => value + (k == argument ? h : 0))];
+double[] moments = new double[2 * response.Width];
                 response.Moments(moved.AsSpan(0, count), moved.AsSpan(count), quiet: false, moments.AsSpan(0, response.Width), moments.AsSpan(response.Width));
                 return moments[result];
             }
@@ -75,7 +80,8 @@ public class GradientTests
             response.Differentiate(given.AsSpan(0, count), given.AsSpan(count), partials);
             foreach ((int o, int k) in Enumerable.Range(0, response.Width * count).Select(cell => Math.DivRem(cell, count)))
             {
-                (Slope slope, int variance) = (partials[o, k], response.Width + o);
+                Slope slope = partials[o, k];
+int variance = response.Width + o;
                 foreach ((int result, int argument, double found) in new[] { (o, k, slope.MeanByMean), (o, count + k, slope.MeanByVariance), (variance, k, slope.VarianceByMean), (variance, count + k, slope.VarianceByVariance) })
                     Close(Difference(h => At(result, argument, h), 1e-5), found, 1e-6, 1e-9);
             }
@@ -118,7 +124,8 @@ public class GradientTests
         Table Changed(Table table, double by, double plus) => new(table.Names, table.Names.Select(name => table[name].Select(value => (Math.Round(value * 4096) / 4096 * (name == "z" ? 1 : by)) + plus).ToArray()));
         Gradients In(double by, double plus) =>
             Fit(Gp, new Model("first", ["x", "z"], ["u"]) { Runs = Changed(First.Runs, by, plus) }, new Model("second", ["u", "z"], ["y"]) { Runs = Changed(Second.Runs, by, plus) }).Differentiate(Changed(Somewhere, by, plus));
-        (Gradients plain, Gradients other) = (In(1, 0), In(factor, offset));
+        Gradients plain = In(1, 0);
+Gradients other = In(factor, offset);
         for (int i = 0; i < Somewhere.RowCount; i++)
         {
             Close(plain.Mean("y", "x")[i], other.Mean("y", "x")[i], 1e-5);

@@ -24,7 +24,8 @@ public class OptimizeTests
     public void A_bound_on_another_output_holds_the_best_point_on_its_edge()
     {
         OptimizeOptions options = new() { Maximize = true, AtMost = new Dictionary<string, double> { ["r"] = 0.8 } };
-        (Optimum best, Optimum safe) = (Disc.Optimize("y", options), Disc.Optimize("y", options with { Confidence = 0.99, NextRuns = 0 }));
+        Optimum best = Disc.Optimize("y", options);
+Optimum safe = Disc.Optimize("y", options with { Confidence = 0.99, NextRuns = 0 });
         Close(0.4, best.Inputs["a"][0], 0, 0.003);
         Close(0.8, best.Inputs["b"][0], 0, 0.003);
         Assert.True(best.KeepsBounds);
@@ -84,7 +85,8 @@ public class OptimizeTests
 
     private static double Branin(double[] unit)
     {
-        (double x, double y) = ((15 * unit[0]) - 5, 15 * unit[1]);
+        double x = (15 * unit[0]) - 5;
+double y = 15 * unit[1];
         return Math.Pow(y - (5.1 * x * x / (4 * Math.PI * Math.PI)) + (5 * x / Math.PI) - 6, 2) + (10 * (1 - (1 / (8 * Math.PI))) * Math.Cos(x)) + 10;
     }
 }

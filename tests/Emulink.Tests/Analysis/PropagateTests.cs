@@ -41,7 +41,8 @@ public class PropagateTests
     {
         Emulator emulator = Fit(Gp, Model("x", "a", 5, p => 0.5 + (0.3 * Math.Sin(7 * p[0]))), Model("z", "b", 5, p => 0.5 + (0.3 * Math.Cos(6 * p[0]))), Model("a b", "y", 30, p => (3 * p[0]) + p[1]));
         Prediction each = emulator.Predict(Points("x z", 4000));
-        (double a, double b) = (9 * each["a"].Variance.Average(), each["b"].Variance.Average());
+        double a = 9 * each["a"].Variance.Average();
+double b = each["b"].Variance.Average();
         double inputs = (9 * Math.Pow(Statistics.MeanAndSd(each["a"].Means).Sd, 2)) + Math.Pow(Statistics.MeanAndSd(each["b"].Means).Sd, 2);
         Variation y = emulator.Propagate().Outputs["y"];
         Assert.True(a > 0.01 * inputs);

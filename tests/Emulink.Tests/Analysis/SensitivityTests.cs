@@ -22,7 +22,10 @@ public class SensitivityTests
     {
         // y = a b + z with a = x1² and b = (1 + x2) / 2: E a = 1/3, Var a = 4/45, E b = 3/4, Var b = 1/48.
         Emulator emulator = Fit(Gp, Model("x1", "a", 10, p => p[0] * p[0]), Model("x2", "b", 10, p => (1 + p[0]) / 2), Model("a b z", "y", 50, p => (4 * p[0] * p[1]) + p[2]));
-        (double a, double b, double both, double z) = (16 * 4 / 45.0 * 9 / 16, 16 / 48.0 / 9, 16 * 4 / 45.0 / 48, 1 / 12.0);
+        double a = 16 * 4 / 45.0 * 9 / 16;
+double b = 16 / 48.0 / 9;
+double both = 16 * 4 / 45.0 / 48;
+double z = 1 / 12.0;
         double all = a + b + both + z;
         Sensitivity result = emulator.Sensitivity(new() { Outputs = ["y", "a"] });
         AssertNear([("x1", a / all, (a + both) / all), ("x2", b / all, (b + both) / all), ("z", z / all, z / all)], result.Outputs["y"], 0.003);
@@ -72,7 +75,8 @@ public class SensitivityTests
         Sensitivity result = EveryKind.Emulator.Sensitivity(new() { Outputs = ["level", "level_1", "state", "birds", "yield"], Samples = 4000 });
 
         // level_1 = c sin(rain), with c 1.5 or 1 by the land.
-        (double mean, double square) = (1 - Math.Cos(1), 0.5 - (Math.Sin(2) / 4));
+        double mean = 1 - Math.Cos(1);
+double square = 0.5 - (Math.Sin(2) / 4);
         Close(0.0625 * mean * mean / ((1.625 * square) - (1.5625 * mean * mean)), result.Outputs["level_1"]["land"].First.Value, 0, 0.03);
         Assert.All(["level", "state"], name => Assert.Equal(0, result.Outputs[name]["heat"].Total.Value));
         Assert.All(["level", "state", "birds", "yield"], name => Assert.True(result.Outputs[name]["rain"].First.Value > 0.3));

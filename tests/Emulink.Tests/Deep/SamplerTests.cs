@@ -18,7 +18,9 @@ public class SamplerTests
         Matrix<double> prior = Matrix<double>.Build.DenseOfArray(new[,] { { 1, 0.6 }, { 0.6, 2 } }), root = prior.Cholesky().Factor;
         Matrix<double> covariance = (prior.Inverse() + (Matrix<double>.Build.DenseIdentity(2) / noise)).Inverse();
         Vector<double> observed = Vector<double>.Build.Dense([1.2, -0.7]), mean = covariance * observed / noise;
-        (double[][] layer, Rng random, Observed likelihood) = ([[0, 0]], new(1), new([.. observed], noise));
+        double[][] layer = [[0, 0]];
+Rng random = new(1);
+Observed likelihood = new([.. observed], noise);
         EllipticalSlice sampler = new(layer, [likelihood, likelihood], Workers.Serial);
         List<double[]> kept = [];
         for (double fit = likelihood.At(layer), i = 0; i < 60_000; i++)

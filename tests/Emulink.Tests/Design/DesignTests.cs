@@ -47,7 +47,8 @@ public class DesignTests
     public async Task A_budget_goes_to_the_model_that_causes_the_uncertainty_and_to_where_it_is_asked()
     {
         Network network = new(Simulated("x", "u", p => 0.2 + (0.2 * p[0])) with { Cost = 2 }, Simulated("u z", "y", p => Math.Sin(25 * p[0]) * Math.Cos(5 * p[1])));
-        (DesignResult spent, DesignResult even) = (await network.DesignAsync(Plain with { Budget = 75 }), await network.DesignAsync(Plain with { Runs = 25 }));
+        DesignResult spent = await network.DesignAsync(Plain with { Budget = 75 });
+DesignResult even = await network.DesignAsync(Plain with { Runs = 25 });
         Table test = Points("x z", 200).With("y", "x z", p => Math.Sin(25 * (0.2 + (0.2 * p[0]))) * Math.Cos(5 * p[1]));
         Assert.Equal((75, 1, "The budget is spent."), (spent.Status.Spent, spent.Status.Fraction, spent.Status.Message));
         Assert.InRange(spent.Status.Models[1].Runs, 50, 65);
@@ -92,7 +93,9 @@ public class DesignTests
     [Fact]
     public async Task Jobs_run_at_once_and_no_more()
     {
-        (int active, int most, TaskCompletionSource three) = (0, 0, new());
+        int active = 0;
+int most = 0;
+TaskCompletionSource three = new();
         Simulator simulator = Simulator.From(async (point, cancellation) =>
         {
             lock (three)

@@ -61,7 +61,8 @@ public sealed class FileTests : IDisposable
     public void A_mutated_file_gives_a_result_or_a_clear_error()
     {
         string[] replacements = ["null", "0", "-1", "1", "2", "7", "0.5", "1e39", "-1e300", "1e-300", "[]", "[0]", "{}", "\"\"", "\"rain\"", "\"count\"", "true"];
-        (int refused, int opened) = (0, 0);
+        int refused = 0;
+int opened = 0;
         PropertyTests.ForSeeds(1500, random =>
         {
             JsonNode root = JsonNode.Parse(Saved.Value)!, at = root["models"]![random.Below(3)]!;

@@ -11,12 +11,14 @@ public class PropertyTests
     public void A_GP_does_not_depend_on_units_or_on_the_order_of_rows_and_columns() => ForSeeds(40, random =>
     {
         string inputs = string.Join(' ', Enumerable.Range(0, 1 + random.Below(4)).Select(k => $"x{k}"));
-        (Table runs, Table points) = (Points(inputs, 5 + random.Below(30), random.Below(1000)).With("y", inputs, Wiggle(random)), Points(inputs, 8));
+        Table runs = Points(inputs, 5 + random.Below(30), random.Below(1000)).With("y", inputs, Wiggle(random));
+Table points = Points(inputs, 8);
         FitOptions options = Gp with { Kernel = (KernelKind)random.Below(3) };
         var units = runs.Names.ToDictionary(name => name, _ => (Factor: Math.Pow(10, (24 * random.Uniform()) - 12), Offset: 20 * random.Normal()));
         Table Convert(Table table) => table.Names.Aggregate(table, (so, name) => so.With(name, so[name].Select(value => (value + units[name].Offset) * units[name].Factor)));
         Table other = Convert(runs).Rows(random.Permutation(runs.RowCount)).Select(runs.Names.ToArray().At(random.Permutation(runs.Names.Count)));
-        (PredictedColumn plain, PredictedColumn changed) = (Emulator.Fit(runs, ["y"], options).Predict(points)["y"], Emulator.Fit(other, ["y"], options).Predict(Convert(points))["y"]);
+        PredictedColumn plain = Emulator.Fit(runs, ["y"], options).Predict(points)["y"];
+PredictedColumn changed = Emulator.Fit(other, ["y"], options).Predict(Convert(points))["y"];
         for (int i = 0; i < 8; i++)
         {
             Close(plain.Mean[i], (changed.Mean[i] / units["y"].Factor) - units["y"].Offset, 0, 1e-6);

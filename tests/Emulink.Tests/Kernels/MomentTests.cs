@@ -29,12 +29,17 @@ public class MomentTests
     public void Moments_match_sixty_digit_answers_at_every_width(int model, int which)
     {
         static double[] Numbers(JsonNode? list) => [.. list!.AsArray().Select(number => (double)number!)];
-        (JsonNode gp, JsonNode exact) = (Models[model]!, Models[model]!["cases"]![which]!);
-        (double[] lengthscales, double[] y, double[] m, double[] v) = (Numbers(gp["lengthscales"]), Numbers(gp["y"]), Numbers(exact["inputMean"]), Numbers(exact["inputVariance"]));
+        JsonNode gp = Models[model]!;
+JsonNode exact = Models[model]!["cases"]![which]!;
+        double[] lengthscales = Numbers(gp["lengthscales"]);
+double[] y = Numbers(gp["y"]);
+double[] m = Numbers(exact["inputMean"]);
+double[] v = Numbers(exact["inputVariance"]);
         foreach (int width in (int[])[128, 256, 512])
         {
             Kernel kernel = Kernel.Of(Words.Parse<KernelKind>((string)gp["kernel"]!, "a kernel"), width);
-            (Conditioned given, Moments moments) = (new(kernel), kernel.NewMoments());
+            Conditioned given = new(kernel);
+Moments moments = kernel.NewMoments();
             given.Points.Resize(y.Length, m.Length);
             moments.Means.Resize(1, m.Length);
             moments.Variances.Resize(1, m.Length);
@@ -42,10 +47,12 @@ public class MomentTests
             {
                 double stretch = kernel.Reach / lengthscales[d];
                 given.Points.SetColumn(d, [.. gp["x"]!.AsArray().Select(row => (double)row![d]!)], stretch);
-                (moments.Means[0, d], moments.Variances[0, d]) = (m[d] * stretch, v[d] * stretch * stretch);
+                moments.Means[0, d] = m[d] * stretch;
+moments.Variances[0, d] = v[d] * stretch * stretch;
             }
 
-            (double[] mean, double[] variance) = (new double[1], new double[1]);
+            double[] mean = new double[1];
+double[] variance = new double[1];
             moments.AtUncertain(given.Condition(y, [], (double)gp["scale"]!, (double)gp["nugget"]!), [.. Enumerable.Range(0, m.Length).Where(d => v[d] > 0)], mean, variance);
             Close((double)exact["mean"]!, mean[0], 0, 1e-8 * Math.Max(1, Math.Abs((double)exact["mean"]!)));
             Close((double)exact["variance"]!, variance[0], 1e-6);
@@ -62,7 +69,10 @@ public class MomentTests
         double[] grid = [.. Enumerable.Range(-4000, 8001).Select(i => i / 500.0)], weights = Array.ConvertAll(grid, z => Statistics.NormalDensity(z) / 500);
         foreach (double sd in (double[])[0, 1e-4, 0.02, 0.06, 0.1, 0.5, 3])
         {
-            (double[] means, double[] variances, double[] mean, double[] variance) = (new double[grid.Length], new double[grid.Length], new double[1], new double[1]);
+            double[] means = new double[grid.Length];
+double[] variances = new double[grid.Length];
+double[] mean = new double[1];
+double[] variance = new double[1];
             new Predictor().Predict(gp, [Array.ConvertAll(grid, z => 0.4 + (sd * z)), Statistics.Filled(grid.Length, 0.7)], [], means, variances);
             new Predictor().Predict(gp, [[0.4], [0.7]], [[sd * sd], null], mean, variance);
             double expected = Statistics.Dot(weights, means);
@@ -81,7 +91,8 @@ public class MomentTests
         (double mean, double variance) = Predict(gp, 0.31, 0.62);
         foreach (double inputVariance in (double[])[0, 1e-24])
         {
-            (double[] m, double[] v) = (new double[1], new double[1]);
+            double[] m = new double[1];
+double[] v = new double[1];
             new Predictor().Predict(gp, [[0.31], [0.62]], [[inputVariance], [inputVariance]], m, v);
             Close(mean, m[0], 1e-9);
             Close(variance, v[0], 1e-6);
@@ -95,7 +106,10 @@ public class MomentTests
     {
         Process gp = MakeGp(kind, 37, [0.5, 0.9, 0.7]);
         double[][] m = Hypercube(60, 3, 8), v = Array.ConvertAll(Hypercube(60, 3, 9), column => column.Select((u, i) => i % 29 == 5 && u < 0.6 ? 0 : Math.Pow(10, -9 * u)).ToArray());
-        (double[] means, double[] variances, double[] mean, double[] variance) = (new double[60], new double[60], new double[1], new double[1]);
+        double[] means = new double[60];
+double[] variances = new double[60];
+double[] mean = new double[1];
+double[] variance = new double[1];
         new Predictor().Predict(gp, m, v, means, variances);
         for (int i = 0; i < 60; i++)
         {

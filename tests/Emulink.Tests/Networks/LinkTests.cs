@@ -30,7 +30,8 @@ public class LinkTests
         Table points = new Table().With("x", [0.1, 0.52, 0.9]);
         foreach ((Table at, string name) in new[] { (points, "y"), (points.With("x_sd", [0.1, 0.02, 0]), "u") })
         {
-            (PredictedColumn exact, PredictedColumn drawn) = (chain.Predict(at)[name], chain.Predict(at, new() { Method = PredictMethod.Sample, Draws = 40_000 })[name]);
+            PredictedColumn exact = chain.Predict(at)[name];
+PredictedColumn drawn = chain.Predict(at, new() { Method = PredictMethod.Sample, Draws = 40_000 })[name];
             for (int i = 0; i < 3; i++)
             {
                 Close(exact.Mean[i], drawn.Mean[i], 0, 0.02 * Math.Sqrt(exact.Variance[i]));
@@ -68,7 +69,8 @@ public class LinkTests
     [Fact]
     public void Emulators_fitted_apart_link_to_the_same_numbers_as_a_network()
     {
-        (Model deep, Model plain) = (First with { Options = QuickDeep }, Second with { Options = Gp });
+        Model deep = First with { Options = QuickDeep };
+Model plain = Second with { Options = Gp };
         Table together = Fit(null, deep, plain).Predict(Grid("x", 9)).ToTable();
         AssertSame(together, Emulator.Link(Fit(null, plain), Fit(null, deep)).Predict(Grid("x", 9)).ToTable());
         AssertSame(together, Fit(null, new Model("theirs", Files.EmulatorReader.Read(Bytes(Fit(null, deep)), "theirs")), plain).Predict(Grid("x", 9)).ToTable());
@@ -95,7 +97,9 @@ public class LinkTests
     public void Predicting_into_spans_gives_the_same_numbers_and_allocates_nothing()
     {
         Emulator chain = Fit(null, First with { Options = QuickDeep }, Second with { Options = Gp with { Kernel = KernelKind.Matern52 } });
-        (double[] x, double[] means, double[] variances) = (Grid("x", 150).Numbers("x"), new double[300], new double[300]);
+        double[] x = Grid("x", 150).Numbers("x");
+double[] means = new double[300];
+double[] variances = new double[300];
         chain.Predict(x, means, variances);
         long before = GC.GetAllocatedBytesForCurrentThread();
         chain.Predict(x, means, variances);

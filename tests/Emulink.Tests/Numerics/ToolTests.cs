@@ -73,10 +73,14 @@ public class ToolTests
 
         public double Value(ReadOnlySpan<double> at)
         {
-            (x, y) = (at[0], at[1]);
+            x = at[0];
+y = at[1];
             return -Math.Pow(1 - x, 2) - (100 * Math.Pow(y - (x * x), 2));
         }
 
-        public void Gradient(Span<double> gradient) => (gradient[0], gradient[1]) = ((2 * (1 - x)) + (400 * x * (y - (x * x))), -200 * (y - (x * x)));
+        public void Gradient(Span<double> gradient) {
+gradient[0] = (2 * (1 - x)) + (400 * x * (y - (x * x)));
+gradient[1] = -200 * (y - (x * x));
+}
     }
 }

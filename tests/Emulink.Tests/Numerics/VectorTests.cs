@@ -34,7 +34,9 @@ public class VectorTests
             Assert.True(factor.Factor(Statistics.Filled(n, 0.01)));
             Close(r.Cholesky().DeterminantLn, factor.LogDeterminant, 1e-11, 1e-12);
 
-            (double[] solved, double[] coloured, Panels gram) = ([.. x[0]], [.. x[0]], new());
+            double[] solved = [.. x[0]];
+double[] coloured = [.. x[0]];
+Panels gram = new();
             factor.Forward(solved);
             factor.Backward(solved);
             factor.Multiply(coloured);

@@ -46,7 +46,8 @@ public class KindTests
         Emulator emulator = Emulator.Fit(Grid("x", 20).Rows(Enumerable.Range(0, 1200).Select(i => i % 20)).With("n", "x", p => Count(p[0])), [new("n", OutputKind.Count)]);
         Assert.Contains($", {family} counts", emulator.Describe().Models[0].Outputs[0].Candidates[0].Name);
         Table at = new Table().With("x", [0.1, 0.4, 0.8]);
-        (PredictedColumn exact, PredictedColumn drawn) = (emulator.Predict(at)["n"], emulator.Predict(at, new() { Method = PredictMethod.Sample, Draws = 20_000 })["n"]);
+        PredictedColumn exact = emulator.Predict(at)["n"];
+PredictedColumn drawn = emulator.Predict(at, new() { Method = PredictMethod.Sample, Draws = 20_000 })["n"];
         for (int i = 0; i < 3; i++)
         {
             Close((1 - zeros) * Rate(at["x"][i]), exact.Mean[i], 0.12);
@@ -93,7 +94,8 @@ public class KindTests
     {
         Table points = new Table().With("rain", [.. Grid("x", 200)["x"]]).With("land", Enumerable.Repeat("forest", 200)).With("heat", Enumerable.Repeat(0.5, 200));
         points = points.Rows([Chained.Value.Predict(points)["state_p_wet"].Mean.Index().MinBy(pair => Math.Abs(pair.Item - 0.5)).Index]);
-        (Prediction exact, Prediction drawn) = (Chained.Value.Predict(points), Chained.Value.Predict(points, new() { Method = PredictMethod.Sample, Draws = 20_000 }));
+        Prediction exact = Chained.Value.Predict(points);
+Prediction drawn = Chained.Value.Predict(points, new() { Method = PredictMethod.Sample, Draws = 20_000 });
         double wet = exact["state_p_wet"].Mean[0];
         Assert.InRange(wet, 0.2, 0.8);
         Close(0.5 + (2 * wet), exact["yield"].Mean[0], 0, 0.06);

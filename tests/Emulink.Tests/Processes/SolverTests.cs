@@ -43,7 +43,8 @@ public class SolverTests
         Vector<double> y = Vector<double>.Build.Dense(Y);
         double[][] results = Array.ConvertAll(both, evidence =>
         {
-            (double[] gradient, double[] draw) = (new double[3], [.. X[0]]);
+            double[] gradient = new double[3];
+double[] draw = [.. X[0]];
             evidence.Value(evidence.Layout.Start(0.8, 0));
             Close(r.DeterminantLn, evidence.Solver.LogDeterminant, 1e-9);
             Close(y * r.Solve(y) / 27, evidence.Scale, 1e-9);
@@ -62,9 +63,14 @@ public class SolverTests
     {
         double[][] results = [.. ((int[])[0, 25]).Select(neighbours =>
         {
-            (Process gp, Predictor predictor, double[] mean, double[] variance) = (MakeGp(kind, 25, [0.4, 0.7], 1e-4, neighbours), new(), new double[2], new double[2]);
+            Process gp = MakeGp(kind, 25, [0.4, 0.7], 1e-4, neighbours);
+Predictor predictor = new();
+double[] mean = new double[2];
+double[] variance = new double[2];
             predictor.Predict(gp, [[0.3, 0.8], [0.5, 0.1]], [[0, 1e-3], [0, 1e-2]], mean, variance);
-            (Realisation functions, double[] first, double[] second) = (new(gp, 2), new double[2], new double[2]);
+            Realisation functions = new(gp, 2);
+double[] first = new double[2];
+double[] second = new double[2];
             functions.Draw(predictor, [[0.3, 1.1], [0.5, 0.5]], [1, -1], first);
             functions.Draw(predictor, [[0.32, 1.2], [0.5, 0.5]], [0.5, 2], second);
             return (double[])[.. mean, .. variance, .. first, .. second];
@@ -94,7 +100,8 @@ public class SolverTests
     public void Widening_keeps_the_mean_and_counts_only_the_inputs_that_matter()
     {
         Process gp = MakeGp(KernelKind.Matern52, 22, [0.5, 500, 0.9]);
-        ((double mean, double variance), (double wideMean, double wideVariance)) = (Predict(gp, 0.3, 0.1, 0.6), Predict(gp.Widened(), 0.3, 0.1, 0.6));
+        (double mean, double variance) = Predict(gp, 0.3, 0.1, 0.6);
+(double wideMean, double wideVariance) = Predict(gp.Widened(), 0.3, 0.1, 0.6);
         Close(mean, wideMean, 1e-12);
         Close(variance * 24 / 20, wideVariance, 1e-12);
     }

@@ -10,7 +10,8 @@ public class ValidationTests
     {
         Emulator emulator = Fit(Gp, Model("x", "y", 6, p => Math.Sin(9 * p[0])));
         Table test = Points("x", 50).With("y", "x", p => p[0] > 0.9 ? double.NaN : Math.Sin(9 * p[0]) + (p[0] < 0.1 ? 3 : 0));
-        (Score score, PredictedColumn predicted) = (emulator.Validate(test).Outputs["y"], emulator.Predict(test)["y"]);
+        Score score = emulator.Validate(test).Outputs["y"];
+PredictedColumn predicted = emulator.Predict(test)["y"];
         int[] known = [.. Enumerable.Range(0, 50).Where(i => !double.IsNaN(test["y"][i]))];
         Assert.Equal(45, score.Points);
         Close(Math.Sqrt(known.Average(i => Math.Pow(test["y"][i] - predicted.Mean[i], 2))), score.Rmse!.Value, 1e-12);

@@ -14,10 +14,12 @@ internal sealed record Axis(string Title, double Low, double High, (double At, s
     public static Axis Over(string title, IEnumerable<double> values, double margin = 0.04, bool whole = false)
     {
         double[] finite = [.. values.Where(double.IsFinite).DefaultIfEmpty()];
-        (double low, double high) = (finite.Min(), finite.Max());
+        double low = finite.Min();
+double high = finite.Max();
         double size = Math.Max(Math.Abs(low), Math.Abs(high));
         double pad = high - low > 1e-14 * size && size > 1e-290 ? margin * (high - low) : size > 1e-290 ? size / 10 : 1;
-        (low, high) = (low - pad, high + pad);
+        low -= pad;
+high += pad;
 
         double rough = Math.Max((high - low) / 7, whole ? 1 : 0), power = Math.Pow(10, Math.Floor(Math.Log10(rough)));
         double step = power * ((double[])[1, 2, 5, 10]).First(factor => factor * power >= rough * (1 - 1e-9));
@@ -35,7 +37,8 @@ internal sealed record Axis(string Title, double Low, double High, (double At, s
     /// <summary>For positive values that span several powers of ten.</summary>
     public static Axis Logarithmic(string title, double low, double high)
     {
-        (int first, int last) = ((int)Math.Ceiling(Math.Log10(low) - 1e-9), (int)Math.Floor(Math.Log10(high) + 1e-9));
+        int first = (int)Math.Ceiling(Math.Log10(low) - 1e-9);
+int last = (int)Math.Floor(Math.Log10(high) + 1e-9);
         IEnumerable<double> ticks = Enumerable.Range(first, last - first + 1).Where(power => (power - first) % (1 + ((last - first) / 6)) == 0).Select(power => Math.Pow(10, power));
         return new(title, low, high, [.. ticks.Select(tick => (tick, Label(tick, tick, tick)))]) { IsLogarithmic = true };
     }

@@ -20,7 +20,8 @@ internal sealed class Graph
 
     private Graph(Box[] boxes, bool downwards)
     {
-        (this.boxes, this.downwards) = (boxes, downwards);
+        this.boxes = boxes;
+this.downwards = downwards;
         layout = new(Array.ConvertAll(boxes, box => box.Sources), Array.ConvertAll(boxes, box => downwards ? box.Width : box.Height));
         depths = [.. Enumerable.Range(0, layout.Depth).Select(layer => layout.Places.Where(place => place.Layer == layer).Max(DepthOf))];
         double gap = Math.Clamp(layout.Breadth / (downwards ? 7 : 4.5), downwards ? 32 : 48, downwards ? 72 : 96);
@@ -31,9 +32,11 @@ internal sealed class Graph
     /// <summary>Flows to the right where that fits the screen, and otherwise whichever way is narrower. A phone may so get a picture of its own.</summary>
     public static Html Draw(Box[] boxes, string description)
     {
-        (Graph across, Graph down) = (new(boxes, downwards: false), new(boxes, downwards: true));
+        Graph across = new(boxes, downwards: false);
+Graph down = new(boxes, downwards: true);
         Graph For(double room) => across.width * 0.85 <= room || across.width <= down.width ? across : down;
-        (Graph desk, Graph phone) = (For(DeskWidth), For(PhoneWidth));
+        Graph desk = For(DeskWidth);
+Graph phone = For(PhoneWidth);
         Html hint = LeastScale * phone.width > PhoneWidth ? $"<p class=\"note narrow\">The picture scrolls sideways.</p>" : Html.None;
         if (desk == phone)
             return $"{hint}{desk.Draw("", description)}";

@@ -48,7 +48,8 @@ internal sealed class GraphLayout
 
         double start = places.Min(place => place.Centre - (place.Breadth / 2));
         places.ForEach(place => place.Centre -= start);
-        (Depth, Breadth) = (rows.Length, places.Max(place => place.Centre + (place.Breadth / 2)));
+        Depth = rows.Length;
+Breadth = places.Max(place => place.Centre + (place.Breadth / 2));
     }
 
     /// <summary>The boxes in their given order, and then the lanes.</summary>
@@ -88,7 +89,8 @@ internal sealed class GraphLayout
         double[] packed = new double[order.Length];
         for (int i = 1; i < order.Length; i++)
         {
-            (Place above, Place below) = (order[i - 1].Place, order[i].Place);
+            Place above = order[i - 1].Place;
+Place below = order[i].Place;
             packed[i] = packed[i - 1] + ((above.Breadth + below.Breadth) / 2) + (above.Box is null && below.Box is null ? LaneGap : BoxGap);
         }
 

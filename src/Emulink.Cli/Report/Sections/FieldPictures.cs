@@ -13,7 +13,8 @@ internal static class FieldPictures
         Check[][] runs = [.. score.Checks.Chunk(score.Output.Columns.Count).OrderBy(run => run.Sum(SquaredError))];
         double[] errors = [.. score.Output.Columns.Select((_, c) => runs.Average(run => SquaredError(run[c])))];
         double[] expected = [.. score.Output.Columns.Select((_, c) => runs.Average(run => Statistics.Square(run[c].Sd)))];
-        (errors, expected) = (Root(errors), Root(expected));
+        errors = Root(errors);
+expected = Root(expected);
         double[] along = Positions(score.Output);
         Plot byColumn = new Plot(Columns(score.Output), Axis.Over(Wording.WithUnit("typical error", score.Output.Unit), [0, .. errors, .. expected]))
             .Line(along.Zip(expected))
@@ -38,7 +39,8 @@ internal static class FieldPictures
     {
         double[] Along(Func<Check, double> value) => Thinning.Averages([.. run.Select(value)], MostColumns);
         Curve predicted = new(score.Name, Along(check => check.Mean), Along(check => check.Lower), Along(check => check.Upper));
-        (double[] along, double[] truth) = (Positions(score.Output), Along(check => check.Truth));
+        double[] along = Positions(score.Output);
+double[] truth = Along(check => check.Truth);
         Plot plot = new Plot(Columns(score.Output), Axis.Over(Wording.WithUnit(score.Name, score.Output.Unit), [.. truth, .. predicted.Lower, .. predicted.Upper]))
             .Curve(along, predicted)
             .Line(along.Zip(truth), series: 1);

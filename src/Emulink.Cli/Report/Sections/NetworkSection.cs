@@ -81,7 +81,8 @@ internal static class NetworkSection
         string[] lines = [.. names.Take(names.Length > MostNames ? MostNames - 1 : MostNames).Select(name => Wording.Shorten(name, 20))];
         if (lines.Length < names.Length)
             lines = [.. lines, $"and {names.Length - lines.Length} more"];
-        (double width, double height) = (24 + (7 * lines.Max(line => line.Length)), 12 + (LineHeight * lines.Length));
+        double width = 24 + (7 * lines.Max(line => line.Length));
+double height = 12 + (LineHeight * lines.Length);
         return new(width, height, sources, $"""
             <title>{Spelling.List(names, most: 40)}</title><rect class="{shape}" width="{width}" height="{height}" rx="13"/>{lines.Select((line, k) => Text(lettering, width, 17.5 + (LineHeight * k), line))}
             """);

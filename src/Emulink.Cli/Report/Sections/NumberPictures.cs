@@ -20,7 +20,9 @@ internal sealed class NumberPictures
 
     public NumberPictures(Score score)
     {
-        (this.score, label, isCount) = (score, Wording.WithUnit(score.Name, score.Output.Unit), score.Output.Kind == OutputKind.Count);
+        this.score = score;
+label = Wording.WithUnit(score.Name, score.Output.Unit);
+isCount = score.Output.Kind == OutputKind.Count;
         shown = [.. score.Checks.At(Thinning.Positions(score.Checks.Length, MostPoints)).Union(score.Worst)];
         inside = Array.FindAll(shown, check => check.Truth >= check.Lower && check.Truth <= check.Upper);
         outside = [.. shown.Except(inside)];
@@ -32,7 +34,8 @@ internal sealed class NumberPictures
     {
         // A few very long error bars are cut short, lest they squeeze the points into a corner.
         double[] centres = [.. shown.SelectMany(check => (double[])[check.Truth, check.Mean])];
-        (double low, double high) = (centres.Min(), centres.Max());
+        double low = centres.Min();
+double high = centres.Max();
         IEnumerable<double> ends = shown.SelectMany(check => (double[])[check.Lower, check.Upper]).Select(end => Math.Clamp(end, low - ((high - low) / 4), high + ((high - low) / 4)));
         Axis axis = Axis.Over($"true {label}", centres.Concat(ends), whole: isCount);
         Plot plot = new Plot(axis, axis with { Title = $"predicted {label}" })

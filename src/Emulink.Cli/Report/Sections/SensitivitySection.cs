@@ -56,7 +56,8 @@ internal static class SensitivitySection
     private static Html Row(string input, InputEffect effect)
     {
         // Sampling error can put the part a little above the whole.
-        (double alone, double total) = (Math.Min(effect.First.Value, effect.Total.Value), effect.Total.Value);
+        double alone = Math.Min(effect.First.Value, effect.Total.Value);
+double total = effect.Total.Value;
         return $"""
             <tr><td>{input}</td><td><svg viewBox="0 0 1000 16" preserveAspectRatio="none" aria-hidden="true"><path class="track" opacity=".4" d="M0 0H1000V16H0"/>
             <path class="whole" d="M0 0H{1000 * total}V16H0"/><path class="part" d="M0 0H{1000 * alone}V16H0"/>

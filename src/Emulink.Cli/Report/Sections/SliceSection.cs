@@ -61,7 +61,8 @@ internal static class SliceSection
 
     private static Axis Along(Findings findings, Slice slice)
     {
-        (Input input, double[] stops) = (slice.Input, slice.Stops);
+        Input input = slice.Input;
+double[] stops = slice.Stops;
         string title = Wording.WithUnit(input.Name, input.Unit);
         return input.IsCategory ? Axis.OfClasses(title, [.. input.Classes.Take(stops.Length)])
             : findings.Description.Distributions[input.Name].Family is "loguniform" or "lognormal" && stops[^1] >= 100 * stops[0] ? Axis.Logarithmic(title, stops[0], stops[^1])

@@ -19,7 +19,11 @@ public sealed record CalibrateOptions : ComputeOptions
 /// <summary>The inputs that agree with some observations.</summary>
 public sealed class Calibration
 {
-    internal Calibration(Table draws, IReadOnlyDictionary<string, Posterior> inputs, IReadOnlyList<string> warnings) => (Draws, Inputs, Warnings) = (draws, inputs, warnings);
+    internal Calibration(Table draws, IReadOnlyDictionary<string, Posterior> inputs, IReadOnlyList<string> warnings) {
+Draws = draws;
+Inputs = inputs;
+Warnings = warnings;
+}
 
     /// <summary>A row for each draw and a column for each input, fixed ones too, so that one can predict there.</summary>
     public Table Draws { get; }
@@ -38,8 +42,10 @@ public sealed class Posterior
     {
         double[] sorted = [.. draws.Order()];
         (Mean, Sd) = Statistics.MeanAndSd(sorted);
-        (Lower, Upper) = (Statistics.Quantile(sorted, (1 - level) / 2), Statistics.Quantile(sorted, (1 + level) / 2));
-        (RHat, EffectiveSize) = (convergence.RHat, Math.Min(convergence.EffectiveSize, draws.Length));
+        Lower = Statistics.Quantile(sorted, (1 - level) / 2);
+Upper = Statistics.Quantile(sorted, (1 + level) / 2);
+        RHat = convergence.RHat;
+EffectiveSize = Math.Min(convergence.EffectiveSize, draws.Length);
     }
 
     /// <summary>The mean of the draws. Where there are several modes, it may lie between them.</summary>

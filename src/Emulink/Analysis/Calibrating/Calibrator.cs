@@ -11,8 +11,11 @@ internal static class Calibrator
 
     public static Calibration Run(Emulator emulator, Table observations, CalibrateOptions options, Meter meter, CancellationToken cancellation)
     {
-        (Workers workers, Rng random, List<string> warnings) = (new(options.Threads, cancellation), new(options.Seed), []);
-        (InputSpace space, Misfit misfit) = (new(emulator, options.Fixed), new(emulator, observations, workers, warnings.Add));
+        Workers workers = new(options.Threads, cancellation);
+Rng random = new(options.Seed);
+List<string> warnings = [];
+        InputSpace space = new(emulator, options.Fixed);
+Misfit misfit = new(emulator, observations, workers, warnings.Add);
         (string Name, int Slot)[] unknowns = [.. space.Free.SelectMany(inlet =>
             (inlet.Input.IsCategory ? inlet.Input.Classes.Select(name => $"{inlet.Input.Name}_p_{name}") : inlet.Input.TableColumns).Select((name, k) => (name, inlet.Slot + k)))];
         int perChain = ((Math.Max(options.Draws, FewestParticles) - 1) / Tempering.Chains) + 1;
@@ -25,7 +28,9 @@ internal static class Calibrator
             workers);
         sampler.Temper(Meter.Part(meter.Advance, 0.6));
 
-        (Points all, Convergence[] convergence, int rounds) = (null!, [], 0);
+        Points all = null!;
+Convergence[] convergence = [];
+int rounds = 0;
         while (rounds == 0 || (rounds < MostRounds && convergence.Any(one => one.RHat > Settled)))
         {
             sampler.Mix();
@@ -36,7 +41,8 @@ internal static class Calibrator
         }
 
         int[] order = random.Permutation(all.Count);
-        (Points draws, Points few) = (all.At(order[..options.Draws]), all.At(order[..CheckedDraws]));
+        Points draws = all.At(order[..options.Draws]);
+Points few = all.At(order[..CheckedDraws]);
         if (unknowns.Where((_, k) => convergence[k].RHat > Doubtful).Select(unknown => unknown.Name).ToArray() is { Length: > 0 } unsettled)
             warnings.Add(FormattableString.Invariant($"The chains disagree about {Spelling.List(unsettled)} (R-hat up to {convergence.Max(one => one.RHat):F2}), so these draws cannot be trusted. Ask for more draws, fix some inputs, or check that no sd is too small."));
         if (misfit.Implausibility(few).MinBy(gap => gap.Value) is var best && best.Value > misfit.UsualCutoff)

@@ -26,7 +26,9 @@ internal readonly record struct Convergence(double RHat, double EffectiveSize)
     /// <summary>Equal values share their middle rank.</summary>
     private static double[] Scores(double[] values)
     {
-        (double[] sorted, int[] order, double[] scores) = (values[..], [.. Enumerable.Range(0, values.Length)], new double[values.Length]);
+        double[] sorted = values[..];
+int[] order = [.. Enumerable.Range(0, values.Length)];
+double[] scores = new double[values.Length];
         Array.Sort(sorted, order);
         for (int first = 0, end = 0; first < sorted.Length; first = end)
         {

@@ -19,8 +19,14 @@ public sealed record HistoryMatchOptions : ComputeOptions
 /// </summary>
 public sealed class HistoryMatch
 {
-    internal HistoryMatch(Table points, double cutoff, double share, double least, string verdict, IReadOnlyList<string> warnings) =>
-        (Points, Cutoff, ShareNotRuledOut, LeastImplausibility, Verdict, Warnings) = (points, cutoff, share, least, verdict, warnings);
+    internal HistoryMatch(Table points, double cutoff, double share, double least, string verdict, IReadOnlyList<string> warnings) {
+Points = points;
+Cutoff = cutoff;
+ShareNotRuledOut = share;
+LeastImplausibility = least;
+Verdict = verdict;
+Warnings = warnings;
+}
 
     /// <summary>The points that were tried, the most plausible first: each input, and last <c>implausibility</c>. If all were ruled out, the best that a search found comes before them.</summary>
     public Table Points { get; }

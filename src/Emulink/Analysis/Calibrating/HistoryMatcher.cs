@@ -14,8 +14,10 @@ internal static class HistoryMatcher
 
     public static HistoryMatch Run(Emulator emulator, Table observations, HistoryMatchOptions options, Meter meter, CancellationToken cancellation)
     {
-        (Rng random, List<string> warnings) = (new(options.Seed), []);
-        (InputSpace space, Misfit misfit) = (new(emulator, options.Fixed), new(emulator, observations, new(options.Threads, cancellation), warnings.Add));
+        Rng random = new(options.Seed);
+List<string> warnings = [];
+        InputSpace space = new(emulator, options.Fixed);
+Misfit misfit = new(emulator, observations, new(options.Threads, cancellation), warnings.Add);
         Trial[] Judge(double[][] rows)
         {
             rows = Array.ConvertAll(rows, row => Array.ConvertAll(row, u => Math.Clamp(u, Edge, 1 - Edge)));

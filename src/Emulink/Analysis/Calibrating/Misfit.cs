@@ -17,7 +17,9 @@ internal sealed class Misfit
 
     public Misfit(Emulator emulator, Table observations, Workers workers, Action<string> warn)
     {
-        (plan, observed, this.workers) = (emulator.Plan(Linking.Moments), ObservationTable.Read(emulator, observations, warn), workers);
+        plan = emulator.Plan(Linking.Moments);
+observed = ObservationTable.Read(emulator, observations, warn);
+this.workers = workers;
 
         // A constant says nothing about the inputs, and a wide miss of one would round the other outputs' say away.
         telling = Array.FindAll(observed, one => one.Outlet.Code.Channels.Any(channel => channel[0].Latents.Length > 0));
@@ -37,7 +39,8 @@ internal sealed class Misfit
         int[][] groups = [.. Enumerable.Range(0, points.Count).GroupBy(i => imputations[i]).Select(group => group.ToArray())];
         workers.For(groups.Length, g =>
         {
-            (int[] rows, int imputation) = (groups[g], imputations[groups[g][0]]);
+            int[] rows = groups[g];
+int imputation = imputations[groups[g][0]];
             Visit(points.At(rows), routes[imputation], (frame, quiet, i, row) =>
             {
                 double sum = 0;

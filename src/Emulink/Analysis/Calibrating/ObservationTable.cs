@@ -8,13 +8,16 @@ internal static class ObservationTable
 {
     public static Observed[] Read(Emulator emulator, Table table, Action<string> warn)
     {
-        (Dictionary<string, Quantity> all, IReadOnlyList<string> names, IReadOnlyList<string> cells) = (Quantity.All(emulator), table.Text("output"), table.Text("value"));
+        Dictionary<string, Quantity> all = Quantity.All(emulator);
+IReadOnlyList<string> names = table.Text("output");
+IReadOnlyList<string> cells = table.Text("value");
         int[] given = [.. Enumerable.Range(0, table.RowCount).Where(row => cells[row].Length > 0)];
         Guard.That(given.Length > 0, $"{table.Origin?.File ?? "The table"} has no observations. Give each a row, with its output, value and sd.");
         if (given.Length < table.RowCount)
             warn($"{Spelling.Count(table.RowCount - given.Length, "observation")} with no value cannot be used; the first is at {table.Where(Enumerable.Range(0, table.RowCount).Except(given).First())}.");
         double[] Optional(string column) => table.Has(column) ? table.Numbers(column) : Numerics.Statistics.Filled(table.RowCount, double.NaN);
-        (double[] sds, double[] discrepancies) = (Optional("sd"), Optional("discrepancy"));
+        double[] sds = Optional("sd");
+double[] discrepancies = Optional("discrepancy");
 
         Quantity QuantityAt(int row)
         {

@@ -36,7 +36,8 @@ internal sealed record Readings(int Column, double[] Values, double[] Variances,
         for (int j = 0; j < Values.Length; j++)
         {
             double weight = least / (Variances[j] + noise + LeastVariance);
-            (total, shift) = (total + weight, shift + (weight * (Values[j] - Values[0])));
+            total += weight;
+shift += weight * (Values[j] - Values[0]);
         }
 
         return (Values[0] + (shift / total), least / total);

@@ -28,7 +28,8 @@ internal sealed class ObservedField : Observed
         Matrix<double> a = Matrix<double>.Build.Dense(columns.Length, basis.Components.Length, (j, k) => basis.Components[k][columns[j].Column] / sds[j]);
         Vector<double> t = Vector<double>.Build.Dense(columns.Length, j => (columns[j].Value - basis.Mean[columns[j].Column]) / sds[j]);
         QR<double>? cut = a.RowCount > a.ColumnCount ? a.QR(QRMethod.Thin) : null;
-        (loadings, targets) = ((cut?.R ?? a).ToRowArrays(), (cut?.Q.TransposeThisAndMultiply(t) ?? t).ToArray());
+        loadings = (cut?.R ?? a).ToRowArrays();
+targets = (cut?.Q.TransposeThisAndMultiply(t) ?? t).ToArray();
     }
 
     public override int Comparisons => columns.Length;

@@ -63,7 +63,8 @@ internal sealed class Proposal
 
     private static int Likeliest(Part[] among, double[] point)
     {
-        (int best, double highest) = (0, double.MinValue);
+        int best = 0;
+double highest = double.MinValue;
         for (int k = 0; k < among.Length; k++)
         {
             double density = among[k].LogDensity(point);
@@ -76,7 +77,8 @@ internal sealed class Proposal
     /// <summary>Each point's nearest among centres that are chosen far apart, as in k-means++.</summary>
     private static int[] Seed(double[][] points, int count, Rng random)
     {
-        (int[] owners, double[] nearest) = (new int[points.Length], Statistics.Filled(points.Length, 1e100));
+        int[] owners = new int[points.Length];
+double[] nearest = Statistics.Filled(points.Length, 1e100);
         for (int k = 0; k < count; k++)
         {
             double[] centre = points[Choose(nearest, random)];
@@ -112,7 +114,10 @@ internal sealed class Proposal
         public Part(double[][] members, double share, double widening)
         {
             int axes = members[0].Length;
-            (Share, Centre, factor, logHeight) = (share, new double[axes], new double[axes][], Math.Log(share));
+            Share = share;
+Centre = new double[axes];
+factor = new double[axes][];
+logHeight = Math.Log(share);
             foreach (double[] member in members)
                 Statistics.AddScaled(Centre, 1.0 / members.Length, member);
             for (int i = 0; i < axes; i++)
@@ -162,7 +167,8 @@ internal sealed class Proposal
             double squares = 0;
             for (int i = 0; i < point.Length; i++)
             {
-                (double[] row, double left) = (factor[i], point[i] - Centre[i]);
+                double[] row = factor[i];
+double left = point[i] - Centre[i];
                 for (int j = 0; j < i; j++)
                     left -= row[j] * whitened[j];
                 squares += Statistics.Square(whitened[i] = left / row[i]);

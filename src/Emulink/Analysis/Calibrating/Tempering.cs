@@ -33,7 +33,10 @@ internal sealed class Tempering
     /// <param name="workers">The threads.</param>
     public Tempering(double[][] start, int imputations, Func<double[][], int[], double[]> logLikelihood, Rng random, Workers workers)
     {
-        (this.imputations, this.logLikelihood, this.random, this.workers) = (imputations, logLikelihood, random, workers);
+        this.imputations = imputations;
+this.logLikelihood = logLikelihood;
+this.random = random;
+this.workers = workers;
         particles = Weigh([.. start.Select(row => new Particle(Array.ConvertAll(row, Statistics.NormalQuantile), random.Below(imputations)))]);
     }
 
@@ -75,7 +78,8 @@ internal sealed class Tempering
         bool Gentle(double rise) => Weights(particles, rise) is var weights && Statistics.Square(weights.Sum()) >= 0.5 * weights.Length * Statistics.Dot(weights, weights);
         if (Gentle(1 - power))
             return 1 - power;
-        (double low, double high) = (-500, Math.Log(1 - power));
+        double low = -500;
+double high = Math.Log(1 - power);
         while (high - low > 0.02)
             (low, high) = Gentle(Math.Exp((low + high) / 2)) ? ((low + high) / 2, high) : (low, (low + high) / 2);
         return Math.Exp(high);
@@ -83,7 +87,8 @@ internal sealed class Tempering
 
     private Particle[] Resample(Particle[] chain, double rise)
     {
-        (double[] weights, Particle[] kept) = (Weights(chain, rise), new Particle[chain.Length]);
+        double[] weights = Weights(chain, rise);
+Particle[] kept = new Particle[chain.Length];
         double stride = weights.Sum() / chain.Length, left = stride * random.Uniform();
         for (int i = 0, source = 0; i < kept.Length; i++, left += stride)
         {
@@ -117,11 +122,16 @@ internal sealed class Tempering
             return Array.ConvertAll(chains[chain], particle => Propose(particle, proposals[2 * chain / Chains], own));
         }).SelectMany(chain => chain)];
         int[] inside = [.. Enumerable.Range(0, offers.Length).Where(i => double.IsFinite(offers[i].LogOdds))];
-        (double travelled, int stepsTaken) = (0, 0);
+        double travelled = 0;
+int stepsTaken = 0;
         foreach ((int i, Particle offered) in inside.Zip(inside.Length > 0 ? Weigh(Array.ConvertAll(inside, i => offers[i].To)) : []))
         {
             if (offers[i].LogOdds + (power * (offered.LogLikelihood - particles[i].LogLikelihood)) > 0)
-                (particles[i], travelled, stepsTaken) = (offered, travelled + (offers[i].Size * offers[i].Size), stepsTaken + (offers[i].IsJump ? 0 : 1));
+                {
+particles[i] = offered;
+travelled += offers[i].Size * offers[i].Size;
+stepsTaken += offers[i].IsJump ? 0 : 1;
+}
         }
 
         size = Math.Clamp(size * Math.Exp(2 * (((double)stepsTaken / Math.Max(1, offers.Count(offer => !offer.IsJump))) - GoodAcceptance)), 1e-6, 1);

@@ -15,7 +15,8 @@ internal sealed class Bounds
         List<Bound> outputs = [];
         foreach (string name in options.AtLeast.Keys.Union(options.AtMost.Keys))
         {
-            (double low, double high) = (options.AtLeast.GetValueOrDefault(name, double.NegativeInfinity), options.AtMost.GetValueOrDefault(name, double.PositiveInfinity));
+            double low = options.AtLeast.GetValueOrDefault(name, double.NegativeInfinity);
+double high = options.AtMost.GetValueOrDefault(name, double.PositiveInfinity);
             Guard.That(low <= high, $"'{name}' cannot be at least {low} and at most {high}.");
             Guard.That(options.Fixed?.Has(name) != true, $"'{name}' is both fixed and bounded. Leave out one of the two.");
             if (numbers.Contains(name))
@@ -36,7 +37,8 @@ internal sealed class Bounds
         (double low, double high) = declared.IsBounded ? (declared.Parameters[0], declared.Parameters[^1]) : (input.Low!.Value, input.High!.Value);
         (double least, double most) = ranges.GetValueOrDefault(input.Name, (low, high));
         Guard.That(least <= high && most >= low, $"The bounds on '{input.Name}' leave nothing of its range, which is {low:G6} to {high:G6}.");
-        (low, high) = (Math.Max(low, least), Math.Min(high, most));
+        low = Math.Max(low, least);
+high = Math.Min(high, most);
         return declared.Family == "loguniform" && low < high ? Distribution.LogUniform(low, high) : Distribution.Uniform(low, high);
     }
 }

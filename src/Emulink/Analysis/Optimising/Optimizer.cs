@@ -24,8 +24,13 @@ internal sealed class Optimizer
     public Optimizer(Emulator emulator, string output, OptimizeOptions options, CancellationToken cancellation)
     {
         Bounds all = new(emulator, options);
-        (this.emulator, this.options, workers, sign) = (emulator, options, new(options.Threads, cancellation), options.Maximize ? -1 : 1);
-        (space, bounds, watched) = (new(emulator, options.Fixed, all.RangeOf), all.Outputs, [Quantity.Number(emulator, output), .. all.Outputs.Select(bound => bound.Quantity)]);
+        this.emulator = emulator;
+this.options = options;
+workers = new(options.Threads, cancellation);
+sign = options.Maximize ? -1 : 1;
+        space = new(emulator, options.Fixed, all.RangeOf);
+bounds = all.Outputs;
+watched = [Quantity.Number(emulator, output), .. all.Outputs.Select(bound => bound.Quantity)];
     }
 
     public Optimum Run(Meter meter)
@@ -77,7 +82,8 @@ internal sealed class Optimizer
     {
         Plan plan = emulator.Plan(Linking.Moments);
         int[] slots = [.. watched.SelectMany(quantity => quantity.Outlet.Pooled)];
-        (Route route, bool twice) = (plan.RouteTo(slots, withSds ? slots : []), withSds && emulator.Models.Any(model => model.Surrogate.IsRandom));
+        Route route = plan.RouteTo(slots, withSds ? slots : []);
+bool twice = withSds && emulator.Models.Any(model => model.Surrogate.IsRandom);
         Outlook[] outlooks = new Outlook[rows.Length];
 
         // A generation is one batch, so it is cut up for the threads to share.
@@ -108,7 +114,8 @@ internal sealed class Optimizer
 
     private static double Place(Distribution range, double value)
     {
-        (double low, double high) = (range.Parameters[0], range.Parameters[1]);
+        double low = range.Parameters[0];
+double high = range.Parameters[1];
         value = Math.Clamp(value, low, high);
         return range.Family == "uniform" ? (value - low) / (high - low) : Math.Log(value / low) / Math.Log(high / low);
     }

@@ -38,8 +38,14 @@ public sealed record OptimizeOptions : ComputeOptions
 /// <summary>The best inputs that the emulator knows of, and where the simulators may find better.</summary>
 public sealed class Optimum
 {
-    internal Optimum(Table inputs, Prediction prediction, bool keepsBounds, double chance, Table nextRuns, IReadOnlyList<string> warnings) =>
-        (Inputs, Prediction, KeepsBounds, ChanceWithinBounds, NextRuns, Warnings) = (inputs, prediction, keepsBounds, chance, nextRuns, warnings);
+    internal Optimum(Table inputs, Prediction prediction, bool keepsBounds, double chance, Table nextRuns, IReadOnlyList<string> warnings) {
+Inputs = inputs;
+Prediction = prediction;
+KeepsBounds = keepsBounds;
+ChanceWithinBounds = chance;
+NextRuns = nextRuns;
+Warnings = warnings;
+}
 
     /// <summary>One row, with a column for each input.</summary>
     public Table Inputs { get; }

@@ -12,7 +12,10 @@ public sealed record PropagateOptions : ComputeOptions
 /// <summary>How a network's outputs vary when its inputs vary as declared.</summary>
 public sealed class Propagation
 {
-    internal Propagation(IReadOnlyDictionary<string, Variation> outputs, IReadOnlyList<string> warnings) => (Outputs, Warnings) = (outputs, warnings);
+    internal Propagation(IReadOnlyDictionary<string, Variation> outputs, IReadOnlyList<string> warnings) {
+Outputs = outputs;
+Warnings = warnings;
+}
 
     /// <summary>Each number that is predicted: an output, a field's column, or NAME_p_CLASS, which is 1 when that class comes up and otherwise 0.</summary>
     public IReadOnlyDictionary<string, Variation> Outputs { get; }
@@ -31,10 +34,13 @@ public sealed class Variation
     internal Variation(double[] draws, bool isWhole, double inputs, double noise, IReadOnlyList<(string Model, double Variance)> emulators)
     {
         Array.Sort(draws);
-        (sorted, this.isWhole, (Mean, Sd)) = (draws, isWhole, Statistics.MeanAndSd(draws));
+        sorted = draws;
+this.isWhole = isWhole;
+(Mean, Sd) = Statistics.MeanAndSd(draws);
         double total = inputs + noise + emulators.Sum(part => part.Variance);
         double Share(double part) => total > 0 ? part / total : 0;
-        (InputShare, NoiseShare) = (Share(inputs), Share(noise));
+        InputShare = Share(inputs);
+NoiseShare = Share(noise);
         EmulatorShares = new OrderedDictionary<string, double>(emulators.Select(part => KeyValuePair.Create(part.Model, Share(part.Variance))));
     }
 

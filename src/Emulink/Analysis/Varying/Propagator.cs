@@ -18,7 +18,9 @@ internal static class Propagator
 
     public static Propagation Run(Emulator emulator, PropagateOptions options, Meter meter, CancellationToken cancellation)
     {
-        (Workers workers, Rng random, Plan plugIn) = (new(options.Threads, cancellation), new(options.Seed), emulator.Plan(Linking.PlugIn));
+        Workers workers = new(options.Threads, cancellation);
+Rng random = new(options.Seed);
+Plan plugIn = emulator.Plan(Linking.PlugIn);
         int width = plugIn.InputSlots + plugIn.Outlets.Sum(outlet => outlet.Columns.Count);
         int samples = options.Samples ?? Math.Min(UsualSamples, 1 << BitOperations.Log2((ulong)(Limits.Cells / 2 / width)));
         Guard.That((long)samples * width <= Limits.Cells, $"{samples:N0} samples make {(long)samples * width:N0} numbers, and the limit is {Limits.Cells:N0}. Ask for fewer samples.");
@@ -33,7 +35,8 @@ internal static class Propagator
         Prediction prediction = emulator.Forecaster.Predict(few, new() { Seed = options.Seed, Threads = options.Threads, Draws = 200 }, cancellation);
         meter.Advance(0.3);
         Blame blame = Blame.Measure(plugIn, plugIn.Outlets, few, workers);
-        (OrderedDictionary<string, Variation> outputs, List<string> warnings) = ([], [.. Extrapolation.Warnings(emulator, prediction)]);
+        OrderedDictionary<string, Variation> outputs = [];
+List<string> warnings = [.. Extrapolation.Warnings(emulator, prediction)];
         foreach ((int o, Outlet outlet) in plugIn.Outlets.Index())
         {
             double[] shares = ModelShares(emulator, outlet, Array.ConvertAll(blame.Caused, byTarget => byTarget[o].Average()));

@@ -16,7 +16,10 @@ public sealed record SensitivityOptions : ComputeOptions
 /// <summary>Which inputs drive a network's outputs. For an output with simulator noise, it is about the average over that noise.</summary>
 public sealed class Sensitivity
 {
-    internal Sensitivity(IReadOnlyDictionary<string, IReadOnlyDictionary<string, InputEffect>> outputs, IReadOnlyList<string> warnings) => (Outputs, Warnings) = (outputs, warnings);
+    internal Sensitivity(IReadOnlyDictionary<string, IReadOnlyDictionary<string, InputEffect>> outputs, IReadOnlyList<string> warnings) {
+Outputs = outputs;
+Warnings = warnings;
+}
 
     /// <summary>By output and then by input. A whole field sums its variances over its columns, and a category over its classes' probabilities.</summary>
     public IReadOnlyDictionary<string, IReadOnlyDictionary<string, InputEffect>> Outputs { get; }
@@ -28,7 +31,11 @@ public sealed class Sensitivity
 /// <summary>What one input does to one output. The intervals allow for the emulator's error and for that of sampling.</summary>
 public sealed class InputEffect
 {
-    internal InputEffect(Estimate first, Estimate total, Table curve) => (First, Total, Curve) = (first, total, curve);
+    internal InputEffect(Estimate first, Estimate total, Table curve) {
+First = first;
+Total = total;
+Curve = curve;
+}
 
     /// <summary>The first-order Sobol index: the share of the output's variance that this input causes alone.</summary>
     public Estimate First { get; }

@@ -29,7 +29,9 @@ internal sealed class SobolStudy
 
     public SobolStudy(Emulator emulator, SensitivityOptions options)
     {
-        (this.emulator, this.options, plan) = (emulator, options, emulator.Plan(Linking.Moments));
+        this.emulator = emulator;
+this.options = options;
+plan = emulator.Plan(Linking.Moments);
         quantities = [.. (options.Outputs.Count > 0 ? options.Outputs : emulator.Targets).Distinct().Select(name => Quantity.Find(emulator, name))];
         stops = [.. emulator.Inputs.Select(StopsOf)];
         int[] shuffle = new Rng(options.Seed).Branch(-1).Permutation(plan.Imputations);
@@ -64,7 +66,9 @@ internal sealed class SobolStudy
     /// <summary>With <paramref name="count"/> base points for each network.</summary>
     private Sensitivity Measure(int count, Workers workers, Action<double> advance)
     {
-        (Rng random, int inputs, int networks) = (new(options.Seed), stops.Length, imputations.Length);
+        Rng random = new(options.Seed);
+int inputs = stops.Length;
+int networks = imputations.Length;
         Guard.That((long)count * (plan.InputSlots + (2 * inputs)) <= Limits.Cells, $"{(long)count * networks:N0} samples of so many inputs are too many to hold. Ask for fewer samples.");
         Sobol sobol = new(2 * inputs);
         double[][] shared = sobol.Points(count / 2, random.Branch(-2));
@@ -83,7 +87,8 @@ internal sealed class SobolStudy
         List<string> warnings = [.. Extrapolation.Warnings(emulator, Typical(random.Branch(-3)), options, workers.Cancellation)];
         foreach ((int q, Quantity quantity) in quantities.Index())
         {
-            (SobolSums[] own, SobolSums[] common) = (Array.ConvertAll(sums, pair => pair.Own[q]), Array.ConvertAll(sums, pair => pair.Shared[q]));
+            SobolSums[] own = Array.ConvertAll(sums, pair => pair.Own[q]);
+SobolSums[] common = Array.ConvertAll(sums, pair => pair.Shared[q]);
             outputs[quantity.Name] = new OrderedDictionary<string, InputEffect>(emulator.Inputs.Select((input, k) => KeyValuePair.Create(
                 input.Name, new InputEffect(Index(own, common, one => one.First[k]), Index(own, common, one => one.Total[k]), Curve(quantity, k, own, common)))));
             if (own.All(one => one.Variance == 0))

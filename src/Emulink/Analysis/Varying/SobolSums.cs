@@ -24,9 +24,11 @@ internal sealed record SobolSums(double Variance, double[] First, double[] Total
     public static SobolSums[] Measure(Quantity[] quantities, Func<double[][], double[][][]> evaluate, double[][] design, double[][] stops)
     {
         int inputs = stops.Length, count = design[0].Length, group = Math.Max(count / 32, 2);
-        (double[][] a, double[][] b) = (design[..inputs], design[inputs..]);
+        double[][] a = design[..inputs];
+double[][] b = design[inputs..];
         double[][][] Parts(double[][][] values) => [.. quantities.Zip(values, PartsOf)];
-        (double[][][] atA, double[][][] atB) = (Parts(evaluate(a)), Parts(evaluate(b)));
+        double[][][] atA = Parts(evaluate(a));
+double[][][] atB = Parts(evaluate(b));
         (double Mean, double Sd)[][] spreads = [.. atA.Zip(atB, (left, right) => left.Zip(right, (x, y) => Statistics.MeanAndSd([.. x, .. y])).ToArray())];
         SobolSums[] sums = Array.ConvertAll(spreads, parts => new SobolSums(parts.Sum(part => part.Sd * part.Sd), new double[inputs], new double[inputs], new double[inputs][][]));
         for (int k = 0; k < inputs; k++)

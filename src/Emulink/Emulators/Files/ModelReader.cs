@@ -52,11 +52,14 @@ internal static class ModelReader
 
     private static InputCode ReadInput(Entry entry)
     {
-        (string[] classes, string[] columns) = (Distinct(entry["classes"], Limits.Classes), Distinct(entry["columns"], Limits.Columns));
+        string[] classes = Distinct(entry["classes"], Limits.Classes);
+string[] columns = Distinct(entry["columns"], Limits.Columns);
         Input input = new(entry["name"].Text) { IsCategory = classes.Length > 0, Classes = classes, Columns = classes.Length > 0 ? [] : columns, Unit = entry["unit"].OptionalText };
         FieldBasis? basis = input.IsField ? ReadBasis(entry["basis"], columns.Length) : null;
         int width = basis?.Components.Length ?? Math.Max(classes.Length, 1);
-        (double[] range, double[] least, double[] most) = (entry["range"].Numbers(), entry["least"].Numbers(width), entry["most"].Numbers(width));
+        double[] range = entry["range"].Numbers();
+double[] least = entry["least"].Numbers(width);
+double[] most = entry["most"].Numbers(width);
         if (range is not ([] or [_, _]) || (range is [var from, var to] && from > to) || least.Zip(most).Any(ends => ends.First > ends.Second))
             throw entry.Fault("has a range that runs backwards");
         return new(range is [var low, var high] ? input.Within(low, high) : input, entry["low"].Numbers(width), entry["span"].Within(1e-300, double.MaxValue), least, most, basis);
@@ -70,7 +73,8 @@ internal static class ModelReader
 
     private static Node ReadNode(Entry entry, List<Node> earlier, double[][] columns, int features)
     {
-        (Node[] parents, int[] own) = (entry["parents"].List(parent => parent.Of(earlier)), entry["features"].List(feature => feature.Integer(0, features - 1)));
+        Node[] parents = entry["parents"].List(parent => parent.Of(earlier));
+int[] own = entry["features"].List(feature => feature.Integer(0, features - 1));
         double[] values = entry["values"].Of(columns);
         int axes = parents.Length + own.Length, neighbours = entry["neighbours"].Integer(0, 1000), depth = 0;
         double[] Column(Entry position) => position.Of(columns) is var column && column.Length == values.Length ? column : throw position.Fault("names a column of the wrong length");

@@ -26,7 +26,8 @@ internal static class AutoFitter
     public static ChannelFit Fit(Target target, Job job, int siblings)
     {
         Sites sites = target.Sites;
-        (double n, int axes) = (sites.Count, sites.Inputs.Length);
+        double n = sites.Count;
+int axes = sites.Inputs.Length;
         double work = siblings * (sites.Recipe(job.Options, default, Nugget).Neighbours > 0 ? n * 500 * (axes + 30) : n * n * ((n / 6) + axes + 20));
         KernelKind[] kernels = job.Options.Kernel is { } only ? [only] : [KernelKind.Matern52, KernelKind.SquaredExponential, KernelKind.Matern32];
         bool deep = work <= MostDeepWork && axes <= 12 && n <= Sites.MostDenseDeep && siblings <= 8;

@@ -63,7 +63,10 @@ internal sealed record Candidate(string Name, Readout[] Imputations, double[] Le
     private static (double[] Mean, double[] Variance) Pool(SmoothResponse response, (double[] Mean, double[] Variance)[] latents)
     {
         int count = latents[0].Mean.Length;
-        (double[] mean, double[] variance, double[] means, double[] variances) = (new double[count], new double[count], new double[latents.Length], new double[latents.Length]);
+        double[] mean = new double[count];
+double[] variance = new double[count];
+double[] means = new double[latents.Length];
+double[] variances = new double[latents.Length];
         for (int i = 0; i < count; i++)
         {
             for (int k = 0; k < latents.Length; k++)

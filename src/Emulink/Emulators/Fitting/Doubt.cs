@@ -32,7 +32,8 @@ internal static class Doubt
     /// <summary>For each candidate, the mean of its variance and its squared distance from the candidates' median.</summary>
     private static double[] Straying((double[] Mean, double[] Variance)[] predictions)
     {
-        (double[] sums, double[] sorted) = (new double[predictions.Length], new double[predictions.Length]);
+        double[] sums = new double[predictions.Length];
+double[] sorted = new double[predictions.Length];
         for (int i = 0, count = predictions[0].Mean.Length; i < count; i++)
         {
             for (int c = 0; c < sorted.Length; c++)

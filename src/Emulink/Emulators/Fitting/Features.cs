@@ -26,7 +26,8 @@ internal static class Features
         double[][] columns = Points.Columns(runs, input);
         FieldBasis? basis = input.IsField ? Basis(input, Transpose(columns), sent, workers, warn) : null;
         columns = basis is null ? columns : Project(basis, columns);
-        (double[] least, double[] most) = (Array.ConvertAll(columns, column => column.Min()), Array.ConvertAll(columns, column => column.Max()));
+        double[] least = Array.ConvertAll(columns, column => column.Min());
+double[] most = Array.ConvertAll(columns, column => column.Max());
         double[] low = Array.ConvertAll(least, value => Math.Min(value, input.Low ?? value));
         double span = most.Select((value, k) => Math.Max(value, input.High ?? value) - low[k]).DefaultIfEmpty().Max();
         return new(input, low, span > 0 ? span : 1, least, most, basis);

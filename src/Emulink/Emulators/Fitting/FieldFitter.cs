@@ -31,7 +31,8 @@ internal static class FieldFitter
                 return all.Truncated(first, known);
             for (int k = 0; k < tried.Length; k++)
             {
-                (left, error) = (left - tried[k].Variance, error + Math.Min(tried[k].Error, tried[k].Variance));
+                left -= tried[k].Variance;
+error += Math.Min(tried[k].Error, tried[k].Variance);
                 if (left < Math.Max(0.05 * error, 1e-10 * whole))
                     return all.Truncated(first + k + 1, known);
             }

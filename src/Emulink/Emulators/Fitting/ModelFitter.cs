@@ -67,7 +67,8 @@ internal sealed class ModelFitter
 
     private (OutputRuns, Sites) Prepare(OutputRuns runs, int index, bool isFold)
     {
-        (string name, int failed) = (runs.Output.Name, model.Runs.RowCount - runs.Rows.Length);
+        string name = runs.Output.Name;
+int failed = model.Runs.RowCount - runs.Rows.Length;
         Sites sites = outputs.Take(index).FirstOrDefault(other => other.Runs.Rows.AsSpan().SequenceEqual(runs.Rows)).Sites ?? Sites.Of(features, codes, runs.Rows);
         Guard.That(sites.Count >= (isFold ? 1 : FewestPoints), $"{Source(model)}: model '{model.Name}' needs runs at {FewestPoints} or more different points to emulate '{name}', and has {sites.Count}. Add runs; about ten for each input is a good start.");
         if (failed > 0)

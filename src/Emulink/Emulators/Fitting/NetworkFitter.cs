@@ -17,7 +17,8 @@ internal static class NetworkFitter
             int[] longestFirst = [.. Enumerable.Range(0, ready.Length).OrderByDescending(k => fitters[k].Work)];
             workers.For(ready.Length, i =>
             {
-                (ModelFitter fitter, int m) = (fitters[longestFirst[i]], ready[longestFirst[i]]);
+                ModelFitter fitter = fitters[longestFirst[i]];
+int m = ready[longestFirst[i]];
                 fits[m] = fitter.Fit(Meter.Part(advance, share * fitter.Work), warm(m) ? fits[m] : null);
             });
             waiting.RemoveAll(ready.Contains);

@@ -21,7 +21,8 @@ internal static class Stacking
     public static ChannelFit Mix(Candidate[] candidates, Target target, int imputations, Workers workers)
     {
         double unit = Statistics.MeanAndSd(target.Values).Sd;
-        (double[][] misses, double[] errors) = (new double[candidates.Length][], new double[candidates.Length]);
+        double[][] misses = new double[candidates.Length][];
+double[] errors = new double[candidates.Length];
         double[] doubts = target.CheckValues is null ? Doubt.Of(candidates, target.Sites, workers) : [];
         workers.For(candidates.Length, c =>
         {
@@ -63,9 +64,13 @@ internal static class Stacking
     /// <summary>Halfway between the mean CRPS, which a few hard runs decide, and the geometric mean of the misses, which all the runs do.</summary>
     private static double Error(double[] misses, double[] sds)
     {
-        (double crps, double logarithms) = (0, 0);
+        double crps = 0;
+double logarithms = 0;
         for (int i = 0; i < misses.Length; i++)
-            (crps, logarithms) = (crps + Scoring.Crps(misses[i], sds[i]), logarithms + Math.Log(Math.Abs(misses[i]) + sds[i] + 1e-15));
+            {
+crps += Scoring.Crps(misses[i], sds[i]);
+logarithms += Math.Log(Math.Abs(misses[i]) + sds[i] + 1e-15);
+}
         return Math.Sqrt(((crps / misses.Length) + 1e-15) * Math.Exp(logarithms / misses.Length));
     }
 
