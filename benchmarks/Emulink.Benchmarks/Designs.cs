@@ -11,25 +11,47 @@ internal static class Designs
         foreach (Study study in ((Study[])[Study.River, Study.Reactor]).Where(study => arguments.Wants(study.Name)))
         {
             double budget = 20 * study.Network.Models.Sum(model => model.Cost);
-int seeds = arguments.Number("--seeds", 5);
-            await ReportAsync(study, "the same cost for each model", seeds, seed => EqualCostAsync(study.Network, budget, new() { Seed = seed }));
-            await ReportAsync(study, $"`--budget {budget}`", seeds, seed => study.Network.DesignAsync(new() { Budget = budget, Seed = seed }));
+            int seeds = arguments.Number("--seeds", 5);
+            await ReportAsync(study, "the same cost for each model", seeds, seed =>
+                EqualCostAsync(study.Network, budget, new() { Seed = seed })
+            );
+            await ReportAsync(study, $"`--budget {budget}`", seeds, seed =>
+                study.Network.DesignAsync(new() { Budget = budget, Seed = seed })
+            );
         }
     }
 
-    public static void Begin() => Header("network", "design", "seeds", "median NRMSE", "worst", "runs by model, first seed", "seconds");
+    public static void Begin() =>
+        Header("network", "design", "seeds", "median NRMSE", "worst", "runs by model, first seed", "seconds");
 
     /// <summary>Prints one row, and returns the last output's error for each seed.</summary>
-    public static async Task<double[]> ReportAsync(Study study, string name, int seeds, Func<int, Task<DesignResult>> design)
+    public static async Task<double[]> ReportAsync(
+        Study study,
+        string name,
+        int seeds,
+        Func<int, Task<DesignResult>> design
+    )
     {
         var results = await RepeatAsync(seeds, design);
         double[][] errors = Array.ConvertAll(results, result => study.Errors(result.Result.Emulator));
-        string Each(Func<IEnumerable<double>, double> summary) => string.Join(" / ", errors[0].Select((_, o) => Percent(summary(errors.Select(seed => seed[o])))));
-        Row(study.Name, name, seeds, Each(Figures.Median), Each(Enumerable.Max), string.Join(", ", results[0].Result.Status.Models.Select(model => model.Runs)), Short(results.Select(result => result.Seconds).Median()));
+        string Each(Func<IEnumerable<double>, double> summary) =>
+            string.Join(" / ", errors[0].Select((_, o) => Percent(summary(errors.Select(seed => seed[o])))));
+        Row(
+            study.Name,
+            name,
+            seeds,
+            Each(Figures.Median),
+            Each(Enumerable.Max),
+            string.Join(", ", results[0].Result.Status.Models.Select(model => model.Runs)),
+            Short(results.Select(result => result.Seconds).Median())
+        );
         return Array.ConvertAll(errors, seed => seed[^1]);
     }
 
-    /// <summary>Each criterion on each model of the four networks, as an error beside that of a maximin hypercube of the same size.</summary>
+    /// <summary>
+    /// Each criterion on each model of the four networks, as an error beside that of a maximin hypercube of the same
+    /// size.
+    /// </summary>
     public static async Task CriteriaAsync(Arguments arguments)
     {
         Criterion[] criteria = Enum.GetValues<Criterion>();
@@ -37,18 +59,41 @@ int seeds = arguments.Number("--seeds", 5);
         List<double[]> all = [];
         foreach (Study study in (Study[])[Study.Chain, Study.Hedging, Study.River, Study.Reactor])
         {
-            foreach (Model model in study.Network.Models.Where(model => model.Name is "f2" or "f3" or "vega" or "delta" or "storm" or "damage" or "reaction").Select(model => model with { Uses = [] }))
+            foreach (
+                Model model in study
+                    .Network.Models.Where(model =>
+                        model.Name is "f2" or "f3" or "vega" or "delta" or "storm" or "damage" or "reaction"
+                    )
+                    .Select(model => model with { Uses = [] })
+            )
             {
                 int axes = model.Inputs.Count;
-int seeds = arguments.Number("--seeds", 5);
+                int seeds = arguments.Number("--seeds", 5);
                 Table Run(double[][] unit) => study.Run(model, unit);
-                Table test = Run(Scenarios.LatinHypercube(2000, axes, new(77)));
-int runs = 10 + (10 * axes);
+                Table test = Run(InputSampler.LatinHypercube(2000, axes, new(77)));
+                int runs = 10 + (10 * axes);
                 double Error(Emulator emulator) => emulator.Validate(test).Outputs.Values.Single().Nrmse!.Value;
-                double plain = Enumerable.Range(1, seeds).Select(seed => Error(Emulator.Fit(new Network(model with { Runs = Run(Design.Spacing.Maximin(runs, axes, new(seed))) }), new() { Seed = seed }))).GeometricMean();
+                double plain = Enumerable
+                    .Range(1, seeds)
+                    .Select(seed =>
+                        Error(
+                            Emulator.Fit(
+                                new Network(model with { Runs = Run(Design.Spacing.Maximin(runs, axes, new(seed))) }),
+                                new() { Seed = seed }
+                            )
+                        )
+                    )
+                    .GeometricMean();
                 all.Add(new double[criteria.Length]);
                 for (int c = 0; c < criteria.Length; c++)
-                    all[^1][c] = (await RepeatAsync(seeds, seed => new Network(model).DesignAsync(new() { Runs = runs, Seed = seed, Criterion = criteria[c] }))).Select(result => Error(result.Result.Emulator)).GeometricMean() / plain;
+                    all[^1][c] = (await RepeatAsync(seeds, seed => new Network(model).DesignAsync(
+                                    new()
+                                    {
+                                        Runs = runs,
+                                        Seed = seed,
+                                        Criterion = criteria[c],
+                                    }
+                                ))).Select(result => Error(result.Result.Emulator)).GeometricMean() / plain;
                 Row([$"{model.Name} ({runs})", .. all[^1].Select(ratio => $"{ratio:F2}")]);
             }
         }
@@ -56,7 +101,10 @@ int runs = 10 + (10 * axes);
         Row(["**mean**", .. criteria.Select((_, c) => $"**{all.Select(ratios => ratios[c]).GeometricMean():F2}**")]);
     }
 
-    private static async Task<(DesignResult Result, double Seconds)[]> RepeatAsync(int seeds, Func<int, Task<DesignResult>> design)
+    private static async Task<(DesignResult Result, double Seconds)[]> RepeatAsync(
+        int seeds,
+        Func<int, Task<DesignResult>> design
+    )
     {
         List<(DesignResult, double)> results = [];
         for (int seed = 1; seed <= seeds; seed++)
@@ -74,7 +122,12 @@ int runs = 10 + (10 * axes);
         List<Model> models = [];
         foreach (Model model in network.Models)
         {
-            DesignResult alone = await new Network(model).DesignAsync(options with { Runs = (int)(budget / network.Models.Count / model.Cost) });
+            DesignResult alone = await new Network(model).DesignAsync(
+                options with
+                {
+                    Runs = (int)(budget / network.Models.Count / model.Cost),
+                }
+            );
             models.Add(model with { Runs = alone.Emulator.Models[0].Model.Runs });
         }
 

@@ -13,7 +13,8 @@ internal static class Figures
     /// <summary>A share as a percentage with three significant digits.</summary>
     public static string Percent(double share) => Short(100 * share) + "%";
 
-    public static string Short(double value) => value.ToString($"F{(value > 0 ? Math.Clamp(2 - (int)Math.Floor(Math.Log10(value)), 0, 8) : 0)}", null);
+    public static string Short(double value) =>
+        value.ToString($"F{(value > 0 ? Math.Clamp(2 - (int)Math.Floor(Math.Log10(value)), 0, 8) : 0)}", null);
 
     public static void Header(params object[] cells)
     {
@@ -36,7 +37,7 @@ internal static class Figures
         double Round(double seconds)
         {
             long start = Stopwatch.GetTimestamp();
-int calls = 0;
+            int calls = 0;
             for (; Stopwatch.GetElapsedTime(start).TotalSeconds < seconds; calls++)
                 work();
             return Stopwatch.GetElapsedTime(start).TotalSeconds / calls;

@@ -1,13 +1,16 @@
 using System.Runtime.CompilerServices;
+using Emulink.GaussianProcesses;
 using Emulink.Kernels;
 using Emulink.Numerics;
-using Emulink.Processes;
 using MathNet.Numerics.LinearAlgebra;
 using static Emulink.Benchmarks.Figures;
 
 namespace Emulink.Benchmarks;
 
-/// <summary>One log-likelihood on one core, beside Math.Exp with MathNet's Cholesky; and the hot loops beside the core's multiply-add peak.</summary>
+/// <summary>
+/// One log-likelihood on one core, beside Math.Exp with MathNet's Cholesky; and the hot loops beside the core's
+/// multiply-add peak.
+/// </summary>
 internal static class Likelihood
 {
     /// <summary>The multiplications in one exp. Its additions go to other units.</summary>
@@ -17,30 +20,61 @@ internal static class Likelihood
     {
         int width = arguments.Number("--width", Lanes.BestWidth);
         Kernel kernel = Kernel.Of(KernelKind.SquaredExponential, width);
-        double peak = width == 512 ? Peak<Lanes512>() : width == 256 ? Peak<Lanes256>() : Peak<Lanes128>();
-        Console.WriteLine($"Vectors of {width} bits; one core's measured peak is {peak / 1e9:F1} billion multiply-adds a second.");
-        Header("runs, inputs", "log-likelihood, µs", "MathNet, µs", "times faster", "kernel, share of peak", "Cholesky", "batched solve");
+        double peak =
+            width == 512 ? Peak<Lanes512>()
+            : width == 256 ? Peak<Lanes256>()
+            : Peak<Lanes128>();
+        Console.WriteLine(
+            $"Vectors of {width} bits; one core's measured peak is {peak / 1e9:F1} billion multiply-adds a second."
+        );
+        Header(
+            "runs, inputs",
+            "log-likelihood, µs",
+            "MathNet, µs",
+            "times faster",
+            "kernel, share of peak",
+            "Cholesky",
+            "batched solve"
+        );
         foreach ((int n, int d) in new[] { (20, 2), (100, 6), (200, 8), (500, 8) })
         {
-            double[][] x = Scenarios.LatinHypercube(n, d, new(1));
-            double[] y = Array.ConvertAll(x[0], Math.Sin), at = new double[d];
-            Evidence evidence = new(new(KernelKind.SquaredExponential, [.. Enumerable.Range(0, d)], 1e-6) { UnitScale = true }, x, y, null, Workers.Serial, kernel);
+            double[][] x = InputSampler.LatinHypercube(n, d, new(1));
+            double[] y = Array.ConvertAll(x[0], Math.Sin),
+                at = new double[d];
+            MarginalPosterior evidence = new(
+                new(KernelKind.SquaredExponential, [.. Enumerable.Range(0, d)], 1e-6) { UnitSignalVariance = true },
+                x,
+                y,
+                null,
+                Workers.Serial,
+                kernel
+            );
             double ours = PerCall(() => evidence.Value(at));
-double theirs = PerCall(() => Plain(x, y));
-            if (Math.Abs((evidence.Fit / Plain(x, y)) - 1) > 1e-6)
+            double theirs = PerCall(() => Plain(x, y));
+            if (Math.Abs((evidence.LogLikelihood / Plain(x, y)) - 1) > 1e-6)
                 throw new InvalidOperationException("The two log-likelihoods differ.");
 
             Cholesky factor = kernel.Algebra.NewCholesky();
-Panels rows = new(Moments.TileRows, n);
+            Panels rows = new(Moments.TileRows, n);
             double fill = PerCall(() => kernel.Fill(evidence.Points, evidence.Points, factor.Matrix));
-            double cholesky = PerCall(() =>
-            {
-                kernel.Fill(evidence.Points, evidence.Points, factor.Matrix);
-                factor.Factor(evidence.Diagonal);
-            }) - fill;
-            double solve = PerCall(() => factor.Forward(rows)), pairs = n * (n + 1) / 2.0;
+            double cholesky =
+                PerCall(() =>
+                {
+                    kernel.Fill(evidence.Points, evidence.Points, factor.Matrix);
+                    factor.Factor(evidence.Diagonal);
+                }) - fill;
+            double solve = PerCall(() => factor.Forward(rows)),
+                pairs = n * (n + 1) / 2.0;
             string Share(double operations, double seconds) => $"{100 * operations / seconds / peak:F0}%";
-            Row($"{n}, {d}", Short(1e6 * ours), Short(1e6 * theirs), Short(theirs / ours), Share(pairs * (d + ExpOperations), fill), Share(pairs * n / 3, cholesky), Share(pairs * Moments.TileRows, solve));
+            Row(
+                $"{n}, {d}",
+                Short(1e6 * ours),
+                Short(1e6 * theirs),
+                Short(theirs / ours),
+                Share(pairs * (d + ExpOperations), fill),
+                Share(pairs * n / 3, cholesky),
+                Share(pairs * Moments.TileRows, solve)
+            );
         }
     }
 
@@ -72,21 +106,33 @@ Panels rows = new(Moments.TileRows, n);
     private static double Spin<T>(int rounds, double seed)
         where T : unmanaged, ILanes<T>
     {
-        T k = T.All(seed), a = k + k, b = a + k, c = b + k, d = c + k, e = d + k, f = e + k, g = f + k, h = g + k, i = h + k, j = i + k, l = j + k, m = l + k;
+        T k = T.All(seed),
+            a = k + k,
+            b = a + k,
+            c = b + k,
+            d = c + k,
+            e = d + k,
+            f = e + k,
+            g = f + k,
+            h = g + k,
+            i = h + k,
+            j = i + k,
+            l = j + k,
+            m = l + k;
         for (int round = 0; round < rounds; round++)
         {
             a = T.MultiplyAdd(k, k, a);
-b = T.MultiplyAdd(k, k, b);
-c = T.MultiplyAdd(k, k, c);
-d = T.MultiplyAdd(k, k, d);
+            b = T.MultiplyAdd(k, k, b);
+            c = T.MultiplyAdd(k, k, c);
+            d = T.MultiplyAdd(k, k, d);
             e = T.MultiplyAdd(k, k, e);
-f = T.MultiplyAdd(k, k, f);
-g = T.MultiplyAdd(k, k, g);
-h = T.MultiplyAdd(k, k, h);
+            f = T.MultiplyAdd(k, k, f);
+            g = T.MultiplyAdd(k, k, g);
+            h = T.MultiplyAdd(k, k, h);
             i = T.MultiplyAdd(k, k, i);
-j = T.MultiplyAdd(k, k, j);
-l = T.MultiplyAdd(k, k, l);
-m = T.MultiplyAdd(k, k, m);
+            j = T.MultiplyAdd(k, k, j);
+            l = T.MultiplyAdd(k, k, l);
+            m = T.MultiplyAdd(k, k, m);
         }
 
         return T.Sum(a + b + c + d + e + f + g + h + i + j + l + m);

@@ -6,12 +6,19 @@ namespace Emulink.Benchmarks;
 /// <summary>dgpsi, in a Python that the user has installed it in. It works only while Emulink does not.</summary>
 internal sealed class Peer(string python) : IDisposable
 {
-    private readonly Process process = Process.Start(new ProcessStartInfo(python, [Path.Combine(AppContext.BaseDirectory, "peer.py")]) { RedirectStandardInput = true, RedirectStandardOutput = true })!;
+    private readonly Process process = Process.Start(
+        new ProcessStartInfo(python, [Path.Combine(AppContext.BaseDirectory, "peer.py")])
+        {
+            RedirectStandardInput = true,
+            RedirectStandardOutput = true,
+        }
+    )!;
 
     public Dictionary<string, double> Ask(object request)
     {
         process.StandardInput.WriteLine(JsonSerializer.Serialize(request));
-        string answer = process.StandardOutput.ReadLine() ?? throw new InputException($"{python} gave no answer. Check that it can import dgpsi.");
+        string answer = process.StandardOutput.ReadLine()
+            ?? throw new InputException($"{python} gave no answer. Check that it can import dgpsi.");
 
         // Its idle threads spin for a moment before they sleep.
         Thread.Sleep(500);

@@ -20,7 +20,10 @@ using Emulink.Benchmarks;
 
 if (Array.Find(benchmarks, benchmark => benchmark.Name == args.FirstOrDefault()).Run is not { } run)
 {
-    Console.Error.WriteLine("Name a benchmark:\n" + string.Join('\n', benchmarks.Select(benchmark => $"  {benchmark.Name} {benchmark.Usage}")));
+    Console.Error.WriteLine(
+        "Name a benchmark:\n"
+            + string.Join('\n', benchmarks.Select(benchmark => $"  {benchmark.Name} {benchmark.Usage}"))
+    );
     return 2;
 }
 
@@ -35,8 +38,9 @@ catch (InputException error)
     return 2;
 }
 
-static Func<Arguments, Task> Sync(Action<Arguments> run) => arguments =>
-{
-    run(arguments);
-    return Task.CompletedTask;
-};
+static Func<Arguments, Task> Sync(Action<Arguments> run) =>
+    arguments =>
+    {
+        run(arguments);
+        return Task.CompletedTask;
+    };

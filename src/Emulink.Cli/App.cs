@@ -3,27 +3,33 @@ using System.CommandLine.Help;
 
 namespace Emulink.Cli;
 
-/// <summary>Finds the command that is asked for, runs it, and turns whatever goes wrong into one message and an exit code.</summary>
+/// <summary>
+/// Finds the command that is asked for, runs it, and turns whatever goes wrong into one message and an exit code.
+/// </summary>
 internal static class App
 {
-    private const int Done = 0, Failed = 1, BadInput = 2;
+    private const int Done = 0,
+        Failed = 1,
+        BadInput = 2;
 
-    public static Command Root { get; } = Describe(
-        new FitCommand(),
-        new PredictCommand(),
-        new SampleCommand(),
-        new ValidateCommand(),
-        new DescribeCommand(),
-        new ReportCommand(),
-        new DesignCommand(),
-        new SuggestCommand(),
-        new PropagateCommand(),
-        new SensitivityCommand(),
-        new CalibrateCommand(),
-        new OptimizeCommand(),
-        new ServeCommand(),
-        new ExampleCommand(),
-        new SimulateCommand());
+    public static Command Root { get; } =
+        Describe(
+            new FitCommand(),
+            new PredictCommand(),
+            new SampleCommand(),
+            new ValidateCommand(),
+            new DescribeCommand(),
+            new ReportCommand(),
+            new DesignCommand(),
+            new SuggestCommand(),
+            new PropagateCommand(),
+            new SensitivityCommand(),
+            new CalibrateCommand(),
+            new OptimizeCommand(),
+            new ServeCommand(),
+            new ExampleCommand(),
+            new SimulateCommand()
+        );
 
     public static int Run(string[] args, Terminal terminal, CancellationToken cancellation)
     {
@@ -55,19 +61,32 @@ internal static class App
         }
     }
 
-    private static (int Code, string Message) Explain(Exception error) => error switch
-    {
-        InputException => (BadInput, error.Message),
-        UnauthorizedAccessException or FileNotFoundException or DirectoryNotFoundException or PathTooLongException =>
-            (BadInput, $"{error.Message} Check the name and its permissions."),
-        IOException => (Failed, error.Message),
-        OutOfMemoryException => (Failed, "The memory ran out. Use fewer runs, draws or imputations, or a larger machine."),
-        _ => (Failed, $"This is a fault in Emulink {CommandLine.Version}. Please report it, with the lines below.\n{error}"),
-    };
+    private static (int Code, string Message) Explain(Exception error) =>
+        error switch
+        {
+            InputException => (BadInput, error.Message),
+            UnauthorizedAccessException
+            or FileNotFoundException
+            or DirectoryNotFoundException
+            or PathTooLongException => (BadInput, $"{error.Message} Check the name and its permissions."),
+            IOException => (Failed, error.Message),
+            OutOfMemoryException => (
+                Failed,
+                "The memory ran out. Use fewer runs, draws or imputations, or a larger machine."
+            ),
+            _ => (
+                Failed,
+                $"This is a fault in Emulink {CommandLine.Version}. Please report it, with the lines below.\n{error}"
+            ),
+        };
 
     private static Command Describe(params Verb[] verbs)
     {
-        Command root = new("emulink", "Fits fast emulators to the runs of slow simulators, and links them so that uncertainty flows through the whole network.")
+        Command root = new(
+            "emulink",
+            "Fits fast emulators to the runs of slow simulators, and links them so that uncertainty flows "
+                + "through the whole network."
+        )
         {
             new HelpOption("--help", "-h", "-?") { Description = "Show this help." },
             CommandLine.VersionOption,

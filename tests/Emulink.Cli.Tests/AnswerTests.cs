@@ -12,13 +12,19 @@ public sealed class AnswerTests : CommandTest
     [Fact]
     public void Propagate_gives_moments_quantiles_chances_and_shares()
     {
-        JsonElement y = Succeed("propagate ~/m.emulink --above Y=4 --above y=5 --below y=1 --quantiles 0.5 --samples 8192 --json").At("outputs", "y");
+        JsonElement y = Succeed(
+                "propagate ~/m.emulink --above Y=4 --above y=5 --below y=1 --quantiles 0.5 --samples 8192 --json"
+            )
+            .At("outputs", "y");
         Assert.Equal(3, y.GetProperty("mean").GetDouble(), 0.01);
         Assert.Equal(2 * Math.Sqrt((1 / 6.0) + 0.25), y.GetProperty("sd").GetDouble(), 0.01);
         Assert.Equal(3, y.GetProperty("quantiles").GetProperty("0.5").GetDouble(), 0.02);
         Assert.Equal(0.25, y.GetProperty("above").GetProperty("4").GetDouble(), 0.005);
         Assert.Equal(1 / 16.0, y.GetProperty("below").GetProperty("1").GetDouble(), 0.005);
-        Assert.Equal(["first", "second", "third"], y.GetProperty("shares").GetProperty("emulators").EnumerateObject().Select(model => model.Name));
+        Assert.Equal(
+            ["first", "second", "third"],
+            y.GetProperty("shares").GetProperty("emulators").EnumerateObject().Select(model => model.Name)
+        );
 
         string text = Succeed("propagate ~/m.emulink --above y=4 --samples 8192").Output;
         Assert.Matches(@"The chance that y is above 4 is 2[45]", text);
@@ -32,7 +38,11 @@ public sealed class AnswerTests : CommandTest
         Assert.Equal(["y", "side"], outcome.At("outputs").EnumerateObject().Select(output => output.Name));
         Assert.Equal(0.2, outcome.At("outputs", "y", "x", "first").GetDouble(), 0.02);
         Assert.Equal(0.6, outcome.At("outputs", "y", "soil", "total").GetDouble(), 0.02);
-        Assert.InRange(0.6, outcome.At("outputs", "y", "soil", "totalInterval")[0].GetDouble(), outcome.At("outputs", "y", "soil", "totalInterval")[1].GetDouble());
+        Assert.InRange(
+            0.6,
+            outcome.At("outputs", "y", "soil", "totalInterval")[0].GetDouble(),
+            outcome.At("outputs", "y", "soil", "totalInterval")[1].GetDouble()
+        );
         Assert.Equal("clay", outcome.At("outputs", "y", "soil", "curve")[0].GetProperty("value").GetString());
         Assert.Equal(4, outcome.At("outputs", "y", "soil", "curve")[0].GetProperty("y_mean").GetDouble(), 0.03);
 
@@ -45,7 +55,9 @@ public sealed class AnswerTests : CommandTest
     public void Calibrate_reads_a_spreadsheets_file_and_writes_draws_at_which_one_can_predict()
     {
         Write("seen.csv", "Output;Value;SD\r\nU;0,9;0,03\r\nside;high;\r\n");
-        Outcome outcome = Succeed("calibrate ~/m.emulink ~/seen.csv --fix z=0.1 --fix soil=sand --discrepancy u=0.04 -o ~/draws.csv");
+        Outcome outcome = Succeed(
+            "calibrate ~/m.emulink ~/seen.csv --fix z=0.1 --fix soil=sand --discrepancy u=0.04 -o ~/draws.csv"
+        );
         Table draws = Read("draws.csv");
         Assert.Equal(["x", "z", "soil"], draws.Names);
         Assert.Equal((4000, 0.1), (draws.RowCount, Assert.Single(draws["z"].Distinct())));
@@ -63,7 +75,10 @@ public sealed class AnswerTests : CommandTest
     public void History_matching_gives_the_share_and_says_when_nothing_fits_even_if_quiet()
     {
         Write("seen.csv", "output,value,sd\nu,0.5,0.05\n");
-        Outcome outcome = Succeed("calibrate ~/m.emulink ~/seen.csv --history-match --fix z=0 --fix soil=sand --cutoff 2 --samples 1024 --json");
+        Outcome outcome = Succeed(
+            "calibrate ~/m.emulink ~/seen.csv --history-match --fix z=0 --fix soil=sand --cutoff 2 "
+                + "--samples 1024 --json"
+        );
         Assert.Equal(0.2, outcome.At("notRuledOut").GetDouble(), 0.003);
 
         Write("seen.csv", "output,value,sd\nu,9,0.05\n");
@@ -75,7 +90,9 @@ public sealed class AnswerTests : CommandTest
     [Fact]
     public void Optimize_keeps_bounds_and_suggests_runs()
     {
-        Outcome outcome = Succeed("optimize ~/m.emulink --maximize y --at-most u=2.5 --at-most z=0.75 --fix x=0.9 --count 3 --json");
+        Outcome outcome = Succeed(
+            "optimize ~/m.emulink --maximize y --at-most u=2.5 --at-most z=0.75 --fix x=0.9 --count 3 --json"
+        );
         Assert.Equal("clay", outcome.At("inputs", "soil").GetString());
         Assert.Equal(0.6, outcome.At("inputs", "z").GetDouble(), 0.005);
         Assert.Equal(5, outcome.At("outputs", "y", "mean").GetDouble(), 0.005);
@@ -113,13 +130,27 @@ public sealed class AnswerTests : CommandTest
     private static Emulator Fit()
     {
         Table runs = Waves(40).With("soil", Enumerable.Range(0, 40).Select(i => i % 2 == 0 ? "clay" : "sand"));
-        runs = runs.With("u", runs["x"].Select((x, i) => x + runs["z"][i] + (1 - (i % 2)))).With("side", runs["x"].Select(x => x > 0.4 ? "high" : "low"));
+        runs = runs.With("u", runs["x"].Select((x, i) => x + runs["z"][i] + (1 - (i % 2))))
+            .With("side", runs["x"].Select(x => x > 0.4 ? "high" : "low"));
         double[] u = [.. Enumerable.Range(0, 10).Select(i => i / 3.0)];
         return Emulator.Fit(
             new Network(
-                new Model("first", [new("x", 0, 1), new("z", 0, 1), new("soil") { IsCategory = true }], ["u"]) { Runs = runs },
-                new Model("second", ["u"], ["y"]) { Runs = new Table().With("u", u).With("y", u.Select(value => 2 * value)) },
-                new Model("third", [new("x", 0, 1)], [new("side", OutputKind.Category)]) { Runs = runs }),
-            new() { Kind = EmulatorKind.Gp, Iterations = 40, Imputations = 2 });
+                new Model("first", [new("x", 0, 1), new("z", 0, 1), new("soil") { IsCategory = true }], ["u"])
+                {
+                    Runs = runs,
+                },
+                new Model("second", ["u"], ["y"])
+                {
+                    Runs = new Table().With("u", u).With("y", u.Select(value => 2 * value)),
+                },
+                new Model("third", [new("x", 0, 1)], [new("side", OutputKind.Category)]) { Runs = runs }
+            ),
+            new()
+            {
+                Kind = EmulatorKind.Gp,
+                Iterations = 40,
+                Imputations = 2,
+            }
+        );
     }
 }

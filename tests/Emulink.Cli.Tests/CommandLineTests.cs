@@ -5,7 +5,15 @@ public sealed class CommandLineTests : CommandTest
     [Fact]
     public void Every_listed_command_has_help_with_an_example()
     {
-        string[] names = [.. Succeed("").Lines.SkipWhile(line => line != "Commands:").Skip(1).TakeWhile(line => line.Length > 0).Where(line => line[2] != ' ').Select(line => line.Split(' ')[2])];
+        string[] names =
+        [
+            .. Succeed("")
+                .Lines.SkipWhile(line => line != "Commands:")
+                .Skip(1)
+                .TakeWhile(line => line.Length > 0)
+                .Where(line => line[2] != ' ')
+                .Select(line => line.Split(' ')[2]),
+        ];
         Assert.Contains("predict", names);
         Assert.All(names, name => Assert.Contains($"Examples:\n  emulink {name} ", Succeed($"{name} --help").Output));
     }
@@ -53,7 +61,8 @@ public sealed class CommandLineTests : CommandTest
     {
         Table runs = Waves(12);
         Write("runs.csv", new Table().With("[red]x[/]", runs["x"]).With("z\u001b[2J", runs["z"]).With("=y", runs["y"]));
-        string summary = Succeed("fit ~/runs.csv --outputs =y --emulator gp -o ~/m.emulink").Errors, page = Succeed("describe ~/m.emulink").Output;
+        string summary = Succeed("fit ~/runs.csv --outputs =y --emulator gp -o ~/m.emulink").Errors,
+            page = Succeed("describe ~/m.emulink").Output;
         Assert.All([summary, page], text => Assert.Contains("[red]x[/]", text));
         Assert.DoesNotContain('\u001b', summary + page);
         Assert.Contains(",'=y_mean", Succeed("predict ~/m.emulink ~/runs.csv").Lines[0]);

@@ -14,7 +14,11 @@ public sealed class DesignTests : DesignTest
         ExpectRuns(10);
         Assert.StartsWith(own, File.ReadAllText(PathOf("wave.csv")));
         Assert.Equal(10, outcome.At("models", "wave", "runs").GetInt32());
-        Assert.Equal(Math.Sin(1.2), Emulator.Load(PathOf("m.emulink")).Predict(new Table().With("x", [0.4]))["y"].Mean[0], 0.01);
+        Assert.Equal(
+            Math.Sin(1.2),
+            Emulator.Load(PathOf("m.emulink")).Predict(new Table().With("x", [0.4]))["y"].Mean[0],
+            0.01
+        );
     }
 
     [Fact]
@@ -52,7 +56,11 @@ public sealed class DesignTests : DesignTest
         Declare("flood 40");
         Succeed($"{Design} --runs 3");
         ExpectRuns(3);
-        Assert.InRange(new DirectoryInfo(Folder).EnumerateFiles("*", SearchOption.AllDirectories).Sum(file => file.Length), 0, 1 << 20);
+        Assert.InRange(
+            new DirectoryInfo(Folder).EnumerateFiles("*", SearchOption.AllDirectories).Sum(file => file.Length),
+            0,
+            1 << 20
+        );
     }
 
     [Fact]
@@ -109,8 +117,15 @@ public sealed class DesignTests : DesignTest
         Succeed("example chain ~/");
         JsonElement runs = Succeed("suggest ~/network.yaml --count 3 --emulator gp --json").Json;
         Assert.Equal(3, runs.GetArrayLength());
-        Dictionary<string, string> inputs = new() { ["f1"] = "x", ["f2"] = "u", ["f3"] = "w" };
-        Assert.All(runs.EnumerateArray(), run => Assert.InRange(run.GetProperty(inputs[run.GetProperty("model").GetString()!]).GetDouble(), 0, 1));
+        Dictionary<string, string> inputs = new()
+        {
+            ["f1"] = "x",
+            ["f2"] = "u",
+            ["f3"] = "w",
+        };
+        Assert.All(runs.EnumerateArray(), run =>
+            Assert.InRange(run.GetProperty(inputs[run.GetProperty("model").GetString()!]).GetDouble(), 0, 1)
+        );
         Assert.Equal("u", Succeed("suggest ~/network.yaml --model f2 --emulator gp").Lines[0]);
     }
 }

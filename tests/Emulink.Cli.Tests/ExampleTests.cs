@@ -9,11 +9,16 @@ public sealed class ExampleTests : CommandTest
     {
         Outcome first = Succeed("example hedging ~/demo --run");
         Assert.All(["predicted ps", "NRMSE"], part => Assert.Contains(part, first.Output));
-        Assert.InRange(Succeed("validate ~/demo/hedging.emulink ~/demo/test.csv --json").At("outputs", "ps", "nrmse").GetDouble(), 0, 0.065);
+        Assert.InRange(
+            Succeed("validate ~/demo/hedging.emulink ~/demo/test.csv --json").At("outputs", "ps", "nrmse").GetDouble(),
+            0,
+            0.065
+        );
     }
 
     [Fact]
-    public void That_command_can_be_repeated() => Assert.Equal(Succeed("example beam ~/demo --run").Output, Succeed("example beam ~/demo --run").Output);
+    public void That_command_can_be_repeated() =>
+        Assert.Equal(Succeed("example beam ~/demo --run").Output, Succeed("example beam ~/demo --run").Output);
 
     [Fact]
     public void Wetland_links_all_four_kinds()
@@ -24,7 +29,9 @@ public sealed class ExampleTests : CommandTest
         Assert.InRange(scores.At("outputs", "depth", "nrmse").GetDouble(), 0, 0.01);
         Assert.InRange(scores.At("outputs", "state", "accuracy").GetDouble(), 0.9, 1);
         Assert.InRange(scores.At("outputs", "state", "brier").GetDouble(), 0, 0.15);
-        Assert.All(["nests", "hay"], name => Assert.InRange(scores.At("outputs", name, "coverage95").GetDouble(), 0.85, 1));
+        Assert.All(["nests", "hay"], name =>
+            Assert.InRange(scores.At("outputs", name, "coverage95").GetDouble(), 0.85, 1)
+        );
     }
 
     [Theory]

@@ -13,7 +13,11 @@ public sealed class FitTests : CommandTest
         Assert.Empty(fit.Output);
         Assert.Contains("from 30 runs", fit.Errors);
         Assert.Contains("Driven by", fit.Errors);
-        Assert.InRange(Emulator.Load(PathOf("m.emulink")).Validate(Waves(100, first: 50)).Outputs["y"].Nrmse!.Value, 0, 0.005);
+        Assert.InRange(
+            Emulator.Load(PathOf("m.emulink")).Validate(Waves(100, first: 50)).Outputs["y"].Nrmse!.Value,
+            0,
+            0.005
+        );
     }
 
     [Fact]
@@ -26,11 +30,31 @@ public sealed class FitTests : CommandTest
     [Fact]
     public void Options_override_the_network_file()
     {
-        Write("network.yaml", "models:\n  wave: {runs: runs.csv, inputs: [x, z], outputs: [y], emulator: {kind: gp, kernel: matern32, neighbours: 9}}");
-        Succeed("fit ~/network.yaml -o ~/m.emulink --emulator dgp --layers 3 --widths 2,1 --iterations 20 --imputations 3 --restarts 2 --nugget 1e-5 --solver dense --seed 7 --fix-parameters");
+        Write(
+            "network.yaml",
+            "models:\n  wave: {runs: runs.csv, inputs: [x, z], outputs: [y], emulator: {kind: gp, kernel: "
+                + "matern32, neighbours: 9}}"
+        );
+        Succeed(
+            "fit ~/network.yaml -o ~/m.emulink --emulator dgp --layers 3 --widths 2,1 --iterations 20 "
+                + "--imputations 3 --restarts 2 --nugget 1e-5 --solver dense --seed 7 --fix-parameters"
+        );
         FitOptions used = Emulator.Load(PathOf("m.emulink")).Describe().Models[0].Model.Options;
         Assert.Equal([2, 1], used.Widths);
-        Assert.Equal((EmulatorKind.Dgp, 3, 20, 3, 2, 1e-5, SolverKind.Dense, 7, true), (used.Kind, used.Layers, used.Iterations, used.Imputations, used.Restarts, used.Nugget, used.Solver, used.Seed, used.FixParameters));
+        Assert.Equal(
+            (EmulatorKind.Dgp, 3, 20, 3, 2, 1e-5, SolverKind.Dense, 7, true),
+            (
+                used.Kind,
+                used.Layers,
+                used.Iterations,
+                used.Imputations,
+                used.Restarts,
+                used.Nugget,
+                used.Solver,
+                used.Seed,
+                used.FixParameters
+            )
+        );
         Assert.Equal((KernelKind.Matern32, 9), (used.Kernel, used.Neighbours));
     }
 
@@ -38,7 +62,13 @@ public sealed class FitTests : CommandTest
     public void Two_files_are_matched_by_row_and_a_whole_header_is_not_split()
     {
         Table runs = Waves(20);
-        Write("in.csv", new Table().With("id", Enumerable.Range(1, 20).Select(i => $"run{i}")).With("x", runs["x"]).With("z", runs["z"]));
+        Write(
+            "in.csv",
+            new Table()
+                .With("id", Enumerable.Range(1, 20).Select(i => $"run{i}"))
+                .With("x", runs["x"])
+                .With("z", runs["z"])
+        );
         Write("out.csv", new Table().With("Vmax,lv", runs["y"]).With("W", runs["x"].Select(x => x * x)));
         Outcome fit = Succeed("fit ~/in.csv ~/out.csv --outputs Vmax,lv --outputs w --emulator gp -o ~/m.emulink");
         Emulator emulator = Emulator.Load(PathOf("m.emulink"));
@@ -53,7 +83,10 @@ public sealed class FitTests : CommandTest
         Table runs = Waves(20);
         Write("in.csv", runs.Select(["x", "z"]));
         Write("out.csv", runs.Select(["y"]).With("twice", runs["y"].Select(y => 2 * y)));
-        Assert.Contains("left out of the inputs: 'twice'", Succeed("fit ~/in.csv ~/out.csv --outputs y --emulator gp -o ~/m.emulink").Errors);
+        Assert.Contains(
+            "left out of the inputs: 'twice'",
+            Succeed("fit ~/in.csv ~/out.csv --outputs y --emulator gp -o ~/m.emulink").Errors
+        );
         Assert.Equal(["x", "z"], Emulator.Load(PathOf("m.emulink")).Inputs.Select(input => input.Name));
     }
 
@@ -61,19 +94,33 @@ public sealed class FitTests : CommandTest
     public void Flags_declare_every_kind_of_output_and_category_inputs()
     {
         Table runs = Waves(24);
-        Write("kinds.csv", runs
-            .With("soil", runs["z"].Select(z => z > 0.5 ? "clay" : "sand"))
-            .With("n", runs["y"].Select(y => Math.Round(5 * y)))
-            .With("state", runs["x"].Select(x => x > 0.5 ? "wet" : "dry"))
-            .With("h1", runs["x"].Select(Math.Exp)).With("h2", runs["x"].Select(Math.Cos)));
-        Outcome fit = Succeed("fit ~/kinds.csv --outputs Y --noisy y --count n --family poisson --category state --field level=h* --category-inputs soil --emulator gp -o ~/m.emulink --json");
+        Write(
+            "kinds.csv",
+            runs.With("soil", runs["z"].Select(z => z > 0.5 ? "clay" : "sand"))
+                .With("n", runs["y"].Select(y => Math.Round(5 * y)))
+                .With("state", runs["x"].Select(x => x > 0.5 ? "wet" : "dry"))
+                .With("h1", runs["x"].Select(Math.Exp))
+                .With("h2", runs["x"].Select(Math.Cos))
+        );
+        Outcome fit = Succeed(
+            "fit ~/kinds.csv --outputs Y --noisy y --count n --family poisson --category state --field "
+                + "level=h* --category-inputs soil --emulator gp -o ~/m.emulink --json"
+        );
 
         JsonElement outputs = fit.At("models", "kinds", "outputs");
-        Assert.Equal(["Y noisy", "n count", "state category", "level field"], outputs.EnumerateObject().Select(output => $"{output.Name} {output.Value.GetProperty("type")}"));
-        Assert.Equal(["x number", "z number", "soil category"], fit.At("inputs").EnumerateObject().Select(input => $"{input.Name} {input.Value.GetProperty("type")}"));
+        Assert.Equal(
+            ["Y noisy", "n count", "state category", "level field"],
+            outputs.EnumerateObject().Select(output => $"{output.Name} {output.Value.GetProperty("type")}")
+        );
+        Assert.Equal(
+            ["x number", "z number", "soil category"],
+            fit.At("inputs").EnumerateObject().Select(input => $"{input.Name} {input.Value.GetProperty("type")}")
+        );
         Assert.Equal(CountFamily.Poisson, Emulator.Load(PathOf("m.emulink")).Outputs[1].Family);
         string[] columns = Succeed("predict ~/m.emulink ~/kinds.csv").Lines[0].Split(',');
-        Assert.All(["Y_noise_sd", "n_upper", "state_class", "state_p_wet", "h2_mean"], name => Assert.Contains(name, columns));
+        Assert.All(["Y_noise_sd", "n_upper", "state_class", "state_p_wet", "h2_mean"], name =>
+            Assert.Contains(name, columns)
+        );
     }
 
     [Fact]
@@ -82,15 +129,28 @@ public sealed class FitTests : CommandTest
         FitWaves();
         File.Delete(PathOf("runs.csv"));
         Table corners = Waves(20);
-        Write("gap.csv", new Table().With("a", corners["x"].Select(x => 2 * x)).With("b", corners["z"].Select(z => 2 * z)).With("gap", corners["x"].Zip(corners["z"], (x, z) => 2 * (x - z))));
-        Write("network.yaml", """
+        Write(
+            "gap.csv",
+            new Table()
+                .With("a", corners["x"].Select(x => 2 * x))
+                .With("b", corners["z"].Select(z => 2 * z))
+                .With("gap", corners["x"].Zip(corners["z"], (x, z) => 2 * (x - z)))
+        );
+        Write(
+            "network.yaml",
+            """
             models:
               wave: {fitted: m.emulink, uses: [{x: x1, y: a}, {x: x2, y: b}]}
               gap: {runs: gap.csv, inputs: [a, b], outputs: [gap]}
-            """);
+            """
+        );
         Succeed("fit ~/network.yaml --emulator gp -o ~/both.emulink");
         Write("points.csv", "x1,x2,z\n0.5,0.1,0.6\n");
-        Assert.Equal(Wave(0.5, 0.6) - Wave(0.1, 0.6), Succeed("predict ~/both.emulink ~/points.csv").ToTable()["gap_mean"][0], 0.01);
+        Assert.Equal(
+            Wave(0.5, 0.6) - Wave(0.1, 0.6),
+            Succeed("predict ~/both.emulink ~/points.csv").ToTable()["gap_mean"][0],
+            0.01
+        );
         Refuse("fit ~/network.yaml -o ~/m.emulink", "would replace");
     }
 

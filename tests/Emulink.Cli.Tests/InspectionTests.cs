@@ -12,8 +12,12 @@ public sealed class InspectionTests : CommandTest
     {
         Write("test.csv", Waves(50, first: 100));
         Table all = Succeed("predict ~/m.emulink ~/test.csv").ToTable();
-        double rmse = Math.Sqrt(all["y"].Zip(all["y_mean"], (truth, mean) => (truth - mean) * (truth - mean)).Average());
-        int inside = Enumerable.Range(0, 50).Count(i => all["y_lower"][i] <= all["y"][i] && all["y"][i] <= all["y_upper"][i]);
+        double rmse = Math.Sqrt(
+            all["y"].Zip(all["y_mean"], (truth, mean) => (truth - mean) * (truth - mean)).Average()
+        );
+        int inside = Enumerable
+            .Range(0, 50)
+            .Count(i => all["y_lower"][i] <= all["y"][i] && all["y"][i] <= all["y_upper"][i]);
 
         JsonElement score = Succeed("validate ~/m.emulink ~/test.csv --json").At("outputs", "y");
         Assert.Equal(50, score.GetProperty("points").GetInt32());
@@ -30,7 +34,9 @@ public sealed class InspectionTests : CommandTest
         Write("test.csv", test.With("y", test["y"].Select((y, row) => row == 6 ? y + 5 : y)));
         string[] lines = Succeed("validate ~/m.emulink ~/test.csv").Lines;
         Assert.Contains("test.csv, line 8 ", lines[Array.IndexOf(lines, "The worst runs of y:") + 2]);
-        Assert.Contains(lines[^3..], line => line.StartsWith("The emulator cannot be trusted", StringComparison.Ordinal));
+        Assert.Contains(lines[^3..], line =>
+            line.StartsWith("The emulator cannot be trusted", StringComparison.Ordinal)
+        );
     }
 
     [Fact]

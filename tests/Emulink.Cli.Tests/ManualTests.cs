@@ -27,32 +27,56 @@ public partial class ManualTests : CommandTest
     [Fact]
     public void Each_command_of_the_references_works_on_files_of_those_names()
     {
-        Table runs = Waves(24), ground = new Table().With("depth", runs["x"].Select(x => 6 * x)).With("soil", runs["z"].Select(z => z < 0.5 ? "clay" : "sand"));
-        ground = ground.With("u", runs["x"].Select(x => x * x)).With("yield", runs["x"].Zip(runs["z"], (x, z) => Math.Sin(2 * x) + (z < 0.5 ? 1 : 0))).With("cost", runs["x"].Select(x => 20 + (30 * x)));
+        Table runs = Waves(24),
+            ground = new Table()
+                .With("depth", runs["x"].Select(x => 6 * x))
+                .With("soil", runs["z"].Select(z => z < 0.5 ? "clay" : "sand"));
+        ground = ground
+            .With("u", runs["x"].Select(x => x * x))
+            .With("yield", runs["x"].Zip(runs["z"], (x, z) => Math.Sin(2 * x) + (z < 0.5 ? 1 : 0)))
+            .With("cost", runs["x"].Select(x => 20 + (30 * x)));
         double[] u = [.. Enumerable.Range(0, 48).Select(i => i / 47.0)];
         Write("ground.csv", ground);
         Write("wave.csv", new Table().With("u", u).With("y", u.Select(x => TestSimulator.Smooth(x))));
-        Write("network.yaml", $$$"""
+        Write(
+            "network.yaml",
+            $$$"""
             emulator: gp
             models:
               ground: {runs: ground.csv, inputs: {depth: {}, soil: {type: category}}, outputs: [u, yield, cost]}
-              wave: {runs: wave.csv, inputs: [u], outputs: [y], simulator: {command: {{{TestSimulator.Command(["smooth", "{u}"])}}} }}
-            """);
+              wave: {runs: wave.csv, inputs: [u], outputs: [y], simulator: {command: {{{TestSimulator.Command([
+                "smooth",
+                "{u}",
+            ])}}} }}
+            """
+        );
         Write("runs.csv", runs.With("z", runs["x"].Select(x => x * x)));
         Write("inputs.csv", new Table().With("depth", runs["x"]).With("wind", runs["z"]));
-        Write("outputs.csv", new Table().With("catch", runs["y"]).With("level_1", runs["x"]).With("level_2", runs["y"]));
+        Write(
+            "outputs.csv",
+            new Table().With("catch", runs["y"]).With("level_1", runs["x"]).With("level_2", runs["y"])
+        );
         Write("points.csv", ground.Select(["depth", "soil"]));
         Write("test.csv", ground);
         Write("observed.csv", "output,value,sd\nyield,1.84,0.05\n");
         Succeed("fit ~/network.yaml -o ~/whole.emulink");
 
-        string[] lines = [.. ((string[])["README.md", "docs/commands.md", "docs/simulators.md"]).SelectMany(Blocks).SelectMany(Commands)];
+        string[] lines =
+        [
+            .. ((string[])["README.md", "docs/commands.md", "docs/simulators.md"])
+                .SelectMany(Blocks)
+                .SelectMany(Commands),
+        ];
         Assert.InRange(lines.Length, 20, 100);
         foreach (string line in lines)
         {
             // A cluster, a server and the examples have tests of their own, so here they need only be spelt right.
             File.Copy(PathOf("whole.emulink"), PathOf("m.emulink"), overwrite: true);
-            if (line.Contains("slurm") || line.StartsWith("serve", StringComparison.Ordinal) || line.StartsWith("example", StringComparison.Ordinal))
+            if (
+                line.Contains("slurm")
+                || line.StartsWith("serve", StringComparison.Ordinal)
+                || line.StartsWith("example", StringComparison.Ordinal)
+            )
                 Assert.Empty(CommandLine.Parse(App.Root, line.Split(' ')).Errors);
             else
                 Launch(line);
@@ -66,38 +90,90 @@ public partial class ManualTests : CommandTest
     [InlineData("docs/tables.md")]
     public void A_page_of_CSharp_compiles_and_runs(string page)
     {
-        string code = string.Concat(Blocks(page).Where(block => block.Groups["language"].Value == "csharp").Select(block => block.Groups["text"].Value));
+        string code = string.Concat(
+            Blocks(page)
+                .Where(block => block.Groups["language"].Value == "csharp")
+                .Select(block => block.Groups["text"].Value)
+        );
         CSharpCompilation compilation = CSharpCompilation.Create(
             "Page",
-            [CSharpSyntaxTree.ParseText("global using System; global using System.Collections.Generic; global using System.Linq; global using Emulink; global using Emulink.IO;"), CSharpSyntaxTree.ParseText(code)],
-            ((string)AppContext.GetData("TRUSTED_PLATFORM_ASSEMBLIES")!).Split(Path.PathSeparator).Select(path => MetadataReference.CreateFromFile(path)));
-        string program = Path.Combine(AppContext.BaseDirectory, $"{Path.GetFileNameWithoutExtension(page)}.page.dll"), tool = Path.ChangeExtension(typeof(App).Assembly.Location, null);
-        Assert.DoesNotContain(compilation.Emit(program).Diagnostics, diagnostic => diagnostic.Severity >= DiagnosticSeverity.Warning);
+            [
+                CSharpSyntaxTree.ParseText(
+                    "global using System; global using System.Collections.Generic; global using "
+                        + "System.Linq; global using Emulink; global using Emulink.IO;"
+                ),
+                CSharpSyntaxTree.ParseText(code),
+            ],
+            ((string)AppContext.GetData("TRUSTED_PLATFORM_ASSEMBLIES")!)
+                .Split(Path.PathSeparator)
+                .Select(path => MetadataReference.CreateFromFile(path))
+        );
+        string program = Path.Combine(AppContext.BaseDirectory, $"{Path.GetFileNameWithoutExtension(page)}.page.dll"),
+            tool = Path.ChangeExtension(typeof(App).Assembly.Location, null);
+        Assert.DoesNotContain(compilation.Emit(program).Diagnostics, diagnostic =>
+            diagnostic.Severity >= DiagnosticSeverity.Warning
+        );
 
         Write("runs.csv", Waves(20));
-        using Child child = new(["exec", "--runtimeconfig", $"{tool}.runtimeconfig.json", "--depsfile", $"{tool}.deps.json", program], Folder, []);
+        using Child child = new(
+            ["exec", "--runtimeconfig", $"{tool}.runtimeconfig.json", "--depsfile", $"{tool}.deps.json", program],
+            Folder,
+            []
+        );
         child.Finish().Succeeded();
     }
 
     [Fact]
     public void Every_link_leads_to_a_file_and_a_heading()
     {
-        string[] pages = [Path.Combine(Repository.Root, "README.md"), .. Directory.GetFiles(Path.Combine(Repository.Root, "docs"), "*.md")];
-        Assert.All(pages.SelectMany(page => Link().Matches(File.ReadAllText(page)).Select(link => (Page: page, File: link.Groups[1].Value, Heading: link.Groups[2].Value))), link =>
-        {
-            string target = link.File.Length == 0 ? link.Page : Path.Combine(Path.GetDirectoryName(link.Page)!, link.File);
-            Assert.True(Path.Exists(target));
-            if (link.Heading.Length > 0)
-                Assert.Contains(link.Heading, File.ReadLines(target).Where(line => line.StartsWith('#')).Select(line => string.Concat(line.TrimStart('#', ' ').ToLowerInvariant().Replace(' ', '-').Where(c => c == '-' || char.IsLetterOrDigit(c)))));
-        });
+        string[] pages =
+        [
+            Path.Combine(Repository.Root, "README.md"),
+            .. Directory.GetFiles(Path.Combine(Repository.Root, "docs"), "*.md"),
+        ];
+        Assert.All(
+            pages.SelectMany(page =>
+                Link()
+                    .Matches(File.ReadAllText(page))
+                    .Select(link => (Page: page, File: link.Groups[1].Value, Heading: link.Groups[2].Value))
+            ),
+            link =>
+            {
+                string target =
+                    link.File.Length == 0 ? link.Page : Path.Combine(Path.GetDirectoryName(link.Page)!, link.File);
+                Assert.True(Path.Exists(target));
+                if (link.Heading.Length > 0)
+                    Assert.Contains(
+                        link.Heading,
+                        File.ReadLines(target)
+                            .Where(line => line.StartsWith('#'))
+                            .Select(line =>
+                                string.Concat(
+                                    line.TrimStart('#', ' ')
+                                        .ToLowerInvariant()
+                                        .Replace(' ', '-')
+                                        .Where(c => c == '-' || char.IsLetterOrDigit(c))
+                                )
+                            )
+                    );
+            }
+        );
     }
 
-    private static IEnumerable<Match> Blocks(string page) => Block().Matches(File.ReadAllText(Path.Combine(Repository.Root, page)));
+    private static IEnumerable<Match> Blocks(string page) =>
+        Block().Matches(File.ReadAllText(Path.Combine(Repository.Root, page)));
 
     private static IEnumerable<string> Commands(Match block) =>
-        block.Groups["text"].Value.Split('\n').Where(line => line.StartsWith("emulink ", StringComparison.Ordinal)).Select(line => line["emulink ".Length..].Split(" #")[0].Replace("\"", ""));
+        block
+            .Groups["text"]
+            .Value.Split('\n')
+            .Where(line => line.StartsWith("emulink ", StringComparison.Ordinal))
+            .Select(line => line["emulink ".Length..].Split(" #")[0].Replace("\"", ""));
 
-    [GeneratedRegex(@"(?: as `(?<file>[\w.]+)`:\n\n)?^```(?<language>\w*)\n(?<text>.*?)^```", RegexOptions.Singleline | RegexOptions.Multiline)]
+    [GeneratedRegex(
+        @"(?: as `(?<file>[\w.]+)`:\n\n)?^```(?<language>\w*)\n(?<text>.*?)^```",
+        RegexOptions.Singleline | RegexOptions.Multiline
+    )]
     private static partial Regex Block();
 
     [GeneratedRegex(@"\]\((?!https?:)([^)#]*)#?([^)]*)\)")]

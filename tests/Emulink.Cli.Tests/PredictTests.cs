@@ -13,7 +13,8 @@ public sealed class PredictTests : CommandTest
         Write("points.csv", points);
         Outcome outcome = Succeed("predict ~/m.emulink ~/points.csv");
 
-        Table expected = Emulator.Load(PathOf("m.emulink")).Predict(points).ToTable(), actual = outcome.ToTable();
+        Table expected = Emulator.Load(PathOf("m.emulink")).Predict(points).ToTable(),
+            actual = outcome.ToTable();
         Assert.Equal(["x", "z", "y", "y_mean", "y_sd", "y_lower", "y_upper"], actual.Names);
         Assert.All(expected.Names, name => Assert.Equal(expected[name], actual[name]));
         Assert.Equal(points["x"], actual["x"]);
@@ -23,8 +24,13 @@ public sealed class PredictTests : CommandTest
     [Fact]
     public void Points_outside_the_runs_are_counted_over_all_blocks_in_one_warning()
     {
-        Write("points.csv", "x,z\n" + string.Concat(Enumerable.Range(0, 10_000).Select(i => i % 1000 == 0 ? "7,0.5\n" : "0.5,0.5\n")));
-        string warning = Assert.Single(Succeed("predict ~/m.emulink ~/points.csv --quiet").Errors.TrimEnd().Split('\n'));
+        Write(
+            "points.csv",
+            "x,z\n" + string.Concat(Enumerable.Range(0, 10_000).Select(i => i % 1000 == 0 ? "7,0.5\n" : "0.5,0.5\n"))
+        );
+        string warning = Assert.Single(
+            Succeed("predict ~/m.emulink ~/points.csv --quiet").Errors.TrimEnd().Split('\n')
+        );
         Assert.StartsWith("warning: Model 'runs': 10 of 10,000 points", warning);
     }
 
@@ -64,8 +70,14 @@ public sealed class PredictTests : CommandTest
         Write("points.csv", "id;x;z\n" + string.Concat(Enumerable.Repeat("007;0,25;0,5\n", 5000)));
         JsonElement rows = Succeed("predict ~/m.emulink ~/points.csv --json").Json;
         Assert.Equal(5000, rows.GetArrayLength());
-        Assert.Equal(("007", 0.25), (rows[4999].GetProperty("id").GetString(), rows[4999].GetProperty("x").GetDouble()));
-        Assert.Equal(Succeed("predict ~/m.emulink ~/points.csv").ToTable()["y_sd"][0], rows[0].GetProperty("y_sd").GetDouble());
+        Assert.Equal(
+            ("007", 0.25),
+            (rows[4999].GetProperty("id").GetString(), rows[4999].GetProperty("x").GetDouble())
+        );
+        Assert.Equal(
+            Succeed("predict ~/m.emulink ~/points.csv").ToTable()["y_sd"][0],
+            rows[0].GetProperty("y_sd").GetDouble()
+        );
     }
 
     [Fact]

@@ -64,7 +64,10 @@ public sealed class ProcessTests : CommandTest
     [Fact]
     public void Two_million_points_stream_through_a_small_heap()
     {
-        using Child predict = Start("predict m.emulink - --threads 2 -o out.csv --mean-only", ("DOTNET_GCHeapHardLimit", "0x2000000"));
+        using Child predict = Start(
+            "predict m.emulink - --threads 2 -o out.csv --mean-only",
+            ("DOTNET_GCHeapHardLimit", "0x2000000")
+        );
         Feed(predict, blocks: 200);
         predict.Finish().Succeeded();
         Assert.Equal(2_000_001, File.ReadLines(PathOf("out.csv")).Count());

@@ -55,7 +55,9 @@ public sealed class ResumeTests : DesignTest
         Assert.Equal(1, outcome.Code);
         Assert.Contains("the same command goes on", outcome.Errors);
         Assert.Empty(Rows);
-        Assert.All(Directory.GetFiles(Folder, "*.pid"), file => Assert.True(SpinWait.SpinUntil(() => HasEnded(file), TimeSpan.FromSeconds(10))));
+        Assert.All(Directory.GetFiles(Folder, "*.pid"), file =>
+            Assert.True(SpinWait.SpinUntil(() => HasEnded(file), TimeSpan.FromSeconds(10)))
+        );
     }
 
     [SlurmFact]
@@ -69,8 +71,14 @@ public sealed class ResumeTests : DesignTest
             design.Process.Kill();
         }
 
-        double[] submitted = [.. Directory.GetFiles(PathOf("wave.csv.runs"), "pending.json", SearchOption.AllDirectories)
-            .Select(file => System.Text.Json.JsonElement.Parse(File.ReadAllText(file)).GetProperty("x").GetDouble())];
+        double[] submitted =
+        [
+            .. Directory
+                .GetFiles(PathOf("wave.csv.runs"), "pending.json", SearchOption.AllDirectories)
+                .Select(file =>
+                    System.Text.Json.JsonElement.Parse(File.ReadAllText(file)).GetProperty("x").GetDouble()
+                ),
+        ];
         Write("go", "");
 
         // Jobs that are under way keep their old command, so only a run that is made anew can fail.
@@ -89,7 +97,8 @@ public sealed class ResumeTests : DesignTest
         try
         {
             using Process process = Process.GetProcessById(int.Parse(id, CultureInfo.InvariantCulture));
-            return OperatingSystem.IsLinux() && File.ReadAllText($"/proc/{id}/stat").Contains(") Z ", StringComparison.Ordinal);
+            return OperatingSystem.IsLinux()
+                && File.ReadAllText($"/proc/{id}/stat").Contains(") Z ", StringComparison.Ordinal);
         }
         catch (Exception error) when (error is ArgumentException or IOException)
         {

@@ -29,9 +29,13 @@ switch (args)
     case ["hang"]:
         return Hang();
 
-    // Starts a child that hangs, and names the processes by files in a folder. Then it hangs too, or leaves the child behind.
+    // Starts a child that hangs, and names the processes by files in a folder. Then it hangs too, or leaves the child
+    // behind.
     case ["hang" or "leave-child", var folder, .. var x]:
-        string[] again = Path.GetFileNameWithoutExtension(Environment.ProcessPath) == "dotnet" ? [Environment.GetCommandLineArgs()[0], "hang"] : ["hang"];
+        string[] again =
+            Path.GetFileNameWithoutExtension(Environment.ProcessPath) == "dotnet"
+                ? [Environment.GetCommandLineArgs()[0], "hang"]
+                : ["hang"];
         foreach (int id in new[] { Process.Start(Environment.ProcessPath!, again).Id, Environment.ProcessId })
             File.WriteAllText(Path.Combine(folder, $"{id}.pid"), "");
         if (args[0] == "hang")
@@ -41,7 +45,10 @@ switch (args)
 
     case ["flood", var mebibytes, .. var x]:
         byte[] noise = [.. Enumerable.Repeat((byte)'7', 1 << 20)];
-        using (Stream output = Console.OpenStandardOutput(), errors = Console.OpenStandardError())
+        using (
+            Stream output = Console.OpenStandardOutput(),
+                errors = Console.OpenStandardError()
+        )
         {
             for (int i = 0; i < Number(mebibytes); i++)
             {
@@ -66,7 +73,10 @@ switch (args)
 
     // Reads lines of "name = value", and writes a table whose last row holds the result.
     case ["file", var input, var output]:
-        string[] values = [.. File.ReadLines(input).Where(line => line.Contains('=')).Select(line => line.Split('=')[1])];
+        string[] values =
+        [
+            .. File.ReadLines(input).Where(line => line.Contains('=')).Select(line => line.Split('=')[1]),
+        ];
         File.WriteAllText(output, $"step,y,residual\n1,0,1\n2,{Smooth(values)},0\n");
         return 0;
 

@@ -10,11 +10,21 @@ public sealed class ChromiumFactAttribute : FactAttribute
     {
         // Plain `dotnet test` shows the name of a skipped test, but not the reason.
         if (Program is null)
-            DisplayName = $"{test}: {Skip = "there is no Chromium on the PATH. On Debian, the package chromium has it."}";
+            DisplayName =
+                $"{test}: {Skip = "there is no Chromium on the PATH. On Debian, the package chromium has it."}";
     }
 
     /// <summary>The browser's path.</summary>
-    public static string? Program { get; } = (Environment.GetEnvironmentVariable("PATH") ?? "").Split(Path.PathSeparator)
-        .SelectMany(folder => new[] { Path.Combine(folder, "chromium"), Path.Combine(folder, "chromium-browser"), Path.Combine(folder, "google-chrome") })
-        .FirstOrDefault(File.Exists);
+    public static string? Program { get; } =
+        (Environment.GetEnvironmentVariable("PATH") ?? "")
+            .Split(Path.PathSeparator)
+            .SelectMany(folder =>
+                new[]
+                {
+                    Path.Combine(folder, "chromium"),
+                    Path.Combine(folder, "chromium-browser"),
+                    Path.Combine(folder, "google-chrome"),
+                }
+            )
+            .FirstOrDefault(File.Exists);
 }

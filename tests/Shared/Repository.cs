@@ -5,5 +5,8 @@ internal static class Repository
 {
     public static string Root { get; } = Above(AppContext.BaseDirectory);
 
-    private static string Above(string folder) => File.Exists(Path.Combine(folder, "Emulink.slnx")) ? folder : Above(Directory.GetParent(Path.TrimEndingDirectorySeparator(folder))!.FullName);
+    private static string Above(string folder) =>
+        File.Exists(Path.Combine(folder, "Emulink.slnx"))
+            ? folder
+            : Above(Directory.GetParent(Path.TrimEndingDirectorySeparator(folder))!.FullName);
 }

@@ -24,7 +24,9 @@ public sealed class SlurmFactAttribute : FactAttribute
             return false;
         try
         {
-            using Process ping = Process.Start(new ProcessStartInfo("scontrol", "ping") { RedirectStandardOutput = true, RedirectStandardError = true })!;
+            using Process ping = Process.Start(
+                new ProcessStartInfo("scontrol", "ping") { RedirectStandardOutput = true, RedirectStandardError = true }
+            )!;
             return ping.StandardOutput.ReadToEnd().Contains("is UP", StringComparison.Ordinal);
         }
         catch (Win32Exception)

@@ -3,40 +3,86 @@ using Emulink.Analysis;
 
 namespace Emulink.Cli;
 
-internal sealed class CalibrateCommand() : Verb(
-    "calibrate",
-    "Find the inputs that agree with observations.",
-    [Common.Emulator, Observed],
-    [Assignments.Fix, Discrepancy, Draws, Common.Level, Match, Cutoff, Samples, Common.Output, Common.Decimal, Common.Json, Common.Seed, Common.Threads, Common.Quiet])
+internal sealed class CalibrateCommand()
+    : Verb(
+        "calibrate",
+        "Find the inputs that agree with observations.",
+        [Common.Emulator, Observed],
+        [
+            Assignments.Fix,
+            Discrepancy,
+            Draws,
+            Common.Level,
+            Match,
+            Cutoff,
+            Samples,
+            Common.Output,
+            Common.Decimal,
+            Common.Json,
+            Common.Seed,
+            Common.Threads,
+            Common.Quiet,
+        ]
+    )
 {
     private const int MostListed = 60;
 
-    private static readonly Argument<string> Observed = new("OBSERVED.csv") { Description = "A row for each observation, with the columns output, value and sd (its error)." };
+    private static readonly Argument<string> Observed = new("OBSERVED.csv")
+    {
+        Description = "A row for each observation, with the columns output, value and sd (its error).",
+    };
 
-    private static readonly Option<string[]> Discrepancy = Common.Values("--discrepancy", "OUTPUT=SD", "How far the simulators may be from reality in an output, as a standard deviation. May be repeated.");
+    private static readonly Option<string[]> Discrepancy = Common.Values(
+        "--discrepancy",
+        "OUTPUT=SD",
+        "How far the simulators may be from reality in an output, as a standard deviation. May be repeated."
+    );
 
-    private static readonly Option<bool> Match = Common.Switch("--history-match", "In place of draws, give the implausibility of many inputs, and the share that is not ruled out.");
+    private static readonly Option<bool> Match = Common.Switch(
+        "--history-match",
+        "In place of draws, give the implausibility of many inputs, and the share that is not ruled out."
+    );
 
-    private static readonly Option<string>
-        Draws = Common.Value("--draws", "N", "How many posterior draws to give. Default: 4000."),
-        Cutoff = Common.Value("--cutoff", "X", "With --history-match, the implausibility that rules a point out. Default: 3, or a little more for many observations."),
-        Samples = Common.Value("--samples", "N", "With --history-match, the points to try. Default: 16384, or fewer for a large emulator.");
+    private static readonly Option<string> Draws = Common.Value(
+            "--draws",
+            "N",
+            "How many posterior draws to give. Default: 4000."
+        ),
+        Cutoff = Common.Value(
+            "--cutoff",
+            "X",
+            "With --history-match, the implausibility that rules a point out. "
+                + "Default: 3, or a little more for many observations."
+        ),
+        Samples = Common.Value(
+            "--samples",
+            "N",
+            "With --history-match, the points to try. Default: 16384, or fewer for a large emulator."
+        );
 
-    public override string Examples => """
-        emulink calibrate m.emulink observed.csv -o draws.csv
-        emulink calibrate m.emulink observed.csv --fix depth=3 --discrepancy y=0.1 -o draws.csv
-        emulink calibrate m.emulink observed.csv --history-match -o points.csv
+    public override string Examples =>
+        """
+            emulink calibrate m.emulink observed.csv -o draws.csv
+            emulink calibrate m.emulink observed.csv --fix depth=3 --discrepancy y=0.1 -o draws.csv
+            emulink calibrate m.emulink observed.csv --history-match -o points.csv
 
-        The result has a row for each draw and a column for each input. A summary goes to standard error.
-        """;
+            The result has a row for each draw and a column for each input. A summary goes to standard error.
+            """;
 
     public override void Run(Invocation call)
     {
         bool matching = call.Get(Match);
         foreach (Option option in matching ? [Draws, Common.Level] : (Option[])[Cutoff, Samples])
-            Guard.That(!call.Has(option), $"{option.Name} {(matching ? "does not apply" : "applies only")} with --history-match.");
+            Guard.That(
+                !call.Has(option),
+                $"{option.Name} {(matching ? "does not apply" : "applies only")} with --history-match."
+            );
         Emulator emulator = call.LoadEmulator();
-        Table observations = WithDiscrepancy(call, emulator, ObservationsFile.Read(call.Reads(call.Get(Observed)), emulator, call.Tables));
+        Table observations = WithDiscrepancy(
+            call,
+            emulator,
+            ObservationsFile.Read(call.Reads(call.Get(Observed)), emulator, call.Tables)
+        );
         if (matching)
             MatchHistory(call, emulator, observations);
         else
@@ -47,13 +93,27 @@ internal sealed class CalibrateCommand() : Verb(
     private static Table WithDiscrepancy(Invocation call, Emulator emulator, Table observations)
     {
         Dictionary<string, Quantity> known = Quantity.All(emulator);
-        double[] sds = observations.Has("discrepancy") ? [.. observations["discrepancy"]] : new double[observations.RowCount];
+        double[] sds = observations.Has("discrepancy")
+            ? [.. observations["discrepancy"]]
+            : new double[observations.RowCount];
         foreach ((string name, double sd) in call.Numbers(Discrepancy, known.Keys, "an output").Once(Discrepancy))
         {
-            HashSet<string> columns = known[name] is { Kind: OutputKind.Field, Column: null } field ? [.. field.Outlet.Columns] : [name];
-            int[] rows = [.. observations.Text("output").Index().Where(row => columns.Contains(row.Item)).Select(row => row.Index)];
+            HashSet<string> columns = known[name] is { Kind: OutputKind.Field, Column: null } field
+                ? [.. field.NetworkOutput.Columns]
+                : [name];
+            int[] rows =
+            [
+                .. observations
+                    .Text("output")
+                    .Index()
+                    .Where(row => columns.Contains(row.Item))
+                    .Select(row => row.Index),
+            ];
             Guard.That(sd >= 0, $"--discrepancy takes a standard deviation of 0 or more, but got {sd}.");
-            Guard.That(rows.Length > 0, $"--discrepancy names '{name}', but {observations.Origin!.File} has no observation of it.");
+            Guard.That(
+                rows.Length > 0,
+                $"--discrepancy names '{name}', but {observations.Origin!.File} has no observation of it."
+            );
             foreach (int row in rows)
                 sds[row] = sd;
         }
@@ -63,39 +123,81 @@ internal sealed class CalibrateCommand() : Verb(
 
     private static void Calibrate(Invocation call, Emulator emulator, Table observations)
     {
-        CalibrateOptions options = new() { Fixed = call.Fixed(emulator), Seed = call.Seed, Threads = call.Threads };
-        options = options with { Draws = call.Integer(Draws) ?? options.Draws, Level = call.Number(Common.Level) ?? options.Level };
-        Calibration result = call.WithProgress(progress => emulator.Calibrate(observations, options, progress, call.Cancellation));
+        CalibrateOptions options = new()
+        {
+            Fixed = call.Fixed(emulator),
+            Seed = call.Seed,
+            Threads = call.Threads,
+        };
+        options = options with
+        {
+            Draws = call.Integer(Draws) ?? options.Draws,
+            Level = call.Number(Common.Level) ?? options.Level,
+        };
+        Calibration result = call.WithProgress(progress =>
+            emulator.Calibrate(observations, options, progress, call.Cancellation)
+        );
         if (call.Json)
         {
             call.Result.WriteJson(json =>
             {
-                json.ByName("inputs", result.Inputs, pair => pair.Key, pair =>
-                {
-                    json.Interval(pair.Value.Mean, pair.Value.Sd, pair.Value.Lower, pair.Value.Upper);
-                    json.Figure("rHat", pair.Value.RHat);
-                    json.Figure("effectiveSize", pair.Value.EffectiveSize);
-                });
+                json.ByName(
+                    "inputs",
+                    result.Inputs,
+                    pair => pair.Key,
+                    pair =>
+                    {
+                        json.Interval(pair.Value.Mean, pair.Value.Sd, pair.Value.Lower, pair.Value.Upper);
+                        json.Figure("rHat", pair.Value.RHat);
+                        json.Figure("effectiveSize", pair.Value.EffectiveSize);
+                    }
+                );
                 json.Table("draws", result.Draws);
             });
         }
         else
         {
             call.Result.Write(result.Draws);
-            Page page = new Page().Table(["input", "mean", "sd", $"{Page.PercentFigure(options.Level)} from", "to", "R-hat", "effective draws"], result.Inputs.Take(MostListed).Select(pair => Row(pair.Key, pair.Value)));
-            call.Note((result.Inputs.Count > MostListed ? page.Line($"And {result.Inputs.Count - MostListed} more, which --json lists.") : page).ToString());
+            Page page = new Page().Table(
+                ["input", "mean", "sd", $"{Page.PercentFigure(options.Level)} from", "to", "R-hat", "effective draws"],
+                result.Inputs.Take(MostListed).Select(pair => Row(pair.Key, pair.Value))
+            );
+            call.Note(
+                (
+                    result.Inputs.Count > MostListed
+                        ? page.Line($"And {result.Inputs.Count - MostListed} more, which --json lists.")
+                        : page
+                ).ToString()
+            );
         }
 
         call.Warn(result.Warnings);
     }
 
     private static string[] Row(string name, Posterior input) =>
-        [name, Page.Beside(input.Mean, input.Sd), Page.Figure(input.Sd, digits: 3), Page.Beside(input.Lower, input.Sd), Page.Beside(input.Upper, input.Sd), FormattableString.Invariant($"{input.RHat:F3}"), Page.Figure(Math.Round(input.EffectiveSize))];
+        [
+            name,
+            Page.Beside(input.Mean, input.Sd),
+            Page.Figure(input.Sd, digits: 3),
+            Page.Beside(input.Lower, input.Sd),
+            Page.Beside(input.Upper, input.Sd),
+            Invariant($"{input.RHat:F3}"),
+            Page.Figure(Math.Round(input.EffectiveSize)),
+        ];
 
     private static void MatchHistory(Invocation call, Emulator emulator, Table observations)
     {
-        HistoryMatchOptions options = new() { Fixed = call.Fixed(emulator), Cutoff = call.Number(Cutoff), Samples = call.Integer(Samples), Seed = call.Seed, Threads = call.Threads };
-        HistoryMatch result = call.WithProgress(progress => emulator.MatchHistory(observations, options, progress, call.Cancellation));
+        HistoryMatchOptions options = new()
+        {
+            Fixed = call.Fixed(emulator),
+            Cutoff = call.Number(Cutoff),
+            Samples = call.Integer(Samples),
+            Seed = call.Seed,
+            Threads = call.Threads,
+        };
+        HistoryMatch result = call.WithProgress(progress =>
+            emulator.MatchHistory(observations, options, progress, call.Cancellation)
+        );
         if (call.Json)
         {
             call.Result.WriteJson(json =>
@@ -116,6 +218,10 @@ internal sealed class CalibrateCommand() : Verb(
         if (result.LeastImplausibility > result.Cutoff)
             call.Warn(result.Verdict);
         else if (!call.Json)
-            call.Note($"{result.Verdict} The least implausibility is {Page.Figure(result.LeastImplausibility, digits: 3)}, and the cutoff is {Page.Figure(result.Cutoff, digits: 3)}.");
+            call.Note(
+                $"{result.Verdict} The least implausibility is "
+                    + $"{Page.Figure(result.LeastImplausibility, digits: 3)}, and the cutoff is "
+                    + $"{Page.Figure(result.Cutoff, digits: 3)}."
+            );
     }
 }

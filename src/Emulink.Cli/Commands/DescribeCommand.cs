@@ -1,15 +1,18 @@
 namespace Emulink.Cli;
 
-internal sealed class DescribeCommand() : Verb(
-    "describe",
-    "Show an emulator's network, what was fitted to each model and why, and which inputs matter.",
-    [Common.Emulator],
-    [Common.Output, Common.Json, Common.Quiet])
+internal sealed class DescribeCommand()
+    : Verb(
+        "describe",
+        "Show an emulator's network, what was fitted to each model and why, and which inputs matter.",
+        [Common.Emulator],
+        [Common.Output, Common.Json, Common.Quiet]
+    )
 {
-    public override string Examples => """
-        emulink describe m.emulink
-        emulink describe m.emulink --json
-        """;
+    public override string Examples =>
+        """
+            emulink describe m.emulink
+            emulink describe m.emulink --json
+            """;
 
     public override void Run(Invocation call)
     {

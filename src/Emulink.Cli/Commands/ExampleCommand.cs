@@ -2,64 +2,91 @@ using System.CommandLine;
 
 namespace Emulink.Cli;
 
-internal sealed class ExampleCommand() : Verb(
-    "example",
-    "Write a working example to start from, with its runs and simulators.",
-    [Which, Folder],
-    [RunIt, Common.Seed, Common.Threads, Common.Quiet])
+internal sealed class ExampleCommand()
+    : Verb(
+        "example",
+        "Write a working example to start from, with its runs and simulators.",
+        [Which, Folder],
+        [RunIt, Common.Seed, Common.Threads, Common.Quiet]
+    )
 {
-    private static readonly Argument<string>
-        Which = new("NAME") { Description = "hedging (models used twice), chain (three in a row), beam (a program that works on files) or wetland (a field, a category, a count and noise)." },
+    private static readonly Argument<string> Which =
+            new("NAME")
+            {
+                Description =
+                    "hedging (models used twice), chain (three in a row), beam (a program that works on "
+                    + "files) or wetland (a field, a category, a count and noise).",
+            },
         Folder = new("DIR") { Description = "The folder to write it in. No file there is replaced." };
 
-    private static readonly Option<bool> RunIt = Common.Switch("--run", "Also fit it, and print some predictions and its scores.");
+    private static readonly Option<bool> RunIt = Common.Switch(
+        "--run",
+        "Also fit it, and print some predictions and its scores."
+    );
 
-    public override string Examples => """
-        emulink example hedging demo --run
-        emulink example beam my-solver
-        """;
+    public override string Examples =>
+        """
+            emulink example hedging demo --run
+            emulink example beam my-solver
+            """;
 
     public override void Run(Invocation call)
     {
         string name = call.Get(Which);
-string folder = call.Get(Folder);
+        string folder = call.Get(Folder);
         Example example = Array.Find(Example.All, known => known.Name == name)
-            ?? throw new InputException($"There is no example '{name}'. {Spelling.Suggest(name, Array.ConvertAll(Example.All, known => known.Name))}");
+            ?? throw new InputException(
+                $"There is no example '{name}'. "
+                    + $"{Spelling.Suggest(name, Array.ConvertAll(Example.All, known => known.Name))}"
+            );
         Write(call, example, folder);
         string saved = Path.Combine(folder, name + ".emulink");
         if (call.Get(RunIt))
             Demonstrate(call, folder, saved);
 
         string In(string file) => Page.Argument(Path.Combine(folder, file));
-        call.Note($"""
+        call.Note(
+            $"""
 
             Next, try:
               emulink fit {In(Example.NetworkName)} -o {Page.Argument(saved)}
               emulink predict {Page.Argument(saved)} {In(Example.PointsName)}
               emulink validate {Page.Argument(saved)} {In(Example.TestName)}
               emulink design {In(Example.NetworkName)} {example.Growth} -o {Page.Argument(saved)}
-            """);
+            """
+        );
         if (Self.Call is not ["emulink"])
             call.Note($"Until it is on your PATH, emulink is: {string.Join(' ', Self.Call.Select(Page.Argument))}");
     }
 
-    /// <summary>Where the example stands already, files that have changed since are kept. Among other files, it must clash with none.</summary>
+    /// <summary>
+    /// Where the example stands already, files that have changed since are kept. Among other files, it must clash with
+    /// none.
+    /// </summary>
     private static void Write(Invocation call, Example example, string folder)
     {
         DirectoryInfo draft = Directory.CreateTempSubdirectory("emulink-");
         try
         {
             example.Write(draft.FullName, call.Seed);
-            string[] names = [.. draft.GetFiles().Select(file => file.Name).Order(StringComparer.Ordinal)], there = [.. names.Where(name => Path.Exists(Path.Combine(folder, name)))];
+            string[] names = [.. draft.GetFiles().Select(file => file.Name).Order(StringComparer.Ordinal)],
+                there = [.. names.Where(name => Path.Exists(Path.Combine(folder, name)))];
             string network = Path.Combine(folder, Example.NetworkName);
             Guard.That(
                 there.Length == 0 || (File.Exists(network) && File.ReadLines(network).FirstOrDefault() == example.Mark),
-                $"{folder} already has {Spelling.List(there)}, which the example would replace. Name another folder.");
+                $"{folder} already has {Spelling.List(there)}, which the example would replace. Name another folder."
+            );
             Create(folder);
             string[] fresh = [.. names.Except(there).OrderBy(name => name != Example.NetworkName)];
             foreach (string name in fresh)
-                AtomicFile.Write(Path.Combine(folder, name), target => target.Write(File.ReadAllBytes(Path.Combine(draft.FullName, name))));
-            call.Note(fresh.Length == 0 ? $"{folder} has this example already, and its files are kept as they are." : $"Wrote {string.Join(", ", fresh)} in {folder}.");
+                AtomicFile.Write(Path.Combine(folder, name), target =>
+                    target.Write(File.ReadAllBytes(Path.Combine(draft.FullName, name)))
+                );
+            call.Note(
+                fresh.Length == 0
+                    ? $"{folder} has this example already, and its files are kept as they are."
+                    : $"Wrote {string.Join(", ", fresh)} in {folder}."
+            );
         }
         finally
         {
@@ -82,7 +109,14 @@ string folder = call.Get(Folder);
     private static void Demonstrate(Invocation call, string folder, string saved)
     {
         Network network = call.ReadNetwork(Path.Combine(folder, Example.NetworkName));
-        Emulator emulator = call.WithProgress(progress => Emulator.Fit(network, new() { Seed = call.Integer(Common.Seed), Threads = call.Threads }, progress, call.Cancellation));
+        Emulator emulator = call.WithProgress(progress =>
+            Emulator.Fit(
+                network,
+                new() { Seed = call.Integer(Common.Seed), Threads = call.Threads },
+                progress,
+                call.Cancellation
+            )
+        );
         call.Warn(emulator.Warnings);
         call.Note("\n" + DescriptionText.Summary(emulator.Describe()));
         if (!Path.Exists(saved))
@@ -91,25 +125,46 @@ string folder = call.Get(Folder);
         Table test = call.ReadTest(emulator, Path.Combine(folder, Example.TestName));
         Validation validation = emulator.Validate(test, call.ComputeOptions, call.Cancellation);
         call.Warn(validation.Warnings);
-        call.Terminal.Print($"\n{Predictions(emulator, test.Rows(Enumerable.Range(0, Math.Min(5, test.RowCount))))}\n{ValidateCommand.Text(validation, withWorst: false)}");
+        call.Terminal.Print(
+            $"\n{Predictions(emulator, test.Rows(Enumerable.Range(0, Math.Min(5, test.RowCount))))}\n"
+                + $"{ValidateCommand.Text(validation, withWorst: false)}"
+        );
     }
 
     private static Page Predictions(Emulator emulator, Table test)
     {
         Prediction prediction = emulator.Predict(test);
         List<(string Title, IEnumerable<string> Cells)> columns = [];
-        IEnumerable<string> Given(string name) => test.IsText(name) ? test.Text(name) : test[name].Select(value => Page.Figure(value));
-        columns.AddRange(emulator.Inputs.Where(input => test.Has(input.Name)).Select(input => (input.Name, Given(input.Name))));
+        IEnumerable<string> Given(string name) =>
+            test.IsText(name) ? test.Text(name) : test[name].Select(value => Page.Figure(value));
+        columns.AddRange(
+            emulator.Inputs.Where(input => test.Has(input.Name)).Select(input => (input.Name, Given(input.Name)))
+        );
         foreach (Output output in emulator.Outputs.Where(output => test.Has(output.Name)))
         {
             columns.Add(($"true {output.Name}", Given(output.Name)));
-            columns.Add(($"predicted {output.Name}", output.Kind == OutputKind.Category ? prediction.Classes(output.Name)
-                : prediction[output.Name].Mean.Zip(prediction[output.Name].Variance, (mean, variance) => $"{Page.Figure(mean)} ± {Page.Figure(Math.Sqrt(variance), digits: 2)}")));
+            columns.Add(
+                (
+                    $"predicted {output.Name}",
+                    output.Kind == OutputKind.Category
+                        ? prediction.Classes(output.Name)
+                        : prediction[output.Name]
+                            .Mean.Zip(prediction[output.Name].Variance, (mean, variance) =>
+                                $"{Page.Figure(mean)} ± {Page.Figure(Math.Sqrt(variance), digits: 2)}"
+                            )
+                )
+            );
         }
 
-        return new Page().Line("The first test runs, and their predictions ± one standard deviation:").Line().Table(
-            [.. columns.Select(column => column.Title)],
-            Enumerable.Range(0, test.RowCount).Select(row => columns.Select(column => column.Cells.ElementAt(row)).ToArray()),
-            labels: 0);
+        return new Page()
+            .Line("The first test runs, and their predictions ± one standard deviation:")
+            .Line()
+            .Table(
+                [.. columns.Select(column => column.Title)],
+                Enumerable
+                    .Range(0, test.RowCount)
+                    .Select(row => columns.Select(column => column.Cells.ElementAt(row)).ToArray()),
+                labels: 0
+            );
     }
 }

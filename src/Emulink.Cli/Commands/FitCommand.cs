@@ -2,25 +2,33 @@ using System.CommandLine;
 
 namespace Emulink.Cli;
 
-internal sealed class FitCommand() : Verb(
-    "fit",
-    "Fit an emulator to a table of runs, or to every model of a network.",
-    [Files],
-    [Common.Output, .. ModelFlags.All, .. FitFlags.All, Common.Decimal, Json, Common.Quiet])
+internal sealed class FitCommand()
+    : Verb(
+        "fit",
+        "Fit an emulator to a table of runs, or to every model of a network.",
+        [Files],
+        [Common.Output, .. ModelFlags.All, .. FitFlags.All, Common.Decimal, Json, Common.Quiet]
+    )
 {
     private static readonly Argument<string[]> Files = new("FILE")
     {
         Arity = ArgumentArity.OneOrMore,
-        Description = "A network file (.yaml or .json), or a table of runs (CSV, TSV or xlsx). Several tables are matched row by row.",
+        Description =
+            "A network file (.yaml or .json), or a table of runs (CSV, TSV or xlsx). "
+            + "Several tables are matched row by row.",
     };
 
-    private static readonly Option<bool> Json = Common.Switch("--json", "With -o, also write what describe --json would to standard output.");
+    private static readonly Option<bool> Json = Common.Switch(
+        "--json",
+        "With -o, also write what describe --json would to standard output."
+    );
 
-    public override string Examples => """
-        emulink fit runs.csv --outputs y,z -o m.emulink
-        emulink fit inputs.csv outputs.csv --inputs depth,wind --noisy catch --field level -o m.emulink
-        emulink fit network.yaml -o m.emulink
-        """;
+    public override string Examples =>
+        """
+            emulink fit runs.csv --outputs y,z -o m.emulink
+            emulink fit inputs.csv outputs.csv --inputs depth,wind --noisy catch --field level -o m.emulink
+            emulink fit network.yaml -o m.emulink
+            """;
 
     public override string AfterInterruption => "Nothing was saved.";
 
@@ -36,7 +44,9 @@ internal sealed class FitCommand() : Verb(
             new Destination(null, call.Terminal).WriteJson(json => DescriptionJson.Write(json, emulator));
     }
 
-    /// <summary>Ends a command that has saved an emulator: its warnings, what was fitted, and what to do next.</summary>
+    /// <summary>
+    /// Ends a command that has saved an emulator: its warnings, what was fitted, and what to do next.
+    /// </summary>
     public static void Conclude(Invocation call, Emulator emulator)
     {
         call.Warn(emulator.Warnings);
@@ -51,11 +61,20 @@ internal sealed class FitCommand() : Verb(
     {
         Option? flag = Array.Find(ModelFlags.All, call.Has);
         string? network = Array.Find(files, file => Extension(file) is ".yaml" or ".yml" or ".json");
-        Guard.That(!files.Any(file => Extension(file) == ".emulink"), "fit takes a network file or tables of runs, and not an emulator. To name the file that it writes, put -o in front.");
+        Guard.That(
+            !files.Any(file => Extension(file) == ".emulink"),
+            "fit takes a network file or tables of runs, and not an emulator. "
+                + "To name the file that it writes, put -o in front."
+        );
         if (network is null)
-            return flag is null && files is [var only] && Extension(only) == "" ? call.ReadNetwork(only) : new(ModelFlags.Read(call, files));
+            return flag is null && files is [var only] && Extension(only) == ""
+                ? call.ReadNetwork(only)
+                : new(ModelFlags.Read(call, files));
         Guard.That(files.Length == 1, $"{network} is a network file, and names its own runs. Give it alone.");
-        Guard.That(flag is null, $"{flag?.Name} is for a table of runs, but {network} is a network file. Declare it in that file.");
+        Guard.That(
+            flag is null,
+            $"{flag?.Name} is for a table of runs, but {network} is a network file. Declare it in that file."
+        );
         return call.ReadNetwork(network);
     }
 

@@ -2,30 +2,61 @@ using System.CommandLine;
 
 namespace Emulink.Cli;
 
-internal sealed class PredictCommand() : Verb(
-    "predict",
-    "Predict every output at some points, with error bars.",
-    [Common.Emulator, Common.Points],
-    [Common.Output, Common.Level, MeanOnly, Method, Draws, Common.Decimal, Common.Json, Common.Seed, Common.Threads, Common.Quiet])
+internal sealed class PredictCommand()
+    : Verb(
+        "predict",
+        "Predict every output at some points, with error bars.",
+        [Common.Emulator, Common.Points],
+        [
+            Common.Output,
+            Common.Level,
+            MeanOnly,
+            Method,
+            Draws,
+            Common.Decimal,
+            Common.Json,
+            Common.Seed,
+            Common.Threads,
+            Common.Quiet,
+        ]
+    )
 {
-    private static readonly Option<bool> MeanOnly = Common.Switch("--mean-only", "Give the means alone, which is faster.");
+    private static readonly Option<bool> MeanOnly = Common.Switch(
+        "--mean-only",
+        "Give the means alone, which is faster."
+    );
 
-    private static readonly Option<string>
-        Method = Common.Value("--method", "moments|sample", "How uncertainty passes from model to model. sample is slower, but right where models share an ancestor. Default: moments wherever it can."),
+    private static readonly Option<string> Method = Common.Value(
+            "--method",
+            "moments|sample",
+            "How uncertainty passes from model to model. "
+                + "sample is slower, but right where models share an ancestor. Default: moments wherever it can."
+        ),
         Draws = Common.Value("--draws", "N", "The draws for each point when sampling. Default: 1000.");
 
-    public override string Examples => """
-        emulink predict m.emulink points.csv
-        emulink predict m.emulink points.csv --level 0.9 -o predictions.csv
+    public override string Examples =>
+        """
+            emulink predict m.emulink points.csv
+            emulink predict m.emulink points.csv --level 0.9 -o predictions.csv
 
-        The result has the points' own columns, then NAME_mean, NAME_sd, NAME_lower and NAME_upper for each output.
-        A category has NAME_class and a NAME_p_CLASS for each class.
-        """;
+            The result has the points' own columns, then NAME_mean, NAME_sd, NAME_lower and NAME_upper for each output.
+            A category has NAME_class and a NAME_p_CLASS for each class.
+            """;
 
     public override void Run(Invocation call)
     {
-        PredictOptions options = new() { MeanOnly = call.Get(MeanOnly), Method = call.Choice<PredictMethod>(Method), Seed = call.Seed, Threads = call.Threads };
-        options = options with { Level = call.Number(Common.Level) ?? options.Level, Draws = call.Integer(Draws) ?? options.Draws };
+        PredictOptions options = new()
+        {
+            MeanOnly = call.Get(MeanOnly),
+            Method = call.Choice<PredictMethod>(Method),
+            Seed = call.Seed,
+            Threads = call.Threads,
+        };
+        options = options with
+        {
+            Level = call.Number(Common.Level) ?? options.Level,
+            Draws = call.Integer(Draws) ?? options.Draws,
+        };
         Emulator emulator = call.LoadEmulator();
         using PointsFile points = new(call, emulator);
         PredictionStream predictions = new(emulator, points.Reader, options, call.Json, call.Warn);
@@ -33,7 +64,8 @@ internal sealed class PredictCommand() : Verb(
         // Rows that reach the screen, perhaps through a pipe, would tear the bar.
         using (ProgressBar? bar = call.Result.File is null ? null : call.Progress())
         {
-            void Show(long count) => bar?.Show(new Gauge($"Predicted {Spelling.Count(count, "point")}", points.Fraction));
+            void Show(long count) =>
+                bar?.Show(new Gauge($"Predicted {Spelling.Count(count, "point")}", points.Fraction));
             call.Result.Write(target => predictions.Write(target, points.Read, Show, call.Cancellation));
         }
 

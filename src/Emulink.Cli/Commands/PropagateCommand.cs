@@ -4,42 +4,75 @@ using System.Text.Json;
 
 namespace Emulink.Cli;
 
-internal sealed class PropagateCommand() : Verb(
-    "propagate",
-    "Show how the outputs vary when the inputs vary as declared, and why.",
-    [Common.Emulator],
-    [Above, Below, Quantiles, Samples, Common.Output, Common.Json, Common.Seed, Common.Threads, Common.Quiet])
+internal sealed class PropagateCommand()
+    : Verb(
+        "propagate",
+        "Show how the outputs vary when the inputs vary as declared, and why.",
+        [Common.Emulator],
+        [Above, Below, Quantiles, Samples, Common.Output, Common.Json, Common.Seed, Common.Threads, Common.Quiet]
+    )
 {
-    private static readonly Option<string[]>
-        Above = Common.Values("--above", "OUTPUT=VALUE", "Give the probability that an output is above a value. May be repeated."),
+    private static readonly Option<string[]> Above = Common.Values(
+            "--above",
+            "OUTPUT=VALUE",
+            "Give the probability that an output is above a value. May be repeated."
+        ),
         Below = Common.Values("--below", "OUTPUT=VALUE", "The same for below.");
 
-    private static readonly Option<string>
-        Quantiles = Common.Value("--quantiles", "P,Q", "The quantiles to give. Default: 0.05,0.25,0.5,0.75,0.95."),
+    private static readonly Option<string> Quantiles = Common.Value(
+            "--quantiles",
+            "P,Q",
+            "The quantiles to give. Default: 0.05,0.25,0.5,0.75,0.95."
+        ),
         Samples = Common.Value("--samples", "N", "The draws of the inputs. Default: 32768.");
 
-    public override string Examples => """
-        emulink propagate m.emulink
-        emulink propagate m.emulink --above y=3 --quantiles 0.01,0.99 --json
+    public override string Examples =>
+        """
+            emulink propagate m.emulink
+            emulink propagate m.emulink --above y=3 --quantiles 0.01,0.99 --json
 
-        Inputs vary as the network file's inputs: section says, or else uniformly over their ranges.
-        """;
+            Inputs vary as the network file's inputs: section says, or else uniformly over their ranges.
+            """;
 
     public override void Run(Invocation call)
     {
-        double[] levels = [.. (call.Get(Quantiles) ?? "0.05,0.25,0.5,0.75,0.95").Split(',').Select(text => Invocation.Number(Quantiles.Name, text)).Distinct()];
-        Guard.That(levels.All(level => level is >= 0 and <= 1), $"--quantiles takes shares from 0 to 1, such as 0.05,0.95, but got '{call.Get(Quantiles)}'.");
-        PropagateOptions options = new() { Samples = call.Integer(Samples), Seed = call.Seed, Threads = call.Threads };
+        double[] levels =
+        [
+            .. (call.Get(Quantiles) ?? "0.05,0.25,0.5,0.75,0.95")
+                .Split(',')
+                .Select(text => Invocation.Number(Quantiles.Name, text))
+                .Distinct(),
+        ];
+        Guard.That(
+            levels.All(level => level is >= 0 and <= 1),
+            $"--quantiles takes shares from 0 to 1, such as 0.05,0.95, but got '{call.Get(Quantiles)}'."
+        );
+        PropagateOptions options = new()
+        {
+            Samples = call.Integer(Samples),
+            Seed = call.Seed,
+            Threads = call.Threads,
+        };
         Emulator emulator = call.LoadEmulator();
         Threshold[] thresholds =
         [
-            .. ((Option<string[]>[])[Above, Below]).SelectMany(option => call.Numbers(option, Assignments.Predicted(emulator), "a number that is predicted")
-                .Distinct().Select(pair => new Threshold(pair.Name, option.Name[2..], pair.Value))),
+            .. ((Option<string[]>[])[Above, Below]).SelectMany(option =>
+                call.Numbers(option, Assignments.Predicted(emulator), "a number that is predicted")
+                    .Distinct()
+                    .Select(pair => new Threshold(pair.Name, option.Name[2..], pair.Value))
+            ),
         ];
         Propagation result = call.WithProgress(progress => emulator.Propagate(options, progress, call.Cancellation));
         call.Warn(result.Warnings);
         if (call.Json)
-            call.Result.WriteJson(json => json.ByName("outputs", result.Outputs, pair => pair.Key, pair => Write(json, pair.Value, levels, thresholds.Where(one => one.Output == pair.Key))));
+            call.Result.WriteJson(json =>
+                json.ByName(
+                    "outputs",
+                    result.Outputs,
+                    pair => pair.Key,
+                    pair => Write(json, pair.Value, levels, thresholds.Where(one => one.Output == pair.Key))
+                )
+            );
         else
             call.Result.Write(Text(emulator, result, levels, thresholds));
     }
@@ -47,30 +80,65 @@ internal sealed class PropagateCommand() : Verb(
     private static string Text(Emulator emulator, Propagation result, double[] levels, Threshold[] thresholds)
     {
         // A class comes up or not, so its mean says it all.
-        HashSet<string> classes = [.. emulator.Plan(Networks.Linking.Moments).Outlets.Where(outlet => outlet.Output.Kind == OutputKind.Category).SelectMany(outlet => outlet.Columns)];
-        Page page = new Page().Line("When the inputs vary as declared:").Line().Table(
-            ["output", "mean", "sd", .. levels.Select(level => Page.PercentFigure(level, digits: 6))],
-            result.Outputs.Select(pair => (string[])[
-                pair.Key,
-                Page.Beside(pair.Value.Mean, pair.Value.Sd),
-                classes.Contains(pair.Key) ? "" : Page.Figure(pair.Value.Sd),
-                .. levels.Select(level => classes.Contains(pair.Key) ? "" : Page.Beside(pair.Value.Quantile(level), pair.Value.Sd))]));
+        HashSet<string> classes =
+        [
+            .. emulator
+                .Plan(Graph.Linking.Moments)
+                .Outputs.Where(outlet => outlet.Output.Kind == OutputKind.Category)
+                .SelectMany(outlet => outlet.Columns),
+        ];
+        Page page = new Page()
+            .Line("When the inputs vary as declared:")
+            .Line()
+            .Table(
+                ["output", "mean", "sd", .. levels.Select(level => Page.PercentFigure(level, digits: 6))],
+                result.Outputs.Select(pair =>
+                    (string[])
+                        [
+                            pair.Key,
+                            Page.Beside(pair.Value.Mean, pair.Value.Sd),
+                            classes.Contains(pair.Key) ? "" : Page.Figure(pair.Value.Sd),
+                            .. levels.Select(level =>
+                                classes.Contains(pair.Key) ? "" : Page.Beside(pair.Value.Quantile(level), pair.Value.Sd)
+                            ),
+                        ]
+                )
+            );
         if (thresholds.Length > 0)
             page.Line();
         foreach (Threshold threshold in thresholds)
-            page.Line($"The chance that {threshold.Output} is {threshold.Side} {Spelt(threshold.Value)} is {Page.PercentFigure(threshold.Chance(result.Outputs[threshold.Output]), digits: 3)}.");
+            page.Line(
+                $"The chance that {threshold.Output} is {threshold.Side} {Spelt(threshold.Value)} is "
+                    + $"{Page.PercentFigure(threshold.Chance(result.Outputs[threshold.Output]), digits: 3)}."
+            );
 
         string Share(double share) => share > 0 ? Page.Percent(share, decimals: 2) : "";
-        return page.Line().Line("Where each output's variance comes from:").Line()
+        return page.Line()
+            .Line("Where each output's variance comes from:")
+            .Line()
             .Table(
                 ["output", "inputs", "noise", .. emulator.Models.Select(model => $"model {model.Name}")],
-                result.Outputs.Select(pair => (string[])[pair.Key, Share(pair.Value.InputShare), Share(pair.Value.NoiseShare), .. pair.Value.EmulatorShares.Values.Select(Share)]))
+                result.Outputs.Select(pair =>
+                    (string[])
+                        [
+                            pair.Key,
+                            Share(pair.Value.InputShare),
+                            Share(pair.Value.NoiseShare),
+                            .. pair.Value.EmulatorShares.Values.Select(Share),
+                        ]
+                )
+            )
             .Line()
             .Line("A model's share is its emulator's error, which more runs of that model would reduce.")
             .ToString();
     }
 
-    private static void Write(Utf8JsonWriter json, Variation variation, double[] levels, IEnumerable<Threshold> thresholds)
+    private static void Write(
+        Utf8JsonWriter json,
+        Variation variation,
+        double[] levels,
+        IEnumerable<Threshold> thresholds
+    )
     {
         json.Figure("mean", variation.Mean);
         json.Figure("sd", variation.Sd);
@@ -89,6 +157,7 @@ internal sealed class PropagateCommand() : Verb(
 
     private sealed record Threshold(string Output, string Side, double Value)
     {
-        public double Chance(Variation variation) => Side == "above" ? variation.ChanceAbove(Value) : variation.ChanceBelow(Value);
+        public double Chance(Variation variation) =>
+            Side == "above" ? variation.ChanceAbove(Value) : variation.ChanceBelow(Value);
     }
 }

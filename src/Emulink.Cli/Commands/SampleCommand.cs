@@ -3,21 +3,28 @@ using Emulink.IO;
 
 namespace Emulink.Cli;
 
-internal sealed class SampleCommand() : Verb(
-    "sample",
-    "Draw plausible values of every output, jointly across up to 1,000 points.",
-    [Common.Emulator, Common.Points],
-    [Draws, Common.Output, Common.Decimal, Common.Json, Common.Seed, Common.Threads, Common.Quiet])
+internal sealed class SampleCommand()
+    : Verb(
+        "sample",
+        "Draw plausible values of every output, jointly across up to 1,000 points.",
+        [Common.Emulator, Common.Points],
+        [Draws, Common.Output, Common.Decimal, Common.Json, Common.Seed, Common.Threads, Common.Quiet]
+    )
 {
     private const int DefaultDraws = 100;
 
-    private static readonly Option<string> Draws = Common.Value("--draws", "N", $"How many draws to make. Default: {DefaultDraws}.");
+    private static readonly Option<string> Draws = Common.Value(
+        "--draws",
+        "N",
+        $"How many draws to make. Default: {DefaultDraws}."
+    );
 
-    public override string Examples => """
-        emulink sample m.emulink points.csv --draws 200 -o draws.csv
+    public override string Examples =>
+        """
+            emulink sample m.emulink points.csv --draws 200 -o draws.csv
 
-        The result has a row for each draw and point: draw, point, the points' own columns, and the outputs.
-        """;
+            The result has a row for each draw and point: draw, point, the points' own columns, and the outputs.
+            """;
 
     public override void Run(Invocation call)
     {
@@ -25,20 +32,46 @@ internal sealed class SampleCommand() : Verb(
         Emulator emulator = call.LoadEmulator();
         using PointsFile file = new(call, emulator);
         Table points = new();
-List<Array[]> carried = [];
+        List<Array[]> carried = [];
         while (file.Read(Limits.JointPoints + 1) is PointsBlock block)
         {
             points = points.Append(block.Points);
             carried.Add(CarriedColumns.Cells(file.Reader, block));
-            Guard.That(points.RowCount <= Limits.JointPoints, $"{file.Name} has more than {Limits.JointPoints:N0} points, the limit for joint draws. Split it, or use 'predict --method sample', which takes each point alone.");
+            Guard.That(
+                points.RowCount <= Limits.JointPoints,
+                $"{file.Name} has more than {Limits.JointPoints:N0} points, the limit for joint draws. "
+                    + $"Split it, or use 'predict --method sample', which takes each point alone."
+            );
         }
 
         Guard.That(points.RowCount > 0, $"{file.Name} has no points. Add a row for each under its header.");
         Table sample = emulator.Sample(points, draws, call.ComputeOptions, call.Cancellation);
-        string[] names = [.. sample.Names], own = CarriedColumns.Names(file.Reader, names, unique: call.Json, call.Warn);
+        string[] names = [.. sample.Names],
+            own = CarriedColumns.Names(file.Reader, names, unique: call.Json, call.Warn);
         Array[] columns = Rows.Columns(sample);
-        call.Result.Write([.. names[..2], .. own, .. names[2..]], [.. columns[..2], .. own.Select((_, c) => Repeated(carried.ConvertAll(cells => cells[c]), draws)), .. columns[2..]], call.Json);
-        call.Warn(emulator.Predict(points, new() { MeanOnly = true, Method = PredictMethod.Moments, Threads = call.Threads }, call.Cancellation).Warnings);
+        call.Result.Write(
+            [.. names[..2], .. own, .. names[2..]],
+            [
+                .. columns[..2],
+                .. own.Select((_, c) => Repeated(carried.ConvertAll(cells => cells[c]), draws)),
+                .. columns[2..],
+            ],
+            call.Json
+        );
+        call.Warn(
+            emulator
+                .Predict(
+                    points,
+                    new()
+                    {
+                        MeanOnly = true,
+                        Method = PredictMethod.Moments,
+                        Threads = call.Threads,
+                    },
+                    call.Cancellation
+                )
+                .Warnings
+        );
     }
 
     /// <summary>The parts of one column end to end, once for each draw.</summary>

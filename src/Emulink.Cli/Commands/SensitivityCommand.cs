@@ -1,37 +1,59 @@
 using System.CommandLine;
 using System.Text.Json;
 using Emulink.Analysis;
-using Emulink.Files;
 using Emulink.IO;
+using Emulink.Storage;
 
 namespace Emulink.Cli;
 
-internal sealed class SensitivityCommand() : Verb(
-    "sensitivity",
-    "Show which inputs drive the outputs, by Sobol indices.",
-    [Common.Emulator],
-    [Outputs, Samples, Common.Level, Common.Output, Common.Json, Common.Seed, Common.Threads, Common.Quiet])
+internal sealed class SensitivityCommand()
+    : Verb(
+        "sensitivity",
+        "Show which inputs drive the outputs, by Sobol indices.",
+        [Common.Emulator],
+        [Outputs, Samples, Common.Level, Common.Output, Common.Json, Common.Seed, Common.Threads, Common.Quiet]
+    )
 {
-    private static readonly Option<string[]> Outputs = Common.Values("--outputs", "A,B", "The outputs to look at, intermediate ones and a field's columns too. Default: the network's outputs.");
+    private static readonly Option<string[]> Outputs = Common.Values(
+        "--outputs",
+        "A,B",
+        "The outputs to look at, intermediate ones and a field's columns too. Default: the network's outputs."
+    );
 
-    private static readonly Option<string> Samples = Common.Value("--samples", "N", "The base points, each of which takes a prediction for every input. Default: by the emulator's size.");
+    private static readonly Option<string> Samples = Common.Value(
+        "--samples",
+        "N",
+        "The base points, each of which takes a prediction for every input. Default: by the emulator's size."
+    );
 
-    public override string Examples => """
-        emulink sensitivity m.emulink
-        emulink sensitivity m.emulink --outputs u,y --json
+    public override string Examples =>
+        """
+            emulink sensitivity m.emulink
+            emulink sensitivity m.emulink --outputs u,y --json
 
-        The JSON also has each input's main-effect curve.
-        """;
+            The JSON also has each input's main-effect curve.
+            """;
 
     public override void Run(Invocation call)
     {
-        SensitivityOptions options = new() { Samples = call.Integer(Samples), Seed = call.Seed, Threads = call.Threads };
+        SensitivityOptions options = new()
+        {
+            Samples = call.Integer(Samples),
+            Seed = call.Seed,
+            Threads = call.Threads,
+        };
         Emulator emulator = call.LoadEmulator();
-        options = options with { Level = call.Number(Common.Level) ?? options.Level, Outputs = RunsReader.SplitNames(call.All(Outputs), [.. Quantity.All(emulator).Keys]) };
+        options = options with
+        {
+            Level = call.Number(Common.Level) ?? options.Level,
+            Outputs = RunsReader.SplitNames(call.All(Outputs), [.. Quantity.All(emulator).Keys]),
+        };
         Sensitivity result = call.WithProgress(progress => emulator.Sensitivity(options, progress, call.Cancellation));
         call.Warn(result.Warnings);
         if (call.Json)
-            call.Result.WriteJson(json => json.ByName("outputs", result.Outputs, output => output.Key, output => Write(json, output.Value)));
+            call.Result.WriteJson(json =>
+                json.ByName("outputs", result.Outputs, output => output.Key, output => Write(json, output.Value))
+            );
         else
             call.Result.Write(Text(result, options.Level));
     }
@@ -39,17 +61,29 @@ internal sealed class SensitivityCommand() : Verb(
     private static string Text(Sensitivity result, double level)
     {
         string interval = $"{Page.PercentFigure(level)} interval";
-        string[] Cells(Estimate index) => [Page.Percent(index.Value, decimals: 1), $"{Page.Percent(index.Lower, decimals: 1)} to {Page.Percent(index.Upper, decimals: 1)}"];
+        string[] Cells(Estimate index) =>
+            [
+                Page.Percent(index.Value, decimals: 1),
+                $"{Page.Percent(index.Lower, decimals: 1)} to {Page.Percent(index.Upper, decimals: 1)}",
+            ];
         Page page = new();
         foreach ((string output, IReadOnlyDictionary<string, InputEffect> effects) in result.Outputs)
         {
-            page.Line($"What drives {output}:").Line().Table(
-                ["input", "first", interval, "total", interval],
-                effects.OrderByDescending(pair => pair.Value.Total.Value).Select(pair => (string[])[pair.Key, .. Cells(pair.Value.First), .. Cells(pair.Value.Total)])).Line();
+            page.Line($"What drives {output}:")
+                .Line()
+                .Table(
+                    ["input", "first", interval, "total", interval],
+                    effects
+                        .OrderByDescending(pair => pair.Value.Total.Value)
+                        .Select(pair => (string[])[pair.Key, .. Cells(pair.Value.First), .. Cells(pair.Value.Total)])
+                )
+                .Line();
         }
 
-        return page
-            .Line("First is the share of the output's variance that an input causes alone. Total adds what it causes together with others.")
+        return page.Line(
+                "First is the share of the output's variance that an input causes alone. "
+                    + "Total adds what it causes together with others."
+            )
             .Line("An input whose total is near 0 does not matter. The intervals allow for the emulator's error.")
             .ToString();
     }

@@ -1,14 +1,16 @@
 using System.CommandLine;
 using System.Text.Json;
-using Emulink.Files;
+using Emulink.Storage;
 
 namespace Emulink.Cli;
 
-internal sealed class ValidateCommand() : Verb(
-    "validate",
-    "Say how far an emulator can be trusted, by test runs or by cross-validation.",
-    [Common.Emulator, Test],
-    [Common.Output, Common.Decimal, Common.Json, Common.Seed, Common.Threads, Common.Quiet])
+internal sealed class ValidateCommand()
+    : Verb(
+        "validate",
+        "Say how far an emulator can be trusted, by test runs or by cross-validation.",
+        [Common.Emulator, Test],
+        [Common.Output, Common.Decimal, Common.Json, Common.Seed, Common.Threads, Common.Quiet]
+    )
 {
     // The worst runs of this many outputs are listed, the weakest first.
     private const int MostListed = 4;
@@ -16,13 +18,16 @@ internal sealed class ValidateCommand() : Verb(
     private static readonly Argument<string[]> Test = new("TEST.csv")
     {
         Arity = ArgumentArity.ZeroOrMore,
-        Description = "Runs that the emulator has not seen: the network's inputs, and any of its outputs. Default: leave out some of each model's own runs in turn.",
+        Description =
+            "Runs that the emulator has not seen: the network's inputs, and any of its outputs. "
+            + "Default: leave out some of each model's own runs in turn.",
     };
 
-    public override string Examples => """
-        emulink validate m.emulink
-        emulink validate m.emulink test.csv --json
-        """;
+    public override string Examples =>
+        """
+            emulink validate m.emulink
+            emulink validate m.emulink test.csv --json
+            """;
 
     public override void Run(Invocation call)
     {
@@ -41,17 +46,35 @@ internal sealed class ValidateCommand() : Verb(
     {
         Score[] scores = [.. validation.Outputs.Values];
         Page page = new Page()
-            .Line(validation.IsCrossValidation ? "Each model on its own runs, each predicted by a fit that had not seen it:" : "The network on the test runs:")
+            .Line(
+                validation.IsCrossValidation
+                    ? "Each model on its own runs, each predicted by a fit that had not seen it:"
+                    : "The network on the test runs:"
+            )
             .Line()
-            .Table(["output", "runs", "RMSE", "NRMSE", "CRPS", "coverage", "log score", "accuracy", "Brier"], scores.Select(Row))
+            .Table(
+                ["output", "runs", "RMSE", "NRMSE", "CRPS", "coverage", "log score", "accuracy", "Brier"],
+                scores.Select(Row)
+            )
             .Line();
         if (scores.Any(score => score.Rmse is not null))
-            page.Line("RMSE is the typical error, and NRMSE is that as a share of the output's range.").Line("Coverage is the share of runs inside their 95% intervals.");
+            page.Line("RMSE is the typical error, and NRMSE is that as a share of the output's range.")
+                .Line("Coverage is the share of runs inside their 95% intervals.");
         page.Line("The scores also judge the stated uncertainty; lower is better.");
-        foreach (Score score in scores.Where(score => withWorst && score.Worst.Count > 0).OrderByDescending(score => score.Nrmse ?? 1 - score.Accuracy).Take(MostListed))
+        foreach (
+            Score score in scores
+                .Where(score => withWorst && score.Worst.Count > 0)
+                .OrderByDescending(score => score.Nrmse ?? 1 - score.Accuracy)
+                .Take(MostListed)
+        )
         {
             page.Line().Line($"The worst runs of {score.Name}:");
-            page.Table(["where", "column", "true", "predicted", "sd"], score.Worst.Select(check => Row(score, check)), labels: 2, indent: "  ");
+            page.Table(
+                ["where", "column", "true", "predicted", "sd"],
+                score.Worst.Select(check => Row(score, check)),
+                labels: 2,
+                indent: "  "
+            );
         }
 
         page.Line().Line(validation.Verdict);
@@ -61,42 +84,47 @@ internal sealed class ValidateCommand() : Verb(
     }
 
     private static string[] Row(Score score) =>
-    [
-        score.Name,
-        Page.Figure(score.Points),
-        Page.Figure(score.Rmse, digits: 3),
-        Page.PercentFigure(score.Nrmse, digits: 3),
-        Page.Figure(score.Crps, digits: 3),
-        Page.Percent(score.Coverage95, decimals: 1),
-        Page.Figure(score.LogScore, digits: 3),
-        Page.Percent(score.Accuracy, decimals: 1),
-        Page.Figure(score.Brier, digits: 3),
-    ];
+        [
+            score.Name,
+            Page.Figure(score.Points),
+            Page.Figure(score.Rmse, digits: 3),
+            Page.PercentFigure(score.Nrmse, digits: 3),
+            Page.Figure(score.Crps, digits: 3),
+            Page.Percent(score.Coverage95, decimals: 1),
+            Page.Figure(score.LogScore, digits: 3),
+            Page.Percent(score.Accuracy, decimals: 1),
+            Page.Figure(score.Brier, digits: 3),
+        ];
 
     private static string[] Row(Score score, Check check) =>
-    [
-        check.Where,
-        score.Output.Kind == OutputKind.Field ? check.Column : "",
-        check.TrueClass ?? Page.Figure(check.Truth, digits: 6),
-        check.PredictedClass ?? Page.Figure(check.Mean, digits: 6),
-        check.TrueClass is null ? Page.Figure(check.Sd, digits: 3) : "",
-    ];
+        [
+            check.Where,
+            score.Output.Kind == OutputKind.Field ? check.Column : "",
+            check.TrueClass ?? Page.Figure(check.Truth, digits: 6),
+            check.PredictedClass ?? Page.Figure(check.Mean, digits: 6),
+            check.TrueClass is null ? Page.Figure(check.Sd, digits: 3) : "",
+        ];
 
     private static void Write(Utf8JsonWriter json, Validation validation)
     {
-        json.ByName("outputs", validation.Outputs.Values, score => score.Name, score =>
-        {
-            json.WriteNumber("points", score.Points);
-            json.Figure("rmse", score.Rmse);
-            json.Figure("nrmse", score.Rmse is null ? null : score.Nrmse ?? double.NaN);
-            json.Figure("crps", score.Crps);
-            json.Figure("coverage95", score.Coverage95);
-            json.Figure("logScore", score.LogScore);
-            json.Figure("accuracy", score.Accuracy);
-            json.Figure("brier", score.Brier);
-            json.WriteString("model", score.Model);
-            json.Objects("worst", score.Worst, check => Write(json, check));
-        });
+        json.ByName(
+            "outputs",
+            validation.Outputs.Values,
+            score => score.Name,
+            score =>
+            {
+                json.WriteNumber("points", score.Points);
+                json.Figure("rmse", score.Rmse);
+                json.Figure("nrmse", score.Rmse is null ? null : score.Nrmse ?? double.NaN);
+                json.Figure("crps", score.Crps);
+                json.Figure("coverage95", score.Coverage95);
+                json.Figure("logScore", score.LogScore);
+                json.Figure("accuracy", score.Accuracy);
+                json.Figure("brier", score.Brier);
+                json.WriteString("model", score.Model);
+                json.Objects("worst", score.Worst, check => Write(json, check));
+            }
+        );
         json.WriteBoolean("crossValidation", validation.IsCrossValidation);
         json.WriteString("trust", Words.Of(validation.Trust));
         json.WriteString("verdict", validation.Verdict);

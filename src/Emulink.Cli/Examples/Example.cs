@@ -10,7 +10,9 @@ namespace Emulink.Cli;
 /// <param name="Growth">The option with which design goes on from there.</param>
 internal sealed record Example(string Name, int Runs, int Tests, string Growth)
 {
-    public const string NetworkName = "network.yaml", TestName = "test.csv", PointsName = "points.csv";
+    public const string NetworkName = "network.yaml",
+        TestName = "test.csv",
+        PointsName = "points.csv";
 
     public static Example[] All { get; } =
     [
@@ -27,11 +29,21 @@ internal sealed record Example(string Name, int Runs, int Tests, string Growth)
     public void Write(string folder, int seed)
     {
         System.Reflection.Assembly tool = typeof(Example).Assembly;
-        foreach (string resource in tool.GetManifestResourceNames().Where(resource => resource.Split('/', '\\')[0] == Name))
+        foreach (
+            string resource in tool.GetManifestResourceNames().Where(resource => resource.Split('/', '\\')[0] == Name)
+        )
         {
             using StreamReader text = new(tool.GetManifestResourceStream(resource)!);
-            string call = string.Join(", ", Self.Call.Select(word => word == "emulink" ? word : $"\"{JsonEncodedText.Encode(word, JsonText.Options.Encoder)}\""));
-            File.WriteAllText(Path.Combine(folder, resource[(Name.Length + 1)..]), text.ReadToEnd().Replace("[emulink, ", $"[{call}, ", StringComparison.Ordinal));
+            string call = string.Join(
+                ", ",
+                Self.Call.Select(word =>
+                    word == "emulink" ? word : $"\"{JsonEncodedText.Encode(word, JsonText.Options.Encoder)}\""
+                )
+            );
+            File.WriteAllText(
+                Path.Combine(folder, resource[(Name.Length + 1)..]),
+                text.ReadToEnd().Replace("[emulink, ", $"[{call}, ", StringComparison.Ordinal)
+            );
         }
 
         Network network = NetworkFile.Read(Path.Combine(folder, NetworkName));

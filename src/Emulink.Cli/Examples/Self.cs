@@ -15,7 +15,13 @@ internal static class Self
             return [ProgramSearch.OnPath("emulink") == path ? "emulink" : path];
 
         // The runtime lies in shared/FRAMEWORK/VERSION under the folder of its host.
-        string host = Path.GetFullPath(Path.Combine(RuntimeEnvironment.GetRuntimeDirectory(), "../../..", OperatingSystem.IsWindows() ? "dotnet.exe" : "dotnet"));
+        string host = Path.GetFullPath(
+            Path.Combine(
+                RuntimeEnvironment.GetRuntimeDirectory(),
+                "../../..",
+                OperatingSystem.IsWindows() ? "dotnet.exe" : "dotnet"
+            )
+        );
         return [host, typeof(Self).Assembly.Location];
     }
 }

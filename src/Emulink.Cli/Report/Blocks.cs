@@ -7,9 +7,11 @@ internal static class Blocks
         $"<section id=\"{id}\"><h2>{heading}</h2><p class=\"lead\">{lead}</p>{parts}</section>\n";
 
     /// <summary>All that is shown of one output.</summary>
-    public static Html Topic(string heading, params IEnumerable<Html?> parts) => $"<div class=\"topic\"><h3>{heading}</h3>{parts}</div>\n";
+    public static Html Topic(string heading, params IEnumerable<Html?> parts) =>
+        $"<div class=\"topic\"><h3>{heading}</h3>{parts}</div>\n";
 
-    public static Html Figure(Html picture, string caption) => $"<figure>{picture}<figcaption>{caption}</figcaption></figure>\n";
+    public static Html Figure(Html picture, string caption) =>
+        $"<figure>{picture}<figcaption>{caption}</figcaption></figure>\n";
 
     /// <summary>Pictures side by side, as many as fit.</summary>
     public static Html Grid(params IEnumerable<Html?> pictures) => $"<div class=\"grid\">{pictures}</div>";
@@ -21,22 +23,28 @@ internal static class Blocks
     public static Html? NoteIf(bool applies, string text) => applies ? Note(text) : null;
 
     /// <summary>Owns up to a list that was cut short.</summary>
-    public static Html? Capped(int shown, int all, string noun, string which) => NoteIf(shown < all, $"Of {Spelling.Count(all, noun)}, the {shown} {which} are shown.");
+    public static Html? Capped(int shown, int all, string noun, string which) =>
+        NoteIf(shown < all, $"Of {Spelling.Count(all, noun)}, the {shown} {which} are shown.");
 
     public static Html? Bullets(string kind, IReadOnlyList<string> lines)
     {
         const int Most = 8;
         if (lines.Count == 0)
             return null;
-        IEnumerable<string> shown = lines.Count > Most ? [.. lines.Take(Most - 1), $"And {lines.Count - Most + 1} more like these."] : lines;
+        IEnumerable<string> shown =
+            lines.Count > Most ? [.. lines.Take(Most - 1), $"And {lines.Count - Most + 1} more like these."] : lines;
         return $"<ul class=\"{kind}\">{shown.Select(Html (line) => $"<li>{line}</li>")}</ul>";
     }
 
     /// <summary>On a phone each row becomes a card, in which a cell carries its column's heading.</summary>
-    public static Html Listing(string[] headings, IEnumerable<Html[]> rows) => $"""
-        <table class="listing"><thead><tr>{headings.Select(Html (heading) => $"<th>{heading}</th>")}</tr></thead>
-        <tbody>{rows.Select(Html (row) => $"<tr>{row.Zip(headings, Html (cell, heading) => $"<td data-label=\"{heading}\"><div>{cell}</div></td>")}</tr>\n")}</tbody></table>
-        """;
+    public static Html Listing(string[] headings, IEnumerable<Html[]> rows) =>
+        $"""
+            <table class="listing"><thead><tr>{headings.Select(Html (heading) => $"<th>{heading}</th>")}</tr></thead>
+            <tbody>{rows.Select(
+                Html (row) =>
+                    $"<tr>{row.Zip(headings, Html (cell, heading) => $"<td data-label=\"{heading}\"><div>{cell}</div></td>")}</tr>\n"
+            )}</tbody></table>
+            """;
 
     /// <summary>Names the series of a picture, which are told apart by their dashes as well as their colours.</summary>
     public static Html Key(IEnumerable<string> names) =>

@@ -3,7 +3,12 @@ using System.Numerics;
 namespace Emulink.Cli.Report;
 
 /// <summary>An emulator, and how to compute with it.</summary>
-internal sealed record Subject(Emulator Emulator, ComputeOptions Options, IProgress<Progress> Progress, CancellationToken Cancellation)
+internal sealed record Subject(
+    Emulator Emulator,
+    ComputeOptions Options,
+    IProgress<Progress> Progress,
+    CancellationToken Cancellation
+)
 {
     /// <summary>The numbers that one prediction gives.</summary>
     public int Width => Emulator.Outputs.Sum(output => output.TableColumns.Count);
@@ -16,27 +21,60 @@ internal sealed record Attempt<T>(T? Value, string Obstacle = "")
 /// <summary>All that a report computes, thinned where an emulator is large. The sections only draw it.</summary>
 internal sealed class Findings
 {
-    private const int MostTargets = 8, FewestTestRuns = 100, MostTestCells = 1_000_000;
+    private const int MostTargets = 8,
+        FewestTestRuns = 100,
+        MostTestCells = 1_000_000;
 
     public Findings(Subject subject, Table? test, bool crossValidateAll)
     {
-        (Emulator emulator, ComputeOptions options, IProgress<Progress> progress, CancellationToken cancellation) = subject;
+        (Emulator emulator, ComputeOptions options, IProgress<Progress> progress, CancellationToken cancellation) =
+            subject;
         Emulator = emulator;
-Description = emulator.Describe();
-TestRuns = test?.RowCount;
-        Targets = [.. emulator.Targets.Take(MostTargets).Select(name => emulator.Outputs.First(output => output.Name == name))];
+        Description = emulator.Describe();
+        TestRuns = test?.RowCount;
+        Targets =
+        [
+            .. emulator.Targets.Take(MostTargets).Select(name => emulator.Outputs.First(output => output.Name == name)),
+        ];
 
         test = test?.Rows(Thinning.Positions(test.RowCount, Math.Max(FewestTestRuns, MostTestCells / subject.Width)));
         TestRunsUsed = test?.RowCount;
         progress.Report(new("Checking", 0));
-        Validation = test is null ? Try(() => emulator.CrossValidate(options, progress, cancellation)) : new(emulator.Validate(test, options, cancellation));
+        Validation = test is null
+            ? Try(() => emulator.CrossValidate(options, progress, cancellation))
+            : new(emulator.Validate(test, options, cancellation));
         Errors = OwnError.Of(subject, Validation.Value, test, crossValidateAll);
 
         // Small networks keep the defaults, so that the figures are those of propagate and sensitivity.
-        int size = subject.Width + (emulator.Uses.Length * emulator.Uses.Length) + emulator.Inputs.Sum(input => input.TableColumns.Count);
+        int size =
+            subject.Width
+            + (emulator.Uses.Length * emulator.Uses.Length)
+            + emulator.Inputs.Sum(input => input.TableColumns.Count);
         int? samples = size <= 100 ? null : 1 << BitOperations.Log2((uint)Math.Clamp(1_000_000 / size, 256, 4096));
-        Propagation = Try(() => emulator.Propagate(new() { Seed = options.Seed, Threads = options.Threads, Samples = samples }, progress, cancellation));
-        Sensitivity = Try(() => emulator.Sensitivity(new() { Seed = options.Seed, Threads = options.Threads, Outputs = [.. Targets.Select(output => output.Name)] }, progress, cancellation));
+        Propagation = Try(() =>
+            emulator.Propagate(
+                new()
+                {
+                    Seed = options.Seed,
+                    Threads = options.Threads,
+                    Samples = samples,
+                },
+                progress,
+                cancellation
+            )
+        );
+        Sensitivity = Try(() =>
+            emulator.Sensitivity(
+                new()
+                {
+                    Seed = options.Seed,
+                    Threads = options.Threads,
+                    Outputs = [.. Targets.Select(output => output.Name)],
+                },
+                progress,
+                cancellation
+            )
+        );
         Splits = Propagation.Value is { } propagation ? VarianceSplit.OfTargets(emulator, propagation) : [];
         Slices = Slicer.Cut(subject, Targets, Sensitivity.Value);
     }
@@ -66,9 +104,13 @@ TestRuns = test?.RowCount;
 
     public Slices[] Slices { get; }
 
-    /// <summary>A model's part of the uncertainty that the emulators add to the network's outputs, or null if they add none.</summary>
+    /// <summary>
+    /// A model's part of the uncertainty that the emulators add to the network's outputs, or null if they add none.
+    /// </summary>
     public double? ShareOf(string model) =>
-        Splits.Values.Sum(split => split.Emulator) is > 0 and double all ? Splits.Values.Sum(split => split.ByModel[model]) / all : null;
+        Splits.Values.Sum(split => split.Emulator) is > 0 and double all
+            ? Splits.Values.Sum(split => split.ByModel[model]) / all
+            : null;
 
     /// <summary>What one question cannot answer, as with too few runs, should not cost the reader the rest.</summary>
     public static Attempt<T> Try<T>(Func<T> work)

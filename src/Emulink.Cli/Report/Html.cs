@@ -6,8 +6,8 @@ using System.Text;
 namespace Emulink.Cli.Report;
 
 /// <summary>
-/// HTML or SVG. It can be made only from an interpolated string, whose literal parts are markup and whose strings are escaped,
-/// so a user's text cannot become markup by an oversight.
+/// HTML or SVG. It can be made only from an interpolated string, whose literal parts are markup and whose strings are
+/// escaped, so a user's text cannot become markup by an oversight.
 /// </summary>
 [InterpolatedStringHandler]
 internal sealed class Html(int literalLength, int formattedCount)
@@ -21,7 +21,8 @@ internal sealed class Html(int literalLength, int formattedCount)
     public void AppendFormatted(string? plain) => text.Append(WebUtility.HtmlEncode(plain));
 
     /// <summary>A coordinate: a tenth of a pixel is fine enough, and keeps the file small.</summary>
-    public void AppendFormatted(double coordinate) => text.Append(coordinate.ToString("0.#", CultureInfo.InvariantCulture));
+    public void AppendFormatted(double coordinate) =>
+        text.Append(coordinate.ToString("0.#", CultureInfo.InvariantCulture));
 
     public void AppendFormatted(Html? part) => text.Append(part?.text);
 

@@ -21,10 +21,15 @@ internal static class ReportPage
             <body>
             <header>
             <h1>{title}</h1>
-            <p class="lead">A report on an emulator: a fast stand-in for {Spelling.Count(emulator.Models.Length, "simulator")}, learnt from {runs}.</p>
+            <p class="lead">A report on an emulator: a fast stand-in for {Spelling.Count(
+                emulator.Models.Length,
+                "simulator"
+            )}, learnt from {runs}.</p>
             </header>
             <main>
-            {VerdictSection.Of(findings)}{NetworkSection.Of(findings)}{AccuracySection.Of(findings)}{SliceSection.Of(findings)}{SensitivitySection.Of(findings)}{TrainingSection.Of(findings)}</main>
+            {VerdictSection.Of(findings)}{NetworkSection.Of(findings)}{AccuracySection.Of(findings)}{SliceSection.Of(
+                findings
+            )}{SensitivitySection.Of(findings)}{TrainingSection.Of(findings)}</main>
             <footer class="note">Made by Emulink {CommandLine.Version}. All on this page compares the emulator with its simulators, and nothing compares those with the world.</footer>
             </body>
             </html>

@@ -11,15 +11,26 @@ internal sealed record VarianceSplit(double Inputs, double Noise, Dictionary<str
     public static Dictionary<string, VarianceSplit> OfTargets(Emulator emulator, Propagation propagation)
     {
         Dictionary<string, Quantity> quantities = Quantity.All(emulator);
-        return emulator.Targets.ToDictionary(name => name, name =>
-        {
-            Variation[] columns = [.. quantities[name].Outlet.Columns.Select(column => propagation.Outputs[column])];
-            double total = columns.Sum(column => column.Sd * column.Sd);
-            double Pooled(Func<Variation, double> share) => total > 0 ? columns.Sum(column => column.Sd * column.Sd / total * share(column)) : 0;
-            return new VarianceSplit(
-                Pooled(column => column.InputShare),
-                Pooled(column => column.NoiseShare),
-                emulator.Models.ToDictionary(model => model.Name, model => Pooled(column => column.EmulatorShares[model.Name])));
-        });
+        return emulator.Targets.ToDictionary(
+            name => name,
+            name =>
+            {
+                Variation[] columns =
+                [
+                    .. quantities[name].NetworkOutput.Columns.Select(column => propagation.Outputs[column]),
+                ];
+                double total = columns.Sum(column => column.Sd * column.Sd);
+                double Pooled(Func<Variation, double> share) =>
+                    total > 0 ? columns.Sum(column => column.Sd * column.Sd / total * share(column)) : 0;
+                return new VarianceSplit(
+                    Pooled(column => column.InputShare),
+                    Pooled(column => column.NoiseShare),
+                    emulator.Models.ToDictionary(
+                        model => model.Name,
+                        model => Pooled(column => column.EmulatorShares[model.Name])
+                    )
+                );
+            }
+        );
     }
 }

@@ -6,10 +6,13 @@ namespace Emulink.Cli;
 /// <summary>The points' own columns, as they appear beside the results.</summary>
 internal static class CarriedColumns
 {
-    /// <summary>Their names. Scripts rely on the results' names, so a carried column that has one of those gives way.</summary>
+    /// <summary>
+    /// Their names. Scripts rely on the results' names, so a carried column that has one of those gives way.
+    /// </summary>
     public static string[] Names(PointsReader points, IReadOnlyList<string> results, bool unique, Action<string> warn)
     {
-        HashSet<string> reserved = [.. results], taken = [.. results, .. points.CarriedNames];
+        HashSet<string> reserved = [.. results],
+            taken = [.. results, .. points.CarriedNames];
         string[] names = [.. points.CarriedNames];
         List<string> renamed = [];
         for (int i = 0; i < names.Length; i++)
@@ -26,19 +29,31 @@ internal static class CarriedColumns
         }
 
         if (renamed.Count > 0)
-            warn($"The points have columns whose names the results need, so these are carried through as {Spelling.List(renamed, most: 4)}.");
+            warn(
+                $"The points have columns whose names the results need, so these are carried through as "
+                    + $"{Spelling.List(renamed, most: 4)}."
+            );
         return names;
     }
 
     /// <summary>Their cells: the inputs as they were read, and the other columns as text.</summary>
     public static Array[] Cells(PointsReader points, PointsBlock block) =>
-    [
-        .. points.CarriedNames.Select((name, i) => block.Points.Has(name) ? Rows.Column(block.Points, name)
-            : Enumerable.Range(0, block.RowCount).Select(row => Text(block.Cells, row, block.Carried[i])).ToArray()),
-    ];
+        [
+            .. points.CarriedNames.Select(
+                (name, i) =>
+                    block.Points.Has(name)
+                        ? Rows.Column(block.Points, name)
+                        : Enumerable
+                            .Range(0, block.RowCount)
+                            .Select(row => Text(block.Cells, row, block.Carried[i]))
+                            .ToArray()
+            ),
+        ];
 
     private static string Text(CellBlock cells, int row, CarriedColumn column) =>
-        column is { IsNumeric: true, CommaMark: ',' } && cells[row, column.Position].Contains((byte)',') && NumberText.Parse(cells[row, column.Position], ',', out double value) < NumberForm.Missing
+        column is { IsNumeric: true, CommaMark: ',' }
+        && cells[row, column.Position].Contains((byte)',')
+        && NumberText.Parse(cells[row, column.Position], ',', out double value) < NumberForm.Missing
             ? value.ToString(CultureInfo.InvariantCulture)
             : CsvText.Unguard(cells.Text(row, column.Position));
 }

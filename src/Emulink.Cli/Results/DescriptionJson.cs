@@ -1,5 +1,5 @@
 using System.Text.Json;
-using Emulink.Files;
+using Emulink.Storage;
 
 namespace Emulink.Cli;
 
@@ -9,31 +9,46 @@ internal static class DescriptionJson
     public static void Write(Utf8JsonWriter json, Emulator emulator)
     {
         Description description = emulator.Describe();
-        json.ByName("inputs", emulator.Inputs, input => input.Name, input =>
-        {
-            Write(json, input);
-            if (description.Distributions.GetValueOrDefault(input.Name) is { } law)
-                json.Object("distribution", () => json.Numbers(law.Family, [.. law.Parameters]));
-        });
-        json.Texts("outputs", description.Outputs);
-        json.ByName("models", description.Models, model => model.Model.Name, model =>
-        {
-            json.WriteNumber("runs", model.Model.Runs.RowCount);
-            json.WriteNumber("cost", model.Model.Cost);
-            json.ByName("inputs", model.Model.Inputs, input => input.Name, input => Write(json, input));
-            json.ByName("outputs", model.Outputs, output => output.Output.Name, output => Write(json, output));
-            json.Objects("uses", model.Model.Uses, use =>
+        json.ByName(
+            "inputs",
+            emulator.Inputs,
+            input => input.Name,
+            input =>
             {
-                foreach ((string own, string known) in use)
-                    json.WriteString(own, known);
-            });
-        });
+                Write(json, input);
+                if (description.Distributions.GetValueOrDefault(input.Name) is { } law)
+                    json.Object("distribution", () => json.Numbers(law.Family, [.. law.Parameters]));
+            }
+        );
+        json.Texts("outputs", description.Outputs);
+        json.ByName(
+            "models",
+            description.Models,
+            model => model.Model.Name,
+            model =>
+            {
+                json.WriteNumber("runs", model.Model.Runs.RowCount);
+                json.WriteNumber("cost", model.Model.Cost);
+                json.ByName("inputs", model.Model.Inputs, input => input.Name, input => Write(json, input));
+                json.ByName("outputs", model.Outputs, output => output.Output.Name, output => Write(json, output));
+                json.Objects("uses", model.Model.Uses, use =>
+                {
+                    foreach ((string own, string known) in use)
+                        json.WriteString(own, known);
+                });
+            }
+        );
         json.Texts("warnings", emulator.Warnings);
     }
 
     private static void Write(Utf8JsonWriter json, Input input)
     {
-        json.WriteString("type", input.IsCategory ? "category" : input.Columns.Count > 0 ? "field" : "number");
+        json.WriteString(
+            "type",
+            input.IsCategory ? "category"
+                : input.Columns.Count > 0 ? "field"
+                : "number"
+        );
         json.Text("unit", input.Unit);
         if (input is { Low: { } low, High: { } high })
             json.Numbers("range", [low, high]);

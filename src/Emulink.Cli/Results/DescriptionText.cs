@@ -17,7 +17,10 @@ internal static class DescriptionText
         {
             foreach (OutputDescription output in model.Outputs.TakeWhile(_ => shown++ < MostLines))
             {
-                string title = model.Model.Name == output.Output.Name ? output.Output.Name : $"{output.Output.Name} (model {model.Model.Name})";
+                string title =
+                    model.Model.Name == output.Output.Name
+                        ? output.Output.Name
+                        : $"{output.Output.Name} (model {model.Model.Name})";
                 page.Line($"{title}, from {Spelling.Count(output.Runs, "run")}: {Choice(output)}.");
                 if (Drivers(output, most: 5) is { } drivers)
                     page.Line($"  Driven by {drivers}.");
@@ -34,13 +37,36 @@ internal static class DescriptionText
     {
         Description description = emulator.Describe();
         Page page = new Page()
-            .Line($"A network of {Spelling.Count(description.Models.Count, "model")}, for {string.Join(", ", description.Outputs)}.")
+            .Line(
+                $"A network of {Spelling.Count(description.Models.Count, "model")}, for "
+                    + $"{string.Join(", ", description.Outputs)}."
+            )
             .Line()
-            .Table(["input", "unit", "covers", "varies as"], emulator.Inputs.Select(input => new[] { input.Name, input.Unit ?? "", Extent(input), description.Distributions.GetValueOrDefault(input.Name)?.ToString() ?? "" }), labels: 4);
+            .Table(
+                ["input", "unit", "covers", "varies as"],
+                emulator.Inputs.Select(input =>
+                    new[]
+                    {
+                        input.Name,
+                        input.Unit ?? "",
+                        Extent(input),
+                        description.Distributions.GetValueOrDefault(input.Name)?.ToString() ?? "",
+                    }
+                ),
+                labels: 4
+            );
         foreach (ModelDescription model in description.Models)
             Add(page.Line(), model);
-        if (description.Models.Any(model => model.Outputs.Any(output => output.Candidates.Any(candidate => candidate.RelativeError is not null))))
-            page.Line().Line("A candidate's error is relative to the best one's. It only ranks them: validate measures how large the errors are.");
+        if (
+            description.Models.Any(model =>
+                model.Outputs.Any(output => output.Candidates.Any(candidate => candidate.RelativeError is not null))
+            )
+        )
+            page.Line()
+                .Line(
+                    "A candidate's error is relative to the best one's. "
+                        + "It only ranks them: validate measures how large the errors are."
+                );
         if (emulator.Warnings.Count > 0)
             page.Line().Line("Warnings from the fit:");
         foreach (string warning in emulator.Warnings)
@@ -51,26 +77,47 @@ internal static class DescriptionText
     private static void Add(Page page, ModelDescription description)
     {
         Model model = description.Model;
-        page.Line($"Model {model.Name}: {Spelling.Count(model.Runs.RowCount, "run")}{(model.Cost == 1 ? "" : $", each costing {Page.Figure(model.Cost)}")}");
+        page.Line(
+            $"Model {model.Name}: "
+                + $"{Spelling.Count(model.Runs.RowCount, "run")}{(model.Cost == 1 ? "" : $", each costing {Page.Figure(model.Cost)}")}"
+        );
         page.Line($"  Takes {string.Join(", ", model.Inputs.Select(input => $"{input.Name} ({Extent(input)})"))}.");
-        foreach (IReadOnlyDictionary<string, string> use in model.Uses.Where(use => use.Count > 0 || model.Uses.Count > 1))
-            page.Line(use.Count == 0 ? "  Used under its own names." : $"  Used with {string.Join(", ", use.Select(pair => $"{pair.Key} as {pair.Value}"))}.");
+        foreach (
+            IReadOnlyDictionary<string, string> use in model.Uses.Where(use => use.Count > 0 || model.Uses.Count > 1)
+        )
+            page.Line(
+                use.Count == 0
+                    ? "  Used under its own names."
+                    : $"  Used with {string.Join(", ", use.Select(pair => $"{pair.Key} as {pair.Value}"))}."
+            );
         foreach (OutputDescription output in description.Outputs)
         {
-            string runs = Spelling.Count(output.Runs, "run") + (output.Points < output.Runs ? $" at {Spelling.Count(output.Points, "point")}" : "");
-            page.Line($"  Gives {output.Output.Name}{(output.Output.Unit is { } unit ? $" in {unit}" : "")}: {Kind(output)}, from {runs}.");
+            string runs =
+                Spelling.Count(output.Runs, "run")
+                + (output.Points < output.Runs ? $" at {Spelling.Count(output.Points, "point")}" : "");
+            page.Line(
+                $"  Gives {output.Output.Name}{(output.Output.Unit is { } unit ? $" in {unit}" : "")}: "
+                    + $"{Kind(output)}, from {runs}."
+            );
             page.Line($"    Fitted as {Choice(output)}, in {Spelling.Count(output.Imputations, "imputation")}.");
             if (output.Candidates.Count > 1 || output.Candidates.Any(candidate => candidate.Settled is not null))
             {
                 if (output.ChosenBy.Length > 0)
                     page.Line($"    Chosen by {output.ChosenBy}, among:");
-                page.Table(["candidate", "chain", "weight", "error"], output.Candidates.Select(Row), labels: 2, indent: "      ");
+                page.Table(
+                    ["candidate", "chain", "weight", "error"],
+                    output.Candidates.Select(Row),
+                    labels: 2,
+                    indent: "      "
+                );
             }
 
             if (Drivers(output, most: int.MaxValue) is { } drivers)
             {
                 string[] idle = [.. output.Importance.Where(pair => pair.Value < Negligible).Select(pair => pair.Key)];
-                page.Line($"    Driven by {drivers}{(idle.Length > 0 ? $"; hardly by {string.Join(", ", idle)}" : "")}.");
+                page.Line(
+                    $"    Driven by {drivers}{(idle.Length > 0 ? $"; hardly by {string.Join(", ", idle)}" : "")}."
+                );
             }
 
             if (Unsettled(output) is { } warning)
@@ -79,26 +126,32 @@ internal static class DescriptionText
     }
 
     private static string[] Row(CandidateDescription candidate) =>
-    [
-        candidate.Name,
-        candidate.Settled switch { true => "settled", false => "not settled", null => "" } + (candidate.Restarts > 0 ? $" after {Spelling.Count(candidate.Restarts, "restart")}" : ""),
-        Page.Percent(candidate.Weight),
-        Page.Figure(candidate.RelativeError, digits: 3),
-    ];
+        [
+            candidate.Name,
+            candidate.Settled switch
+            {
+                true => "settled",
+                false => "not settled",
+                null => "",
+            } + (candidate.Restarts > 0 ? $" after {Spelling.Count(candidate.Restarts, "restart")}" : ""),
+            Page.Percent(candidate.Weight),
+            Page.Figure(candidate.RelativeError, digits: 3),
+        ];
 
     private static string Extent(Input input) =>
         input.IsCategory ? string.Join(", ", input.Classes)
         : input.Columns.Count > 0 ? $"a field of {Spelling.Count(input.Columns.Count, "column")}"
         : $"{Page.Figure(input.Low)} to {Page.Figure(input.High)}";
 
-    private static string Kind(OutputDescription output) => output.Output.Kind switch
-    {
-        OutputKind.Smooth => "a smooth number",
-        OutputKind.Noisy => "a noisy number",
-        OutputKind.Count => "a count",
-        OutputKind.Category => $"a category ({string.Join(", ", output.Classes)})",
-        _ => $"a field of {Spelling.Count(output.Output.Columns.Count, "column")}",
-    };
+    private static string Kind(OutputDescription output) =>
+        output.Output.Kind switch
+        {
+            OutputKind.Smooth => "a smooth number",
+            OutputKind.Noisy => "a noisy number",
+            OutputKind.Count => "a count",
+            OutputKind.Category => $"a category ({string.Join(", ", output.Classes)})",
+            _ => $"a field of {Spelling.Count(output.Output.Columns.Count, "column")}",
+        };
 
     private static string Choice(OutputDescription output)
     {
@@ -107,16 +160,26 @@ internal static class DescriptionText
         {
             [] => "a constant",
             [var only] => only.Name,
-            [var first, .. var rest] => $"{first.Name} ({Page.Percent(first.Weight)}), mixed with {Spelling.Count(rest.Length, "other")}",
+            [var first, .. var rest] =>
+                $"{first.Name} ({Page.Percent(first.Weight)}), mixed with {Spelling.Count(rest.Length, "other")}",
         };
-        return output.BasisSize is > 0 and int size ? $"{Spelling.Count(size, "component")}, the first by {choice}" : choice;
+        return output.BasisSize is > 0 and int size
+            ? $"{Spelling.Count(size, "component")}, the first by {choice}"
+            : choice;
     }
 
     private static string? Drivers(OutputDescription output, int most)
     {
-        string[] drivers = [.. output.Importance.Keys.Where(name => output.Importance[name] >= Negligible).OrderByDescending(name => output.Importance[name])];
-        return drivers.Length == 0 || output.Importance.Count == 1 ? null
-            : string.Join(", ", drivers.Take(most).Select(name => $"{name} ({Page.Percent(output.Importance[name])})")) + (drivers.Length > most ? $" and {drivers.Length - most} more" : "");
+        string[] drivers =
+        [
+            .. output
+                .Importance.Keys.Where(name => output.Importance[name] >= Negligible)
+                .OrderByDescending(name => output.Importance[name]),
+        ];
+        return drivers.Length == 0 || output.Importance.Count == 1
+            ? null
+            : string.Join(", ", drivers.Take(most).Select(name => $"{name} ({Page.Percent(output.Importance[name])})"))
+                + (drivers.Length > most ? $" and {drivers.Length - most} more" : "");
     }
 
     private static string? Unsettled(OutputDescription output) =>

@@ -5,31 +5,52 @@ namespace Emulink.Cli;
 /// <summary>Shows how a design stands: live on a screen, and otherwise in an occasional line.</summary>
 internal sealed class DesignDisplay(Invocation call) : IProgress<DesignStatus>, IDisposable
 {
-    private const int MostModels = 12, MostFailures = 10;
-    private const long QuickestLineMilliseconds = 2000, SlowestLineMilliseconds = 60_000;
+    private const int MostModels = 12,
+        MostFailures = 10;
+    private const long QuickestLineMilliseconds = 2000,
+        SlowestLineMilliseconds = 60_000;
 
     private readonly ProgressBar bar = call.Progress();
     private readonly HashSet<string> warned = [];
     private long lastLine = Environment.TickCount64;
     private double lastFraction;
-    private int failed, failuresShown;
+    private int failed,
+        failuresShown;
 
-    public static string Summary(DesignStatus status) => new Page()
-        .Line($"{status.Message} {Overall(status)}.".TrimStart())
-        .Table(["model", "runs", "failed", "share of the uncertainty"], status.Models.Select(model => new[] { model.Name, Page.Figure(model.Runs), model.Failed > 0 ? Page.Figure(model.Failed) : "", Page.Percent(model.Share) }), indent: "  ")
-        .ToString();
+    public static string Summary(DesignStatus status) =>
+        new Page()
+            .Line($"{status.Message} {Overall(status)}.".TrimStart())
+            .Table(
+                ["model", "runs", "failed", "share of the uncertainty"],
+                status.Models.Select(model =>
+                    new[]
+                    {
+                        model.Name,
+                        Page.Figure(model.Runs),
+                        model.Failed > 0 ? Page.Figure(model.Failed) : "",
+                        Page.Percent(model.Share),
+                    }
+                ),
+                indent: "  "
+            )
+            .ToString();
 
     public static void Write(Utf8JsonWriter json, DesignStatus status)
     {
         json.Figure("spent", status.Spent);
         json.Figure("uncertainty", status.Uncertainty);
         json.Text("ended", status.Message);
-        json.ByName("models", status.Models, model => model.Name, model =>
-        {
-            json.WriteNumber("runs", model.Runs);
-            json.WriteNumber("failed", model.Failed);
-            json.Figure("share", model.Share);
-        });
+        json.ByName(
+            "models",
+            status.Models,
+            model => model.Name,
+            model =>
+            {
+                json.WriteNumber("runs", model.Runs);
+                json.WriteNumber("failed", model.Failed);
+                json.Figure("share", model.Share);
+            }
+        );
     }
 
     public void Report(DesignStatus value)
@@ -41,15 +62,30 @@ internal sealed class DesignDisplay(Invocation call) : IProgress<DesignStatus>, 
         foreach (string warning in value.Warnings.Where(warned.Add))
             call.Warn(warning);
 
-        ModelStatus[] shown = value.Models.Count <= MostModels ? [.. value.Models] : [.. value.Models.OrderByDescending(model => model.Share).Take(MostModels)];
-        bar.Show([new(Overall(value), value.Fraction), .. shown.Select(model => new Gauge($"  {Counts(model)}{(model.Share is null ? "" : "; share of the uncertainty")}", model.Share ?? 0))]);
+        ModelStatus[] shown =
+            value.Models.Count <= MostModels
+                ? [.. value.Models]
+                : [.. value.Models.OrderByDescending(model => model.Share).Take(MostModels)];
+        bar.Show([
+            new(Overall(value), value.Fraction),
+            .. shown.Select(model => new Gauge(
+                $"  {Counts(model)}{(model.Share is null ? "" : "; share of the uncertainty")}",
+                model.Share ?? 0
+            )),
+        ]);
 
         long waited = Environment.TickCount64 - lastLine;
-        if (bar.IsVisible || value.Fraction >= 1 || waited < (value.Fraction - lastFraction >= 0.1 ? QuickestLineMilliseconds : SlowestLineMilliseconds))
+        if (
+            bar.IsVisible
+            || value.Fraction >= 1
+            || waited < (value.Fraction - lastFraction >= 0.1 ? QuickestLineMilliseconds : SlowestLineMilliseconds)
+        )
             return;
         lastLine += waited;
-lastFraction = value.Fraction;
-        IEnumerable<string> models = shown.Select(model => Counts(model) + (model.Share is null ? "" : $", {Page.Percent(model.Share)} of the uncertainty"));
+        lastFraction = value.Fraction;
+        IEnumerable<string> models = shown.Select(model =>
+            Counts(model) + (model.Share is null ? "" : $", {Page.Percent(model.Share)} of the uncertainty")
+        );
         call.Note($"{Page.Percent(value.Fraction)} done. {Overall(value)}. {string.Join("; ", models)}.");
     }
 
@@ -59,5 +95,6 @@ lastFraction = value.Fraction;
         $"Cost {Page.Figure(status.Spent)}{(status.Uncertainty is { } share ? $", uncertainty {Page.PercentFigure(share, digits: 2)}" : "")}";
 
     private static string Counts(ModelStatus model) =>
-        $"{model.Name}: {Spelling.Count(model.Runs, "run")}{(model.Failed > 0 ? $", {model.Failed} failed" : "")}{(model.Running > 0 ? $", {model.Running} running" : "")}";
+        $"{model.Name}: "
+        + $"{Spelling.Count(model.Runs, "run")}{(model.Failed > 0 ? $", {model.Failed} failed" : "")}{(model.Running > 0 ? $", {model.Running} running" : "")}";
 }

@@ -1,6 +1,6 @@
 using System.Text.Encodings.Web;
 using System.Text.Json;
-using Emulink.Files;
+using Emulink.Storage;
 
 namespace Emulink.Cli;
 
@@ -42,11 +42,15 @@ internal static class JsonText
     }
 
     /// <summary>An object of numbers.</summary>
-    public static void Figures(this Utf8JsonWriter json, string name, IEnumerable<(string Name, double Value)> members) => json.Object(name, () =>
-    {
-        foreach ((string key, double value) in members)
-            json.Figure(key, value);
-    });
+    public static void Figures(
+        this Utf8JsonWriter json,
+        string name,
+        IEnumerable<(string Name, double Value)> members
+    ) => json.Object(name, () =>
+        {
+            foreach ((string key, double value) in members)
+                json.Figure(key, value);
+        });
 
     /// <summary>The members that sum up an uncertain number.</summary>
     public static void Interval(this Utf8JsonWriter json, double mean, double sd, double lower, double upper)
@@ -70,12 +74,19 @@ internal static class JsonText
     }
 
     /// <summary>A list with an object for each row.</summary>
-    public static void Table(this Utf8JsonWriter json, string name, Table table) => json.Objects(name, Enumerable.Range(0, table.RowCount), row => json.Cells(table, row));
+    public static void Table(this Utf8JsonWriter json, string name, Table table) =>
+        json.Objects(name, Enumerable.Range(0, table.RowCount), row => json.Cells(table, row));
 
     /// <summary>An object with an object for each item, under that item's name.</summary>
-    public static void ByName<T>(this Utf8JsonWriter json, string name, IEnumerable<T> items, Func<T, string> key, Action<T> members) => json.Object(name, () =>
-    {
-        foreach (T item in items)
-            json.Object(key(item), () => members(item));
-    });
+    public static void ByName<T>(
+        this Utf8JsonWriter json,
+        string name,
+        IEnumerable<T> items,
+        Func<T, string> key,
+        Action<T> members
+    ) => json.Object(name, () =>
+        {
+            foreach (T item in items)
+                json.Object(key(item), () => members(item));
+        });
 }

@@ -3,26 +3,38 @@ using Emulink.IO;
 
 namespace Emulink.Cli;
 
-/// <summary>Predicts a file of any length in flat memory. One thread reads and writes, while the others predict and spell blocks of rows.</summary>
+/// <summary>
+/// Predicts a file of any length in flat memory. One thread reads and writes, while the others predict and spell blocks
+/// of rows.
+/// </summary>
 internal sealed class PredictionStream
 {
-    private const int MostRows = 4096, MostCells = 1 << 16, MostBlocks = 64;
+    private const int MostRows = 4096,
+        MostCells = 1 << 16,
+        MostBlocks = 64;
 
     private readonly Emulator emulator;
     private readonly PointsReader points;
     private readonly PredictOptions options;
     private readonly bool json;
     private readonly Rows rows;
-    private readonly int blockRows, threads;
+    private readonly int blockRows,
+        threads;
     private readonly long[] outside;
     private long count;
 
-    public PredictionStream(Emulator emulator, PointsReader points, PredictOptions options, bool json, Action<string> warn)
+    public PredictionStream(
+        Emulator emulator,
+        PointsReader points,
+        PredictOptions options,
+        bool json,
+        Action<string> warn
+    )
     {
         this.emulator = emulator;
-this.points = points;
-this.options = options;
-this.json = json;
+        this.points = points;
+        this.options = options;
+        this.json = json;
         Table none = new(points.Names, points.Names.Select(_ => Array.Empty<double>()));
         IReadOnlyList<string> results = emulator.Predict(none, options).ToTable().Names;
         rows = new([.. CarriedColumns.Names(points, results, unique: json, warn), .. results], json);
@@ -34,7 +46,9 @@ this.json = json;
     /// <summary>One for each model that had to extrapolate, over all the points so far.</summary>
     public IReadOnlyList<string> Warnings => Prediction.WarningsFor(emulator, outside, count);
 
-    /// <summary>Writes every row in order. <paramref name="read"/> gives the next block of at most so many rows.</summary>
+    /// <summary>
+    /// Writes every row in order. <paramref name="read"/> gives the next block of at most so many rows.
+    /// </summary>
     public void Write(Stream target, Func<int, PointsBlock?> read, Action<long> written, CancellationToken cancellation)
     {
         using CancellationTokenSource stop = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
@@ -52,7 +66,7 @@ this.json = json;
                 // A short file has too few blocks to go round, so the first ones also share out their own points.
                 PredictOptions own = options with { Threads = allCores && index < 2 * threads ? threads : 1 };
                 ArrayBufferWriter<byte> buffer = spare.Count > 0 ? spare.Pop() : new();
-bool continues = index > 0;
+                bool continues = index > 0;
                 underWay.Enqueue(Task.Run(() => Predict(block, own, buffer, continues, token), token));
             }
 
@@ -82,7 +96,13 @@ bool continues = index > 0;
         }
     }
 
-    private Block Predict(PointsBlock block, PredictOptions own, ArrayBufferWriter<byte> buffer, bool continues, CancellationToken cancellation)
+    private Block Predict(
+        PointsBlock block,
+        PredictOptions own,
+        ArrayBufferWriter<byte> buffer,
+        bool continues,
+        CancellationToken cancellation
+    )
     {
         Prediction prediction = emulator.Predict(block.Points, own, cancellation);
         Array[] results = Rows.Columns(prediction.ToTable());

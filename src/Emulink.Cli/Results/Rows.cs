@@ -4,12 +4,16 @@ using Emulink.IO;
 
 namespace Emulink.Cli;
 
-/// <summary>Spells a table as CSV, or as a JSON list with an object for each row. Blocks of rows may be spelt on several threads at once.</summary>
+/// <summary>
+/// Spells a table as CSV, or as a JSON list with an object for each row. Blocks of rows may be spelt on several threads
+/// at once.
+/// </summary>
 internal sealed class Rows(IReadOnlyList<string> names, bool json)
 {
     public static Array[] Columns(Table table) => [.. table.Names.Select(name => Column(table, name))];
 
-    public static Array Column(Table table, string name) => table.IsText(name) ? table.Text(name).ToArray() : table.Numbers(name);
+    public static Array Column(Table table, string name) =>
+        table.IsText(name) ? table.Text(name).ToArray() : table.Numbers(name);
 
     public void Open(IBufferWriter<byte> target)
     {
@@ -19,7 +23,9 @@ internal sealed class Rows(IReadOnlyList<string> names, bool json)
             CsvWriter.WriteHeader(target, names);
     }
 
-    /// <summary>Writes some rows of the columns, and <paramref name="continues"/> says whether others came before them.</summary>
+    /// <summary>
+    /// Writes some rows of the columns, and <paramref name="continues"/> says whether others came before them.
+    /// </summary>
     public void Write(IBufferWriter<byte> target, Array[] columns, int first, int count, bool continues)
     {
         if (json)

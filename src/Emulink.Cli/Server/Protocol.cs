@@ -1,6 +1,6 @@
 using System.Buffers;
 using System.Text.Json;
-using Emulink.Files;
+using Emulink.Storage;
 
 namespace Emulink.Cli;
 
@@ -10,21 +10,36 @@ internal readonly record struct Reply(int Status, ReadOnlyMemory<byte> Body);
 /// <summary>UM-Bridge 1.0, from a request's route and body to its reply.</summary>
 internal sealed class Protocol(ServedModel model)
 {
-    private static readonly string[] Routes = ["/Info", "/ModelInfo", "/InputSizes", "/OutputSizes", "/Evaluate", "/Gradient", "/ApplyJacobian", "/ApplyHessian"];
+    private static readonly string[] Routes =
+    [
+        "/Info",
+        "/ModelInfo",
+        "/InputSizes",
+        "/OutputSizes",
+        "/Evaluate",
+        "/Gradient",
+        "/ApplyJacobian",
+        "/ApplyHessian",
+    ];
 
     /// <summary>A mebibyte, and room for the longest spelling of every number that a request can need.</summary>
     public long MostBytes => (1 << 20) + (64L * ((2 * model.InputSize) + model.OutputSize));
 
-    public static Reply Error(int status, string type, string message) => Make(status, json => json.Object("error", () =>
-    {
-        json.WriteString("type", type);
-        json.WriteString("message", message);
-    }));
+    public static Reply Error(int status, string type, string message) =>
+        Make(status, json => json.Object("error", () =>
+            {
+                json.WriteString("type", type);
+                json.WriteString("message", message);
+            }));
 
     public Reply Answer(string method, string route, ReadOnlyMemory<byte> body)
     {
         if (!Routes.Contains(route))
-            return Error(404, "UnsupportedFeature", $"This is a UM-Bridge server, whose routes are {string.Join(", ", Routes)}.");
+            return Error(
+                404,
+                "UnsupportedFeature",
+                $"This is a UM-Bridge server, whose routes are {string.Join(", ", Routes)}."
+            );
         if (route == "/Info")
         {
             return Make(200, json =>
@@ -42,11 +57,18 @@ internal sealed class Protocol(ServedModel model)
             using JsonDocument document = JsonDocument.Parse(body.Span.StartsWith("\uFEFF"u8) ? body[3..] : body);
             JsonElement name = Member(document.RootElement, "name");
             Guard.That(name.ValueKind == JsonValueKind.String, "'name' must be text.");
-            return name.ValueEquals(ServedModel.Name) ? Answer(route, document.RootElement) : Error(400, "ModelNotFound", $"The only model here is '{ServedModel.Name}'.");
+            return name.ValueEquals(ServedModel.Name)
+                ? Answer(route, document.RootElement)
+                : Error(400, "ModelNotFound", $"The only model here is '{ServedModel.Name}'.");
         }
         catch (JsonException error)
         {
-            return Error(400, "InvalidInput", $"The request is not JSON, in which every number is finite: see line {error.LineNumber + 1}, byte {error.BytePositionInLine + 1}.");
+            return Error(
+                400,
+                "InvalidInput",
+                $"The request is not JSON, in which every number is finite: see line "
+                    + $"{error.LineNumber + 1}, byte {error.BytePositionInLine + 1}."
+            );
         }
         catch (InputException error)
         {
@@ -68,53 +90,90 @@ internal sealed class Protocol(ServedModel model)
     }
 
     private static Reply Output(double[][] vectors, Action<Utf8JsonWriter> write) =>
-        vectors.All(vector => vector.All(double.IsFinite)) ? Make(200, write) : Error(500, "InvalidOutput", "The result is too large for a number.");
+        vectors.All(vector => vector.All(double.IsFinite))
+            ? Make(200, write)
+            : Error(500, "InvalidOutput", "The result is too large for a number.");
 
     private static Reply Output(double[] vector) => Output([vector], json => json.Numbers("output", vector));
 
     private static JsonElement Member(JsonElement request, string name)
     {
         JsonElement member = default;
-        Guard.That(request.ValueKind == JsonValueKind.Object && request.TryGetProperty(name, out member), $"The request must be an object with '{name}'.");
+        Guard.That(
+            request.ValueKind == JsonValueKind.Object && request.TryGetProperty(name, out member),
+            $"The request must be an object with '{name}'."
+        );
         return member;
     }
 
     private static double[] Vector(JsonElement list, int size, string what)
     {
-        Guard.That(list.ValueKind == JsonValueKind.Array, $"{what} must be a list of {Spelling.Count(size, "number")}.");
-        Guard.That(list.GetArrayLength() == size, $"{what} must have {Spelling.Count(size, "number")}, but has {list.GetArrayLength()}.");
-        return [.. list.EnumerateArray().Select(cell =>
-            cell.ValueKind == JsonValueKind.Number && cell.TryGetDouble(out double value) && double.IsFinite(value) ? value : throw new InputException($"{what} must hold finite numbers alone."))];
+        Guard.That(
+            list.ValueKind == JsonValueKind.Array,
+            $"{what} must be a list of {Spelling.Count(size, "number")}."
+        );
+        Guard.That(
+            list.GetArrayLength() == size,
+            $"{what} must have {Spelling.Count(size, "number")}, but has {list.GetArrayLength()}."
+        );
+        return
+        [
+            .. list.EnumerateArray()
+                .Select(cell =>
+                    cell.ValueKind == JsonValueKind.Number
+                    && cell.TryGetDouble(out double value)
+                    && double.IsFinite(value)
+                        ? value
+                        : throw new InputException($"{what} must hold finite numbers alone.")
+                ),
+        ];
     }
 
     /// <summary>Which output vector a derivative is of.</summary>
     private static int Wanted(JsonElement request)
     {
-        double Index(string name) => Member(request, name) is { ValueKind: JsonValueKind.Number } member && member.TryGetDouble(out double index) ? index : -1;
+        double Index(string name) =>
+            Member(request, name) is { ValueKind: JsonValueKind.Number } member && member.TryGetDouble(out double index)
+                ? index
+                : -1;
         Guard.That(Index("inWrt") == 0, "'inWrt' must be 0, as there is one input vector.");
         Guard.That(Index("outWrt") is 0 or 1, "'outWrt' must be 0 for the means, or 1 for the standard deviations.");
         return (int)Index("outWrt");
     }
 
-    private Reply Answer(string route, JsonElement request) => route switch
-    {
-        "/ModelInfo" => Make(200, json => json.Object("support", () =>
+    private Reply Answer(string route, JsonElement request) =>
+        route switch
         {
-            foreach (string feature in (string[])["Evaluate", "Gradient", "ApplyJacobian", "ApplyHessian"])
-                json.WriteBoolean(feature, feature != "ApplyHessian");
-        })),
-        "/InputSizes" => Make(200, json => json.Integers("inputSizes", [model.InputSize])),
-        "/OutputSizes" => Make(200, json => json.Integers("outputSizes", [model.OutputSize, model.OutputSize])),
-        "/Evaluate" when model.Evaluate(Point(request)) is var vectors => Output(vectors, json => json.Rows("output", vectors)),
-        "/Gradient" => Output(model.Gradient(Point(request), Wanted(request), Vector(Member(request, "sens"), model.OutputSize, "'sens'"))),
-        "/ApplyJacobian" => Output(model.Apply(Point(request), Wanted(request), Vector(Member(request, "vec"), model.InputSize, "'vec'"))),
-        _ => Error(400, "UnsupportedFeature", "ApplyHessian is not supported."),
-    };
+            "/ModelInfo" => Make(200, json => json.Object("support", () =>
+                {
+                    foreach (string feature in (string[])["Evaluate", "Gradient", "ApplyJacobian", "ApplyHessian"])
+                        json.WriteBoolean(feature, feature != "ApplyHessian");
+                })),
+            "/InputSizes" => Make(200, json => json.Integers("inputSizes", [model.InputSize])),
+            "/OutputSizes" => Make(200, json => json.Integers("outputSizes", [model.OutputSize, model.OutputSize])),
+            "/Evaluate" when model.Evaluate(Point(request)) is var vectors => Output(vectors, json =>
+                json.Rows("output", vectors)
+            ),
+            "/Gradient" => Output(
+                model.Gradient(
+                    Point(request),
+                    Wanted(request),
+                    Vector(Member(request, "sens"), model.OutputSize, "'sens'")
+                )
+            ),
+            "/ApplyJacobian" => Output(
+                model.Apply(Point(request), Wanted(request), Vector(Member(request, "vec"), model.InputSize, "'vec'"))
+            ),
+            _ => Error(400, "UnsupportedFeature", "ApplyHessian is not supported."),
+        };
 
     private double[] Point(JsonElement request)
     {
         JsonElement input = Member(request, "input");
-        Guard.That(input.ValueKind == JsonValueKind.Array && input.GetArrayLength() == 1, $"'input' must be a list that holds one list of {Spelling.Count(model.InputSize, "number")}.");
+        Guard.That(
+            input.ValueKind == JsonValueKind.Array && input.GetArrayLength() == 1,
+            $"'input' must be a list that holds one list of {Spelling.Count(model.InputSize, "number")}."
+        );
         return Vector(input[0], model.InputSize, "The input vector");
     }
 }

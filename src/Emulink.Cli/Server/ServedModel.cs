@@ -2,12 +2,18 @@ using Emulink.Numerics;
 
 namespace Emulink.Cli;
 
-/// <summary>An emulator as one input vector and two output vectors, the means and the standard deviations. Safe to share between threads.</summary>
+/// <summary>
+/// An emulator as one input vector and two output vectors, the means and the standard deviations. Safe to share between
+/// threads.
+/// </summary>
 internal sealed class ServedModel(Emulator emulator)
 {
     public const string Name = "emulator";
 
-    private readonly (string Name, Input Input)[] inputs = [.. emulator.Inputs.SelectMany(input => input.TableColumns.Select(name => (name, input)))];
+    private readonly (string Name, Input Input)[] inputs =
+    [
+        .. emulator.Inputs.SelectMany(input => input.TableColumns.Select(name => (name, input))),
+    ];
     private readonly string[] outputs = Assignments.Predicted(emulator);
 
     public int InputSize => inputs.Length;
@@ -17,13 +23,20 @@ internal sealed class ServedModel(Emulator emulator)
     /// <summary>The order of the vectors, in words.</summary>
     public string Describe() =>
         $"It takes {Spelling.List([.. inputs.Select(one => one.Name)], most: 40)}.\n"
-        + string.Concat(emulator.Inputs.Where(input => input.IsCategory).Select(input => $"For '{input.Name}', send {string.Join(", ", input.Classes.Select((name, c) => $"{c} for {name}"))}.\n"))
+        + string.Concat(
+            emulator
+                .Inputs.Where(input => input.IsCategory)
+                .Select(input =>
+                    $"For '{input.Name}', send "
+                    + $"{string.Join(", ", input.Classes.Select((name, c) => $"{c} for {name}"))}.\n"
+                )
+        )
         + $"It gives the means, and then the standard deviations, of {Spelling.List(outputs, most: 40)}.";
 
     public double[][] Evaluate(double[] point)
     {
         double[] means = new double[OutputSize];
-double[] variances = new double[OutputSize];
+        double[] variances = new double[OutputSize];
         emulator.Predict(point, means, variances);
         return [means, Array.ConvertAll(variances, Math.Sqrt)];
     }
@@ -32,8 +45,8 @@ double[] variances = new double[OutputSize];
     public double[] Gradient(double[] point, int vector, double[] weights)
     {
         double[][] jacobian = Jacobian(point, vector);
-double[] sum = new double[inputs.Count(one => !one.Input.IsCategory)];
-int next = 0;
+        double[] sum = new double[inputs.Count(one => !one.Input.IsCategory)];
+        int next = 0;
         for (int o = 0; o < jacobian.Length; o++)
             Statistics.AddScaled(sum, weights[o], jacobian[o]);
         return Array.ConvertAll(inputs, one => one.Input.IsCategory ? 0 : sum[next++]);
@@ -50,7 +63,13 @@ int next = 0;
     {
         // A point is refused as it would be by Evaluate.
         emulator.Predict(point, new double[OutputSize], []);
-        Table row = new(inputs.Select(one => one.Name), inputs.Select((one, k) => one.Input.IsCategory ? (string[])[one.Input.Classes[(int)point[k]]] : (Array)(double[])[point[k]]));
+        Table row = new(
+            inputs.Select(one => one.Name),
+            inputs.Select(
+                (one, k) =>
+                    one.Input.IsCategory ? (string[])[one.Input.Classes[(int)point[k]]] : (Array)(double[])[point[k]]
+            )
+        );
         return emulator.Differentiate(row, new() { Threads = 1 }).Jacobian(ofSd: vector == 1, 0);
     }
 }

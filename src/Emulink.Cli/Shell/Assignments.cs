@@ -5,23 +5,48 @@ namespace Emulink.Cli;
 /// <summary>Options of the form NAME=VALUE, which may be repeated.</summary>
 internal static class Assignments
 {
-    public static Option<string[]> Fix { get; } = Common.Values("--fix", "INPUT=VALUE", "Hold an input at a number or a class. May be repeated.");
+    public static Option<string[]> Fix { get; } =
+        Common.Values("--fix", "INPUT=VALUE", "Hold an input at a number or a class. May be repeated.");
 
     /// <summary>The names of all the numbers that an emulator predicts.</summary>
-    public static string[] Predicted(Emulator emulator) => [.. emulator.Plan(Networks.Linking.Moments).Outlets.SelectMany(outlet => outlet.Columns)];
+    public static string[] Predicted(Emulator emulator) =>
+        [.. emulator.Plan(Graph.Linking.Moments).Outputs.SelectMany(outlet => outlet.Columns)];
 
-    /// <summary>Each name as the emulator spells it, and its value. Names and classes may both hold an equals sign.</summary>
-    public static (string Name, string Value)[] Pairs(this Invocation call, Option<string[]> option, IReadOnlyCollection<string> known, string what) => Array.ConvertAll(call.All(option), text =>
-    {
-        int[] signs = [.. Enumerable.Range(0, text.Length).Where(at => text[at] == '=')];
-        Guard.That(signs.Length > 0, $"{option.Name} takes {option.HelpName}, such as {known.First()}=3, but got '{text}'.");
-        int sign = signs.LastOrDefault(at => Spelling.Match(text[..at].Trim(), known) is not null, signs[0]);
-        string name = text[..sign].Trim();
-        return (Spelling.Match(name, known) ?? throw new InputException($"{option.Name} names '{name}', which is not {what}. {Mend(name, known)}"), text[(sign + 1)..].Trim());
-    });
+    /// <summary>
+    /// Each name as the emulator spells it, and its value. Names and classes may both hold an equals sign.
+    /// </summary>
+    public static (string Name, string Value)[] Pairs(
+        this Invocation call,
+        Option<string[]> option,
+        IReadOnlyCollection<string> known,
+        string what
+    ) => Array.ConvertAll(call.All(option), text =>
+        {
+            int[] signs = [.. Enumerable.Range(0, text.Length).Where(at => text[at] == '=')];
+            Guard.That(
+                signs.Length > 0,
+                $"{option.Name} takes {option.HelpName}, such as {known.First()}=3, but got '{text}'."
+            );
+            int sign = signs.LastOrDefault(at => Spelling.Match(text[..at].Trim(), known) is not null, signs[0]);
+            string name = text[..sign].Trim();
+            return (
+                Spelling.Match(name, known)
+                    ?? throw new InputException(
+                        $"{option.Name} names '{name}', which is not {what}. {Mend(name, known)}"
+                    ),
+                text[(sign + 1)..].Trim()
+            );
+        });
 
-    public static (string Name, double Value)[] Numbers(this Invocation call, Option<string[]> option, IReadOnlyCollection<string> known, string what) =>
-        Array.ConvertAll(call.Pairs(option, known, what), pair => (pair.Name, Invocation.Number($"{option.Name} {pair.Name}=", pair.Value)));
+    public static (string Name, double Value)[] Numbers(
+        this Invocation call,
+        Option<string[]> option,
+        IReadOnlyCollection<string> known,
+        string what
+    ) =>
+        Array.ConvertAll(call.Pairs(option, known, what), pair =>
+            (pair.Name, Invocation.Number($"{option.Name} {pair.Name}=", pair.Value))
+        );
 
     /// <summary>Refuses a name that comes twice.</summary>
     public static Dictionary<string, T> Once<T>(this (string Name, T Value)[] pairs, Option option)
@@ -36,11 +61,27 @@ internal static class Assignments
     public static Table Fixed(this Invocation call, Emulator emulator)
     {
         Table row = new();
-        foreach ((string name, string value) in call.Pairs(Fix, [.. emulator.Inputs.SelectMany(input => input.TableColumns)], "an input of the network").Once(Fix))
+        foreach (
+            (string name, string value) in call.Pairs(
+                    Fix,
+                    [.. emulator.Inputs.SelectMany(input => input.TableColumns)],
+                    "an input of the network"
+                )
+                .Once(Fix)
+        )
         {
-            row = emulator.Inputs.FirstOrDefault(input => input.IsCategory && input.Name == name) is not { Classes: var classes }
+            row = emulator.Inputs.FirstOrDefault(input => input.IsCategory && input.Name == name)
+                is not { Classes: var classes }
                 ? row.With(name, [Invocation.Number($"{Fix.Name} {name}=", value)])
-                : row.With(name, [Spelling.Match(value, classes) ?? throw new InputException($"{Fix.Name}: '{value}' is not a class of '{name}'. {Spelling.Suggest(value, classes)}")]);
+                : row.With(
+                    name,
+                    [
+                        Spelling.Match(value, classes)
+                            ?? throw new InputException(
+                                $"{Fix.Name}: '{value}' is not a class of '{name}'. {Spelling.Suggest(value, classes)}"
+                            ),
+                    ]
+                );
         }
 
         return row;
@@ -48,7 +89,8 @@ internal static class Assignments
 
     /// <summary>A whole field or category is no misspelling, so its columns are offered.</summary>
     private static string Mend(string name, IReadOnlyCollection<string> known) =>
-        known.Where(other => other.StartsWith(name + "_", StringComparison.OrdinalIgnoreCase)).ToArray() is { Length: > 0 } columns
+        known.Where(other => other.StartsWith(name + "_", StringComparison.OrdinalIgnoreCase)).ToArray()
+            is { Length: > 0 } columns
             ? $"Name one of {Spelling.List(columns)}."
             : Spelling.Suggest(name, known);
 }

@@ -17,15 +17,28 @@ internal static class CommandLine
 
     public static Option<bool> VersionOption { get; } = Common.Switch("--version", "Show the version.");
 
-    public static string Version => typeof(Emulator).Assembly.GetCustomAttribute<AssemblyInformationalVersionAttribute>()!.InformationalVersion.Split('+')[0];
+    public static string Version =>
+        typeof(Emulator)
+            .Assembly.GetCustomAttribute<AssemblyInformationalVersionAttribute>()!
+            .InformationalVersion.Split('+')[0];
 
     public static ParseResult Parse(Command root, string[] args)
     {
         // A file may be named @runs.csv, and an unknown -option is not a bundle of letters.
         ParserConfiguration plain = new() { ResponseFileTokenReplacer = null, EnablePosixBundling = false };
-        ParseResult line = root.Parse(args switch { [] => ["--help"], ["help", .. var rest] => [.. rest, "--help"], _ => args }, plain);
+        ParseResult line = root.Parse(
+            args switch
+            {
+                [] => ["--help"],
+                ["help", .. var rest] => [.. rest, "--help"],
+                _ => args,
+            },
+            plain
+        );
         if (line.Action is not HelpAction && !line.GetValue(VersionOption) && Fault(line, args) is { } fault)
-            throw new InputException($"{fault} See 'emulink {(line.CommandResult.Command is Verb verb ? verb.Name + " " : "")}--help'.");
+            throw new InputException(
+                $"{fault} See 'emulink {(line.CommandResult.Command is Verb verb ? verb.Name + " " : "")}--help'."
+            );
         return line;
     }
 
@@ -37,7 +50,9 @@ internal static class CommandLine
         using StringWriter text = new() { NewLine = "\n" };
         line.InvocationConfiguration.Output = text;
         new HelpAction { MaxWidth = width }.Invoke(line);
-        string ending = line.CommandResult.Command is Verb verb ? "Examples:\n  " + verb.Examples.ReplaceLineEndings("\n  ") : Start;
+        string ending = line.CommandResult.Command is Verb verb
+            ? "Examples:\n  " + verb.Examples.ReplaceLineEndings("\n  ")
+            : Start;
         return $"{text.ToString().TrimEnd()}\n\n{ending}";
     }
 
@@ -45,19 +60,34 @@ internal static class CommandLine
     {
         if (line.CommandResult.Command is not Verb verb)
         {
-            string[] names = [.. line.CommandResult.Command.Subcommands.Where(command => !command.Hidden).Select(command => command.Name)];
+            string[] names =
+            [
+                .. line
+                    .CommandResult.Command.Subcommands.Where(command => !command.Hidden)
+                    .Select(command => command.Name),
+            ];
             return $"'{args[0]}' is not a command. {Spelling.Suggest(args[0], names)}";
         }
 
         if (args[0] != verb.Name)
             return $"The command comes first, as in 'emulink {verb.Name} ... {args[0]}'.";
 
-        // The parser takes an unknown option for a file's name, and a known one for the value that was forgotten before it.
+        // The parser takes an unknown option for a file's name, and a known one for the value that was forgotten before
+        // it.
         foreach (SymbolResult result in line.CommandResult.Children)
         {
             foreach (Token token in result.Tokens)
             {
-                if (result is OptionResult given && (token.Value.Length == 0 || LooksLikeOption(token.Value) && verb.Options.Any(option => option.Name == token.Value || option.Aliases.Contains(token.Value))))
+                if (
+                    result is OptionResult given
+                    && (
+                        token.Value.Length == 0
+                        || LooksLikeOption(token.Value)
+                            && verb.Options.Any(option =>
+                                option.Name == token.Value || option.Aliases.Contains(token.Value)
+                            )
+                    )
+                )
                     return NeedsValue(given.Option);
                 if (result is ArgumentResult taken && token.Value.Length == 0)
                     return $"{taken.Argument.Name} is empty.";
@@ -67,15 +97,21 @@ internal static class CommandLine
         }
 
         if (line.UnmatchedTokens is [var extra, ..])
-            return LooksLikeOption(extra) ? Unknown(verb, extra) : $"'{extra}' is one argument too many for {verb.Name}. Join a list with commas, and put a name with spaces in quotes.";
-        return line.Errors is not [var error, ..] ? null : error.SymbolResult switch
-        {
-            ArgumentResult { Parent: CommandResult, Tokens: [] } missing => $"{verb.Name} needs {missing.Argument.Name}, as in: {verb.Examples.Split('\n')[0].Trim()}.",
-            OptionResult { Tokens.Count: > 1 } twice => $"{twice.Option.Name} is given more than once.",
-            OptionResult { Tokens: [] } bare => NeedsValue(bare.Option),
-            ArgumentResult { Parent: OptionResult { Tokens: [] } bare } => NeedsValue(bare.Option),
-            _ => error.Message,
-        };
+            return LooksLikeOption(extra)
+                ? Unknown(verb, extra)
+                : $"'{extra}' is one argument too many for {verb.Name}. "
+                    + $"Join a list with commas, and put a name with spaces in quotes.";
+        return line.Errors is not [var error, ..]
+            ? null
+            : error.SymbolResult switch
+            {
+                ArgumentResult { Parent: CommandResult, Tokens: [] } missing =>
+                    $"{verb.Name} needs {missing.Argument.Name}, as in: {verb.Examples.Split('\n')[0].Trim()}.",
+                OptionResult { Tokens.Count: > 1 } twice => $"{twice.Option.Name} is given more than once.",
+                OptionResult { Tokens: [] } bare => NeedsValue(bare.Option),
+                ArgumentResult { Parent: OptionResult { Tokens: [] } bare } => NeedsValue(bare.Option),
+                _ => error.Message,
+            };
     }
 
     private static bool LooksLikeOption(string word) => word is ['-', not ('.' or (>= '0' and <= '9')), ..];
@@ -83,5 +119,6 @@ internal static class CommandLine
     private static string NeedsValue(Option option) => $"{option.Name} needs a value: {option.Name} {option.HelpName}.";
 
     private static string Unknown(Verb verb, string word) =>
-        $"{verb.Name} has no option '{word}'.{(Spelling.Nearest(word.Split('=')[0], verb.Options.Select(option => option.Name)) is { } nearest ? $" Did you mean '{nearest}'?" : "")}";
+        $"{verb.Name} has no option "
+        + $"'{word}'.{(Spelling.Nearest(word.Split('=')[0], verb.Options.Select(option => option.Name)) is { } nearest ? $" Did you mean '{nearest}'?" : "")}";
 }

@@ -4,7 +4,9 @@ using Emulink.IO;
 
 namespace Emulink.Cli;
 
-/// <summary>One call of a command: its options, the files that it reads, and where its results and messages go.</summary>
+/// <summary>
+/// One call of a command: its options, the files that it reads, and where its results and messages go.
+/// </summary>
 internal sealed class Invocation
 {
     private readonly ParseResult line;
@@ -12,8 +14,8 @@ internal sealed class Invocation
     public Invocation(ParseResult line, Terminal terminal, CancellationToken cancellation)
     {
         this.line = line;
-Terminal = terminal;
-Cancellation = cancellation;
+        Terminal = terminal;
+        Cancellation = cancellation;
         Result = new(Get(Common.Output), terminal);
     }
 
@@ -36,25 +38,29 @@ Cancellation = cancellation;
 
     public ComputeOptions ComputeOptions => new() { Seed = Seed, Threads = Threads };
 
-    public TableOptions Tables => new()
-    {
-        Warn = Warn,
-        DecimalMark = Get(Common.Decimal) switch
+    public TableOptions Tables =>
+        new()
         {
-            null => null,
-            "point" or "." => '.',
-            "comma" or "," => ',',
-            var other => throw new InputException($"--decimal takes point or comma, but got '{other}'."),
-        },
-    };
+            Warn = Warn,
+            DecimalMark = Get(Common.Decimal) switch
+            {
+                null => null,
+                "point" or "." => '.',
+                "comma" or "," => ',',
+                var other => throw new InputException($"--decimal takes point or comma, but got '{other}'."),
+            },
+        };
 
     public static int Integer(string option, string text) =>
-        double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double value) && double.IsInteger(value) && Math.Abs(value) <= int.MaxValue
+        double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double value)
+        && double.IsInteger(value)
+        && Math.Abs(value) <= int.MaxValue
             ? (int)value
             : throw new InputException($"{option} takes a whole number up to {int.MaxValue}, but got '{text}'.");
 
     public static double Number(string option, string text) =>
-        double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double value) && double.IsFinite(value)
+        double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double value)
+        && double.IsFinite(value)
             ? value
             : throw new InputException($"{option} takes a number such as 0.5, but got '{text}'.");
 
@@ -72,9 +78,12 @@ Cancellation = cancellation;
     public double? Number(Option<string> option) => Get(option) is { } text ? Number(option.Name, text) : null;
 
     public T? Choice<T>(Option<string> option)
-        where T : struct, Enum => Get(option) is { } word ? Words.Parse<T>(word.ToLowerInvariant(), $"a value of {option.Name}") : null;
+        where T : struct, Enum =>
+        Get(option) is { } word ? Words.Parse<T>(word.ToLowerInvariant(), $"a value of {option.Name}") : null;
 
-    /// <summary>Passes on the path of a file that is to be read, having made sure that the result will not replace it.</summary>
+    /// <summary>
+    /// Passes on the path of a file that is to be read, having made sure that the result will not replace it.
+    /// </summary>
     public string Reads(string path)
     {
         Result.Spare(path);
@@ -88,7 +97,8 @@ Cancellation = cancellation;
         NetworkFile.Read(Reads(path), (options ?? new()) with { Tables = Tables, Named = Result.Spare });
 
     /// <summary>Reads test runs: the emulator's inputs, and those of its outputs that the files have.</summary>
-    public Table ReadTest(Emulator emulator, params string[] paths) => RunsReader.ReadPresent(Array.ConvertAll(paths, Reads), emulator.Inputs, emulator.Outputs, Tables);
+    public Table ReadTest(Emulator emulator, params string[] paths) =>
+        RunsReader.ReadPresent(Array.ConvertAll(paths, Reads), emulator.Inputs, emulator.Outputs, Tables);
 
     public void Warn(string warning) => Terminal.Tell($"warning: {warning}");
 
@@ -105,7 +115,9 @@ Cancellation = cancellation;
             Terminal.Tell(message);
     }
 
-    /// <summary>A bar that shows only on a screen, and only if the work lasts. Dispose of it before writing a result.</summary>
+    /// <summary>
+    /// A bar that shows only on a screen, and only if the work lasts. Dispose of it before writing a result.
+    /// </summary>
     public ProgressBar Progress() => new(Terminal, visible: Terminal.IsLive && !Quiet);
 
     /// <summary>Does some work under a progress bar.</summary>

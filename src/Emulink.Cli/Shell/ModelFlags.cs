@@ -6,49 +6,98 @@ namespace Emulink.Cli;
 /// <summary>The options that declare one model from its tables of runs, in place of a network file.</summary>
 internal static class ModelFlags
 {
-    private static readonly Option<string[]>
-        Outputs = Common.Values("--outputs", "NAMES", "The columns to emulate, with commas between them. May be repeated, like the next six."),
-        Inputs = Common.Values("--inputs", "NAMES", "The columns that they depend on. Default: the other columns of numbers."),
+    private static readonly Option<string[]> Outputs = Common.Values(
+            "--outputs",
+            "NAMES",
+            "The columns to emulate, with commas between them. May be repeated, like the next six."
+        ),
+        Inputs = Common.Values(
+            "--inputs",
+            "NAMES",
+            "The columns that they depend on. Default: the other columns of numbers."
+        ),
         Noisy = Common.Values("--noisy", "NAMES", "Outputs with random noise."),
         Count = Common.Values("--count", "NAMES", "Outputs that are random whole numbers."),
         Category = Common.Values("--category", "NAMES", "Outputs that are classes, named by text."),
-        Field = Common.Values("--field", "NAME[=PATTERN]", "An output of many columns, such as a map. Default pattern: NAME_*."),
+        Field = Common.Values(
+            "--field",
+            "NAME[=PATTERN]",
+            "An output of many columns, such as a map. Default pattern: NAME_*."
+        ),
         CategoryInputs = Common.Values("--category-inputs", "NAMES", "Inputs that are classes, named by text.");
 
-    private static readonly Option<string>
-        Family = Common.Value("--family", "NAME", "The law of the counts: poisson or negative-binomial, each with or without zero-inflated- in front. Default: chosen from the runs."),
-        Validation = Common.Value("--validation", "FILE", "Further runs, which decide between candidates and between restarts.");
+    private static readonly Option<string> Family = Common.Value(
+            "--family",
+            "NAME",
+            "The law of the counts: poisson or negative-binomial, each with or without zero-inflated- in "
+                + "front. Default: chosen from the runs."
+        ),
+        Validation = Common.Value(
+            "--validation",
+            "FILE",
+            "Further runs, which decide between candidates and between restarts."
+        );
 
     public static Option[] All => [Outputs, Inputs, Noisy, Count, Category, Field, CategoryInputs, Family, Validation];
 
     public static Model Read(Invocation call, string[] files)
     {
         string? stray = files.Skip(1).FirstOrDefault(file => !Path.HasExtension(file) && !Path.Exists(file));
-        Guard.That(stray is null, $"There is no file '{stray}'. If it is a column, join it to the others with a comma, as in '--outputs y,z'.");
-        string[] mentioned = [.. All.OfType<Option<string[]>>().SelectMany(call.All).SelectMany(value => value.Split(',').Append(value)).Distinct()];
+        Guard.That(
+            stray is null,
+            $"There is no file '{stray}'. If it is a column, join it to the others with a comma, as in '--outputs y,z'."
+        );
+        string[] mentioned =
+        [
+            .. All.OfType<Option<string[]>>()
+                .SelectMany(call.All)
+                .SelectMany(value => value.Split(',').Append(value))
+                .Distinct(),
+        ];
         JoinedRuns runs = JoinedRuns.Load(Array.ConvertAll(files, call.Reads), mentioned, call.Tables);
         string[] named = Names(call, Inputs, runs.Header);
 
         // A name that is among the inputs stays there, whichever option calls it a category.
-        string[] categories = [.. Names(call, CategoryInputs, runs.Header), .. Names(call, Category, runs.Header).Where(name => named.Any(input => Same(input, name)))];
+        string[] categories =
+        [
+            .. Names(call, CategoryInputs, runs.Header),
+            .. Names(call, Category, runs.Header).Where(name => named.Any(input => Same(input, name))),
+        ];
         List<Output> outputs = ReadOutputs(call, runs.Header, [.. named, .. categories], categories);
         string[] columns = [.. outputs.SelectMany(output => output.TableColumns)];
         bool onlyCategories = categories.Length > 0 && columns.Length + categories.Length == runs.Header.Names.Count;
         if (named.Length == 0 && !onlyCategories)
             named = [.. runs.DefaultInputs(columns, categories).Select(input => input.Name)];
-        Input[] inputs = [.. named.Concat(categories).Distinct().Where(name => named.Contains(name) || !named.Any(input => Same(input, name)))
-            .Select(name => new Input(name) { IsCategory = categories.Any(category => Same(category, name)) })];
-        return new(Path.GetFileNameWithoutExtension(files[^1]) is var stem && !string.IsNullOrWhiteSpace(stem) ? stem : outputs[0].Name, inputs, outputs)
+        Input[] inputs =
+        [
+            .. named
+                .Concat(categories)
+                .Distinct()
+                .Where(name => named.Contains(name) || !named.Any(input => Same(input, name)))
+                .Select(name => new Input(name) { IsCategory = categories.Any(category => Same(category, name)) }),
+        ];
+        return new(
+            Path.GetFileNameWithoutExtension(files[^1]) is var stem && !string.IsNullOrWhiteSpace(stem)
+                ? stem
+                : outputs[0].Name,
+            inputs,
+            outputs
+        )
         {
             Runs = runs.Read(inputs, outputs),
-            Validation = call.Get(Validation) is { } file ? RunsReader.Read([call.Reads(file)], inputs, outputs, call.Tables) : null,
+            Validation = call.Get(Validation) is { } file
+                ? RunsReader.Read([call.Reads(file)], inputs, outputs, call.Tables)
+                : null,
         };
     }
 
     private static List<Output> ReadOutputs(Invocation call, Header header, string[] inputs, string[] categoryInputs)
     {
         CountFamily family = call.Choice<CountFamily>(Family) ?? CountFamily.Auto;
-        Guard.That(!call.Has(Family) || call.Has(Count), "--family is the law of a count. Name the outputs that are counts with --count.");
+        Guard.That(
+            !call.Has(Family) || call.Has(Count),
+            "--family is the law of a count. Name the outputs that are counts with --count."
+        );
         List<Output> outputs = [.. Names(call, Outputs, header).Distinct().Select(name => new Output(name))];
         foreach (string name in Names(call, Noisy, header))
             Declare(new(name, OutputKind.Noisy));
@@ -56,33 +105,81 @@ internal static class ModelFlags
             Declare(new(name, OutputKind.Count) { Family = family });
         foreach (string name in Names(call, Category, header).Where(name => !categoryInputs.Contains(name)))
             Declare(new(name, OutputKind.Category));
-        foreach (string[] field in call.All(Field).SelectMany(value => value.Contains('=') ? [value] : value.Split(',')).Select(value => value.Split('=', 2)))
+        foreach (
+            string[] field in call.All(Field)
+                .SelectMany(value => value.Contains('=') ? [value] : value.Split(','))
+                .Select(value => value.Split('=', 2))
+        )
         {
-            HashSet<string> others = [.. inputs.Concat(outputs.Where(output => !Same(output.Name, field[0])).SelectMany(output => output.TableColumns)).Select(Header.Key)];
-            string[] free = [.. header.Names.Where(column => column.Length > 0 && !others.Contains(Header.Key(column)))];
-            IEnumerable<string> patterns = field is [_, var given] ? RunsReader.SplitNames([given], free) : [field[0] + "_*"];
-            Declare(new(field[0], OutputKind.Field) { Columns = [.. patterns.SelectMany(pattern => RunsReader.Expand(pattern, free, header.File)).Distinct()] });
+            HashSet<string> others =
+            [
+                .. inputs
+                    .Concat(
+                        outputs.Where(output => !Same(output.Name, field[0])).SelectMany(output => output.TableColumns)
+                    )
+                    .Select(Header.Key),
+            ];
+            string[] free =
+            [
+                .. header.Names.Where(column => column.Length > 0 && !others.Contains(Header.Key(column))),
+            ];
+            IEnumerable<string> patterns = field is [_, var given]
+                ? RunsReader.SplitNames([given], free)
+                : [field[0] + "_*"];
+            Declare(
+                new(field[0], OutputKind.Field)
+                {
+                    Columns =
+                    [
+                        .. patterns.SelectMany(pattern => RunsReader.Expand(pattern, free, header.File)).Distinct(),
+                    ],
+                }
+            );
         }
 
         string[] columns = [.. header.Names.Where(name => name.Length > 0)];
-        Guard.That(outputs.Count > 0, $"Say which columns of {header.File} are outputs, as in '--outputs {columns.LastOrDefault()}'. Its columns are {Spelling.List(columns)}.");
+        Guard.That(
+            outputs.Count > 0,
+            $"Say which columns of {header.File} are outputs, as in '--outputs {columns.LastOrDefault()}'. "
+                + $"Its columns are {Spelling.List(columns)}."
+        );
         return outputs;
 
         void Declare(Output output)
         {
-            int known = outputs.FindIndex(other => header.Fitting(other.Name).Count > 0 ? header.Fitting(other.Name).SequenceEqual(header.Fitting(output.Name)) : Same(other.Name, output.Name));
+            int known = outputs.FindIndex(other =>
+                header.Fitting(other.Name).Count > 0
+                    ? header.Fitting(other.Name).SequenceEqual(header.Fitting(output.Name))
+                    : Same(other.Name, output.Name)
+            );
             if (known < 0)
                 outputs.Add(output);
-            else if (outputs[known].Kind == OutputKind.Smooth || (outputs[known].Kind == output.Kind && output.Kind != OutputKind.Field))
+            else if (
+                outputs[known].Kind == OutputKind.Smooth
+                || (outputs[known].Kind == output.Kind && output.Kind != OutputKind.Field)
+            )
                 outputs[known] = output.Renamed(outputs[known].Name);
             else
-                throw new InputException($"'{output.Name}' is declared both by --{Words.Of(outputs[known].Kind)} and by --{Words.Of(output.Kind)}. Keep one.");
+                throw new InputException(
+                    $"'{output.Name}' is declared both by --{Words.Of(outputs[known].Kind)} and by "
+                        + $"--{Words.Of(output.Kind)}. Keep one."
+                );
         }
     }
 
-    /// <summary>The names that an option gives. One with a * that is not itself a column stands for all that fit it.</summary>
+    /// <summary>
+    /// The names that an option gives. One with a * that is not itself a column stands for all that fit it.
+    /// </summary>
     private static string[] Names(Invocation call, Option<string[]> option, Header header) =>
-        [.. RunsReader.SplitNames(call.All(option), header.Names).SelectMany(name => name.Contains('*') && !header.Has(name) ? RunsReader.Expand(name, header.Names, header.File) : [name])];
+        [
+            .. RunsReader
+                .SplitNames(call.All(option), header.Names)
+                .SelectMany(name =>
+                    name.Contains('*') && !header.Has(name)
+                        ? RunsReader.Expand(name, header.Names, header.File)
+                        : [name]
+                ),
+        ];
 
     private static bool Same(string one, string other) => Header.Key(one) == Header.Key(other);
 }

@@ -11,9 +11,9 @@ internal static class ObservationsFile
     {
         (TableReader reader, CellBlock cells) = TableReader.Load(path, ["output", "value"], options);
         int output = reader.Header.Find("output");
-int value = reader.Header.Find("value");
+        int value = reader.Header.Find("value");
         string[] names = reader.Columns.Classes(cells, output, new("output"));
-string[] values = reader.Columns.Classes(cells, value, null);
+        string[] values = reader.Columns.Classes(cells, value, null);
         Dictionary<string, Quantity> known = Quantity.All(emulator);
         for (int row = 0; row < names.Length; row++)
         {
@@ -21,12 +21,27 @@ string[] values = reader.Columns.Classes(cells, value, null);
                 continue;
             names[row] = name;
             if (known[name].Column is not null)
-                values[row] = reader.Columns.Number(cells, row, value) is var number && double.IsNaN(number) ? "" : number.ToString(CultureInfo.InvariantCulture);
+                values[row] =
+                    reader.Columns.Number(cells, row, value) is var number && double.IsNaN(number)
+                        ? ""
+                        : number.ToString(CultureInfo.InvariantCulture);
         }
 
         string[] spreads = Array.FindAll(["sd", "discrepancy"], reader.Header.Has);
-        foreach (string name in reader.Header.Names.Where(name => Spelling.Match(name, ["discrepancy"]) is null && Spelling.Nearest(name, ["discrepancy"]) is not null))
+        foreach (
+            string name in reader.Header.Names.Where(name =>
+                Spelling.Match(name, ["discrepancy"]) is null && Spelling.Nearest(name, ["discrepancy"]) is not null
+            )
+        )
             options.Warn?.Invoke($"{path}: column '{name}' is not used. Did you mean 'discrepancy'?");
-        return new(["output", "value", .. spreads], [names, values, .. spreads.Select(name => reader.Columns.Numbers(cells, reader.Header.Find(name), required: false))], cells.Origin());
+        return new(
+            ["output", "value", .. spreads],
+            [
+                names,
+                values,
+                .. spreads.Select(name => reader.Columns.Numbers(cells, reader.Header.Find(name), required: false)),
+            ],
+            cells.Origin()
+        );
     }
 }

@@ -13,7 +13,7 @@ internal sealed class PointsFile : IDisposable
     {
         string path = call.Reads(call.Get(Common.Points));
         Name = path == "-" ? "standard input" : path;
-cancellation = call.Cancellation;
+        cancellation = call.Cancellation;
         stream = path == "-" ? Console.OpenStandardInput() : TextSource.OpenFile(path);
         length = stream.CanSeek ? stream.Length : 0;
         Reader = Interruptibly(() => new PointsReader(stream, Name, emulator.Inputs, call.Tables));
@@ -24,7 +24,10 @@ cancellation = call.Cancellation;
     public PointsReader Reader { get; }
 
     /// <summary>The share of the file that has been read, or 0 for a pipe.</summary>
-    public double Fraction => length == 0 ? 0 : stream.CanSeek ? (double)stream.Position / length : 1;
+    public double Fraction =>
+        length == 0 ? 0
+        : stream.CanSeek ? (double)stream.Position / length
+        : 1;
 
     public PointsBlock? Read(int rows) => Interruptibly(() => Reader.Read(rows));
 
@@ -34,7 +37,12 @@ cancellation = call.Cancellation;
     private T Interruptibly<T>(Func<T> read)
     {
         cancellation.ThrowIfCancellationRequested();
-        return length > 0 ? read()
-            : Task.Factory.StartNew(read, cancellation, TaskCreationOptions.LongRunning, TaskScheduler.Default).WaitAsync(cancellation).GetAwaiter().GetResult();
+        return length > 0
+            ? read()
+            : Task
+                .Factory.StartNew(read, cancellation, TaskCreationOptions.LongRunning, TaskScheduler.Default)
+                .WaitAsync(cancellation)
+                .GetAwaiter()
+                .GetResult();
     }
 }

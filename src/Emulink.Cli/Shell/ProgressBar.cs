@@ -9,7 +9,8 @@ internal sealed record Gauge(string Label, double Fraction);
 internal sealed class ProgressBar : IProgress<Progress>, IDisposable
 {
     // Quick work shows nothing, and never pays for loading the library that draws.
-    private const int DelayMilliseconds = 400, FrameMilliseconds = 100;
+    private const int DelayMilliseconds = 400,
+        FrameMilliseconds = 100;
 
     private readonly ManualResetEventSlim ended = new();
     private readonly Terminal terminal;
@@ -55,32 +56,43 @@ internal sealed class ProgressBar : IProgress<Progress>, IDisposable
 
     private void Paint()
     {
-        IAnsiConsole console = AnsiConsole.Create(new()
-        {
-            Out = new AnsiConsoleOutput(terminal.Errors),
-            Ansi = OperatingSystem.IsWindows() ? AnsiSupport.Detect : AnsiSupport.Yes,
-            Interactive = InteractionSupport.Yes,
-            Enrichment = new() { UseDefaultEnrichers = false },
-        });
-        terminal.Overlay = message => console.Write(new Text(message + "\n"));
-        ProgressColumn[] columns = [new TaskDescriptionColumn { Alignment = Justify.Left }, new ProgressBarColumn { Width = 24 }, new PercentageColumn()];
-        console.Progress().AutoRefresh(false).AutoClear(true).Columns(columns).Start(display =>
-        {
-            List<ProgressTask> lines = [];
-            do
+        IAnsiConsole console = AnsiConsole.Create(
+            new()
             {
-                foreach ((int i, Gauge gauge) in gauges.Index())
-                {
-                    string label = Markup.Escape(Terminal.Harmless(gauge.Label).ReplaceLineEndings(" "));
-                    if (i == lines.Count)
-                        lines.Add(display.AddTask(label, maxValue: 1));
-                    lines[i].Description = label;
-lines[i].Value = gauge.Fraction;
-                }
-
-                display.Refresh();
+                Out = new AnsiConsoleOutput(terminal.Errors),
+                Ansi = OperatingSystem.IsWindows() ? AnsiSupport.Detect : AnsiSupport.Yes,
+                Interactive = InteractionSupport.Yes,
+                Enrichment = new() { UseDefaultEnrichers = false },
             }
-            while (!ended.Wait(FrameMilliseconds));
-        });
+        );
+        terminal.Overlay = message => console.Write(new Text(message + "\n"));
+        ProgressColumn[] columns =
+        [
+            new TaskDescriptionColumn { Alignment = Justify.Left },
+            new ProgressBarColumn { Width = 24 },
+            new PercentageColumn(),
+        ];
+        console
+            .Progress()
+            .AutoRefresh(false)
+            .AutoClear(true)
+            .Columns(columns)
+            .Start(display =>
+            {
+                List<ProgressTask> lines = [];
+                do
+                {
+                    foreach ((int i, Gauge gauge) in gauges.Index())
+                    {
+                        string label = Markup.Escape(Terminal.Harmless(gauge.Label).ReplaceLineEndings(" "));
+                        if (i == lines.Count)
+                            lines.Add(display.AddTask(label, maxValue: 1));
+                        lines[i].Description = label;
+                        lines[i].Value = gauge.Fraction;
+                    }
+
+                    display.Refresh();
+                } while (!ended.Wait(FrameMilliseconds));
+            });
     }
 }

@@ -26,22 +26,27 @@ internal sealed class Terminal(Stream output, TextWriter errors)
     /// <summary>While a progress bar shows, it takes the messages, so as to put them above itself.</summary>
     public Action<string>? Overlay { get; set; }
 
-    public static Terminal OfProcess() => new(OpenOutput(), Console.Error)
-    {
-        OutputIsScreen = !Console.IsOutputRedirected,
-        IsLive = !Console.IsErrorRedirected && Environment.GetEnvironmentVariable("TERM") != "dumb",
-    };
+    public static Terminal OfProcess() =>
+        new(OpenOutput(), Console.Error)
+        {
+            OutputIsScreen = !Console.IsOutputRedirected,
+            IsLive = !Console.IsErrorRedirected && Environment.GetEnvironmentVariable("TERM") != "dumb",
+        };
 
     public static bool IsBrokenPipe(IOException error) => error.HResult == 32;
 
     /// <summary>Names and cells come from files, and their control characters must not steer the screen.</summary>
     public static string Harmless(string text) => string.Create(text.Length, text, (clean, given) =>
-    {
-        for (int i = 0; i < given.Length; i++)
-            clean[i] = given[i] == '\r' ? ' ' : char.IsControl(given[i]) && given[i] is not ('\n' or '\t') ? '?' : given[i];
-    });
+        {
+            for (int i = 0; i < given.Length; i++)
+                clean[i] =
+                    given[i] == '\r' ? ' '
+                    : char.IsControl(given[i]) && given[i] is not ('\n' or '\t') ? '?'
+                    : given[i];
+        });
 
-    public static byte[] Lines(string text) => Encoding.UTF8.GetBytes(Harmless(text.ReplaceLineEndings("\n").TrimEnd()) + "\n");
+    public static byte[] Lines(string text) =>
+        Encoding.UTF8.GetBytes(Harmless(text.ReplaceLineEndings("\n").TrimEnd()) + "\n");
 
     /// <summary>Writes lines to standard output.</summary>
     public void Print(string text) => output.Write(Lines(text));
@@ -53,7 +58,8 @@ internal sealed class Terminal(Stream output, TextWriter errors)
             (Overlay ?? errors.WriteLine)(Harmless(message.TrimEnd()));
     }
 
-    // The console's stream hides a broken pipe, and the work would go on for nobody. A file's stream does not, but it keeps an offset of its own, so it suits pipes alone.
+    // The console's stream hides a broken pipe, and the work would go on for nobody. A file's stream does not, but it
+    // keeps an offset of its own, so it suits pipes alone.
     private static Stream OpenOutput()
     {
         if (OperatingSystem.IsWindows() || !Console.IsOutputRedirected)

@@ -2,7 +2,9 @@ using System.CommandLine;
 
 namespace Emulink.Cli;
 
-/// <summary>One command of the tool. It keeps no state: all that differs between calls is in the <see cref="Invocation"/>.</summary>
+/// <summary>
+/// One command of the tool. It keeps no state: all that differs between calls is in the <see cref="Invocation"/>.
+/// </summary>
 internal abstract class Verb : Command
 {
     protected Verb(string name, string summary, Argument[] arguments, Option[] options)

@@ -4,7 +4,20 @@ namespace Emulink.IO;
 internal static class EmulatorSection
 {
     public static readonly string[] Keys =
-        ["kind", "kernel", "layers", "widths", "iterations", "imputations", "restarts", "nugget", "fix-parameters", "solver", "neighbours", "seed"];
+    [
+        "kind",
+        "kernel",
+        "layers",
+        "widths",
+        "iterations",
+        "imputations",
+        "restarts",
+        "nugget",
+        "fix-parameters",
+        "solver",
+        "neighbours",
+        "seed",
+    ];
 
     public static FitOptions Read(YamlNode? node)
     {
@@ -14,9 +27,14 @@ internal static class EmulatorSection
             return new();
 
         YamlMap map = node.Map("'emulator'", "{kind: dgp, layers: 3}").Only(Keys, "'emulator'");
-        FitOptions options = map.Entries.Where(entry => !entry.Value.IsNull).Aggregate(new FitOptions(), (sofar, entry) => With(sofar, entry.Key.Value, entry.Value));
+        FitOptions options = map
+            .Entries.Where(entry => !entry.Value.IsNull)
+            .Aggregate(new FitOptions(), (sofar, entry) => With(sofar, entry.Key.Value, entry.Value));
         if (options is { Layers: { } layers, Widths: { } widths } && widths.Count != layers - 1)
-            throw map["widths"]!.Fault($"'widths' needs a number for each hidden layer, and 'layers: {layers}' has {layers - 1}. Mend one, or leave out 'layers'.");
+            throw map["widths"]!.Fault(
+                $"'widths' needs a number for each hidden layer, and 'layers: {layers}' has {layers - 1}. "
+                    + $"Mend one, or leave out 'layers'."
+            );
         return options;
     }
 
@@ -31,7 +49,12 @@ internal static class EmulatorSection
             "fix-parameters" => options with { FixParameters = value.Flag(what) },
             "nugget" when value is YamlScalar { Value: "fitted" } => options with { FitNugget = true },
             "nugget" => Checked(value.Number(what, "a number or 'fitted'"), nugget => options with { Nugget = nugget }),
-            "widths" => Checked(value.Items().Select(width => width.Integer("a width")).ToArray(), widths => options with { Widths = widths }),
+            "widths" => Checked(value.Items().Select(width => width.Integer("a width")).ToArray(), widths =>
+                options with
+                {
+                    Widths = widths,
+                }
+            ),
             "layers" => Checked(value.Integer(what), count => options with { Layers = count }),
             "iterations" => Checked(value.Integer(what), count => options with { Iterations = count }),
             "imputations" => Checked(value.Integer(what), count => options with { Imputations = count }),

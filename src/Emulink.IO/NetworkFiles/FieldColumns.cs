@@ -23,15 +23,26 @@ internal sealed class FieldColumns(RunsSource runs, IReadOnlySet<string> declare
         {
             columns.Add(column);
             if (++total > Limits.Columns)
-                throw name.Fault($"the model's fields have more than {Limits.Columns} columns, which is the limit. Use coarser fields.");
+                throw name.Fault(
+                    $"the model's fields have more than {Limits.Columns} columns, which is the limit. "
+                        + $"Use coarser fields."
+                );
         }
 
         if (columns.Count == 0)
-            throw name.Fault($"field '{name.Value}' has no columns. List them, or give a pattern such as \"{name.Value}_*\".");
+            throw name.Fault(
+                $"field '{name.Value}' has no columns. List them, or give a pattern such as \"{name.Value}_*\"."
+            );
         if (size is not null && size != columns.Count)
-            throw name.Fault($"field '{name.Value}' has 'size: {size}', but {Spelling.Count(columns.Count, "column")}. Mend or remove 'size'.");
+            throw name.Fault(
+                $"field '{name.Value}' has 'size: {size}', but {Spelling.Count(columns.Count, "column")}. "
+                    + $"Mend or remove 'size'."
+            );
         if (feeder is not null && feeder.Columns.Count != columns.Count)
-            throw name.Fault($"field '{name.Value}' has {Spelling.Count(columns.Count, "column")}, but the field that feeds it has {feeder.Columns.Count}. Make them agree.");
+            throw name.Fault(
+                $"field '{name.Value}' has {Spelling.Count(columns.Count, "column")}, but the field that "
+                    + $"feeds it has {feeder.Columns.Count}. Make them agree."
+            );
         return columns;
 
         IEnumerable<string> Expand(YamlNode node)
@@ -39,13 +50,22 @@ internal sealed class FieldColumns(RunsSource runs, IReadOnlySet<string> declare
             string pattern = node.Text("'columns'", "a pattern such as \"level_*\", or a list of names");
             return !pattern.Contains('*', StringComparison.Ordinal) ? [pattern]
                 : header.Value.Count > 0 ? Matching(pattern, node)
-                : Numbered(pattern, size ?? feeder?.Columns.Count ?? throw node.Fault(
-                    $"there are no runs yet in which to find the columns '{pattern}'. Add 'size: N' to field '{name.Value}', or check the name of the runs file."));
+                : Numbered(
+                    pattern,
+                    size
+                        ?? feeder?.Columns.Count
+                        ?? throw node.Fault(
+                            $"there are no runs yet in which to find the columns '{pattern}'. "
+                                + $"Add 'size: N' to field '{name.Value}', or check the name of the runs file."
+                        )
+                );
         }
     }
 
     private static IEnumerable<string> Numbered(string pattern, int size) =>
-        Enumerable.Range(1, size).Select(i => pattern.Replace("*", i.ToString(CultureInfo.InvariantCulture), StringComparison.Ordinal));
+        Enumerable
+            .Range(1, size)
+            .Select(i => pattern.Replace("*", i.ToString(CultureInfo.InvariantCulture), StringComparison.Ordinal));
 
     private IReadOnlyList<string> Matching(string pattern, YamlNode node)
     {

@@ -1,9 +1,24 @@
 namespace Emulink.IO;
 
-/// <summary>Reads one entry of <c>models:</c> in two steps, as its inputs depend on the outputs of the others.</summary>
+/// <summary>
+/// Reads one entry of <c>models:</c> in two steps, as its inputs depend on the outputs of the others.
+/// </summary>
 internal sealed class ModelSection
 {
-    public static readonly string[] Keys = ["runs", "inputs", "outputs", "emulator", "restarts", "validation", "decimal", "uses", "simulator", "cost", "fitted"];
+    public static readonly string[] Keys =
+    [
+        "runs",
+        "inputs",
+        "outputs",
+        "emulator",
+        "restarts",
+        "validation",
+        "decimal",
+        "uses",
+        "simulator",
+        "cost",
+        "fitted",
+    ];
 
     private readonly YamlScalar name;
     private readonly YamlMap map;
@@ -18,7 +33,7 @@ internal sealed class ModelSection
     public ModelSection(YamlScalar name, YamlNode node, NetworkDefaults defaults)
     {
         this.name = name;
-this.defaults = defaults;
+        this.defaults = defaults;
         name.Text("a model's name");
         map = node.Map(Title, "{runs: f.csv, inputs: [x], outputs: [y]}").Only(Keys, Title);
         fitted = map["fitted"] is { } file ? Load(file) : null;
@@ -27,15 +42,21 @@ this.defaults = defaults;
         inputs = fitted is null ? Declared("inputs") : [];
         var declared = fitted is null ? Declared("outputs") : [];
         runs = new(fitted is null ? RunsPaths() : [], defaults.Tables(map));
-        fields = new(runs, inputs.Concat(declared).Select(each => each.Name.Value).ToHashSet(StringComparer.OrdinalIgnoreCase));
-        outputs = fitted?.Outputs ?? [.. declared.Select(output => VariableSection.ReadOutput(output.Name, output.Settings, fields))];
+        fields = new(
+            runs,
+            inputs.Concat(declared).Select(each => each.Name.Value).ToHashSet(StringComparer.OrdinalIgnoreCase)
+        );
+        outputs = fitted?.Outputs
+            ?? [.. declared.Select(output => VariableSection.ReadOutput(output.Name, output.Settings, fields))];
     }
 
     /// <summary>Its outputs, once for each use, under the names that the network knows.</summary>
-    public IEnumerable<(string Name, Output Output)> Produces => outputs.SelectMany(output => InNetwork(output.Name).Select(known => (known, output)));
+    public IEnumerable<(string Name, Output Output)> Produces =>
+        outputs.SelectMany(output => InNetwork(output.Name).Select(known => (known, output)));
 
     /// <summary>The names that the network knows its inputs by.</summary>
-    public IEnumerable<string> Takes => (fitted?.Inputs.Select(input => input.Name) ?? inputs.Select(input => input.Name.Value)).SelectMany(InNetwork);
+    public IEnumerable<string> Takes =>
+        (fitted?.Inputs.Select(input => input.Name) ?? inputs.Select(input => input.Name.Value)).SelectMany(InNetwork);
 
     /// <summary>How many inputs and outputs its uses add to the network.</summary>
     public long Wires => (long)Math.Max(uses.Count, 1) * ((fitted?.Inputs.Count ?? inputs.Count) + outputs.Count);
@@ -51,19 +72,31 @@ this.defaults = defaults;
         return (map["cost"] ?? name).Locate(() => model with { Uses = uses, Cost = cost, Origin = name.Origin });
     }
 
-    private static Dictionary<string, string> Use(YamlNode use) => use.Map("each of 'uses'", "{x: x1, y: y1}").Entries
-        .ToDictionary(entry => entry.Key.Value, entry => entry.Value.Text($"the new name of '{entry.Key.Value}'", "a name"));
+    private static Dictionary<string, string> Use(YamlNode use) =>
+        use.Map("each of 'uses'", "{x: x1, y: y1}")
+            .Entries.ToDictionary(
+                entry => entry.Key.Value,
+                entry => entry.Value.Text($"the new name of '{entry.Key.Value}'", "a name")
+            );
 
     private static string? Lookalike(string path) =>
-        new FileInfo(path).Directory is { Exists: true } folder && Spelling.Nearest(Path.GetFileName(path), folder.EnumerateFiles().Select(other => other.Name)) is { } nearest
+        new FileInfo(path).Directory is { Exists: true } folder
+        && Spelling.Nearest(Path.GetFileName(path), folder.EnumerateFiles().Select(other => other.Name)) is { } nearest
             ? $"Did you mean '{nearest}'?"
             : null;
 
-    private IEnumerable<string> InNetwork(string own) => uses.Count == 0 ? [own] : uses.Select(use => use.GetValueOrDefault(own, own));
+    private IEnumerable<string> InNetwork(string own) =>
+        uses.Count == 0 ? [own] : uses.Select(use => use.GetValueOrDefault(own, own));
 
     private Model Unfitted(IReadOnlyDictionary<string, Output> produced)
     {
-        Model model = new(name.Value, inputs.Select(input => VariableSection.ReadInput(input.Name, input.Settings, fields, Feeder(input.Name.Value))), outputs);
+        Model model = new(
+            name.Value,
+            inputs.Select(input =>
+                VariableSection.ReadInput(input.Name, input.Settings, fields, Feeder(input.Name.Value))
+            ),
+            outputs
+        );
         CheckDistinct(model);
 
         FitOptions options = EmulatorSection.Read(map["emulator"]);
@@ -77,7 +110,9 @@ this.defaults = defaults;
             Options = options.Over(defaults.Emulator),
             Simulator = map["simulator"] is { } simulator ? SimulatorSection.Read(simulator, runs, defaults) : null,
             Runs = MayLackRuns && runs.IsBlank ? RunsSource.NoRuns(model) : runs.Read(model),
-            Validation = map["validation"] is { } validation ? (runs with { Paths = Paths(validation, "'validation'", mayAllBeMissing: false) }).Read(model) : null,
+            Validation = map["validation"] is { } validation
+                ? (runs with { Paths = Paths(validation, "'validation'", mayAllBeMissing: false) }).Read(model)
+                : null,
         };
 
         Output? Feeder(string input) =>
@@ -88,13 +123,19 @@ this.defaults = defaults;
     {
         Dictionary<string, string> owners = [];
         HashSet<string> names = [];
-        foreach ((string owner, IReadOnlyList<string> columns) in model.Inputs.Select(input => (input.Name, input.TableColumns))
-            .Concat(model.Outputs.Select(output => (output.Name, output.TableColumns))))
+        foreach (
+            (string owner, IReadOnlyList<string> columns) in model
+                .Inputs.Select(input => (input.Name, input.TableColumns))
+                .Concat(model.Outputs.Select(output => (output.Name, output.TableColumns)))
+        )
         {
             if (!names.Add(owner))
                 throw name.Fault($"{Title} names '{owner}' twice among its inputs and outputs. Remove or rename one.");
             if (columns.FirstOrDefault(column => !owners.TryAdd(column, owner)) is { } shared)
-                throw name.Fault($"in {Title}, column '{shared}' belongs both to '{owners[shared]}' and to '{owner}'. Give each field 'columns' of its own.");
+                throw name.Fault(
+                    $"in {Title}, column '{shared}' belongs both to '{owners[shared]}' and to '{owner}'. "
+                        + $"Give each field 'columns' of its own."
+                );
         }
     }
 
@@ -105,7 +146,11 @@ this.defaults = defaults;
 
     private Emulator Load(YamlNode file)
     {
-        map.Without(Keys.Except(["fitted", "uses", "cost"]), "does not apply to a model that is 'fitted' already. Remove one of the two; 'uses' renames its inputs and outputs.");
+        map.Without(
+            Keys.Except(["fitted", "uses", "cost"]),
+            "does not apply to a model that is 'fitted' already. "
+                + "Remove one of the two; 'uses' renames its inputs and outputs."
+        );
         string path = Existing(file, "'fitted'");
         return file.Locate(() => Emulator.Load(path));
     }
@@ -117,13 +162,19 @@ this.defaults = defaults;
             // With no simulator to create it, a missing file may as well be a slip in its name.
             string[] paths = Paths(given, "'runs'", MayLackRuns);
             if (map["simulator"] is null && !File.Exists(paths[0]))
-                defaults.Options.Tables.Warn?.Invoke($"{given.Origin}: {paths[0]} does not exist, so {Title} is taken to have no runs yet. {Lookalike(paths[0])}".TrimEnd());
+                defaults.Options.Tables.Warn?.Invoke(
+                    $"{given.Origin}: {paths[0]} does not exist, so {Title} is taken to have no runs yet. {Lookalike(paths[0])}".TrimEnd()
+                );
             return paths;
         }
 
         if (map["simulator"] is not null)
             return [defaults.PathOf(name with { Value = name.Value + ".csv" }, "'runs'")];
-        return MayLackRuns ? [] : throw name.Fault($"{Title} has no 'runs'. Name its table, as in 'runs: {name.Value}.csv', or a 'fitted' emulator.");
+        return MayLackRuns
+            ? []
+            : throw name.Fault(
+                $"{Title} has no 'runs'. Name its table, as in 'runs: {name.Value}.csv', or a 'fitted' emulator."
+            );
     }
 
     private string[] Paths(YamlNode list, string what, bool mayAllBeMissing)
@@ -131,7 +182,9 @@ this.defaults = defaults;
         string[] paths = [.. list.Items().Select(item => defaults.PathOf(item, what))];
         if (paths.Length == 0)
             throw list.Expected(what, "the name of a file");
-        return mayAllBeMissing && !paths.Any(File.Exists) ? paths : [.. list.Items().Select(item => Existing(item, what))];
+        return mayAllBeMissing && !paths.Any(File.Exists)
+            ? paths
+            : [.. list.Items().Select(item => Existing(item, what))];
     }
 
     private string Existing(YamlNode file, string what)
@@ -140,7 +193,11 @@ this.defaults = defaults;
         if (File.Exists(path))
             return path;
         string mend = Lookalike(path) ?? "Paths are relative to the network file.";
-        string start = what == "'runs'" && !MayLackRuns ? " To start with no runs, give the model a 'simulator' and use 'emulink design', or ask 'emulink suggest'." : "";
+        string start =
+            what == "'runs'" && !MayLackRuns
+                ? " To start with no runs, give the model a 'simulator' and use 'emulink design', or ask "
+                    + "'emulink suggest'."
+                : "";
         throw file.Fault($"{path}, named by {what} of {Title}, does not exist. {mend}{start}");
     }
 }

@@ -1,6 +1,8 @@
 namespace Emulink.IO;
 
-/// <summary>What all models of one file share: the settings at its top, and the caller's, which override the file.</summary>
+/// <summary>
+/// What all models of one file share: the settings at its top, and the caller's, which override the file.
+/// </summary>
 internal sealed class NetworkDefaults(YamlMap top, string folder, NetworkFileOptions options)
 {
     private readonly char? decimalMark = DecimalMark(top);
@@ -33,10 +35,11 @@ internal sealed class NetworkDefaults(YamlMap top, string folder, NetworkFileOpt
         return options.Executor ?? own ?? executor ?? Executor.Local;
     }
 
-    private static char? DecimalMark(YamlMap map) => map["decimal"]?.Choice("'decimal'", "point", "comma") switch
-    {
-        "point" => '.',
-        "comma" => ',',
-        _ => null,
-    };
+    private static char? DecimalMark(YamlMap map) =>
+        map["decimal"]?.Choice("'decimal'", "point", "comma") switch
+        {
+            "point" => '.',
+            "comma" => ',',
+            _ => null,
+        };
 }

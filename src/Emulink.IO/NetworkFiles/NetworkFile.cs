@@ -3,16 +3,31 @@ namespace Emulink.IO;
 /// <summary>Reads the YAML or JSON file that describes a network.</summary>
 public static class NetworkFile
 {
-    internal static readonly string[] Keys = ["models", "inputs", "outputs", "emulator", "decimal", "executor", "slurm"];
+    internal static readonly string[] Keys =
+    [
+        "models",
+        "inputs",
+        "outputs",
+        "emulator",
+        "decimal",
+        "executor",
+        "slurm",
+    ];
 
-    /// <summary>Reads a network, with the runs and fitted emulators that it names. Starts no simulator, and writes nothing.</summary>
-    /// <exception cref="InputException">A file is missing or at fault. The message gives the line and the mend.</exception>
+    /// <summary>
+    /// Reads a network, with the runs and fitted emulators that it names. Starts no simulator, and writes nothing.
+    /// </summary>
+    /// <exception cref="InputException">A file is missing or at fault. The message gives the line and the
+    /// mend.</exception>
     public static Network Read(string path, NetworkFileOptions? options = null)
     {
         try
         {
             YamlMap top = Top(YamlReader.Read(Text(Guard.Path(path)), path));
-            return Read(top, new NetworkDefaults(top, Path.GetDirectoryName(Path.GetFullPath(path))!, options ?? new()));
+            return Read(
+                top,
+                new NetworkDefaults(top, Path.GetDirectoryName(Path.GetFullPath(path))!, options ?? new())
+            );
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {
@@ -22,12 +37,24 @@ public static class NetworkFile
 
     private static Network Read(YamlMap top, NetworkDefaults defaults)
     {
-        ModelSection[] sections = [.. Models(top).Entries.Select(entry => new ModelSection(entry.Key, entry.Value, defaults))];
+        ModelSection[] sections =
+        [
+            .. Models(top).Entries.Select(entry => new ModelSection(entry.Key, entry.Value, defaults)),
+        ];
         if (sections.Sum(section => section.Wires) > YamlReader.MostValues)
-            throw top.Fault($"counting every use, the models have more than {YamlReader.MostValues} inputs and outputs, which is the limit.");
+            throw top.Fault(
+                $"counting every use, the models have more than {YamlReader.MostValues} inputs and outputs, "
+                    + $"which is the limit."
+            );
 
-        Dictionary<string, Output> produced = sections.SelectMany(section => section.Produces).DistinctBy(each => each.Name).ToDictionary();
-        HashSet<string> free = [.. sections.SelectMany(section => section.Takes).Where(name => !produced.ContainsKey(name))];
+        Dictionary<string, Output> produced = sections
+            .SelectMany(section => section.Produces)
+            .DistinctBy(each => each.Name)
+            .ToDictionary();
+        HashSet<string> free =
+        [
+            .. sections.SelectMany(section => section.Takes).Where(name => !produced.ContainsKey(name)),
+        ];
         return new(sections.Select(section => section.Build(produced)))
         {
             Inputs = (top["inputs"]?.Map("'inputs'", "{x: {normal: [0, 1]}}").Entries ?? [])
@@ -38,13 +65,19 @@ public static class NetworkFile
 
         bool IsVaried(YamlScalar name, YamlNode law) =>
             free.Contains(name.Value) ? law is not ({ IsNull: true } or YamlMap { Entries: [] })
-            : produced.ContainsKey(name.Value) ? throw name.Fault($"'{name.Value}' is a model's output, so how it varies follows from the network's inputs. Remove it from 'inputs'.")
+            : produced.ContainsKey(name.Value)
+                ? throw name.Fault(
+                    $"'{name.Value}' is a model's output, so how it varies follows from the network's "
+                        + $"inputs. Remove it from 'inputs'."
+                )
             : throw name.Fault($"no model takes an input '{name.Value}'. {Spelling.Suggest(name.Value, free)}");
 
         string OutputName(YamlNode node)
         {
             string name = node.Text("each of 'outputs'", "a name");
-            return produced.ContainsKey(name) ? name : throw node.Fault($"no model has an output '{name}'. {Spelling.Suggest(name, produced.Keys)}");
+            return produced.ContainsKey(name)
+                ? name
+                : throw node.Fault($"no model has an output '{name}'. {Spelling.Suggest(name, produced.Keys)}");
         }
     }
 
@@ -55,7 +88,11 @@ public static class NetworkFile
         using FileStream stream = new(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite);
         byte[] bytes = new byte[Math.Min(stream.CanSeek ? stream.Length : long.MaxValue, YamlReader.MostBytes) + 1];
         int length = stream.ReadAtLeast(bytes, bytes.Length, throwOnEndOfStream: false);
-        Guard.That(length <= YamlReader.MostBytes, $"{path} is larger than {YamlReader.MostBytes >> 20} MiB, the limit for a network file. Runs belong in tables of their own.");
+        Guard.That(
+            length <= YamlReader.MostBytes,
+            $"{path} is larger than {YamlReader.MostBytes >> 20} MiB, the limit for a network file. "
+                + $"Runs belong in tables of their own."
+        );
         return SmallText.Decode(bytes, length, path);
     }
 
@@ -64,8 +101,19 @@ public static class NetworkFile
         YamlMap top = root.Map("a network file", "'models:' and a line for each model");
 
         // Editors add "$schema", and keys that start with "x-" give anchors a place to stand.
-        top = top with { Entries = [.. top.Entries.Where(entry => entry.Key.Value != "$schema" && !entry.Key.Value.StartsWith("x-", StringComparison.Ordinal))] };
-        top.Without(ModelSection.Keys.Except(Keys), "belongs to a model. Indent it under the model's name, under 'models:'.");
+        top = top with
+        {
+            Entries =
+            [
+                .. top.Entries.Where(entry =>
+                    entry.Key.Value != "$schema" && !entry.Key.Value.StartsWith("x-", StringComparison.Ordinal)
+                ),
+            ],
+        };
+        top.Without(
+            ModelSection.Keys.Except(Keys),
+            "belongs to a model. Indent it under the model's name, under 'models:'."
+        );
         return top.Only(Keys, "a network file");
     }
 
@@ -75,8 +123,12 @@ public static class NetworkFile
         YamlMap? models = top["models"]?.Map("'models'", example);
         return models?.Entries.Count switch
         {
-            null or 0 => throw top.Fault($"the file has no models. Write 'models:' and, indented under it, a line such as {example}."),
-            > Limits.Models => throw models.Fault($"the file has {models.Entries.Count} models, and the limit is {Limits.Models}. Split the network."),
+            null or 0 => throw top.Fault(
+                $"the file has no models. Write 'models:' and, indented under it, a line such as {example}."
+            ),
+            > Limits.Models => throw models.Fault(
+                $"the file has {models.Entries.Count} models, and the limit is {Limits.Models}. Split the network."
+            ),
             _ => models,
         };
     }
@@ -87,8 +139,14 @@ public static class NetworkFile
         {
             YamlList range => ("uniform", range.Values),
             YamlScalar value when value.TryNumber(out _) => ("uniform", [value, value]),
-            YamlMap { Entries: [var only] } => (only.Key.Value == "range" ? "uniform" : only.Key.Value, only.Value.Items()),
-            _ => throw law.Expected($"input '{name}'", "a range [low, high], a fixed number, or one distribution such as {normal: [mean, sd]}"),
+            YamlMap { Entries: [var only] } => (
+                only.Key.Value == "range" ? "uniform" : only.Key.Value,
+                only.Value.Items()
+            ),
+            _ => throw law.Expected(
+                $"input '{name}'",
+                "a range [low, high], a fixed number, or one distribution such as {normal: [mean, sd]}"
+            ),
         };
         double[] parameters = [.. given.Select(parameter => parameter.Number($"each parameter of input '{name}'"))];
         return law.Locate(() => Distribution.Of(family, parameters));

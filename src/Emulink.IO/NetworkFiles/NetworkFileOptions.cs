@@ -4,12 +4,18 @@ namespace Emulink.IO;
 public sealed record NetworkFileOptions
 {
     /// <summary>How to read the runs, and where all warnings go.</summary>
-    public TableOptions Tables { get; init => field = Guard.NotNull(value); } = new();
+    public TableOptions Tables
+    {
+        get;
+        init => field = Guard.NotNull(value);
+    } = new();
 
     /// <summary>Where commands run. Default: as the file says, or else on this machine.</summary>
     public Executor? Executor { get; init; }
 
-    /// <summary>Whether a model with no simulator may have no runs yet, as when asking which runs to make first. Default: no.</summary>
+    /// <summary>
+    /// Whether a model with no simulator may have no runs yet, as when asking which runs to make first. Default: no.
+    /// </summary>
     public bool AllowMissingRuns { get; init; }
 
     /// <summary>Is told of each file that the network file names, whether it exists yet or not.</summary>

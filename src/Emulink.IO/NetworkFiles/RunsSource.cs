@@ -11,9 +11,14 @@ internal sealed record RunsSource(IReadOnlyList<string> Paths, TableOptions Opti
         (string Name, bool IsText)[] columns =
         [
             .. model.Inputs.SelectMany(input => input.TableColumns.Select(column => (column, input.IsCategory))),
-            .. model.Outputs.SelectMany(output => output.TableColumns.Select(column => (column, output.Kind == OutputKind.Category))),
+            .. model.Outputs.SelectMany(output =>
+                output.TableColumns.Select(column => (column, output.Kind == OutputKind.Category))
+            ),
         ];
-        return new(columns.Select(column => column.Name), columns.Select(column => column.IsText ? Array.Empty<string>() : (Array)Array.Empty<double>()));
+        return new(
+            columns.Select(column => column.Name),
+            columns.Select(column => column.IsText ? Array.Empty<string>() : (Array)Array.Empty<double>())
+        );
     }
 
     /// <summary>The columns' names, or none if there are no runs yet.</summary>
@@ -25,6 +30,7 @@ internal sealed record RunsSource(IReadOnlyList<string> Paths, TableOptions Opti
     private static bool IsBlankFile(string path)
     {
         FileSystemInfo link = new FileInfo(path);
-        return (link.ResolveLinkTarget(returnFinalTarget: true) ?? link) is FileInfo { Length: <= 8 } && string.IsNullOrWhiteSpace(File.ReadAllText(path));
+        return (link.ResolveLinkTarget(returnFinalTarget: true) ?? link) is FileInfo { Length: <= 8 }
+            && string.IsNullOrWhiteSpace(File.ReadAllText(path));
     }
 }

@@ -1,6 +1,9 @@
 namespace Emulink.IO;
 
-/// <summary>Reads <c>simulator:</c> and <c>slurm:</c>. Programs, templates and servers are not looked for until a design needs them.</summary>
+/// <summary>
+/// Reads <c>simulator:</c> and <c>slurm:</c>. Programs, templates and servers are not looked for until a design needs
+/// them.
+/// </summary>
 internal static class SimulatorSection
 {
     public static readonly string[] CommandKeys = ["command", "templates", "results", "executor", "slurm"];
@@ -18,20 +21,36 @@ internal static class SimulatorSection
         if (map["umbridge"] is { } address)
         {
             map.Without(CommandKeys, "does not apply to a 'umbridge' server. Remove one of the two.");
-            string config = map["config"] is { } given ? given.Map("'config'", "{level: 2}").ToJson()!.ToJsonString() : "{}";
-            return new StoredSimulator(runs, map.Origin, new UmBridgeServer(Address(address), map["model"]?.Text("'model'"), config, timeout));
+            string config = map["config"] is { } given
+                ? given.Map("'config'", "{level: 2}").ToJson()!.ToJsonString()
+                : "{}";
+            return new StoredSimulator(
+                runs,
+                map.Origin,
+                new UmBridgeServer(Address(address), map["model"]?.Text("'model'"), config, timeout)
+            );
         }
 
-        YamlNode command = map["command"] ?? throw map.Fault("'simulator' needs a 'command' to run, or the address of a 'umbridge' server.");
+        YamlNode command = map["command"]
+            ?? throw map.Fault("'simulator' needs a 'command' to run, or the address of a 'umbridge' server.");
         map.Without(ServerKeys, "is only for a 'umbridge' server. Remove it.");
         SlurmSettings slurm = ReadSlurm(map["slurm"], defaults.Slurm);
-        return new StoredSimulator(runs, map.Origin, new Command(Arguments(command), defaults.Folder)
-        {
-            Timeout = timeout,
-            Templates = [.. (map["templates"]?.Items() ?? []).Select(template => defaults.PathOf(template, "each of 'templates'"))],
-            Results = map["results"] is { } results ? Argument(results, "'results'") : null,
-            Slurm = defaults.ExecutorOf(map) == Executor.Slurm ? slurm : null,
-        });
+        return new StoredSimulator(
+            runs,
+            map.Origin,
+            new Command(Arguments(command), defaults.Folder)
+            {
+                Timeout = timeout,
+                Templates =
+                [
+                    .. (map["templates"]?.Items() ?? []).Select(template =>
+                        defaults.PathOf(template, "each of 'templates'")
+                    ),
+                ],
+                Results = map["results"] is { } results ? Argument(results, "'results'") : null,
+                Slurm = defaults.ExecutorOf(map) == Executor.Slurm ? slurm : null,
+            }
+        );
     }
 
     public static SlurmSettings ReadSlurm(YamlNode? node, SlurmSettings fallback)
@@ -51,9 +70,18 @@ internal static class SimulatorSection
     private static string SlurmOption(YamlNode node)
     {
         string option = Argument(node, "each of 'options'");
-        if (!option.StartsWith('-') || option is "-" or "--" || option.Split('=')[0].Contains(' ', StringComparison.Ordinal))
-            throw node.Expected("each of 'options'", "one option of sbatch, joined to its value, such as --account=physics");
-        return SlurmSettings.IsReserved(option) ? throw node.Fault($"Emulink could not follow its jobs under sbatch's option '{option}'. Remove it.") : option;
+        if (
+            !option.StartsWith('-')
+            || option is "-" or "--"
+            || option.Split('=')[0].Contains(' ', StringComparison.Ordinal)
+        )
+            throw node.Expected(
+                "each of 'options'",
+                "one option of sbatch, joined to its value, such as --account=physics"
+            );
+        return SlurmSettings.IsReserved(option)
+            ? throw node.Fault($"Emulink could not follow its jobs under sbatch's option '{option}'. Remove it.")
+            : option;
     }
 
     private static TimeSpan Timeout(YamlNode node) =>
@@ -65,29 +93,39 @@ internal static class SimulatorSection
     {
         if (command is YamlScalar line && line.Value.Contains(' ', StringComparison.Ordinal))
         {
-            string list = string.Join(", ", line.Value.Split(' ', StringSplitOptions.RemoveEmptyEntries).Select(word => $"\"{word}\""));
+            string list = string.Join(
+                ", ",
+                line.Value.Split(' ', StringSplitOptions.RemoveEmptyEntries).Select(word => $"\"{word}\"")
+            );
             throw command.Fault($"'command' must be a list of arguments, as no shell splits it. Write [{list}].");
         }
 
         string[] arguments = [.. command.Items().Select(item => Argument(item, "each argument of 'command'"))];
-        return arguments is [{ Length: > 0 }, ..] ? arguments : throw command.Fault("'command' must start with the program to run.");
+        return arguments is [{ Length: > 0 }, ..]
+            ? arguments
+            : throw command.Fault("'command' must start with the program to run.");
     }
 
-    private static string Argument(YamlNode node, string what) => node switch
-    {
-        YamlScalar scalar when !scalar.Value.Contains('\0', StringComparison.Ordinal) => scalar.Value,
+    private static string Argument(YamlNode node, string what) =>
+        node switch
+        {
+            YamlScalar scalar when !scalar.Value.Contains('\0', StringComparison.Ordinal) => scalar.Value,
 
-        // Without quotes, YAML takes the placeholder {x} for a key with no value.
-        YamlMap { Entries: [(var key, { IsNull: true })] } => $"{{{Argument(key, what)}}}",
-        _ => throw node.Expected(what, "text, in quotes if it holds braces, brackets or a colon"),
-    };
+            // Without quotes, YAML takes the placeholder {x} for a key with no value.
+            YamlMap { Entries: [(var key, { IsNull: true })] } => $"{{{Argument(key, what)}}}",
+            _ => throw node.Expected(what, "text, in quotes if it holds braces, brackets or a colon"),
+        };
 
     private static Uri Address(YamlNode node)
     {
         string text = node.Text("'umbridge'").Trim().TrimEnd('/');
-        return Uri.TryCreate((text.Contains("://", StringComparison.Ordinal) ? text : "http://" + text) + "/", UriKind.Absolute, out Uri? address)
-            && address.Scheme is "http" or "https"
-                ? address
-                : throw node.Expected("'umbridge'", "a server's address, such as \"http://127.0.0.1:4242\"");
+        return
+            Uri.TryCreate(
+                (text.Contains("://", StringComparison.Ordinal) ? text : "http://" + text) + "/",
+                UriKind.Absolute,
+                out Uri? address
+            ) && address.Scheme is "http" or "https"
+            ? address
+            : throw node.Expected("'umbridge'", "a server's address, such as \"http://127.0.0.1:4242\"");
     }
 }

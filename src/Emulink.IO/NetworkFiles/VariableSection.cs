@@ -18,7 +18,12 @@ internal static class VariableSection
             if (item is YamlMap map)
                 declared.AddRange(map.Entries);
             else
-                declared.Add((item as YamlScalar ?? throw item.Expected("an input or output", "a name"), new YamlMap(item.Origin, [])));
+                declared.Add(
+                    (
+                        item as YamlScalar ?? throw item.Expected("an input or output", "a name"),
+                        new YamlMap(item.Origin, [])
+                    )
+                );
         }
 
         foreach ((YamlScalar name, _) in declared)
@@ -31,7 +36,11 @@ internal static class VariableSection
         string what = $"output '{name.Value}'";
         YamlMap map = Settings(settings, what, OutputKeys);
         OutputKind kind = map["type"]?.Choice<OutputKind>($"the type of {what}")
-            ?? (IsField(map) ? OutputKind.Field : map["family"] is null ? OutputKind.Smooth : OutputKind.Count);
+            ?? (
+                IsField(map) ? OutputKind.Field
+                : map["family"] is null ? OutputKind.Smooth
+                : OutputKind.Count
+            );
         if (kind != OutputKind.Count)
             map.Without(["family"], "is only for an output of 'type: count'. Remove it, or change the type.");
         if (kind != OutputKind.Field)
@@ -51,14 +60,33 @@ internal static class VariableSection
         if (settings is YamlScalar only && double.TryParse(only.Value, CultureInfo.InvariantCulture, out _))
             throw OneValue(name.Value, only);
         YamlMap map = settings is YamlList ? Single("range", settings) : Settings(settings, what, InputKeys);
-        string? fed = feeder?.Kind switch { null => null, OutputKind.Category => "category", OutputKind.Field => "field", _ => "number" };
+        string? fed = feeder?.Kind switch
+        {
+            null => null,
+            OutputKind.Category => "category",
+            OutputKind.Field => "field",
+            _ => "number",
+        };
         string type = map["type"]?.Choice($"the type of {what}", "number", "category", "field")
-            ?? (IsField(map) ? "field" : map["classes"] is not null ? "category" : fed ?? "number");
+            ?? (
+                IsField(map) ? "field"
+                : map["classes"] is not null ? "category"
+                : fed ?? "number"
+            );
         if (fed is not null && fed != type)
-            throw name.Fault($"{what} is declared a {type}, but '{feeder!.Name}', which feeds it, is a {fed}. Make their types agree.");
+            throw name.Fault(
+                $"{what} is declared a {type}, but '{feeder!.Name}', which feeds it, is a {fed}. "
+                    + $"Make their types agree."
+            );
         map.Without(
-            type switch { "number" => ["classes", .. FieldKeys], "category" => ["range", .. FieldKeys], _ => ["range", "classes"] },
-            $"does not apply to {what}, which is a {type}. Remove it.");
+            type switch
+            {
+                "number" => ["classes", .. FieldKeys],
+                "category" => ["range", .. FieldKeys],
+                _ => ["range", "classes"],
+            },
+            $"does not apply to {what}, which is a {type}. Remove it."
+        );
 
         return (map["range"] is { } range ? Ranged(name.Value, range) : new Input(name.Value)) with
         {
@@ -71,29 +99,41 @@ internal static class VariableSection
 
     private static bool IsField(YamlMap map) => FieldKeys.Any(key => map[key] is not null);
 
-    private static YamlMap Single(string key, YamlNode value) => new(value.Origin, [(new(value.Origin, key, IsPlain: true), value)]);
+    private static YamlMap Single(string key, YamlNode value) =>
+        new(value.Origin, [(new(value.Origin, key, IsPlain: true), value)]);
 
     private static YamlMap Settings(YamlNode settings, string what, string[] keys)
     {
         if (settings is YamlScalar { IsNull: false })
             return Single("type", settings);
         YamlMap map = settings.Map(what, "{type: category}");
-        map.Without(Distribution.Families, "says how an input of the whole network varies. Move it to 'inputs' at the top of the file, and give a range here.");
+        map.Without(
+            Distribution.Families,
+            "says how an input of the whole network varies. "
+                + "Move it to 'inputs' at the top of the file, and give a range here."
+        );
         return map.Only(keys, what);
     }
 
     private static Input Ranged(string name, YamlNode range)
     {
         if (range is not YamlList { Values: [var first, var second] })
-            throw range.Expected($"the range of '{name}'", "[low, high], with a point as the decimal mark (for classes, write {classes: [a, b, c]})");
+            throw range.Expected(
+                $"the range of '{name}'",
+                "[low, high], with a point as the decimal mark (for classes, write {classes: [a, b, c]})"
+            );
         const string form = "a number (for classes, write {classes: [a, b]})";
         double low = first.Number($"the low end of '{name}'", form);
-double high = second.Number($"the high end of '{name}'", form);
+        double high = second.Number($"the high end of '{name}'", form);
         return low == high ? throw OneValue(name, first) : range.Locate(() => new Input(name, low, high));
     }
 
     private static InputException OneValue(string name, YamlNode value) =>
-        value.Fault($"'{name}' needs a range here, as [low, high] with low below high. To hold it at one value, write '{name}: {{}}' here, and give the value under 'inputs' at the top of the file.");
+        value.Fault(
+            $"'{name}' needs a range here, as [low, high] with low below high. "
+                + $"To hold it at one value, write '{name}: {{}}' here, and give the value under 'inputs' at the "
+                + $"top of the file."
+        );
 
     private static string[] Classes(YamlNode list)
     {

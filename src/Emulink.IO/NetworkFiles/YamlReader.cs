@@ -4,7 +4,9 @@ using YamlDotNet.Core.Events;
 
 namespace Emulink.IO;
 
-/// <summary>Builds the tree of one YAML document from the parser's events, with aliases and merge keys resolved.</summary>
+/// <summary>
+/// Builds the tree of one YAML document from the parser's events, with aliases and merge keys resolved.
+/// </summary>
 internal sealed partial class YamlReader
 {
     public const int MostBytes = 4 << 20;
@@ -18,10 +20,11 @@ internal sealed partial class YamlReader
     private int values;
     private int deepest;
 
-    private YamlReader(string text, string file) {
-parser = new Parser(new StringReader(text));
-this.file = file;
-}
+    private YamlReader(string text, string file)
+    {
+        parser = new Parser(new StringReader(text));
+        this.file = file;
+    }
 
     public static YamlNode Read(string text, string file)
     {
@@ -40,21 +43,36 @@ this.file = file;
         {
             return reader.Document();
         }
-        catch (Exception error) when (error is YamlException or InvalidOperationException or ArgumentException or OverflowException)
+        catch (Exception error)
+            when (error is YamlException or InvalidOperationException or ArgumentException or OverflowException)
         {
-            (long line, string mend) = Diagnose(text, error is YamlException { Start.Line: > 1 } syntax ? syntax.Start.Line : reader.line);
-            throw new InputException($"{reader.Origin(line)}: this is not valid YAML ({error.Message.TrimEnd('.')}). {mend}", error);
+            (long line, string mend) = Diagnose(
+                text,
+                error is YamlException { Start.Line: > 1 } syntax ? syntax.Start.Line : reader.line
+            );
+            throw new InputException(
+                $"{reader.Origin(line)}: this is not valid YAML ({error.Message.TrimEnd('.')}). {mend}",
+                error
+            );
         }
     }
 
     private static (long Line, string Mend) Diagnose(string text, long line)
     {
         string[] lines = text.Split('\n');
-        int tabbed = Array.FindIndex(lines, each => each.TrimStart(' ').StartsWith('\t') && each.Trim() is [not '#', ..]);
+        int tabbed = Array.FindIndex(lines, each =>
+            each.TrimStart(' ').StartsWith('\t') && each.Trim() is [not '#', ..]
+        );
         string here = lines[Math.Min(line, lines.Length) - 1];
-        return tabbed >= 0 ? (tabbed + 1, "This line is indented with a tab, and others with spaces. Use spaces throughout.")
-            : here.Contains('\\', StringComparison.Ordinal) ? (line, "Within double quotes, \\ starts an escape. Use single quotes, or / in paths.")
-            : (line, "Check the indentation, close every bracket and quote, and put quotes around text that holds { } [ ] : , # or *.");
+        return tabbed >= 0
+                ? (tabbed + 1, "This line is indented with a tab, and others with spaces. Use spaces throughout.")
+            : here.Contains('\\', StringComparison.Ordinal)
+                ? (line, "Within double quotes, \\ starts an escape. Use single quotes, or / in paths.")
+            : (
+                line,
+                "Check the indentation, close every bracket and quote, and put quotes around text that "
+                    + "holds { } [ ] : , # or *."
+            );
     }
 
     [GeneratedRegex(@"^ +[^\s#]", RegexOptions.Multiline)]
@@ -69,9 +87,9 @@ this.file = file;
     [GeneratedRegex("""^[^"'\n]+""", RegexOptions.Multiline)]
     private static partial Regex BeforeQuotes();
 
-    private string Origin(long at) => FormattableString.Invariant($"{file}, line {at}");
+    private string Origin(long at) => Invariant($"{file}, line {at}");
 
-    private InputException Fault(FormattableString message) => new($"{Origin(line)}: {FormattableString.Invariant(message)}");
+    private InputException Fault(InvariantText message) => new($"{Origin(line)}: {Invariant(message)}");
 
     private YamlNode Document()
     {
@@ -96,18 +114,25 @@ this.file = file;
         if (next is AnchorAlias alias)
         {
             if (!anchors.TryGetValue(alias.Value.Value, out var target))
-                throw Fault($"'*{alias.Value}' refers to no '&{alias.Value}' that ends above it. If it is meant as text, put it in quotes.");
+                throw Fault(
+                    $"'*{alias.Value}' refers to no '&{alias.Value}' that ends above it. "
+                        + $"If it is meant as text, put it in quotes."
+                );
             Count(target.Values, depth + target.Height);
             return target.Node;
         }
 
         int valuesBefore = values;
-int deepestBefore = deepest;
+        int deepestBefore = deepest;
         deepest = 0;
         Count(1, depth);
         YamlNode node = next switch
         {
-            Scalar scalar => new YamlScalar(Origin(line), scalar.Value, scalar.Style == ScalarStyle.Plain && scalar.Tag.IsEmpty),
+            Scalar scalar => new YamlScalar(
+                Origin(line),
+                scalar.Value,
+                scalar.Style == ScalarStyle.Plain && scalar.Tag.IsEmpty
+            ),
             SequenceStart => List(Origin(line), depth),
             MappingStart => Map(Origin(line), depth),
             _ => throw new YamlException(next.Start, next.End, "a value is missing"),
@@ -122,11 +147,17 @@ int deepestBefore = deepest;
     private void Count(int more, int depth)
     {
         values += more;
-deepest = Math.Max(deepest, depth);
+        deepest = Math.Max(deepest, depth);
         if (depth > MostDepth)
-            throw Fault($"values are nested more than {MostDepth} deep, which is the limit. Check the brackets and the indentation.");
+            throw Fault(
+                $"values are nested more than {MostDepth} deep, which is the limit. "
+                    + $"Check the brackets and the indentation."
+            );
         if (values > MostValues)
-            throw Fault($"with its aliases written out, the file holds more than {MostValues:N0} values, which is the limit. Name many columns by a pattern.");
+            throw Fault(
+                $"with its aliases written out, the file holds more than {MostValues:N0} values, which is "
+                    + $"the limit. Name many columns by a pattern."
+            );
     }
 
     private YamlList List(string origin, int depth)
@@ -139,18 +170,25 @@ deepest = Math.Max(deepest, depth);
 
     private YamlMap Map(string origin, int depth)
     {
-        List<(YamlScalar Key, YamlNode Value)> entries = [], merged = [];
+        List<(YamlScalar Key, YamlNode Value)> entries = [],
+            merged = [];
         Dictionary<string, YamlScalar> seen = [];
         while (!parser.TryConsume<MappingEnd>(out _))
         {
-            YamlScalar key = Node(depth + 1) as YamlScalar ?? throw Fault($"a key must be a name. Put quotes around text that holds brackets or braces.");
+            YamlScalar key =
+                Node(depth + 1) as YamlScalar
+                ?? throw Fault($"a key must be a name. Put quotes around text that holds brackets or braces.");
             YamlNode value = Node(depth + 1);
             if (key is { Value: "<<", IsPlain: true })
-                merged.AddRange(value.Items().SelectMany(source => source.Map("what '<<' merges", "an alias of a model").Entries));
+                merged.AddRange(
+                    value.Items().SelectMany(source => source.Map("what '<<' merges", "an alias of a model").Entries)
+                );
             else if (seen.TryAdd(key.Value, key))
                 entries.Add((key, value));
             else
-                throw key.Fault($"'{key.Value}' is given twice; the first is at {seen[key.Value].Origin}. Remove or rename one.");
+                throw key.Fault(
+                    $"'{key.Value}' is given twice; the first is at {seen[key.Value].Origin}. Remove or rename one."
+                );
         }
 
         entries.AddRange(merged.Where(entry => seen.TryAdd(entry.Key.Value, entry.Key)));

@@ -14,9 +14,14 @@ internal sealed record Command(IReadOnlyList<string> Arguments, string Folder) :
     public SlurmSettings? Slurm { get; init; }
 
     /// <summary>The status of a run that took too long.</summary>
-    public string TimedOut => FormattableString.Invariant($"it was stopped at its timeout of {Timeout?.TotalSeconds} s");
+    public string TimedOut => Invariant($"it was stopped at its timeout of {Timeout?.TotalSeconds} s");
 
-    public async Task<IRunner> OpenAsync(Model model, SlurmQueue queue, Action<string>? warn, CancellationToken cancellation)
+    public async Task<IRunner> OpenAsync(
+        Model model,
+        SlurmQueue queue,
+        Action<string>? warn,
+        CancellationToken cancellation
+    )
     {
         CommandRuns runs = new(this, model);
         foreach (string warning in runs.UnusedInputs())

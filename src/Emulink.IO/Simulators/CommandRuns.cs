@@ -14,28 +14,51 @@ internal sealed class CommandRuns
     public CommandRuns(Command command, Model model)
     {
         this.command = command;
-this.model = model;
-reader = new(model);
+        this.model = model;
+        reader = new(model);
         templates = [.. command.Templates.Select(path => (path, ReadTemplate(path)))];
-        string? twice = command.Templates.CountBy(path => Path.GetFileName(path)).FirstOrDefault(name => name.Value > 1).Key;
-        Guard.That(twice is null, $"two templates are named {twice}, and both would be copied into the run's folder. Rename one.");
-        program = Placeholders.Names(command.Arguments[0]).Any() ? null : ProgramSearch.Find(command.Arguments[0], command.Folder);
+        string? twice = command
+            .Templates.CountBy(path => Path.GetFileName(path))
+            .FirstOrDefault(name => name.Value > 1)
+            .Key;
+        Guard.That(
+            twice is null,
+            $"two templates are named {twice}, and both would be copied into the run's folder. Rename one."
+        );
+        program = Placeholders.Names(command.Arguments[0]).Any()
+            ? null
+            : ProgramSearch.Find(command.Arguments[0], command.Folder);
     }
 
-    /// <summary>A warning for each input that never reaches the program, which is most often a misspelt placeholder.</summary>
+    /// <summary>
+    /// A warning for each input that never reaches the program, which is most often a misspelt placeholder.
+    /// </summary>
     public IEnumerable<string> UnusedInputs()
     {
         HashSet<string> used =
         [
-            .. command.Arguments.Concat(templates.Select(template => Placeholders.EncodingOf(template.Bytes).GetString(template.Bytes))).SelectMany(Placeholders.Names),
+            .. command
+                .Arguments.Concat(
+                    templates.Select(template => Placeholders.EncodingOf(template.Bytes).GetString(template.Bytes))
+                )
+                .SelectMany(Placeholders.Names),
         ];
         string[] unknown = [.. used.Except(model.Inputs.Select(input => input.Name))];
-        return model.Inputs.Where(input => !used.Contains(input.Name) && !input.Columns.Any(used.Contains)).Select(input =>
-            $"the simulator is never told '{input.Name}'. "
-            + (Spelling.Nearest(input.Name, unknown) is { } slip ? $"Should {{{slip}}} be {{{input.Name}}}?" : $"Put {{{input.Name}}} in its command or a template."));
+        return model
+            .Inputs.Where(input => !used.Contains(input.Name) && !input.Columns.Any(used.Contains))
+            .Select(input =>
+                $"the simulator is never told '{input.Name}'. "
+                + (
+                    Spelling.Nearest(input.Name, unknown) is { } slip
+                        ? $"Should {{{slip}}} be {{{input.Name}}}?"
+                        : $"Put {{{input.Name}}} in its command or a template."
+                )
+            );
     }
 
-    /// <summary>Writes the templates into the run's folder, and gives the program's full path and then its arguments.</summary>
+    /// <summary>
+    /// Writes the templates into the run's folder, and gives the program's full path and then its arguments.
+    /// </summary>
     public string[] Prepare(RunFolder run)
     {
         Placeholders placeholders = new(model, run);
@@ -47,7 +70,11 @@ reader = new(model);
                 File.SetUnixFileMode(copy, File.GetUnixFileMode(path) | UnixFileMode.UserWrite);
         }
 
-        return [program ?? ProgramSearch.Find(placeholders.Fill(command.Arguments[0]), command.Folder), .. command.Arguments.Skip(1).SelectMany(placeholders.FillArgument)];
+        return
+        [
+            program ?? ProgramSearch.Find(placeholders.Fill(command.Arguments[0]), command.Folder),
+            .. command.Arguments.Skip(1).SelectMany(placeholders.FillArgument),
+        ];
     }
 
     public Table ReadOutputs(RunFolder run)
@@ -60,9 +87,15 @@ reader = new(model);
             return reader.Written(path);
 
         // A file that all runs share could hold another run's result, so it is not read.
-        throw new InvalidDataException($"it wrote no {path}" + (File.Exists(Path.Combine(command.Folder, name))
-            ? $". There is a {name} beside the network file: pass {{run-dir}} to the program, and have it write there"
-            : ""));
+        throw new InvalidDataException(
+            $"it wrote no {path}"
+                + (
+                    File.Exists(Path.Combine(command.Folder, name))
+                        ? $". There is a {name} beside the network file: pass {{run-dir}} to the program, and "
+                            + $"have it write there"
+                        : ""
+                )
+        );
     }
 
     private static byte[] ReadTemplate(string path)
@@ -70,7 +103,9 @@ reader = new(model);
         Guard.That(File.Exists(path), $"the template {path} does not exist. Paths are relative to the network file.");
         Guard.That(
             new FileInfo(path).Length <= MostTemplateBytes,
-            $"the template {path} is larger than {MostTemplateBytes >> 20} MiB, which is the limit. Pass the path of a large file as an argument instead.");
+            $"the template {path} is larger than {MostTemplateBytes >> 20} MiB, which is the limit. "
+                + $"Pass the path of a large file as an argument instead."
+        );
         try
         {
             return File.ReadAllBytes(path);

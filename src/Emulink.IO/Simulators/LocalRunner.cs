@@ -11,7 +11,9 @@ internal sealed class LocalRunner(Command command, CommandRuns runs) : IRunner
     public Task<IReadOnlyList<Task>> StartAsync(IReadOnlyList<RunFolder> folders, CancellationToken cancellation)
     {
         string[][] commands = [.. folders.Select(runs.Prepare)];
-        return Task.FromResult<IReadOnlyList<Task>>([.. folders.Zip(commands, (run, arguments) => RunAsync(run, arguments, cancellation))]);
+        return Task.FromResult<IReadOnlyList<Task>>([
+            .. folders.Zip(commands, (run, arguments) => RunAsync(run, arguments, cancellation)),
+        ]);
     }
 
     public Table ReadOutputs(RunFolder run) => runs.ReadOutputs(run);
@@ -28,9 +30,17 @@ internal sealed class LocalRunner(Command command, CommandRuns runs) : IRunner
     private async Task RunAsync(RunFolder run, string[] arguments, CancellationToken cancellation)
     {
         cancellation.ThrowIfCancellationRequested();
-        using Process process = ChildProcess.Start(new(arguments[0], arguments[1..]) { WorkingDirectory = command.Folder, Environment = { ["PWD"] = command.Folder } });
-        using Stream output = process.StandardOutput.BaseStream, errors = process.StandardError.BaseStream;
-        using CancellationTokenSource abandon = new(), limit = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
+        using Process process = ChildProcess.Start(
+            new(arguments[0], arguments[1..])
+            {
+                WorkingDirectory = command.Folder,
+                Environment = { ["PWD"] = command.Folder },
+            }
+        );
+        using Stream output = process.StandardOutput.BaseStream,
+            errors = process.StandardError.BaseStream;
+        using CancellationTokenSource abandon = new(),
+            limit = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
         limit.CancelAfter(command.Timeout ?? Timeout.InfiniteTimeSpan);
         Task copies = Task.WhenAll(CopyAsync(output, run.StandardOutput), CopyAsync(errors, run.StandardError));
         bool stopped;
@@ -56,14 +66,15 @@ internal sealed class LocalRunner(Command command, CommandRuns runs) : IRunner
         }
 
         await AwaitInterruptAsync(process.ExitCode, cancellation).ConfigureAwait(false);
-        run.End(stopped ? command.TimedOut : FormattableString.Invariant($"it ended with exit code {process.ExitCode}"));
+        run.End(stopped ? command.TimedOut : Invariant($"it ended with exit code {process.ExitCode}"));
 
         async Task CopyAsync(Stream pipe, string path)
         {
             try
             {
                 // Reads from a flooded pipe never have to wait, and would otherwise never return to the caller.
-                await Task.Run(() => OutputLog.CopyAsync(pipe, path, abandon.Token), CancellationToken.None).ConfigureAwait(false);
+                await Task.Run(() => OutputLog.CopyAsync(pipe, path, abandon.Token), CancellationToken.None)
+                    .ConfigureAwait(false);
             }
             catch (IOException)
             {

@@ -40,14 +40,19 @@ internal static class OutputLog
     public static string Tail(string path) => File.Exists(path) ? Read(path, fromEnd: true) : "";
 
     /// <summary>The lines that hold anything. A carriage return ends one too, as progress bars use it.</summary>
-    public static string[] Lines(string text) => text.Split(['\n', '\r'], StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries);
+    public static string[] Lines(string text) =>
+        text.Split(['\n', '\r'], StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries);
 
     /// <summary>The last few lines, indented, and safe to show on a terminal.</summary>
     public static string Excerpt(string text) =>
-        string.Join('\n', Lines(text[Math.Max(0, text.Length - 4000)..]).TakeLast(8).Select(line => "  " + Shortened(line)));
+        string.Join(
+            '\n',
+            Lines(text[Math.Max(0, text.Length - 4000)..]).TakeLast(8).Select(line => "  " + Shortened(line))
+        );
 
     public static string Shortened(string line) =>
-        string.Concat(line.Take(300).Select(letter => char.IsControl(letter) ? ' ' : letter)) + (line.Length > 300 ? "..." : "");
+        string.Concat(line.Take(300).Select(letter => char.IsControl(letter) ? ' ' : letter))
+        + (line.Length > 300 ? "..." : "");
 
     private static void Append(FileStream file, byte[] buffer, int count)
     {
@@ -55,7 +60,11 @@ internal static class OutputLog
         if (file.Length <= 2 * KeptBytes)
             return;
         long dropped = file.Length - KeptBytes;
-        for (int moved = 0; RandomAccess.Read(file.SafeFileHandle, buffer, dropped + moved) is > 0 and var read; moved += read)
+        for (
+            int moved = 0;
+            RandomAccess.Read(file.SafeFileHandle, buffer, dropped + moved) is > 0 and var read;
+            moved += read
+        )
             RandomAccess.Write(file.SafeFileHandle, buffer.AsSpan(0, read), moved);
         file.SetLength(KeptBytes);
         file.Position = KeptBytes;
@@ -87,6 +96,7 @@ internal static class OutputLog
         // Part of a line could pass for a result.
         string text = Encoding.UTF8.GetString(bytes, 0, length);
         return !fromEnd ? text[..(text.AsSpan().LastIndexOfAny('\n', '\r') + 1)]
-            : text.AsSpan().IndexOfAny('\n', '\r') is >= 0 and var end ? text[end..] : "";
+            : text.AsSpan().IndexOfAny('\n', '\r') is >= 0 and var end ? text[end..]
+            : "";
     }
 }

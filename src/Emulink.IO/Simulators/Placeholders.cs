@@ -3,7 +3,10 @@ using System.Text.RegularExpressions;
 
 namespace Emulink.IO;
 
-/// <summary>One run's values for <c>{name}</c> and <c>{run-dir}</c>. Filling is one pass, so a value is never taken for a placeholder.</summary>
+/// <summary>
+/// One run's values for <c>{name}</c> and <c>{run-dir}</c>. Filling is one pass, so a value is never taken for a
+/// placeholder.
+/// </summary>
 internal sealed partial class Placeholders
 {
     private readonly Dictionary<string, string[]> values = [];
@@ -26,7 +29,10 @@ internal sealed partial class Placeholders
     public string[] FillArgument(string argument) =>
         argument is ['{', .. var name, '}'] && values.TryGetValue(name, out string[]? many) ? many : [Fill(argument)];
 
-    /// <summary>Fills a file and leaves every other byte as it is, since old programs are particular about encodings and line ends.</summary>
+    /// <summary>
+    /// Fills a file and leaves every other byte as it is, since old programs are particular about encodings and line
+    /// ends.
+    /// </summary>
     public byte[] Fill(byte[] template)
     {
         Encoding encoding = EncodingOf(template);
@@ -34,15 +40,17 @@ internal sealed partial class Placeholders
     }
 
     /// <summary>An encoding that gives the same bytes back. Latin-1 does so for any bytes.</summary>
-    public static Encoding EncodingOf(byte[] template) => template switch
-    {
-        [0xFF, 0xFE, ..] => Encoding.Unicode,
-        [0xFE, 0xFF, ..] => Encoding.BigEndianUnicode,
-        _ => System.Text.Unicode.Utf8.IsValid(template) ? Encoding.UTF8 : Encoding.Latin1,
-    };
+    public static Encoding EncodingOf(byte[] template) =>
+        template switch
+        {
+            [0xFF, 0xFE, ..] => Encoding.Unicode,
+            [0xFE, 0xFF, ..] => Encoding.BigEndianUnicode,
+            _ => System.Text.Unicode.Utf8.IsValid(template) ? Encoding.UTF8 : Encoding.Latin1,
+        };
 
     [GeneratedRegex(@"\{[^{}\r\n]+\}")]
     private static partial Regex Braces();
 
-    private string? Value(string name) => values.TryGetValue(name, out string[]? cells) ? string.Join(' ', cells) : null;
+    private string? Value(string name) =>
+        values.TryGetValue(name, out string[]? cells) ? string.Join(' ', cells) : null;
 }

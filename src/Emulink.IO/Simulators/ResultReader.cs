@@ -3,14 +3,22 @@ using System.Text.RegularExpressions;
 
 namespace Emulink.IO;
 
-/// <summary>Finds a run's outputs in what it printed or wrote. Whatever could be misread is an <see cref="InvalidDataException"/>.</summary>
+/// <summary>
+/// Finds a run's outputs in what it printed or wrote. Whatever could be misread is an
+/// <see cref="InvalidDataException"/>.
+/// </summary>
 internal sealed partial class ResultReader(Model model)
 {
     private readonly (string Name, bool IsText)[] columns =
-        [.. model.Outputs.SelectMany(output => output.TableColumns.Select(column => (column, output.Kind == OutputKind.Category)))];
+    [
+        .. model.Outputs.SelectMany(output =>
+            output.TableColumns.Select(column => (column, output.Kind == OutputKind.Category))
+        ),
+    ];
 
     /// <summary>The last line that the run printed, in the declared order.</summary>
-    public Table Printed(RunFolder run) => InOrder(LastLine(run.StandardOutput) ?? throw new InvalidDataException("it printed no result"));
+    public Table Printed(RunFolder run) =>
+        InOrder(LastLine(run.StandardOutput) ?? throw new InvalidDataException("it printed no result"));
 
     /// <summary>The last line of a file: by name under a header, or else in the declared order.</summary>
     public Table Written(string path)
@@ -23,15 +31,21 @@ internal sealed partial class ResultReader(Model model)
         {
             foreach ((string[] names, string[] cells) in Splits(line.TrimStart('#', '%', ' ')).Zip(Splits(last)))
             {
-                ILookup<string, int> positions = names.Index().ToLookup(name => name.Item, name => name.Index, StringComparer.OrdinalIgnoreCase);
+                ILookup<string, int> positions = names
+                    .Index()
+                    .ToLookup(name => name.Item, name => name.Index, StringComparer.OrdinalIgnoreCase);
                 int[][] found = Array.ConvertAll(columns, column => Positions(column.Name, names, positions));
                 int unclear = Array.FindIndex(found, each => each.Length != 1);
                 if (unclear < 0 && names.Length == cells.Length)
                     return Row(Array.ConvertAll(found, each => cells[each[0]]));
                 if (unclear < 0)
-                    mismatch ??= $"the header of {file} has {Spelling.Count(names.Length, "column")}, but its last line has {cells.Length}";
+                    mismatch ??=
+                        $"the header of {file} has {Spelling.Count(names.Length, "column")}, but its last "
+                        + $"line has {cells.Length}";
                 else if (names.Length == cells.Length && found.Any(each => each.Length > 0))
-                    mismatch ??= $"the header of {file} must name '{columns[unclear].Name}' once, but has {Spelling.List(names)}";
+                    mismatch ??=
+                        $"the header of {file} must name '{columns[unclear].Name}' once, but has "
+                        + $"{Spelling.List(names)}";
             }
         }
 
@@ -50,7 +64,10 @@ internal sealed partial class ResultReader(Model model)
     /// <summary>The ways to cut a line into cells: at its separator, without one that ends it, and at blanks.</summary>
     private static IEnumerable<string[]> Splits(string line)
     {
-        Regex separated = line.Contains(';', StringComparison.Ordinal) ? SemicolonCell() : line.Contains('\t', StringComparison.Ordinal) ? TabCell() : CommaCell();
+        Regex separated =
+            line.Contains(';', StringComparison.Ordinal) ? SemicolonCell()
+            : line.Contains('\t', StringComparison.Ordinal) ? TabCell()
+            : CommaCell();
         yield return Cells(separated, line);
         yield return Cells(separated, line.TrimEnd(',', ';'));
         yield return Cells(separated == SemicolonCell() ? separated : BlankOrCommaCell(), line);
@@ -69,9 +86,11 @@ internal sealed partial class ResultReader(Model model)
     private static partial Regex TabCell();
 
     // Two commas in a row hold a missing value between them.
-    [GeneratedRegex("""
-        "[^"]*"|[^\s,]+|(?<=^|,)(?=\s*,)
-        """)]
+    [GeneratedRegex(
+        """
+            "[^"]*"|[^\s,]+|(?<=^|,)(?=\s*,)
+            """
+    )]
     private static partial Regex BlankOrCommaCell();
 
     // R prints "[1] 0.5 2", and Python "[0.5, 2]" or "(0.5, 2)".
@@ -82,22 +101,36 @@ internal sealed partial class ResultReader(Model model)
     [GeneratedRegex(@"(?<=[\d.])[dD](?=[+-]?\d+$)|(?<=\.\d+)(?=[+-]\d{3}$)")]
     private static partial Regex FortranExponent();
 
-    [GeneratedRegex(@"^(|NA|#N/A|None|null|missing|[+-]?(nan(\(\w*\))?|inf(inity)?))$", RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]
+    [GeneratedRegex(
+        @"^(|NA|#N/A|None|null|missing|[+-]?(nan(\(\w*\))?|inf(inity)?))$",
+        RegexOptions.IgnoreCase | RegexOptions.CultureInvariant
+    )]
     private static partial Regex Missing();
 
     private Table InOrder(string line)
     {
-        string values = Wrapped().Match(line) is { Success: true } wrapped ? wrapped.Groups["values"].Value.Trim() : line;
+        string values = Wrapped().Match(line) is { Success: true } wrapped
+            ? wrapped.Groups["values"].Value.Trim()
+            : line;
         string[][] fitting = [.. Splits(values).Where(cells => cells.Length == columns.Length)];
         if (fitting.Length > 0)
             return Row(fitting[^1]);
         throw new InvalidDataException(
-            $"its last line should hold {Spelling.Count(columns.Length, "value")} ({Spelling.List([.. columns.Select(column => column.Name)])}), but is '{OutputLog.Shortened(line)}'");
+            $"its last line should hold {Spelling.Count(columns.Length, "value")} "
+                + $"({Spelling.List([.. columns.Select(column => column.Name)])}), but is "
+                + $"'{OutputLog.Shortened(line)}'"
+        );
     }
 
-    private Table Row(string[] cells) => new(
-        columns.Select(column => column.Name),
-        columns.Zip(cells, (column, cell) => column.IsText ? new[] { cell is "NA" or "NaN" or "nan" or "#N/A" ? "" : cell } : (Array)new[] { Number(column.Name, cell) }));
+    private Table Row(string[] cells) =>
+        new(
+            columns.Select(column => column.Name),
+            columns.Zip(cells, (column, cell) =>
+                column.IsText
+                    ? new[] { cell is "NA" or "NaN" or "nan" or "#N/A" ? "" : cell }
+                    : (Array)new[] { Number(column.Name, cell) }
+            )
+        );
 
     private static double Number(string name, string cell)
     {
@@ -105,8 +138,15 @@ internal sealed partial class ResultReader(Model model)
             return double.NaN;
 
         // A comma is still here only if something else separates the cells, and then it is a decimal mark.
-        return double.TryParse(FortranExponent().Replace(cell, "e").Replace(',', '.'), NumberStyles.Float, CultureInfo.InvariantCulture, out double number)
+        return double.TryParse(
+            FortranExponent().Replace(cell, "e").Replace(',', '.'),
+            NumberStyles.Float,
+            CultureInfo.InvariantCulture,
+            out double number
+        )
             ? number
-            : throw new InvalidDataException($"'{name}' came back as '{OutputLog.Shortened(cell)}', which is not a number");
+            : throw new InvalidDataException(
+                $"'{name}' came back as '{OutputLog.Shortened(cell)}', which is not a number"
+            );
     }
 }

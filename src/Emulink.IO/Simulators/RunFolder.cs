@@ -36,14 +36,21 @@ internal sealed class RunFolder(string path, Table point)
     /// <summary>How the run ended, once it has.</summary>
     public string? Status => Note("status");
 
-    public static string NewBatch() => DateTime.Now.ToString("yyyyMMdd-HHmmss-", CultureInfo.InvariantCulture) + Guid.NewGuid().ToString("N")[..8];
+    public static string NewBatch() =>
+        DateTime.Now.ToString("yyyyMMdd-HHmmss-", CultureInfo.InvariantCulture) + Guid.NewGuid().ToString("N")[..8];
 
     public static RunFolder Create(string root, string batch, int index, Table point)
     {
-        RunFolder run = new(Path.Combine(root, FormattableString.Invariant($"{batch}-{index}")), point);
+        RunFolder run = new(Path.Combine(root, Invariant($"{batch}-{index}")), point);
         Directory.CreateDirectory(run.Files);
-        run.Write(Pending, new JsonObject(point.Names.Select(name =>
-            KeyValuePair.Create(name, point.IsText(name) ? point.Text(name)[0] : (JsonNode?)point[name][0]))).ToJsonString());
+        run.Write(
+            Pending,
+            new JsonObject(
+                point.Names.Select(name =>
+                    KeyValuePair.Create(name, point.IsText(name) ? point.Text(name)[0] : (JsonNode?)point[name][0])
+                )
+            ).ToJsonString()
+        );
         return run;
     }
 
@@ -62,7 +69,8 @@ internal sealed class RunFolder(string path, Table point)
 
     public string? Note(string name) => File.Exists(Inside(name)) ? File.ReadAllText(Inside(name)).Trim() : null;
 
-    public void Write(string name, string text) => AtomicFile.Write(Inside(name), stream => stream.Write(Encoding.UTF8.GetBytes(text + "\n")));
+    public void Write(string name, string text) =>
+        AtomicFile.Write(Inside(name), stream => stream.Write(Encoding.UTF8.GetBytes(text + "\n")));
 
     public void End(string status) => Write("status", status);
 
@@ -76,30 +84,41 @@ internal sealed class RunFolder(string path, Table point)
             ("Slurm", OutputLog.Tail(Inside(SlurmScript.Messages))),
         ];
         said = [.. said.Where(part => !string.IsNullOrWhiteSpace(part.Text))];
-        Write(Path.GetFileName(Log), $"The run failed: {cause}\nInputs: {Note(Pending)}\n{string.Concat(said.Select(part => $"\n--- {part.Title} ---\n{part.Text}"))}");
+        Write(
+            Path.GetFileName(Log),
+            $"The run failed: {cause}\nInputs: {Note(Pending)}\n"
+                + $"{string.Concat(said.Select(part => $"\n--- {part.Title} ---\n{part.Text}"))}"
+        );
         return $"{cause}{string.Concat(said.Select(part => "\n" + OutputLog.Excerpt(part.Text)))}\nIts log is {Log}";
     }
 
-    /// <summary>Marks the run as stored. What stays is a failure's log and the simulator's own files, with the inputs that they came from.</summary>
+    /// <summary>
+    /// Marks the run as stored. What stays is a failure's log and the simulator's own files, with the inputs that they
+    /// came from.
+    /// </summary>
     public void Settle()
     {
         File.Move(Inside(Pending), Inside("inputs.json"), overwrite: true);
         Tidy(() =>
         {
-            foreach (string note in Directory.GetFiles(path).Where(file => file != Log && file != Inside("inputs.json")))
+            foreach (
+                string note in Directory.GetFiles(path).Where(file => file != Log && file != Inside("inputs.json"))
+            )
                 File.Delete(note);
             RemoveIfBare();
         });
     }
 
     /// <summary>Forgets a run that was never finished.</summary>
-    public void Discard() => Tidy(() =>
-    {
-        File.Delete(Inside(Pending));
-        Directory.Delete(path, recursive: true);
-    });
+    public void Discard() =>
+        Tidy(() =>
+        {
+            File.Delete(Inside(Pending));
+            Directory.Delete(path, recursive: true);
+        });
 
-    private static IEnumerable<string> All(string root) => Directory.EnumerateDirectories(root, "????????-??????-????????-*").Order(StringComparer.Ordinal);
+    private static IEnumerable<string> All(string root) =>
+        Directory.EnumerateDirectories(root, "????????-??????-????????-*").Order(StringComparer.Ordinal);
 
     private static bool IsPending(string folder) => File.Exists(Path.Combine(folder, Pending));
 
@@ -123,7 +142,10 @@ internal sealed class RunFolder(string path, Table point)
 
     private static Table ReadPoint(string folder, Model model)
     {
-        (string Name, bool IsText)[] columns = [.. model.Inputs.SelectMany(input => input.TableColumns.Select(column => (column, input.IsCategory)))];
+        (string Name, bool IsText)[] columns =
+        [
+            .. model.Inputs.SelectMany(input => input.TableColumns.Select(column => (column, input.IsCategory))),
+        ];
         try
         {
             JsonObject? saved = JsonNode.Parse(File.ReadAllText(Path.Combine(folder, Pending)))?.AsObject();
@@ -131,7 +153,12 @@ internal sealed class RunFolder(string path, Table point)
             {
                 return new(
                     columns.Select(column => column.Name),
-                    columns.Select(column => column.IsText ? new[] { saved[column.Name]!.ToString() } : (Array)new[] { (double)saved[column.Name]! }));
+                    columns.Select(column =>
+                        column.IsText
+                            ? new[] { saved[column.Name]!.ToString() }
+                            : (Array)new[] { (double)saved[column.Name]! }
+                    )
+                );
             }
         }
         catch (Exception error) when (error is JsonException or InvalidOperationException)
@@ -139,6 +166,9 @@ internal sealed class RunFolder(string path, Table point)
             // Reported below, since the mend is the same.
         }
 
-        throw new InputException($"{folder} holds a run that was never collected, and its inputs are not those of the model. Put the inputs back as they were to collect it, or delete that folder.");
+        throw new InputException(
+            $"{folder} holds a run that was never collected, and its inputs are not those of the model. "
+                + $"Put the inputs back as they were to collect it, or delete that folder."
+        );
     }
 }

@@ -2,7 +2,9 @@ using System.Globalization;
 
 namespace Emulink.IO;
 
-/// <summary>A runs file and the folder of runs beside it, held by one design. Adds each run exactly once, wherever a kill falls.</summary>
+/// <summary>
+/// A runs file and the folder of runs beside it, held by one design. Adds each run exactly once, wherever a kill falls.
+/// </summary>
 internal sealed class RunStore : IDisposable
 {
     // How many rows had the run's inputs just before it was appended. One more means that the append happened.
@@ -14,12 +16,13 @@ internal sealed class RunStore : IDisposable
     private readonly RunsFile file;
     private bool broken;
 
-    private RunStore(string folder, FileStream claim, RunsFile file) {
-Folder = folder;
-this.claim = claim;
-this.file = file;
-Runs = file.Runs;
-}
+    private RunStore(string folder, FileStream claim, RunsFile file)
+    {
+        Folder = folder;
+        this.claim = claim;
+        this.file = file;
+        Runs = file.Runs;
+    }
 
     public string Folder { get; }
 
@@ -29,7 +32,8 @@ Runs = file.Runs;
     public static RunStore Open(string path, Model model, TableOptions options)
     {
         FileInfo given = new(path);
-        string folder = (given.LinkTarget is null ? given : given.ResolveLinkTarget(returnFinalTarget: true)!).FullName + ".runs";
+        string folder =
+            (given.LinkTarget is null ? given : given.ResolveLinkTarget(returnFinalTarget: true)!).FullName + ".runs";
         FileStream claim = Claim(path, folder);
         try
         {
@@ -49,7 +53,10 @@ Runs = file.Runs;
         List<RunFolder> open = [];
         foreach (RunFolder run in RunFolder.Unsettled(Folder, model))
         {
-            if (int.TryParse(run.Note(Appending), CultureInfo.InvariantCulture, out int before) && RowsAt(run.Point) > before)
+            if (
+                int.TryParse(run.Note(Appending), CultureInfo.InvariantCulture, out int before)
+                && RowsAt(run.Point) > before
+            )
             {
                 run.Settle();
                 continue;
@@ -68,7 +75,10 @@ Runs = file.Runs;
         lock (appending)
         {
             if (broken)
-                throw new InputException($"Runs cannot be added to the file beside {Folder}. Close it in other programs and free some space; the next design collects them.");
+                throw new InputException(
+                    $"Runs cannot be added to the file beside {Folder}. "
+                        + $"Close it in other programs and free some space; the next design collects them."
+                );
 
             // Stays set if a step below throws, since a later replicate would then spoil this run's count.
             broken = true;
@@ -92,23 +102,43 @@ Runs = file.Runs;
         }
         catch (IOException error) when (IsLocked(error))
         {
-            throw new InputException($"Another design is adding runs to {path}. Wait for it to end, or stop it. If two models name this file in 'runs', give each its own.", error);
+            throw new InputException(
+                $"Another design is adding runs to {path}. Wait for it to end, or stop it. "
+                    + $"If two models name this file in 'runs', give each its own.",
+                error
+            );
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {
-            throw new InputException($"Cannot write beside {path}, so runs could not be kept ({error.Message}). Name a place in 'runs' where you can write.", error);
+            throw new InputException(
+                $"Cannot write beside {path}, so runs could not be kept ({error.Message}). "
+                    + $"Name a place in 'runs' where you can write.",
+                error
+            );
         }
     }
 
     // A sharing violation on Windows, and EWOULDBLOCK elsewhere.
     private static bool IsLocked(IOException error) =>
-        error.HResult == (OperatingSystem.IsWindows() ? unchecked((int)0x80070020) : OperatingSystem.IsLinux() ? 11 : 35);
+        error.HResult
+        == (
+            OperatingSystem.IsWindows() ? unchecked((int)0x80070020)
+            : OperatingSystem.IsLinux() ? 11
+            : 35
+        );
 
     private int RowsAt(Table point)
     {
         Table table = file.Runs;
-        return Enumerable.Range(0, table.RowCount).Count(row => point.Names.All(name =>
-            table.IsText(name) ? table.Text(name)[row] == point.Text(name)[0].Trim() : IsSame(table.Numbers(name)[row], point.Numbers(name)[0])));
+        return Enumerable
+            .Range(0, table.RowCount)
+            .Count(row =>
+                point.Names.All(name =>
+                    table.IsText(name)
+                        ? table.Text(name)[row] == point.Text(name)[0].Trim()
+                        : IsSame(table.Numbers(name)[row], point.Numbers(name)[0])
+                )
+            );
     }
 
     // A spreadsheet that saves the file again drops the last digits.

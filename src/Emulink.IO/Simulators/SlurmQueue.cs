@@ -4,7 +4,8 @@ namespace Emulink.IO;
 
 /// <summary>
 /// Follows one design's Slurm tasks to their ends, and cancels them when <paramref name="stop"/> says so.
-/// A task's own status file is the proof that it finished; the controller is asked only to learn of those that never will.
+/// A task's own status file is the proof that it finished; the controller is asked only to learn of those that never
+/// will.
 /// </summary>
 internal sealed class SlurmQueue(Action<string>? warn, CancellationToken stop)
 {
@@ -38,14 +39,23 @@ internal sealed class SlurmQueue(Action<string>? warn, CancellationToken stop)
         return [.. added.Select(job => job.Ended.Task)];
     }
 
-    /// <summary>Follows an earlier design's runs again, and discards those that it cancelled or did not live to submit.</summary>
+    /// <summary>
+    /// Follows an earlier design's runs again, and discards those that it cancelled or did not live to submit.
+    /// </summary>
     public async Task<IEnumerable<(RunFolder Run, Task Ended)>> ResumeAsync(IReadOnlyList<RunFolder> runs)
     {
-        RunFolder[] cancelled = [.. runs.Where(run => run.Note(Cancelled) is not null && run.Status != RunFolder.Succeeded)];
+        RunFolder[] cancelled =
+        [
+            .. runs.Where(run => run.Note(Cancelled) is not null && run.Status != RunFolder.Succeeded),
+        ];
         foreach (string batch in cancelled.Select(run => run.Batch).Distinct())
             await SlurmClient.CancelAsync(batch).ConfigureAwait(false);
 
-        RunFolder[] doubtful = [.. runs.Except(cancelled).Where(run => run.Note(Submitted) is null && run.Note(SlurmScript.Started) is null)];
+        RunFolder[] doubtful =
+        [
+            .. runs.Except(cancelled)
+                .Where(run => run.Note(Submitted) is null && run.Note(SlurmScript.Started) is null),
+        ];
         var known = doubtful.Length == 0 ? [] : await SlurmClient.TasksAsync(doubtful, stop).ConfigureAwait(false);
         RunFolder[] dropped = [.. cancelled, .. doubtful.Where(run => known[run] is null)];
         Array.ForEach(dropped, run => run.Discard());
@@ -86,7 +96,9 @@ internal sealed class SlurmQueue(Action<string>? warn, CancellationToken stop)
             {
                 // Not an InputException, so the runs' folders stay for the next design to collect.
                 foreach (Job job in open)
-                    job.Ended.TrySetException(new IOException($"Lost track of the Slurm job in {job.Run.Location}: {error.Message}", error));
+                    job.Ended.TrySetException(
+                        new IOException($"Lost track of the Slurm job in {job.Run.Location}: {error.Message}", error)
+                    );
             }
         }
     }
@@ -110,13 +122,21 @@ internal sealed class SlurmQueue(Action<string>? warn, CancellationToken stop)
                 return;
             if (job.Seen is { State: "FAILED" } && run.Note(SlurmScript.Started) is null)
             {
-                job.Ended.SetException(new InputException(
-                    "a Slurm task ended before it could start the simulator. The program, the network file and the runs must be on a file system "
-                    + $"that the compute nodes share, and the nodes need bash and timeout.\n{OutputLog.Excerpt(OutputLog.Tail(run.Inside(SlurmScript.Messages)))}".TrimEnd()));
+                job.Ended.SetException(
+                    new InputException(
+                        "a Slurm task ended before it could start the simulator. "
+                            + "The program, the network file and the runs must be on a file system "
+                            + $"that the compute nodes share, and the nodes need bash and timeout.\n{OutputLog.Excerpt(OutputLog.Tail(run.Inside(SlurmScript.Messages)))}".TrimEnd()
+                    )
+                );
                 return;
             }
 
-            run.End(job.Seen is null ? "its Slurm task vanished without a result" : $"its Slurm task ended as {job.Seen.State} without a result");
+            run.End(
+                job.Seen is null
+                    ? "its Slurm task vanished without a result"
+                    : $"its Slurm task ended as {job.Seen.State} without a result"
+            );
         }
 
         job.Ended.SetResult();
@@ -133,7 +153,10 @@ internal sealed class SlurmQueue(Action<string>? warn, CancellationToken stop)
                 job.Gone = task is { HasEnded: false } ? null : job.Gone ?? Stopwatch.StartNew();
                 job.Seen = task ?? (job.Seen is { HasEnded: true } ? job.Seen : null);
                 if (task is { IsStuck: true })
-                    WarnOnce($"Slurm is holding back the runs ({task.Reason}). They may ask for more than the partition allows: check the 'slurm' settings.");
+                    WarnOnce(
+                        $"Slurm is holding back the runs ({task.Reason}). "
+                            + $"They may ask for more than the partition allows: check the 'slurm' settings."
+                    );
             }
         }
         catch (Exception error) when (error is InputException or OperationCanceledException)

@@ -15,8 +15,17 @@ internal sealed class SlurmRunner(Command command, CommandRuns runs, SlurmQueue 
         first.Write("array.sh", SlurmScript.ForArray(prefix));
 
         // sbatch takes % in a file name for a pattern, unless the name has a backslash, which turns all patterns off.
-        string log = prefix.Contains('\\', StringComparison.Ordinal) ? "/dev/null" : $"{prefix.Replace("%", "%%", StringComparison.Ordinal)}%a/{SlurmScript.Messages}";
-        await SlurmClient.SubmitAsync(first.Batch, folders.Count, [.. command.Slurm!.Arguments, $"--output={log}"], first.Inside("array.sh")).ConfigureAwait(false);
+        string log = prefix.Contains('\\', StringComparison.Ordinal)
+            ? "/dev/null"
+            : $"{prefix.Replace("%", "%%", StringComparison.Ordinal)}%a/{SlurmScript.Messages}";
+        await SlurmClient
+            .SubmitAsync(
+                first.Batch,
+                folders.Count,
+                [.. command.Slurm!.Arguments, $"--output={log}"],
+                first.Inside("array.sh")
+            )
+            .ConfigureAwait(false);
         return queue.Follow(folders);
     }
 

@@ -1,6 +1,8 @@
 namespace Emulink.IO;
 
-/// <summary>Takes each run from its start to its row in the runs file, and picks up those that an earlier design left.</summary>
+/// <summary>
+/// Takes each run from its start to its row in the runs file, and picks up those that an earlier design left.
+/// </summary>
 internal sealed class StoredSession : ISimulatorSession
 {
     private readonly List<Task> underWay = [];
@@ -12,11 +14,17 @@ internal sealed class StoredSession : ISimulatorSession
     private IRunner? runner;
     private bool disposed;
 
-    private StoredSession(Model model, string place, RunStore store, Action<string>? warn, CancellationToken cancellation)
+    private StoredSession(
+        Model model,
+        string place,
+        RunStore store,
+        Action<string>? warn,
+        CancellationToken cancellation
+    )
     {
         this.model = model;
-this.place = place;
-this.store = store;
+        this.place = place;
+        this.store = store;
         stop = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
         queue = new(warn, stop.Token);
     }
@@ -25,7 +33,13 @@ this.store = store;
 
     public IReadOnlyList<PendingRun> Resumed { get; private set; } = [];
 
-    public static async Task<StoredSession> OpenAsync(Model model, RunsSource runs, string place, IBackend backend, CancellationToken cancellation)
+    public static async Task<StoredSession> OpenAsync(
+        Model model,
+        RunsSource runs,
+        string place,
+        IBackend backend,
+        CancellationToken cancellation
+    )
     {
         // The runs were read once already, with the network, and the user had their warnings then.
         RunStore store = RunStore.Open(runs.Paths[0], model, runs.Options with { Warn = null });
@@ -33,7 +47,9 @@ this.store = store;
         try
         {
             Action<string>? warn = runs.Options.Warn is { } say ? message => say($"{place}: {message}") : null;
-            session.runner = await backend.OpenAsync(model, session.queue, warn, session.stop.Token).ConfigureAwait(false);
+            session.runner = await backend
+                .OpenAsync(model, session.queue, warn, session.stop.Token)
+                .ConfigureAwait(false);
             await session.ResumeAsync().ConfigureAwait(false);
             return session;
         }
@@ -54,7 +70,10 @@ this.store = store;
         {
             stop.Token.ThrowIfCancellationRequested();
             string batch = RunFolder.NewBatch();
-            RunFolder[] runs = [.. rows.Select((row, index) => RunFolder.Create(store.Folder, batch, index, points.Rows([row])))];
+            RunFolder[] runs =
+            [
+                .. rows.Select((row, index) => RunFolder.Create(store.Folder, batch, index, points.Rows([row]))),
+            ];
             try
             {
                 started.AddRange(runs.Zip(await runner.StartAsync(runs, stop.Token).ConfigureAwait(false), Follow));
@@ -95,7 +114,10 @@ this.store = store;
     private async Task ResumeAsync()
     {
         IReadOnlyList<RunFolder> left = store.Recover(model);
-        List<(RunFolder Run, Task Ended)> resumed = [.. await queue.ResumeAsync([.. left.Where(SlurmQueue.IsJob)]).ConfigureAwait(false)];
+        List<(RunFolder Run, Task Ended)> resumed =
+        [
+            .. await queue.ResumeAsync([.. left.Where(SlurmQueue.IsJob)]).ConfigureAwait(false),
+        ];
         foreach (RunFolder run in left.Where(run => !SlurmQueue.IsJob(run)))
         {
             if (run.Status is not null)

@@ -13,7 +13,10 @@ internal sealed class StoredSimulator(RunsSource runs, string origin, IBackend b
         string place = $"{origin}, model '{model.Name}'";
         Guard.That(
             runs.Paths.Count == 1,
-            $"{place}: design adds each run to one table, but the runs are split over {Spelling.List(runs.Paths)}. Paste their columns side by side into one CSV file, and name that in 'runs'.");
+            $"{place}: design adds each run to one table, but the runs are split over "
+                + $"{Spelling.List(runs.Paths)}. Paste their columns side by side into one CSV file, and name that "
+                + $"in 'runs'."
+        );
         return await StoredSession.OpenAsync(model, runs, place, backend, cancellation).ConfigureAwait(false);
     }
 }

@@ -11,15 +11,17 @@ internal sealed partial class UmBridgeClient(Uri address) : IDisposable
 {
     public const int MostReplyBytes = 64 << 20;
 
-    private readonly HttpClient http = new(new SocketsHttpHandler
-    {
-        UseProxy = !address.IsLoopback,
-        AllowAutoRedirect = false,
-        ConnectCallback = ConnectAsync,
+    private readonly HttpClient http = new(
+        new SocketsHttpHandler
+        {
+            UseProxy = !address.IsLoopback,
+            AllowAutoRedirect = false,
+            ConnectCallback = ConnectAsync,
 
-        // A server may close an idle connection just as it is reused, which would look like a crash.
-        PooledConnectionLifetime = TimeSpan.Zero,
-    })
+            // A server may close an idle connection just as it is reused, which would look like a crash.
+            PooledConnectionLifetime = TimeSpan.Zero,
+        }
+    )
     {
         BaseAddress = address,
         Timeout = Timeout.InfiniteTimeSpan,
@@ -32,11 +34,16 @@ internal sealed partial class UmBridgeClient(Uri address) : IDisposable
     {
         using HttpRequestMessage message = new(request is null ? HttpMethod.Get : HttpMethod.Post, route);
         if (request is not null)
-            message.Content = new ByteArrayContent(Encoding.UTF8.GetBytes(request.ToJsonString())) { Headers = { ContentType = new("application/json") } };
+            message.Content = new ByteArrayContent(Encoding.UTF8.GetBytes(request.ToJsonString()))
+            {
+                Headers = { ContentType = new("application/json") },
+            };
         using HttpResponseMessage response = await http.SendAsync(message, cancellation).ConfigureAwait(false);
 
         // The content type and its character set are not to be trusted.
-        string text = Encoding.UTF8.GetString(await response.Content.ReadAsByteArrayAsync(CancellationToken.None).ConfigureAwait(false)).TrimStart('\uFEFF');
+        string text = Encoding
+            .UTF8.GetString(await response.Content.ReadAsByteArrayAsync(CancellationToken.None).ConfigureAwait(false))
+            .TrimStart('\uFEFF');
         return new((int)response.StatusCode, text, Parse(text));
     }
 
@@ -55,13 +62,19 @@ internal sealed partial class UmBridgeClient(Uri address) : IDisposable
         }
     }
 
-    [GeneratedRegex("""
-        "(?>[^"\\]+|\\.)*"?|[+-]?\b(?:nan|infinity|inf)\b
-        """, RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]
+    [GeneratedRegex(
+        """
+            "(?>[^"\\]+|\\.)*"?|[+-]?\b(?:nan|infinity|inf)\b
+            """,
+        RegexOptions.IgnoreCase | RegexOptions.CultureInvariant
+    )]
     private static partial Regex StringOrNonFinite();
 
     // Keep-alive probes stop a firewall from dropping a connection that is silent for the hours of a run.
-    private static async ValueTask<Stream> ConnectAsync(SocketsHttpConnectionContext context, CancellationToken cancellation)
+    private static async ValueTask<Stream> ConnectAsync(
+        SocketsHttpConnectionContext context,
+        CancellationToken cancellation
+    )
     {
         Socket socket = new(SocketType.Stream, ProtocolType.Tcp) { NoDelay = true };
         using CancellationTokenSource limit = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
@@ -83,15 +96,18 @@ internal sealed partial class UmBridgeClient(Uri address) : IDisposable
     }
 }
 
-/// <summary>A server's reply, whose <paramref name="Json"/> is missing if the <paramref name="Text"/> is not a JSON object.</summary>
+/// <summary>
+/// A server's reply, whose <paramref name="Json"/> is missing if the <paramref name="Text"/> is not a JSON object.
+/// </summary>
 internal sealed record UmBridgeReply(int Status, string Text, JsonObject? Json)
 {
     public string? ErrorType => (Json?["error"] as JsonObject)?["type"]?.ToString();
 
     /// <summary>The server's own words, for a reply that is not the one wanted.</summary>
-    public string Words => ErrorType is null
-        ? FormattableString.Invariant($"HTTP {Status}: {OutputLog.Shortened(Text.Trim())}")
-        : $"{ErrorType}: {OutputLog.Shortened(Json!["error"]!["message"]?.ToString() ?? "")}";
+    public string Words =>
+        ErrorType is null
+            ? Invariant($"HTTP {Status}: {OutputLog.Shortened(Text.Trim())}")
+            : $"{ErrorType}: {OutputLog.Shortened(Json!["error"]!["message"]?.ToString() ?? "")}";
 
     /// <summary>A member of a reply that is not an error.</summary>
     public JsonNode? this[string key] => Status == 200 && ErrorType is null ? Json?[key] : null;

@@ -4,7 +4,12 @@ using System.Text.Json.Nodes;
 namespace Emulink.IO;
 
 /// <summary>Makes each run by one request to a UM-Bridge server.</summary>
-internal sealed class UmBridgeRunner(UmBridgeServer server, UmBridgeClient client, int[] inputSizes, ResultReader reader) : IRunner
+internal sealed class UmBridgeRunner(
+    UmBridgeServer server,
+    UmBridgeClient client,
+    int[] inputSizes,
+    ResultReader reader
+) : IRunner
 {
     private static readonly TimeSpan LongestTimer = TimeSpan.FromDays(49);
 
@@ -20,7 +25,9 @@ internal sealed class UmBridgeRunner(UmBridgeServer server, UmBridgeClient clien
         TimeSpan limit = server.Timeout is { } each
             ? TimeSpan.FromSeconds(Math.Min(each.TotalSeconds * turns, LongestTimer.TotalSeconds))
             : Timeout.InfiniteTimeSpan;
-        return Task.FromResult<IReadOnlyList<Task>>([.. runs.Zip(requests, (run, request) => RunAsync(run, request, limit, turns == 1, cancellation))]);
+        return Task.FromResult<IReadOnlyList<Task>>([
+            .. runs.Zip(requests, (run, request) => RunAsync(run, request, limit, turns == 1, cancellation)),
+        ]);
     }
 
     public Table ReadOutputs(RunFolder run) => reader.Printed(run);
@@ -29,45 +36,85 @@ internal sealed class UmBridgeRunner(UmBridgeServer server, UmBridgeClient clien
 
     private static void Keep(RunFolder run, UmBridgeReply reply)
     {
-        if (reply["output"] is JsonArray vectors && vectors.All(vector => vector is JsonArray values && values.All(value => value is null or JsonValue)))
+        if (
+            reply["output"] is JsonArray vectors
+            && vectors.All(vector => vector is JsonArray values && values.All(value => value is null or JsonValue))
+        )
         {
-            run.Write(Path.GetFileName(run.StandardOutput), string.Join(',', vectors.SelectMany(vector => vector!.AsArray()).Select(value => value?.ToJsonString() ?? "NaN")));
+            run.Write(
+                Path.GetFileName(run.StandardOutput),
+                string.Join(
+                    ',',
+                    vectors.SelectMany(vector => vector!.AsArray()).Select(value => value?.ToJsonString() ?? "NaN")
+                )
+            );
             run.End(RunFolder.Succeeded);
             return;
         }
 
-        run.Write(Path.GetFileName(run.StandardError), reply.Text[Math.Max(0, reply.Text.Length - OutputLog.MostBytes)..]);
+        run.Write(
+            Path.GetFileName(run.StandardError),
+            reply.Text[Math.Max(0, reply.Text.Length - OutputLog.MostBytes)..]
+        );
         run.End($"the server answered {reply.Words}");
     }
 
     private JsonObject Request(Table point)
     {
-        Queue<double> values = new(point.Names.Select(name => point.Text(name)[0] is var text && double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double number) && double.IsFinite(number)
-            ? number
-            : throw new InputException($"UM-Bridge carries only numbers, but '{name}' is '{text}'. Name its classes by the numbers that the server expects.")));
+        Queue<double> values = new(
+            point.Names.Select(name =>
+                point.Text(name)[0] is var text
+                && double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double number)
+                && double.IsFinite(number)
+                    ? number
+                    : throw new InputException(
+                        $"UM-Bridge carries only numbers, but '{name}' is '{text}'. "
+                            + $"Name its classes by the numbers that the server expects."
+                    )
+            )
+        );
         JsonObject request = server.Request(server.Name!);
-        request["input"] = new JsonArray([.. inputSizes.Select(size => new JsonArray([.. Enumerable.Range(0, size).Select(_ => (JsonNode)values.Dequeue())]))]);
+        request["input"] = new JsonArray([
+            .. inputSizes.Select(size => new JsonArray([
+                .. Enumerable.Range(0, size).Select(_ => (JsonNode)values.Dequeue()),
+            ])),
+        ]);
         return request;
     }
 
-    private async Task RunAsync(RunFolder run, JsonObject request, TimeSpan limit, bool sentAlone, CancellationToken cancellation)
+    private async Task RunAsync(
+        RunFolder run,
+        JsonObject request,
+        TimeSpan limit,
+        bool sentAlone,
+        CancellationToken cancellation
+    )
     {
         try
         {
-            UmBridgeReply reply = await EvaluateAsync(request, cancellation).WaitAsync(limit, CancellationToken.None).ConfigureAwait(false);
+            UmBridgeReply reply = await EvaluateAsync(request, cancellation)
+                .WaitAsync(limit, CancellationToken.None)
+                .ConfigureAwait(false);
             Guard.That(
                 reply.ErrorType is not ("ModelNotFound" or "UnsupportedFeature"),
-                $"the server at {server.Address} no longer runs model '{server.Name}' ({reply.Words}). Restart it.");
+                $"the server at {server.Address} no longer runs model '{server.Name}' ({reply.Words}). Restart it."
+            );
             Keep(run, reply);
         }
         catch (TimeoutException)
         {
-            run.End(FormattableString.Invariant($"the server gave no answer within its timeout of {server.Timeout!.Value.TotalSeconds} s"));
+            run.End(
+                Invariant($"the server gave no answer within its timeout of {server.Timeout!.Value.TotalSeconds} s")
+            );
         }
         catch (HttpRequestException error)
         {
             // A server that dies takes every waiting request with it, and only one of them can be to blame.
-            bool neverSent = error.HttpRequestError is HttpRequestError.ConnectionError or HttpRequestError.NameResolutionError or HttpRequestError.SecureConnectionError;
+            bool neverSent =
+                error.HttpRequestError
+                is HttpRequestError.ConnectionError
+                    or HttpRequestError.NameResolutionError
+                    or HttpRequestError.SecureConnectionError;
             if (neverSent || !(sentAlone || await AnswersAsync(cancellation).ConfigureAwait(false)))
                 throw server.Unreachable(error);
             run.End($"the server's answer broke off: {error.GetBaseException().Message}");

@@ -1,6 +1,9 @@
 namespace Emulink.IO;
 
-/// <summary>Joins Latin capitals to their accents. Normalising does nothing in a program that runs without ICU, as the command does.</summary>
+/// <summary>
+/// Joins Latin capitals to their accents. Normalising does nothing in a program that runs without ICU, as the command
+/// does.
+/// </summary>
 internal static class Accents
 {
     private static readonly (char Mark, string Plain, string Joined)[] Letters =

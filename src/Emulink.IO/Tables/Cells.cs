@@ -55,7 +55,9 @@ internal sealed class Record : Cells
 {
     public int Line { get; set; }
 
-    /// <summary>Whether it opens with a <c>#</c> that is neither quoted nor the start of a value such as <c>#N/A</c>.</summary>
+    /// <summary>
+    /// Whether it opens with a <c>#</c> that is neither quoted nor the start of a value such as <c>#N/A</c>.
+    /// </summary>
     public bool IsMarked { get; set; }
 
     /// <summary>The number of cells up to the last that is not empty.</summary>
@@ -72,7 +74,8 @@ internal sealed class Record : Cells
 }
 
 /// <summary>Rows of equal width, and the line of the file on which each starts.</summary>
-internal sealed class CellBlock(string file, int width, int byteCapacity, int rowCapacity) : Cells(byteCapacity, width * rowCapacity)
+internal sealed class CellBlock(string file, int width, int byteCapacity, int rowCapacity)
+    : Cells(byteCapacity, width * rowCapacity)
 {
     private readonly List<int> lines = new(rowCapacity);
 
@@ -94,7 +97,7 @@ internal sealed class CellBlock(string file, int width, int byteCapacity, int ro
 
     public TableOrigin Origin() => new(file, lines.ToArray());
 
-    public string Where(int row) => FormattableString.Invariant($"{file}, line {lines[row]}");
+    public string Where(int row) => Invariant($"{file}, line {lines[row]}");
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void AddRow(Record record)

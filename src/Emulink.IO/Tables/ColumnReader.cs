@@ -6,7 +6,8 @@ namespace Emulink.IO;
 /// <summary>Turns the columns of one file's cells into numbers or classes, and says where and why it cannot.</summary>
 internal sealed class ColumnReader(string[] names, DecimalMarks marks)
 {
-    private const string UnitsMend = "If this line gives units or a second row of names, delete it or start it with #; otherwise mend the cell.";
+    private const string UnitsMend =
+        "If this line gives units or a second row of names, delete it or start it with #; otherwise mend the cell.";
 
     // The mark under which a column's loose cells have been read, to notice later rows that cast doubt on it.
     private readonly char[] pointsReadAs = new char[names.Length];
@@ -16,9 +17,12 @@ internal sealed class ColumnReader(string[] names, DecimalMarks marks)
 
     /// <summary>Text cut short and made safe to print in a message.</summary>
     public static string Shown(string text) =>
-        string.Concat(text.Take(80).Select(letter => char.IsControl(letter) ? ' ' : letter)) + (text.Length > 80 ? "..." : "");
+        string.Concat(text.Take(80).Select(letter => char.IsControl(letter) ? ' ' : letter))
+        + (text.Length > 80 ? "..." : "");
 
-    /// <summary>A column of numbers. A missing one is an error if they are <paramref name="required"/>, and otherwise NaN.</summary>
+    /// <summary>
+    /// A column of numbers. A missing one is an error if they are <paramref name="required"/>, and otherwise NaN.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public double[] Numbers(CellBlock block, int column, bool required)
     {
@@ -28,7 +32,12 @@ internal sealed class ColumnReader(string[] names, DecimalMarks marks)
         for (int row = 0; row < numbers.Length; row++)
         {
             ReadOnlySpan<byte> cell = block[row, column];
-            if (!plain || !Utf8Parser.TryParse(cell, out numbers[row], out int length) || length != cell.Length || !double.IsFinite(numbers[row]))
+            if (
+                !plain
+                || !Utf8Parser.TryParse(cell, out numbers[row], out int length)
+                || length != cell.Length
+                || !double.IsFinite(numbers[row])
+            )
                 numbers[row] = Unusual(block, row, column, required);
         }
 
@@ -38,7 +47,10 @@ internal sealed class ColumnReader(string[] names, DecimalMarks marks)
     /// <summary>One cell of a column in which not all are numbers. A missing one is NaN.</summary>
     public double Number(CellBlock block, int row, int column) => Unusual(block, row, column, required: false);
 
-    /// <summary>A column of classes, with missing ones empty. An input has none missing, so there NA is a class if it is quoted or declared.</summary>
+    /// <summary>
+    /// A column of classes, with missing ones empty. An input has none missing, so there NA is a class if it is quoted
+    /// or declared.
+    /// </summary>
     public string[] Classes(CellBlock block, int column, Input? input)
     {
         string[] classes = new string[block.RowCount];
@@ -49,7 +61,10 @@ internal sealed class ColumnReader(string[] names, DecimalMarks marks)
             if (!known.TryGetValue(cell, out string? name))
             {
                 name = CsvText.Unguard(cell).Trim();
-                bool meant = input is not null && name.Length > 0 && (block.IsQuoted(row, column) || input.Classes.Contains(name));
+                bool meant =
+                    input is not null
+                    && name.Length > 0
+                    && (block.IsQuoted(row, column) || input.Classes.Contains(name));
                 known[cell] = name = meant || !NumberText.IsMissing(block[row, column]) ? name : "";
             }
 
@@ -59,21 +74,28 @@ internal sealed class ColumnReader(string[] names, DecimalMarks marks)
         return classes;
     }
 
-    /// <summary>The column as the input or output that it belongs to has it. An output's is given a null <paramref name="input"/>.</summary>
+    /// <summary>
+    /// The column as the input or output that it belongs to has it. An output's is given a null
+    /// <paramref name="input"/>.
+    /// </summary>
     public Array Values(CellBlock block, int column, bool isCategory, Input? input) =>
         isCategory ? Classes(block, column, input) : Numbers(block, column, required: input is not null);
 
     /// <summary>The error for a cell that should be a number.</summary>
     public InputException NotANumber(CellBlock block, int row, int column)
     {
-        string mend = MayBeUnits(block, row) ? UnitsMend
-            : block[row, column] is [.., (byte)'%'] ? "Write it without the % sign, as 0.05 or as 5, the same way in every file."
+        string mend =
+            MayBeUnits(block, row) ? UnitsMend
+            : block[row, column] is [.., (byte)'%']
+                ? "Write it without the % sign, as 0.05 or as 5, the same way in every file."
             : "Mend the cell or, if the column holds classes, declare it a category.";
         return Fault(block, row, column, $"'{Shown(block.Text(row, column))}' is not a number. {mend}");
     }
 
     private static bool MayBeUnits(CellBlock block, int row) =>
-        row == 0 && block.Width > 1 && !Enumerable.Range(0, block.Width).Any(column => NumberText.IsNumber(block[0, column]));
+        row == 0
+        && block.Width > 1
+        && !Enumerable.Range(0, block.Width).Any(column => NumberText.IsNumber(block[0, column]));
 
     private char Settle(CellBlock block, int column, NumberForm loose, char[] readAs)
     {
@@ -81,7 +103,13 @@ internal sealed class ColumnReader(string[] names, DecimalMarks marks)
         if (readAs[column] != 0 && readAs[column] != mark && block.RowCount > 0)
         {
             string example = loose == NumberForm.LoosePoint ? "1.234" : "1,234";
-            throw Fault(block, 0, column, $"the rows from here on show another decimal mark than those above, so earlier numbers such as {example} may have been misread. {DecimalMarks.Mend}");
+            throw Fault(
+                block,
+                0,
+                column,
+                $"the rows from here on show another decimal mark than those above, so earlier numbers such "
+                    + $"as {example} may have been misread. {DecimalMarks.Mend}"
+            );
         }
 
         if ((marks.Seen(column) & loose) != 0)
@@ -104,22 +132,46 @@ internal sealed class ColumnReader(string[] names, DecimalMarks marks)
             if (mark == 0)
             {
                 string text = block.Text(row, column);
-                throw Fault(block, row, column, $"'{text}' could be {text.Replace(',', '.')} or {text.Replace(",", "").Replace(".", "")}. {DecimalMarks.Mend}");
+                throw Fault(
+                    block,
+                    row,
+                    column,
+                    $"'{text}' could be {text.Replace(',', '.')} or "
+                        + $"{text.Replace(",", "").Replace(".", "")}. {DecimalMarks.Mend}"
+                );
             }
 
             NumberText.Parse(cell, mark, out value);
         }
         else if (marks.Stated is { } stated && (form & (stated == '.' ? NumberForm.Comma : NumberForm.Point)) != 0)
         {
-            throw Fault(block, row, column, $"'{Shown(block.Text(row, column))}' is not a number with a decimal {(stated == '.' ? "point" : "comma")}. Mend the cell, or change --decimal (in a network file, decimal:).");
+            throw Fault(
+                block,
+                row,
+                column,
+                $"'{Shown(block.Text(row, column))}' is not a number with a decimal "
+                    + $"{(stated == '.' ? "point" : "comma")}. "
+                    + $"Mend the cell, or change --decimal (in a network file, decimal:)."
+            );
         }
 
         return required && double.IsNaN(value) ? throw Missing(block, row, column) : value;
     }
 
-    private InputException Missing(CellBlock block, int row, int column) => Fault(
-        block, row, column, $"{(block[row, column].IsEmpty ? "the cell is empty" : $"the cell is '{Shown(block.Text(row, column))}'")}, but a value is needed here. {(MayBeUnits(block, row) ? UnitsMend : "Fill it in, or delete the row.")}");
+    private InputException Missing(CellBlock block, int row, int column) =>
+        Fault(
+            block,
+            row,
+            column,
+            $"{(block[row, column].IsEmpty ? "the cell is empty" : $"the cell is '{Shown(block.Text(row, column))}'")}, "
+                + $"but a value is needed here. "
+                + $"{(MayBeUnits(block, row) ? UnitsMend : "Fill it in, or delete the row.")}"
+        );
 
     private InputException Fault(CellBlock block, int row, int column, string cause) =>
-        new($"{block.Where(row)}, {(names[column].Length > 0 ? $"column '{Shown(names[column])}'" : Header.Place(column))}: {cause}");
+        new(
+            $"{block.Where(row)}, "
+                + $"{(names[column].Length > 0 ? $"column '{Shown(names[column])}'" : Header.Place(column))}: "
+                + $"{cause}"
+        );
 }

@@ -11,7 +11,10 @@ internal static class ColumnRoles
         int first = count > 0 && cell(0) == "0" ? 0 : 1;
         for (int row = 0; row < count; row++)
         {
-            if (!int.TryParse(cell(row), NumberStyles.None, CultureInfo.InvariantCulture, out int number) || number != first + row)
+            if (
+                !int.TryParse(cell(row), NumberStyles.None, CultureInfo.InvariantCulture, out int number)
+                || number != first + row
+            )
                 return false;
         }
 
@@ -29,14 +32,23 @@ internal static class ColumnRoles
         return true;
     }
 
-    /// <summary>Whether it is a name for the label of a run, such as <c>id</c>, <c>Run No.</c> or <c>sample_id</c>.</summary>
+    /// <summary>
+    /// Whether it is a name for the label of a run, such as <c>id</c>, <c>Run No.</c> or <c>sample_id</c>.
+    /// </summary>
     public static bool IsLabel(string name)
     {
-        string[] words = name.ToUpperInvariant().Split([' ', '_', '-', '.', '#'], StringSplitOptions.RemoveEmptyEntries);
+        string[] words = name.ToUpperInvariant()
+            .Split([' ', '_', '-', '.', '#'], StringSplitOptions.RemoveEmptyEntries);
         string joined = string.Concat(words);
-        foreach (string noun in (ReadOnlySpan<string>)["", "RUN", "ROW", "CASE", "SAMPLE", "SIM", "SIMULATION", "TRIAL", "JOB", "EXPERIMENT"])
+        foreach (
+            string noun in (ReadOnlySpan<string>)
+                ["", "RUN", "ROW", "CASE", "SAMPLE", "SIM", "SIMULATION", "TRIAL", "JOB", "EXPERIMENT"]
+        )
         {
-            if (joined.StartsWith(noun, StringComparison.Ordinal) && joined[noun.Length..] is "" or "ID" or "INDEX" or "IDX" or "NO" or "NR" or "NUM" or "NUMBER")
+            if (
+                joined.StartsWith(noun, StringComparison.Ordinal)
+                && joined[noun.Length..] is "" or "ID" or "INDEX" or "IDX" or "NO" or "NR" or "NUM" or "NUMBER"
+            )
                 return true;
         }
 
@@ -49,7 +61,10 @@ internal static class ColumnRoles
         string name = reader.Header.Names[column];
         if (name.Length == 0)
             return "it has no name";
-        int numbers = 0, texts = 0, firstText = -1, nearNumbers = 0;
+        int numbers = 0,
+            texts = 0,
+            firstText = -1,
+            nearNumbers = 0;
         bool whole = true;
         for (int row = 0; row < cells.RowCount; row++)
         {
@@ -60,7 +75,7 @@ internal static class ColumnRoles
             if (form != NumberForm.Text)
                 continue;
             texts += 1;
-firstText = firstText < 0 ? row : firstText;
+            firstText = firstText < 0 ? row : firstText;
             nearNumbers += HasUnit(cell) ? 1 : 0;
         }
 
@@ -74,12 +89,22 @@ firstText = firstText < 0 ? row : firstText;
             : null;
     }
 
-    /// <summary>Whether it is a number with a sign of its unit, such as <c>5%</c>, <c>$12</c> or <c>0.2 m</c>.</summary>
+    /// <summary>
+    /// Whether it is a number with a sign of its unit, such as <c>5%</c>, <c>$12</c> or <c>0.2 m</c>.
+    /// </summary>
     private static bool HasUnit(ReadOnlySpan<byte> cell)
     {
-        int first = cell.IndexOfAnyInRange((byte)'0', (byte)'9'), last = cell.LastIndexOfAnyInRange((byte)'0', (byte)'9');
-        if (first < 0 || !NumberText.IsNumber(cell[first..(last + 1)]) || cell[..first].ContainsAnyInRange((byte)'A', (byte)'z'))
+        int first = cell.IndexOfAnyInRange((byte)'0', (byte)'9'),
+            last = cell.LastIndexOfAnyInRange((byte)'0', (byte)'9');
+        if (
+            first < 0
+            || !NumberText.IsNumber(cell[first..(last + 1)])
+            || cell[..first].ContainsAnyInRange((byte)'A', (byte)'z')
+        )
             return false;
-        return cell[^1] == '%' || cell[0] == '$' || !System.Text.Ascii.IsValid(cell) || cell[first..last].ContainsAny(".,"u8);
+        return cell[^1] == '%'
+            || cell[0] == '$'
+            || !System.Text.Ascii.IsValid(cell)
+            || cell[first..last].ContainsAny(".,"u8);
     }
 }

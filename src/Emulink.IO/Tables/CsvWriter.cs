@@ -4,7 +4,10 @@ using System.Text;
 
 namespace Emulink.IO;
 
-/// <summary>Writes comma CSV in UTF-8, with decimal points. It keeps no state, so blocks may be formatted on several threads at once.</summary>
+/// <summary>
+/// Writes comma CSV in UTF-8, with decimal points. It keeps no state, so blocks may be formatted on several threads at
+/// once.
+/// </summary>
 internal static class CsvWriter
 {
     public static void WriteHeader(IBufferWriter<byte> target, IEnumerable<string> names)
@@ -14,7 +17,10 @@ internal static class CsvWriter
         Encoding.UTF8.GetBytes(string.Join(',', all.Select(name => CsvText.Cell(name, separator))) + "\n", target);
     }
 
-    /// <summary>Writes each point's own cells, and then its value in each of the <paramref name="results"/>: a <c>double[]</c> or a <c>string[]</c>.</summary>
+    /// <summary>
+    /// Writes each point's own cells, and then its value in each of the <paramref name="results"/>: a <c>double[]</c>
+    /// or a <c>string[]</c>.
+    /// </summary>
     public static void WriteRows(IBufferWriter<byte> target, PointsBlock points, IReadOnlyList<Array> results) =>
         Write(target, points, [.. results], 0, points.RowCount);
 
@@ -60,7 +66,10 @@ internal static class CsvWriter
     {
         if (double.IsFinite(value))
             return ShortestNumber.Write(value, target);
-        ReadOnlySpan<byte> word = double.IsNaN(value) ? "NA"u8 : value > 0 ? "inf"u8 : "-inf"u8;
+        ReadOnlySpan<byte> word =
+            double.IsNaN(value) ? "NA"u8
+            : value > 0 ? "inf"u8
+            : "-inf"u8;
         word.CopyTo(target);
         return word.Length;
     }
@@ -73,7 +82,12 @@ internal static class CsvWriter
         {
             // Most cells are digits and a point, and need no respelling.
             ReadOnlySpan<byte> unsigned = cell is [(byte)'-', ..] ? cell[1..] : cell;
-            if (column.PointMark == '.' && !unsigned.ContainsAnyExceptInRange((byte)'.', (byte)'9') && unsigned.Count((byte)'.') <= 1 && !unsigned.Contains((byte)'/'))
+            if (
+                column.PointMark == '.'
+                && !unsigned.ContainsAnyExceptInRange((byte)'.', (byte)'9')
+                && unsigned.Count((byte)'.') <= 1
+                && !unsigned.Contains((byte)'/')
+            )
             {
                 cell.CopyTo(target);
                 cursor.EndCell(cell.Length);
@@ -83,14 +97,19 @@ internal static class CsvWriter
             NumberForm form = NumberText.Scan(cell, column.CommaMark, target, out int length);
             if (form == NumberForm.LoosePoint)
                 NumberText.Scan(cell, column.PointMark, target, out length);
-            if (form < NumberForm.Missing && (form != NumberForm.LoosePoint || column.PointMark != 0) && (form != NumberForm.LooseComma || column.CommaMark != 0))
+            if (
+                form < NumberForm.Missing
+                && (form != NumberForm.LoosePoint || column.PointMark != 0)
+                && (form != NumberForm.LooseComma || column.CommaMark != 0)
+            )
             {
                 cursor.EndCell(length);
                 return;
             }
         }
 
-        bool plain = cell.IsEmpty || (cell[0] >= '0' && cell[0] is not ((byte)'=' or (byte)'@' or 0xEF) && cell[^1] > ' ');
+        bool plain =
+            cell.IsEmpty || (cell[0] >= '0' && cell[0] is not ((byte)'=' or (byte)'@' or 0xEF) && cell[^1] > ' ');
         for (int at = 0; plain && at < cell.Length; at++)
             plain = (target[at] = cell[at]) is >= (byte)' ' and not ((byte)',' or (byte)';' or (byte)'|' or (byte)'"');
         if (plain)
@@ -99,7 +118,9 @@ internal static class CsvWriter
             cursor.Write(CsvText.Cell(CsvText.Unguard(Encoding.UTF8.GetString(cell)), literal: false));
     }
 
-    /// <summary>A place in the target's buffer. Each cell is followed by a comma, and the last of a row becomes its line end.</summary>
+    /// <summary>
+    /// A place in the target's buffer. Each cell is followed by a comma, and the last of a row becomes its line end.
+    /// </summary>
     private ref struct Cursor(IBufferWriter<byte> target)
     {
         private Span<byte> room;

@@ -6,7 +6,9 @@ namespace Emulink.IO;
 /// </summary>
 internal sealed class DecimalMarks(int width, char? stated, bool isWorkbook)
 {
-    public const string Mend = "Say which mark is the decimal one with --decimal point or --decimal comma (in a network file, decimal: point or decimal: comma).";
+    public const string Mend =
+        "Say which mark is the decimal one with --decimal point or --decimal comma (in a network file, "
+        + "decimal: point or decimal: comma).";
 
     private const NumberForm Certain = NumberForm.Point | NumberForm.Comma;
 
@@ -23,7 +25,9 @@ internal sealed class DecimalMarks(int width, char? stated, bool isWorkbook)
     /// <summary>Whether points were taken as decimal only because nothing said otherwise.</summary>
     public bool PointIsAssumed => stated is null && (file & (Certain | NumberForm.LoosePoint)) == NumberForm.LoosePoint;
 
-    /// <summary>The forms seen so far in a column. Once it has shown a point, cells are looked at only if a comma is near.</summary>
+    /// <summary>
+    /// The forms seen so far in a column. Once it has shown a point, cells are looked at only if a comma is near.
+    /// </summary>
     public NumberForm Seen(int column) => columns[column];
 
     public void Survey(CellBlock block)
@@ -41,17 +45,25 @@ internal sealed class DecimalMarks(int width, char? stated, bool isWorkbook)
         }
     }
 
-    /// <summary>The decimal mark under which to read a loose cell of this column, or 0 if there is no telling.</summary>
+    /// <summary>
+    /// The decimal mark under which to read a loose cell of this column, or 0 if there is no telling.
+    /// </summary>
     public char MarkFor(int column, NumberForm loose)
     {
         if (stated is { } mark)
             return mark;
-        (char own, char other, NumberForm same) = loose == NumberForm.LoosePoint ? ('.', ',', NumberForm.Point) : (',', '.', NumberForm.Comma);
+        (char own, char other, NumberForm same) =
+            loose == NumberForm.LoosePoint ? ('.', ',', NumberForm.Point) : (',', '.', NumberForm.Comma);
         NumberForm all = file | columns[column];
-        if ((columns[column] & Certain) == same || (all & Certain) == same || (own == '.' && (isWorkbook || (all & NumberForm.Comma) == 0)))
+        if (
+            (columns[column] & Certain) == same
+            || (all & Certain) == same
+            || (own == '.' && (isWorkbook || (all & NumberForm.Comma) == 0))
+        )
             return own;
 
-        // The other mark in use is not enough to mean thousands: a lone 1,234 among decimal points may be a slip for 1.234.
+        // The other mark in use is not enough to mean thousands: a lone 1,234 among decimal points may be a slip for
+        // 1.234.
         return (all & (same | NumberForm.Grouped)) == NumberForm.Grouped ? other : '\0';
     }
 }

@@ -3,8 +3,10 @@ namespace Emulink.IO;
 /// <summary>Tells the header from the titles and comments above it and the rows below it.</summary>
 internal static class HeaderFinder
 {
-    /// <summary>Gives null if no record can be the header. The <paramref name="keys"/> are those of the names expected in it.</summary>
-    public static Layout? Find(List<Record> records, Separator separator, HashSet<string> keys)
+    /// <summary>
+    /// Gives null if no record can be the header. The <paramref name="keys"/> are those of the names expected in it.
+    /// </summary>
+    public static TableLayout? Find(List<Record> records, Separator separator, HashSet<string> keys)
     {
         Shape[] rows = [.. records.Where(record => !record.IsMarked).Select(record => new Shape(record, keys))];
         Shape? usual = rows.Length == 0 ? null : Usual(rows);
@@ -13,7 +15,11 @@ internal static class HeaderFinder
         for (; firstData < rows.Length; firstData++)
         {
             Shape row = rows[firstData];
-            if (!row.Spans(usual!) && row.Matches == 0 && !NamesAllButFirst(row.Record, [.. rows.Skip(firstData + 1).Select(below => below.Record)], separator))
+            if (
+                !row.Spans(usual!)
+                && row.Matches == 0
+                && !NamesAllButFirst(row.Record, [.. rows.Skip(firstData + 1).Select(below => below.Record)], separator)
+            )
             {
                 if (row.IsData && header is not null)
                     break;
@@ -23,7 +29,15 @@ internal static class HeaderFinder
             if (row.IsData && (header is not null || row.Matches == 0))
                 break;
             bool aboveNumbers = firstData + 1 < rows.Length && rows[firstData + 1] is { IsData: true, HasNumber: true };
-            if (header is null || row.Matches > header.Matches || (row.Matches == header.Matches && aboveNumbers && row.Displaces(header, rows[firstData - 1], usual!, separator)))
+            if (
+                header is null
+                || row.Matches > header.Matches
+                || (
+                    row.Matches == header.Matches
+                    && aboveNumbers
+                    && row.Displaces(header, rows[firstData - 1], usual!, separator)
+                )
+            )
                 header = row;
         }
 
@@ -32,13 +46,27 @@ internal static class HeaderFinder
         if (records.FindLast(record => record.IsMarked && record.Line < dataLine) is { } comment)
         {
             Shape bare = new(Uncommented(comment, separator), keys);
-            if (header is null ? (usual is null ? bare.Matches > 0 : bare.Spans(usual) && !bare.IsData) : header.Matches == 0 && header.Numbers > 0 && bare.Record.Count == header.Record.Count)
+            if (
+                header is null
+                    ? (usual is null ? bare.Matches > 0 : bare.Spans(usual) && !bare.IsData)
+                    : header.Matches == 0 && header.Numbers > 0 && bare.Record.Count == header.Record.Count
+            )
                 header = bare;
         }
 
-        // Names may be numbers, such as wavelengths or the 0, 1, 2 of pandas; and a header too narrow for its rows is reported with them.
-        header ??= rows.Take(firstData + 1).LastOrDefault(row => row.Line <= dataLine && row.Filled > 1 && (row.IsData ? row.HasNumberedNames : row.Numbers == 0));
-        return header is null ? null : Describe(header.Record, records.FindAll(record => !record.IsMarked && record.Line > header.Line), separator);
+        // Names may be numbers, such as wavelengths or the 0, 1, 2 of pandas; and a header too narrow for its rows is
+        // reported with them.
+        header ??= rows.Take(firstData + 1)
+            .LastOrDefault(row =>
+                row.Line <= dataLine && row.Filled > 1 && (row.IsData ? row.HasNumberedNames : row.Numbers == 0)
+            );
+        return header is null
+            ? null
+            : Describe(
+                header.Record,
+                records.FindAll(record => !record.IsMarked && record.Line > header.Line),
+                separator
+            );
     }
 
     /// <summary>Whether every cell is a unit in brackets or a dash, as on a line below the names.</summary>
@@ -47,7 +75,11 @@ internal static class HeaderFinder
         int units = 0;
         for (int cell = 0; cell < record.Count; cell++)
         {
-            if (record[cell] is [(byte)'[', .., (byte)']'] or [(byte)'(', .., (byte)')'] && !record.IsQuoted(cell) && !NumberText.IsNumber(record[cell][1..^1]))
+            if (
+                record[cell] is [(byte)'[', .., (byte)']'] or [(byte)'(', .., (byte)')']
+                && !record.IsQuoted(cell)
+                && !NumberText.IsNumber(record[cell][1..^1])
+            )
                 units++;
             else if (record[cell] is not ([] or [(byte)'-']))
                 return false;
@@ -56,22 +88,41 @@ internal static class HeaderFinder
         return units > 0;
     }
 
-    private static Layout Describe(Record header, List<Record> below, Separator separator)
+    private static TableLayout Describe(Record header, List<Record> below, Separator separator)
     {
         bool rowNames = NamesAllButFirst(header, below, separator);
         List<string> names = rowNames ? [""] : [];
-        int width = Math.Min(header.Count, below.Aggregate(header.Extent, (widest, row) => Math.Max(widest, row.Extent)));
+        int width = Math.Min(
+            header.Count,
+            below.Aggregate(header.Extent, (widest, row) => Math.Max(widest, row.Extent))
+        );
         for (int cell = 0; cell < width; cell++)
             names.Add(Header.Tidy(header.Text(cell)));
         return new(separator, header.Line, [.. names], below) { HasRowNames = rowNames };
     }
 
-    /// <summary>R leaves the row names out of the header. They must look the part, as otherwise every column would be read under the wrong name.</summary>
+    /// <summary>
+    /// R leaves the row names out of the header. They must look the part, as otherwise every column would be read under
+    /// the wrong name.
+    /// </summary>
     private static bool NamesAllButFirst(Record header, List<Record> below, Separator separator) =>
-        below.Count > 0 && header.Extent == header.Count && !NumberText.IsNumber(header[0])
-        && below.TrueForAll(row => row.Count == header.Count + 1 && !row[0].IsEmpty) && below.Exists(row => row.Extent == row.Count)
-        && ((header.IsQuoted(0) && below.TrueForAll(row => row.IsQuoted(0)) && below.Exists(row => !row.IsQuoted(row.Count - 1) || !row.IsQuoted(1)))
-            || (separator != Separator.Comma && below.Count > 2 && ColumnRoles.CountsRows(below.Count, row => below[row].Text(0))));
+        below.Count > 0
+        && header.Extent == header.Count
+        && !NumberText.IsNumber(header[0])
+        && below.TrueForAll(row => row.Count == header.Count + 1 && !row[0].IsEmpty)
+        && below.Exists(row => row.Extent == row.Count)
+        && (
+            (
+                header.IsQuoted(0)
+                && below.TrueForAll(row => row.IsQuoted(0))
+                && below.Exists(row => !row.IsQuoted(row.Count - 1) || !row.IsQuoted(1))
+            )
+            || (
+                separator != Separator.Comma
+                && below.Count > 2
+                && ColumnRoles.CountsRows(below.Count, row => below[row].Text(0))
+            )
+        );
 
     /// <summary>A row of the commonest width, looking at the rows of numbers if there are any.</summary>
     private static Shape Usual(Shape[] rows)
@@ -83,10 +134,10 @@ internal static class HeaderFinder
         {
             int count = data.Count(other => other.Extent == row.Extent);
             if (count > most || (count == most && row.Extent > usual.Extent))
-                {
-usual = row;
-most = count;
-}
+            {
+                usual = row;
+                most = count;
+            }
         }
 
         return usual;
@@ -109,7 +160,7 @@ most = count;
         public Shape(Record record, HashSet<string> keys)
         {
             Record = record;
-Extent = record.Extent;
+            Extent = record.Extent;
             for (int cell = 0; cell < Extent; cell++)
             {
                 if (record[cell].IsEmpty)
@@ -119,7 +170,7 @@ Extent = record.Extent;
                 number = number || (!record.IsQuoted(cell) && NumberText.IsMissing(record[cell]));
                 IsData |= number && Filled == 0;
                 Filled += 1;
-Numbers += number ? 1 : 0;
+                Numbers += number ? 1 : 0;
                 Matches += keys.Count > 0 && keys.Contains(Header.Key(Header.Tidy(record.Text(cell)))) ? 1 : 0;
             }
 
@@ -150,15 +201,24 @@ Numbers += number ? 1 : 0;
             {
                 int skipped = Record[0].IsEmpty ? 1 : 0;
                 return (skipped == 0 && NumberText.Classify(Record[0]) == NumberForm.Text)
-                    || (Record[skipped] is [(byte)'0'] && Extent > 2 && ColumnRoles.CountsRows(Extent - skipped, cell => Record.Text(cell + skipped)));
+                    || (
+                        Record[skipped] is [(byte)'0']
+                        && Extent > 2
+                        && ColumnRoles.CountsRows(Extent - skipped, cell => Record.Text(cell + skipped))
+                    );
             }
         }
 
         private bool IsProse => Numbers > 0 || Record.Bytes.ContainsAny(" :="u8);
 
-        public bool Spans(Shape row) => Filled > 0 && Record.Count >= row.Extent && (2 * Filled > row.Filled || (Filled + 1 == row.Filled && Record[0].IsEmpty));
+        public bool Spans(Shape row) =>
+            Filled > 0
+            && Record.Count >= row.Extent
+            && (2 * Filled > row.Filled || (Filled + 1 == row.Filled && Record[0].IsEmpty));
 
-        /// <summary>Whether this, just above the numbers, is the header, and the line as wide above it only a title.</summary>
+        /// <summary>
+        /// Whether this, just above the numbers, is the header, and the line as wide above it only a title.
+        /// </summary>
         public bool Displaces(Shape title, Shape previous, Shape usual, Separator separator)
         {
             if (Numbers > 0 || IsUnits(Record))
@@ -166,7 +226,9 @@ Numbers += number ? 1 : 0;
             if (Filled < title.Filled)
                 return Extent == usual.Extent && (title.IsProse || separator == Separator.Spaces);
             bool setApart = Line > previous.Line + 1 && !previous.Record.Bytes.ContainsAny("\r\n"u8);
-            return setApart || Filled > title.Filled || (title.IsProse && !IsProse && !Record.Bytes.ContainsAny("/%-"u8));
+            return setApart
+                || Filled > title.Filled
+                || (title.IsProse && !IsProse && !Record.Bytes.ContainsAny("/%-"u8));
         }
     }
 }

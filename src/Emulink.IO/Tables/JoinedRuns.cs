@@ -11,13 +11,16 @@ internal sealed class JoinedRuns
     {
         Guard.That(files.Count > 0, "Name a file of runs.");
         first = files[0].Cells;
-this.options = options;
+        this.options = options;
         Dictionary<string, Column> earlier = [];
         foreach ((TableReader reader, CellBlock cells) in files)
         {
             Guard.That(
                 cells.RowCount == first.RowCount,
-                $"{first.File} has {Spelling.Count(first.RowCount, "row")}, but {cells.File} has {cells.RowCount:N0}. Files of runs are matched row by row, so each needs a row for every run; write NA for the outputs of one that failed.");
+                $"{first.File} has {Spelling.Count(first.RowCount, "row")}, but {cells.File} has "
+                    + $"{cells.RowCount:N0}. Files of runs are matched row by row, so each needs a row for every "
+                    + $"run; write NA for the outputs of one that failed."
+            );
             int start = columns.Count;
             for (int position = 0; position < cells.Width; position++)
             {
@@ -33,12 +36,15 @@ this.options = options;
         Header = new(
             string.Join(" with ", files.Select(file => file.Cells.File)),
             columns.ConvertAll(column => column.Name),
-            files.Count == 1 ? null : i => $"{Header.Place(columns[i].Position)} of {columns[i].Cells.File}");
+            files.Count == 1 ? null : i => $"{Header.Place(columns[i].Position)} of {columns[i].Cells.File}"
+        );
     }
 
     public Header Header { get; }
 
-    /// <summary>Reads the files. The <paramref name="expected"/> names help to find their headers, and need not be there.</summary>
+    /// <summary>
+    /// Reads the files. The <paramref name="expected"/> names help to find their headers, and need not be there.
+    /// </summary>
     public static JoinedRuns Load(IReadOnlyList<string> paths, IReadOnlyList<string> expected, TableOptions options) =>
         new([.. paths.Select(path => TableReader.Load(path, expected, options))], options);
 
@@ -64,15 +70,26 @@ this.options = options;
         return new(names, values, first.Origin());
     }
 
-    /// <summary>The inputs, and those of the outputs that are there. A field counts if any of its columns is, and then needs them all.</summary>
+    /// <summary>
+    /// The inputs, and those of the outputs that are there. A field counts if any of its columns is, and then needs
+    /// them all.
+    /// </summary>
     public Table ReadPresent(IReadOnlyList<Input> inputs, IReadOnlyList<Output> outputs)
     {
         Output[] present = [.. outputs.Where(output => output.TableColumns.Any(Header.Has))];
-        Guard.That(present.Length > 0, $"{Header.File} has no column for any output. Add the true values of at least one of {Spelling.List([.. outputs.Select(output => output.Name)])}.");
+        Guard.That(
+            present.Length > 0,
+            $"{Header.File} has no column for any output. "
+                + $"Add the true values of at least one of "
+                + $"{Spelling.List([.. outputs.Select(output => output.Name)])}."
+        );
         return Read(inputs, present);
     }
 
-    /// <summary>Every column of numbers but the outputs and categories. Labels, text and the rest of a file of outputs are left out, with a warning.</summary>
+    /// <summary>
+    /// Every column of numbers but the outputs and categories. Labels, text and the rest of a file of outputs are left
+    /// out, with a warning.
+    /// </summary>
     public IReadOnlyList<Input> DefaultInputs(IReadOnlyList<string> outputs, params IReadOnlyList<string> categories)
     {
         int[] taken = Header.Find([.. outputs, .. categories]);
@@ -84,47 +101,87 @@ this.options = options;
         HashSet<CellBlock> results = [.. taken.Take(outputs.Count).Select(position => columns[position].Cells)];
         if (columns.Exists(column => !results.Contains(column.Cells)))
         {
-            int[] others = [.. Enumerable.Range(0, columns.Count).Where(i => !skipped[i] && columns[i].Name.Length > 0 && results.Contains(columns[i].Cells))];
+            int[] others =
+            [
+                .. Enumerable
+                    .Range(0, columns.Count)
+                    .Where(i => !skipped[i] && columns[i].Name.Length > 0 && results.Contains(columns[i].Cells)),
+            ];
             foreach (IGrouping<string, string> file in others.GroupBy(i => columns[i].Cells.File, i => columns[i].Name))
-                options.Warn?.Invoke($"{file.Key} holds outputs, so its other columns are left out of the inputs: {Spelling.List([.. file])}. To choose the inputs yourself, use --inputs.");
+                options.Warn?.Invoke(
+                    $"{file.Key} holds outputs, so its other columns are left out of the inputs: "
+                        + $"{Spelling.List([.. file])}. To choose the inputs yourself, use --inputs."
+                );
             foreach (int position in others)
                 skipped[position] = true;
         }
 
         List<Input> inputs = [];
-        foreach (Column column in columns.Where((column, i) => !skipped[i] && (column.Name.Length > 0 || !ColumnRoles.IsEmpty(column.Cells, column.Position))))
+        foreach (
+            Column column in columns.Where(
+                (column, i) =>
+                    !skipped[i] && (column.Name.Length > 0 || !ColumnRoles.IsEmpty(column.Cells, column.Position))
+            )
+        )
         {
             if (ColumnRoles.WhyNoInput(column.Reader, column.Cells, column.Position) is not { } reason)
                 inputs.Add(new(Header.Names[Header.Find(column.Name)]));
             else if (column.Name.Length > 0)
-                options.Warn?.Invoke($"{column.Cells.File}: column '{ColumnReader.Shown(column.Name)}' is left out of the inputs, as {reason}. To choose the inputs yourself, use --inputs.");
+                options.Warn?.Invoke(
+                    $"{column.Cells.File}: column '{ColumnReader.Shown(column.Name)}' is left out of the "
+                        + $"inputs, as {reason}. To choose the inputs yourself, use --inputs."
+                );
             else
-                options.Warn?.Invoke($"{column.Cells.File}: {Header.Place(column.Position)} is left out of the inputs, as {reason}.");
+                options.Warn?.Invoke(
+                    $"{column.Cells.File}: {Header.Place(column.Position)} is left out of the inputs, as {reason}."
+                );
         }
 
         // A count of the rows under any other name, such as the day, is a true input if it is the only one.
         Column lead = columns[0];
-        if (inputs.Count > 1 && inputs[0].Name == lead.Name && first.RowCount >= 5 && ColumnRoles.CountsRows(first.RowCount, row => first.Text(row, 0)))
+        if (
+            inputs.Count > 1
+            && inputs[0].Name == lead.Name
+            && first.RowCount >= 5
+            && ColumnRoles.CountsRows(first.RowCount, row => first.Text(row, 0))
+        )
         {
-            options.Warn?.Invoke($"{first.File}: column '{ColumnReader.Shown(lead.Name)}' is left out of the inputs, as it only counts the rows. To choose the inputs yourself, use --inputs.");
+            options.Warn?.Invoke(
+                $"{first.File}: column '{ColumnReader.Shown(lead.Name)}' is left out of the inputs, as it "
+                    + $"only counts the rows. To choose the inputs yourself, use --inputs."
+            );
             inputs.RemoveAt(0);
         }
 
-        Guard.That(inputs.Count > 0, $"{Header.File} has no column of numbers left to be an input. Add one, or name the inputs with --inputs.");
+        Guard.That(
+            inputs.Count > 0,
+            $"{Header.File} has no column of numbers left to be an input. Add one, or name the inputs with --inputs."
+        );
         return inputs;
     }
 
-    /// <summary>Whether two files' columns of one name agree, and so count once. Labels that disagree show that the rows do not match.</summary>
+    /// <summary>
+    /// Whether two files' columns of one name agree, and so count once. Labels that disagree show that the rows do not
+    /// match.
+    /// </summary>
     private static bool Repeats(Column column, Column twin)
     {
         for (int row = 0; row < column.Cells.RowCount; row++)
         {
-            ReadOnlySpan<byte> own = column.Cells[row, column.Position], other = twin.Cells[row, twin.Position];
-            if (own.SequenceEqual(other) || (NumberText.Parse(own, '.', out double a) == NumberText.Parse(other, '.', out double b) && a == b))
+            ReadOnlySpan<byte> own = column.Cells[row, column.Position],
+                other = twin.Cells[row, twin.Position];
+            if (
+                own.SequenceEqual(other)
+                || (NumberText.Parse(own, '.', out double a) == NumberText.Parse(other, '.', out double b) && a == b)
+            )
                 continue;
             Guard.That(
                 !ColumnRoles.IsLabel(column.Name),
-                $"{column.Cells.Where(row)}, column '{column.Name}': '{ColumnReader.Shown(column.Cells.Text(row, column.Position))}' differs from '{ColumnReader.Shown(twin.Cells.Text(row, twin.Position))}' in {twin.Cells.Where(row)}. Files of runs are matched row by row, so sort them the same way.");
+                $"{column.Cells.Where(row)}, column '{column.Name}': "
+                    + $"'{ColumnReader.Shown(column.Cells.Text(row, column.Position))}' differs from "
+                    + $"'{ColumnReader.Shown(twin.Cells.Text(row, twin.Position))}' in {twin.Cells.Where(row)}. "
+                    + $"Files of runs are matched row by row, so sort them the same way."
+            );
             return false;
         }
 
@@ -139,8 +196,12 @@ this.options = options;
             return;
         string label = first.Text(last, 0);
         Guard.That(
-            label.TrimEnd(':').ToUpperInvariant() is not ("TOTAL" or "TOTALS" or "GRAND TOTAL" or "SUM" or "MEAN" or "AVERAGE") || Enumerable.Range(0, last).Any(row => first.Text(row, 0) == label),
-            $"{first.Where(last)}: the row '{label}' looks like a summary, and not a run. Delete it, or if it is a run give it another label.");
+            label.TrimEnd(':').ToUpperInvariant()
+                is not ("TOTAL" or "TOTALS" or "GRAND TOTAL" or "SUM" or "MEAN" or "AVERAGE")
+                || Enumerable.Range(0, last).Any(row => first.Text(row, 0) == label),
+            $"{first.Where(last)}: the row '{label}' looks like a summary, and not a run. "
+                + $"Delete it, or if it is a run give it another label."
+        );
     }
 
     private sealed record Column(TableReader Reader, CellBlock Cells, int Position)

@@ -36,24 +36,63 @@ internal static class NumberText
 
     public static bool IsNumber(ReadOnlySpan<byte> cell) => Classify(cell) < NumberForm.Missing;
 
-    /// <summary>Whether it marks a failed or absent value, even among text. "None" and "-" may name classes, so they do not.</summary>
-    public static bool IsMissing(ReadOnlySpan<byte> cell) => cell.IsEmpty || (cell.Length <= 16 && Word(cell)
-        is "" or "NA" or "N/A" or "NAN" or "-NAN" or "+NAN" or "NAN(IND)" or "-NAN(IND)" or "<NA>" or "INF" or "-INF" or "+INF" or "INFINITY" or "-INFINITY" or "+INFINITY"
-        or "#N/A" or "#NA" or "#NV" or "#DIV/0!" or "#VALUE!" or "#NUM!" or "#REF!" or "#NAME?" or "#NULL!" or "#WERT!" or "#ZAHL!");
+    /// <summary>
+    /// Whether it marks a failed or absent value, even among text. "None" and "-" may name classes, so they do not.
+    /// </summary>
+    public static bool IsMissing(ReadOnlySpan<byte> cell) =>
+        cell.IsEmpty
+        || (
+            cell.Length <= 16
+            && Word(cell)
+                is ""
+                    or "NA"
+                    or "N/A"
+                    or "NAN"
+                    or "-NAN"
+                    or "+NAN"
+                    or "NAN(IND)"
+                    or "-NAN(IND)"
+                    or "<NA>"
+                    or "INF"
+                    or "-INF"
+                    or "+INF"
+                    or "INFINITY"
+                    or "-INFINITY"
+                    or "+INFINITY"
+                    or "#N/A"
+                    or "#NA"
+                    or "#NV"
+                    or "#DIV/0!"
+                    or "#VALUE!"
+                    or "#NUM!"
+                    or "#REF!"
+                    or "#NAME?"
+                    or "#NULL!"
+                    or "#WERT!"
+                    or "#ZAHL!"
+        );
 
     public static NumberForm Classify(ReadOnlySpan<byte> cell) => Scan(cell, '\0', [], out _);
 
-    /// <summary>Reads a cell, taking <paramref name="mark"/> as the decimal mark if the cell could mean either. Missing, infinite and text give NaN.</summary>
+    /// <summary>
+    /// Reads a cell, taking <paramref name="mark"/> as the decimal mark if the cell could mean either. Missing,
+    /// infinite and text give NaN.
+    /// </summary>
     public static NumberForm Parse(ReadOnlySpan<byte> cell, char mark, out double value)
     {
         Span<byte> plain = stackalloc byte[Math.Min(cell.Length, Longest)];
         NumberForm form = Scan(cell, mark, plain, out int length);
-        value = form < NumberForm.Missing ? double.Parse(plain[..length], NumberStyles.Float, CultureInfo.InvariantCulture) : double.NaN;
+        value =
+            form < NumberForm.Missing
+                ? double.Parse(plain[..length], NumberStyles.Float, CultureInfo.InvariantCulture)
+                : double.NaN;
         value = double.IsFinite(value) ? value : double.NaN;
         return form;
     }
 
-    /// <summary>Classifies a cell and, unless <paramref name="plain"/> is empty, spells it there with a point and no groups.</summary>
+    /// <summary>
+    /// Classifies a cell and, unless <paramref name="plain"/> is empty, spells it there with a point and no groups.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static NumberForm Scan(ReadOnlySpan<byte> cell, char mark, Span<byte> plain, out int length)
     {
@@ -62,14 +101,22 @@ internal static class NumberText
             return cell.IsEmpty ? NumberForm.Missing : NumberForm.Text;
         if (cell[0] <= ' ' || cell[^1] <= ' ' || !Ascii.IsValid(cell))
             cell = Tidy(cell);
-        int first = cell is [(byte)'-' or (byte)'+', ..] ? 1 : 0, stop = first, marks = 0, last = -1;
-        for (; stop < cell.Length && cell[stop] is (>= (byte)'0' and <= (byte)'9') or (byte)'.' or (byte)',' or (byte)' ' or (byte)'\''; stop++)
+        int first = cell is [(byte)'-' or (byte)'+', ..] ? 1 : 0,
+            stop = first,
+            marks = 0,
+            last = -1;
+        for (
+            ;
+            stop < cell.Length
+                && cell[stop] is (>= (byte)'0' and <= (byte)'9') or (byte)'.' or (byte)',' or (byte)' ' or (byte)'\'';
+            stop++
+        )
         {
             if (cell[stop] < '0')
-                {
-marks += 1;
-last = stop;
-}
+            {
+                marks += 1;
+                last = stop;
+            }
         }
 
         if (stop - first == marks || (stop < cell.Length && !IsExponent(cell[stop..])))
@@ -79,7 +126,10 @@ last = stop;
         if (marks == 1 && cell[last] is (byte)'.' or (byte)',')
         {
             bool loose = stop == cell.Length && stop - last == 4 && last - first is >= 1 and <= 3 && cell[first] != '0';
-            form = cell[last] == '.' ? (loose ? NumberForm.LoosePoint : NumberForm.Point) : (loose ? NumberForm.LooseComma : NumberForm.Comma);
+            form =
+                cell[last] == '.'
+                    ? (loose ? NumberForm.LoosePoint : NumberForm.Point)
+                    : (loose ? NumberForm.LooseComma : NumberForm.Comma);
             point = !loose || cell[last] == mark ? last : -1;
         }
         else if (marks > 0 && (form = OfGroups(cell[..stop], first, last, out point)) == NumberForm.Text)
@@ -90,7 +140,10 @@ last = stop;
         for (int at = 0; at < cell.Length && !plain.IsEmpty; at++)
         {
             if (at < first || at >= stop || at == point || cell[at] >= '0')
-                plain[length++] = at == point ? (byte)'.' : at == stop && (cell[at] | 0x20) == 'd' ? (byte)'e' : cell[at];
+                plain[length++] =
+                    at == point ? (byte)'.'
+                    : at == stop && (cell[at] | 0x20) == 'd' ? (byte)'e'
+                    : cell[at];
         }
 
         return form;
@@ -99,7 +152,9 @@ last = stop;
     private static bool IsExponent(ReadOnlySpan<byte> text)
     {
         ReadOnlySpan<byte> digits = text[(text is [_, (byte)'-' or (byte)'+', ..] ? 2 : 1)..];
-        return (text[0] | 0x20) is 'e' or 'd' && !digits.IsEmpty && !digits.ContainsAnyExceptInRange((byte)'0', (byte)'9');
+        return (text[0] | 0x20) is 'e' or 'd'
+            && !digits.IsEmpty
+            && !digits.ContainsAnyExceptInRange((byte)'0', (byte)'9');
     }
 
     /// <summary>Judges digits in groups of three, such as <c>1,234.5</c>, <c>1.234.567</c> or <c>1 234,5</c>.</summary>
@@ -115,17 +170,50 @@ last = stop;
         return !regular ? NumberForm.Text
             : group == ',' ? NumberForm.Point | NumberForm.Grouped
             : group == '.' ? NumberForm.Comma | NumberForm.Grouped
-            : point < 0 ? NumberForm.Whole : number[point] == '.' ? NumberForm.Point : NumberForm.Comma;
+            : point < 0 ? NumberForm.Whole
+            : number[point] == '.' ? NumberForm.Point
+            : NumberForm.Comma;
     }
 
     private static NumberForm OfWord(ReadOnlySpan<byte> cell) =>
-        IsMissing(cell) || (cell.Length <= 32 && !cell.ContainsAnyExcept((byte)'*')) || (cell.Length <= 16 && Word(cell)
-            is "NULL" or "NONE" or "MISSING" or "N.A." or "-" or "--" or "." or "?" or "—" or "∞" or "-∞" or "1.#INF" or "-1.#INF" or "1.#QNAN" or "-1.#IND")
-        ? NumberForm.Missing : NumberForm.Text;
+        IsMissing(cell)
+        || (cell.Length <= 32 && !cell.ContainsAnyExcept((byte)'*'))
+        || (
+            cell.Length <= 16
+            && Word(cell)
+                is "NULL"
+                    or "NONE"
+                    or "MISSING"
+                    or "N.A."
+                    or "-"
+                    or "--"
+                    or "."
+                    or "?"
+                    or "—"
+                    or "∞"
+                    or "-∞"
+                    or "1.#INF"
+                    or "-1.#INF"
+                    or "1.#QNAN"
+                    or "-1.#IND"
+        )
+            ? NumberForm.Missing
+            : NumberForm.Text;
 
     private static string Word(ReadOnlySpan<byte> cell) => Encoding.UTF8.GetString(cell).Trim().ToUpperInvariant();
 
     /// <summary>Turns the minus signs, spaces and apostrophes of typesetting into plain ones.</summary>
-    private static byte[] Tidy(ReadOnlySpan<byte> cell) => Encoding.UTF8.GetBytes(Encoding.UTF8.GetString(cell)
-        .Replace('\u2212', '-').Replace('\u2013', '-').Replace('\u00A0', ' ').Replace('\u202F', ' ').Replace('\u2009', ' ').Replace('\u2019', '\'').Trim().Trim('\u200B', '\uFEFF'));
+    private static byte[] Tidy(ReadOnlySpan<byte> cell) =>
+        Encoding.UTF8.GetBytes(
+            Encoding
+                .UTF8.GetString(cell)
+                .Replace('\u2212', '-')
+                .Replace('\u2013', '-')
+                .Replace('\u00A0', ' ')
+                .Replace('\u202F', ' ')
+                .Replace('\u2009', ' ')
+                .Replace('\u2019', '\'')
+                .Trim()
+                .Trim('\u200B', '\uFEFF')
+        );
 }

@@ -1,6 +1,8 @@
 namespace Emulink.IO;
 
-/// <summary>Some rows of a points file. It shares nothing with its reader or with other blocks, so any thread may use it.</summary>
+/// <summary>
+/// Some rows of a points file. It shares nothing with its reader or with other blocks, so any thread may use it.
+/// </summary>
 /// <param name="Points">The inputs, and the <c>NAME_sd</c> columns that the file has for them.</param>
 /// <param name="Cells">The rows as the file has them.</param>
 /// <param name="Carried">The columns of <paramref name="Cells"/> that go through to the output.</param>

@@ -21,7 +21,9 @@ internal enum Separator : byte
     Gaps = (byte)'\r',
 }
 
-/// <summary>Splits text into records. Written here as CSV libraries neither split at aligned spaces nor work on UTF-8 bytes.</summary>
+/// <summary>
+/// Splits text into records. Written here as CSV libraries neither split at aligned spaces nor work on UTF-8 bytes.
+/// </summary>
 internal sealed class RecordSplitter
 {
     private readonly TextSource? source;
@@ -32,19 +34,21 @@ internal sealed class RecordSplitter
     private int line = 1;
     private bool exhausted;
 
-    public RecordSplitter(TextSource source) {
-this.source = source;
-name = source.Name;
-buffer = new byte[1 << 16];
-}
+    public RecordSplitter(TextSource source)
+    {
+        this.source = source;
+        name = source.Name;
+        buffer = new byte[1 << 16];
+    }
 
-    public RecordSplitter(ArraySegment<byte> text, string name, Separator separator) {
-this.name = name;
-buffer = text.Array!;
-end = text.Count;
-exhausted = true;
-Separator = separator;
-}
+    public RecordSplitter(ArraySegment<byte> text, string name, Separator separator)
+    {
+        this.name = name;
+        buffer = text.Array!;
+        end = text.Count;
+        exhausted = true;
+        Separator = separator;
+    }
 
     public Separator Separator { get; set; }
 
@@ -54,10 +58,16 @@ Separator = separator;
     /// <summary>The first whole lines, which stay unread: enough that are not comments to show the layout.</summary>
     public ArraySegment<byte> Peek(int lines)
     {
-        for (int seen = 0, at = 0; !exhausted && seen < lines && end < TableLimits.LineBytes;)
+        int seen = 0,
+            at = 0;
+        while (!exhausted && seen < lines && end < TableLimits.LineBytes)
         {
             Fill();
-            for (; seen < lines && buffer.AsSpan(at, end - at).IndexOfAny("\r\n"u8) is >= 0 and int length; at += length + 1)
+            for (
+                ;
+                seen < lines && buffer.AsSpan(at, end - at).IndexOfAny("\r\n"u8) is >= 0 and int length;
+                at += length + 1
+            )
                 seen += length > 0 && buffer[at] != '#' ? 1 : 0;
         }
 
@@ -91,7 +101,8 @@ Separator = separator;
         return false;
     }
 
-    private static int CountBreaks(ReadOnlySpan<byte> text) => text.Count((byte)'\n') + text.Count((byte)'\r') - text.Count("\r\n"u8);
+    private static int CountBreaks(ReadOnlySpan<byte> text) =>
+        text.Count((byte)'\n') + text.Count((byte)'\r') - text.Count("\r\n"u8);
 
     /// <summary>Spaces around a cell, and the mark with which DOS ends a file.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -103,7 +114,7 @@ Separator = separator;
     {
         record.Clear();
         record.IsMarked = false;
-breaks = 0;
+        breaks = 0;
         bool aligned = Separator is Separator.Spaces or Separator.Gaps;
         int at = text is [0xEF, 0xBB, 0xBF, ..] ? 3 : 0;
         while (true)
@@ -116,7 +127,9 @@ breaks = 0;
                 return -1;
             if (at == 0)
             {
-                int length = aligned ? AlignedLength(text[first..]) : text[first..].IndexOfAny((byte)Separator, (byte)'\r', (byte)'\n');
+                int length = aligned
+                    ? AlignedLength(text[first..])
+                    : text[first..].IndexOfAny((byte)Separator, (byte)'\r', (byte)'\n');
                 int last = at = length < 0 ? text.Length : first + length;
                 while (last > first && IsPadding(text[last - 1]))
                     last--;
@@ -142,14 +155,19 @@ breaks = 0;
     {
         for (int at = 0; at < text.Length; at++)
         {
-            if (text[at] is (byte)'\t' or (byte)'\r' or (byte)'\n' || (text[at] == ' ' && (Separator == Separator.Spaces || text[(at + 1)..] is [(byte)' ', ..])))
+            if (
+                text[at] is (byte)'\t' or (byte)'\r' or (byte)'\n'
+                || (text[at] == ' ' && (Separator == Separator.Spaces || text[(at + 1)..] is [(byte)' ', ..]))
+            )
                 return at;
         }
 
         return -1;
     }
 
-    /// <summary>Gives the position after the cell, 0 if its quotes are only part of its text, or -1 if more text is needed.</summary>
+    /// <summary>
+    /// Gives the position after the cell, 0 if its quotes are only part of its text, or -1 if more text is needed.
+    /// </summary>
     private int AddQuoted(ReadOnlySpan<byte> text, int open, Record record, ref int breaks)
     {
         // A stray quote in a comment must not swallow the lines below it.
@@ -161,19 +179,24 @@ breaks = 0;
         {
             int next = rest[length..].IndexOf((byte)'"');
             if (next < 0)
-                return !exhausted && lineEnd < 0 && rest.Length <= TableLimits.CellBytes ? -1 : record.IsMarked ? 0 : throw OpenQuote(breaks);
+                return !exhausted && lineEnd < 0 && rest.Length <= TableLimits.CellBytes ? -1
+                    : record.IsMarked ? 0
+                    : throw OpenQuote(breaks);
             length += next;
             if (rest[(length + 1)..] is not [(byte)'"', ..])
                 break;
             length += 2;
-doubled = true;
+            doubled = true;
         }
 
         ReadOnlySpan<byte> cell = rest[..length];
-        int closed = open + length + 2, after = closed;
+        int closed = open + length + 2,
+            after = closed;
         while (after < text.Length && IsPadding(text[after]))
             after++;
-        bool ends = after == text.Length || text[after] is (byte)'\r' or (byte)'\n'
+        bool ends =
+            after == text.Length
+            || text[after] is (byte)'\r' or (byte)'\n'
             || (Separator is Separator.Spaces or Separator.Gaps ? after > closed : text[after] == (byte)Separator);
         bool spansLines = cell.ContainsAny((byte)'\r', (byte)'\n');
         if (!ends)
@@ -181,7 +204,14 @@ doubled = true;
         breaks += spansLines ? CountBreaks(cell) : 0;
 
         // Latin-1 carries any bytes through a string unchanged.
-        record.Add(doubled ? Encoding.Latin1.GetBytes(Encoding.Latin1.GetString(cell).Replace("\"\"", "\"", StringComparison.Ordinal)) : cell, isQuoted: true);
+        record.Add(
+            doubled
+                ? Encoding.Latin1.GetBytes(
+                    Encoding.Latin1.GetString(cell).Replace("\"\"", "\"", StringComparison.Ordinal)
+                )
+                : cell,
+            isQuoted: true
+        );
         return after;
     }
 
@@ -202,22 +232,38 @@ doubled = true;
             Array.Resize(ref buffer, 2 * end);
 
         // A long line is split afresh after each fill, so a pipe must not hand it over in small pieces.
-        for (int goal = Math.Min((2 * end) + 1, buffer.Length); end < goal && !exhausted;)
+        int goal = Math.Min((2 * end) + 1, buffer.Length);
+        while (end < goal && !exhausted)
         {
             int count = source!.Read(buffer.AsSpan(end));
-            Guard.That(!buffer.AsSpan(end, count).Contains((byte)0), $"{name} is not a table, or is damaged: it holds bytes that are not text. Save it as CSV or xlsx.");
+            Guard.That(
+                !buffer.AsSpan(end, count).Contains((byte)0),
+                $"{name} is not a table, or is damaged: it holds bytes that are not text. Save it as CSV or xlsx."
+            );
             end += count;
-exhausted = count == 0;
+            exhausted = count == 0;
         }
     }
 
-    private InputException Fault(int below, string cause) => new(FormattableString.Invariant($"{name}, line {line + below}: {cause}"));
+    private InputException Fault(int below, string cause) => new(Invariant($"{name}, line {line + below}: {cause}"));
 
-    private InputException OpenQuote(int below) => Fault(below, "a quote (\") opens a cell and is never closed. Close it, or delete it.");
+    private InputException OpenQuote(int below) =>
+        Fault(below, "a quote (\") opens a cell and is never closed. Close it, or delete it.");
 
-    private InputException LineTooLong() => Fault(0, $"the line is longer than the limit of {TableLimits.Size(TableLimits.LineBytes)}. Check that the file is a table, with a row on each line.");
+    private InputException LineTooLong() =>
+        Fault(
+            0,
+            $"the line is longer than the limit of {TableLimits.Size(TableLimits.LineBytes)}. "
+                + $"Check that the file is a table, with a row on each line."
+        );
 
-    private InputException TooLarge(Record record) => Fault(0, record.Count > Limits.Columns
-        ? $"the row has more than the limit of {Spelling.Count(Limits.Columns, "column")}. Keep only the columns that are needed."
-        : $"a cell is longer than the limit of {TableLimits.Size(TableLimits.CellBytes)}. Shorten it, or check that the file is a table.");
+    private InputException TooLarge(Record record) =>
+        Fault(
+            0,
+            record.Count > Limits.Columns
+                ? $"the row has more than the limit of {Spelling.Count(Limits.Columns, "column")}. "
+                    + $"Keep only the columns that are needed."
+                : $"a cell is longer than the limit of {TableLimits.Size(TableLimits.CellBytes)}. "
+                    + $"Shorten it, or check that the file is a table."
+        );
 }

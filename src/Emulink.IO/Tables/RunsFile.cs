@@ -20,17 +20,22 @@ internal sealed class RunsFile
     private RunsFile(string path, IReadOnlyList<Input> inputs, IReadOnlyList<Output> outputs, TableOptions options)
     {
         this.path = path;
-this.inputs = inputs;
-this.outputs = outputs;
-names = RunsReader.Columns(inputs, outputs);
+        this.inputs = inputs;
+        this.outputs = outputs;
+        names = RunsReader.Columns(inputs, outputs);
         this.options = options with { Warn = null };
         byte[] bytes = ReadBytes();
         Guard.That(
             bytes is not [0x50, 0x4B, 3, 4, ..] && !path.EndsWith(".xlsx", StringComparison.OrdinalIgnoreCase),
-            $"Runs cannot be added to {path}, as it is an Excel workbook. Save it as CSV (File, Save As, CSV UTF-8), and name that file under runs: in the network file.");
+            $"Runs cannot be added to {path}, as it is an Excel workbook. "
+                + $"Save it as CSV (File, Save As, CSV UTF-8), and name that file under runs: in the network file."
+        );
         if (Array.TrueForAll(bytes, next => next is <= (byte)' ' or 0xEF or 0xBB or 0xBF or 0xFE or 0xFF))
         {
-            char separator = path.EndsWith(".tsv", StringComparison.OrdinalIgnoreCase) ? '\t' : options.DecimalMark == ',' ? ';' : ',';
+            char separator =
+                path.EndsWith(".tsv", StringComparison.OrdinalIgnoreCase) ? '\t'
+                : options.DecimalMark == ',' ? ';'
+                : ',';
             bytes = Encoding.UTF8.GetBytes(string.Join(separator, names.Select(name => CsvText.Cell(name))) + "\n");
             contents = Parse(bytes, options);
             Save(bytes);
@@ -52,9 +57,16 @@ names = RunsReader.Columns(inputs, outputs);
     }
 
     /// <summary>Reads the file, or creates it with a header if it is missing or empty.</summary>
-    public static RunsFile Open(string path, IReadOnlyList<Input> inputs, IReadOnlyList<Output> outputs, TableOptions options) => new(path, inputs, outputs, options);
+    public static RunsFile Open(
+        string path,
+        IReadOnlyList<Input> inputs,
+        IReadOnlyList<Output> outputs,
+        TableOptions options
+    ) => new(path, inputs, outputs, options);
 
-    /// <summary>Adds runs, which are on disk when this returns. The table has a column for each input and output.</summary>
+    /// <summary>
+    /// Adds runs, which are on disk when this returns. The table has a column for each input and output.
+    /// </summary>
     public void Append(Table row)
     {
         lock (gate)
@@ -77,13 +89,18 @@ names = RunsReader.Columns(inputs, outputs);
         string text = value.ToString(CultureInfo.InvariantCulture);
 
         // A fourth decimal keeps 1,234 from being taken for thousands.
-        if ((marks.Usual == ',' || marks.SawComma || separator == Separator.Semicolon) && NumberText.Classify(Encoding.UTF8.GetBytes(text)) == NumberForm.LoosePoint)
+        if (
+            (marks.Usual == ',' || marks.SawComma || separator == Separator.Semicolon)
+            && NumberText.Classify(Encoding.UTF8.GetBytes(text)) == NumberForm.LoosePoint
+        )
             text += "0";
         text = text.Replace('.', marks.Usual);
         return separator == Separator.Comma && text.Contains(',') ? CsvText.Quote(text) : text;
     }
 
-    /// <summary>Takes up the user's edits. If they broke the file, the finished run is set aside for them and not lost.</summary>
+    /// <summary>
+    /// Takes up the user's edits. If they broke the file, the finished run is set aside for them and not lost.
+    /// </summary>
     private void Adopt(byte[] edited, Table row)
     {
         try
@@ -94,7 +111,10 @@ names = RunsReader.Columns(inputs, outputs);
         {
             string aside = $"{path}.unsaved-{Path.GetRandomFileName()[..8]}.csv";
             TableFile.Write(row, aside);
-            throw new InputException($"{error.Message} The run that had just finished is in {aside}; add it once the file is mended.", error);
+            throw new InputException(
+                $"{error.Message} The run that had just finished is in {aside}; add it once the file is mended.",
+                error
+            );
         }
     }
 
@@ -105,19 +125,33 @@ names = RunsReader.Columns(inputs, outputs);
         Encoding encoding = reader.Encoding ?? Encoding.UTF8;
         string old = encoding.GetString(contents.Bytes);
         int lastBreak = old.AsSpan().LastIndexOfAny('\r', '\n');
-        string lineEnd = lastBreak < 0 ? "\n" : old.AsSpan(0, lastBreak + 1).EndsWith("\r\n") ? "\r\n" : old[lastBreak].ToString();
+        string lineEnd =
+            lastBreak < 0 ? "\n"
+            : old.AsSpan(0, lastBreak + 1).EndsWith("\r\n") ? "\r\n"
+            : old[lastBreak].ToString();
         StringBuilder lines = new(lastBreak == old.Length - 1 ? "" : lineEnd);
         int[] positions = reader.Header.Find(names);
         for (int row = 0; row < runs.RowCount; row++)
         {
-            string[] cells = new string[Math.Max(reader.Layout.Names.Length, reader.Layout.Sample.Count > 0 ? reader.Layout.Sample[^1].Count : 0)];
+            string[] cells = new string[
+                Math.Max(
+                    reader.Layout.Names.Length,
+                    reader.Layout.Sample.Count > 0 ? reader.Layout.Sample[^1].Count : 0
+                )
+            ];
             Array.Fill(cells, reader.Layout.IsAligned ? "NA" : "");
-            if (reader.Layout.Names[0].Length == 0 && (reader.Layout.HasRowNames || !ColumnRoles.IsEmpty(contents.Cells, 0)))
+            if (
+                reader.Layout.Names[0].Length == 0
+                && (reader.Layout.HasRowNames || !ColumnRoles.IsEmpty(contents.Cells, 0))
+            )
                 cells[0] = RowName(row);
             for (int i = 0; i < names.Length; i++)
             {
-                cells[positions[i]] = !contents.Runs.IsText(names[i]) ? Number(runs.Numbers(names[i])[row], reader.Columns.Marks, separator)
-                    : runs.Text(names[i])[row] is { Length: > 0 } name ? CsvText.Cell(name, separator) : "NA";
+                cells[positions[i]] =
+                    !contents.Runs.IsText(names[i])
+                        ? Number(runs.Numbers(names[i])[row], reader.Columns.Marks, separator)
+                    : runs.Text(names[i])[row] is { Length: > 0 } name ? CsvText.Cell(name, separator)
+                    : "NA";
             }
 
             lines.AppendJoin(separator == Separator.Gaps ? "  " : ((char)separator).ToString(), cells).Append(lineEnd);
@@ -128,13 +162,17 @@ names = RunsReader.Columns(inputs, outputs);
         return (encoding.GetString(encoding.GetBytes(text)) == text ? encoding : Encoding.UTF8).GetBytes(text);
     }
 
-    /// <summary>Goes on with the unnamed index of R or pandas, as R refuses rows whose names are empty or repeated.</summary>
+    /// <summary>
+    /// Goes on with the unnamed index of R or pandas, as R refuses rows whose names are empty or repeated.
+    /// </summary>
     private string RowName(int added)
     {
         CellBlock cells = contents.Cells;
         long highest = cells.RowCount - 1;
         for (int row = 0; row < cells.RowCount; row++)
-            highest = int.TryParse(cells[row, 0], NumberStyles.None, CultureInfo.InvariantCulture, out int number) ? Math.Max(highest, number) : highest;
+            highest = int.TryParse(cells[row, 0], NumberStyles.None, CultureInfo.InvariantCulture, out int number)
+                ? Math.Max(highest, number)
+                : highest;
         string name = (highest + 1 + added).ToString(CultureInfo.InvariantCulture);
         return cells.IsQuoted(0, 0) ? CsvText.Quote(name) : name;
     }
@@ -151,28 +189,49 @@ names = RunsReader.Columns(inputs, outputs);
             return [];
         using Stream stream = TextSource.OpenFile(path);
         Guard.That(stream.CanSeek, $"Runs cannot be added to {path}, as it is not an ordinary file. Name a CSV file.");
-        Guard.That(stream.Length <= TableLimits.FileBytes, $"{path} is larger than the limit of {TableLimits.Size(TableLimits.FileBytes)}. Keep only the rows and columns that are needed.");
+        Guard.That(
+            stream.Length <= TableLimits.FileBytes,
+            $"{path} is larger than the limit of {TableLimits.Size(TableLimits.FileBytes)}. "
+                + $"Keep only the rows and columns that are needed."
+        );
         byte[] bytes = new byte[stream.Length];
         stream.ReadExactly(bytes);
         return bytes;
     }
 
-    /// <summary>Finds out before any run is spent whether the file, and the folder that takes its drafts, can be written.</summary>
-    private void CheckWritable() => Writing(() =>
-    {
-        File.OpenHandle(path, FileMode.Open, FileAccess.Write, FileShare.ReadWrite).Dispose();
-        string target = File.ResolveLinkTarget(Path.GetFullPath(path), returnFinalTarget: true)?.FullName ?? path;
-        File.OpenHandle($"{target}.{Path.GetRandomFileName()[..8]}.tmp", FileMode.CreateNew, FileAccess.Write, FileShare.None, FileOptions.DeleteOnClose).Dispose();
-    });
+    /// <summary>
+    /// Finds out before any run is spent whether the file, and the folder that takes its drafts, can be written.
+    /// </summary>
+    private void CheckWritable() =>
+        Writing(() =>
+        {
+            File.OpenHandle(path, FileMode.Open, FileAccess.Write, FileShare.ReadWrite).Dispose();
+            string target = File.ResolveLinkTarget(Path.GetFullPath(path), returnFinalTarget: true)?.FullName ?? path;
+            File.OpenHandle(
+                    $"{target}.{Path.GetRandomFileName()[..8]}.tmp",
+                    FileMode.CreateNew,
+                    FileAccess.Write,
+                    FileShare.None,
+                    FileOptions.DeleteOnClose
+                )
+                .Dispose();
+        });
 
-    private void Save(byte[] bytes) => Writing(() =>
-    {
-        AtomicFile.Write(path, stream => stream.Write(bytes));
+    private void Save(byte[] bytes) =>
+        Writing(() =>
+        {
+            AtomicFile.Write(path, stream => stream.Write(bytes));
 
-        // .NET cannot flush a folder. Flushing the file under its new name commits the renaming on journalled file systems.
-        using FileStream renamed = new(path, FileMode.Open, FileAccess.Write, FileShare.ReadWrite | FileShare.Delete);
-        renamed.Flush(flushToDisk: true);
-    });
+            // .NET cannot flush a folder. Flushing the file under its new name commits the renaming on journalled file
+            // systems.
+            using FileStream renamed = new(
+                path,
+                FileMode.Open,
+                FileAccess.Write,
+                FileShare.ReadWrite | FileShare.Delete
+            );
+            renamed.Flush(flushToDisk: true);
+        });
 
     private void Writing(Action write)
     {
@@ -182,7 +241,11 @@ names = RunsReader.Columns(inputs, outputs);
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {
-            throw new InputException($"Runs cannot be added to {path}: {error.Message} Close it in other programs, and check that it and its folder can be written.", error);
+            throw new InputException(
+                $"Runs cannot be added to {path}: {error.Message} Close it in other programs, and check "
+                    + $"that it and its folder can be written.",
+                error
+            );
         }
     }
 

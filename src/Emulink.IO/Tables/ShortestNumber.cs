@@ -6,8 +6,9 @@ using System.Runtime.CompilerServices;
 namespace Emulink.IO;
 
 /// <summary>
-/// Spells a double with the fewest digits that read back exactly, as .NET does but several times faster, for this is most of the cost of writing predictions.
-/// The method is Giulietti's Schubfach, kept to the sizes whose power of ten is exact in 128 bits. .NET spells the rest.
+/// Spells a double with the fewest digits that read back exactly, as .NET does but several times faster, for this is
+/// most of the cost of writing predictions. The method is Giulietti's Schubfach, kept to the sizes whose power of ten
+/// is exact in 128 bits. .NET spells the rest.
 /// </summary>
 internal static class ShortestNumber
 {
@@ -27,10 +28,10 @@ internal static class ShortestNumber
 
         ulong digits = Digits(BitConverter.DoubleToUInt64Bits(Math.Abs(value)), out int exponent);
         if (digits < 10_000_000_000_000_000)
-            {
-digits *= 10;
-exponent -= 1;
-}
+        {
+            digits *= 10;
+            exponent -= 1;
+        }
         target[0] = (byte)'-';
         int sign = value < 0 ? 1 : 0;
         return sign + Spell(digits, 17 + exponent, target[sign..]);
@@ -42,15 +43,20 @@ exponent -= 1;
     {
         const ulong Zeros = 0x3030_3030_3030_3030;
         bool scientific = point < -3;
-        int whole = scientific ? 1 : point, start = whole > 0 ? 1 : 2 - whole;
+        int whole = scientific ? 1 : point,
+            start = whole > 0 ? 1 : 2 - whole;
         (ulong front, ulong back) = Math.DivRem(digits, 100_000_000);
         (ulong lead, ulong rest) = Math.DivRem(front, 100_000_000);
-        ulong second = EightDigits(rest), third = EightDigits(back);
+        ulong second = EightDigits(rest),
+            third = EightDigits(back);
         BinaryPrimitives.WriteUInt64LittleEndian(target, Zeros);
         target[start] = (byte)('0' + lead);
         BinaryPrimitives.WriteUInt64LittleEndian(target[(start + 1)..], second | Zeros);
         BinaryPrimitives.WriteUInt64LittleEndian(target[(start + 9)..], third | Zeros);
-        int count = third != 0 ? 17 - (BitOperations.LeadingZeroCount(third) / 8) : 9 - (BitOperations.LeadingZeroCount(second) / 8);
+        int count =
+            third != 0
+                ? 17 - (BitOperations.LeadingZeroCount(third) / 8)
+                : 9 - (BitOperations.LeadingZeroCount(second) / 8);
 
         // The digits before the point move one place left to make room for it.
         for (int i = 0; i < whole; i++)
@@ -60,13 +66,15 @@ exponent -= 1;
         if (!scientific)
             return length;
         target[length] = (byte)'E';
-target[length + 1] = (byte)'-';
+        target[length + 1] = (byte)'-';
         target[length + 2] = (byte)('0' + ((1 - point) / 10));
-target[length + 3] = (byte)('0' + ((1 - point) % 10));
+        target[length + 3] = (byte)('0' + ((1 - point) % 10));
         return length + 4;
     }
 
-    /// <summary>One digit in each byte, the first lowest. Lanes are divided by 100 and then by 10 all at once, in fixed point.</summary>
+    /// <summary>
+    /// One digit in each byte, the first lowest. Lanes are divided by 100 and then by 10 all at once, in fixed point.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static ulong EightDigits(ulong number)
     {
@@ -77,14 +85,19 @@ target[length + 3] = (byte)('0' + ((1 - point) % 10));
         return tens | ((pairs - (10 * tens)) << 8);
     }
 
-    /// <summary>The shortest decimal that rounds to this double, padded with zeros to 16 or 17 digits, and its power of ten.</summary>
+    /// <summary>
+    /// The shortest decimal that rounds to this double, padded with zeros to 16 or 17 digits, and its power of ten.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static ulong Digits(ulong bits, out int exponent)
     {
-        ulong fraction = bits & ((1UL << 52) - 1), significand = fraction | (1UL << 52), odd = bits & 1;
+        ulong fraction = bits & ((1UL << 52) - 1),
+            significand = fraction | (1UL << 52),
+            odd = bits & 1;
         int power = (int)(bits >> 52) - 1075;
 
-        // Floors of log10(2^power) and log2(10^-exponent) in fixed point. Below a power of two, doubles lie twice as close.
+        // Floors of log10(2^power) and log2(10^-exponent) in fixed point. Below a power of two, doubles lie twice as
+        // close.
         exponent = ((power * 1262611) - (fraction == 0 ? 524031 : 0)) >> 22;
         int shift = power + ((-exponent * 1741647) >> 19) + 1;
         (ulong high, ulong low) = PowersOfTen[-exponent];
@@ -94,12 +107,14 @@ target[length + 3] = (byte)('0' + ((1 - point) % 10));
         ulong middle = Scale(high, low, (4 * significand) << shift);
         ulong upper = Scale(high, low, ((4 * significand) + 2) << shift) - odd;
 
-        ulong digits = middle / 4, tens = digits / 10 * 10;
-        bool downFits = lower <= 4 * tens, upFits = (4 * tens) + 40 <= upper;
+        ulong digits = middle / 4,
+            tens = digits / 10 * 10;
+        bool downFits = lower <= 4 * tens,
+            upFits = (4 * tens) + 40 <= upper;
         if (downFits != upFits)
             return upFits ? tens + 10 : tens;
         downFits = lower <= 4 * digits;
-upFits = (4 * digits) + 4 <= upper;
+        upFits = (4 * digits) + 4 <= upper;
         bool up = downFits != upFits ? upFits : (middle & 3) + (digits & 1) > 2;
         return up ? digits + 1 : digits;
     }
@@ -108,7 +123,8 @@ upFits = (4 * digits) + 4 <= upper;
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static ulong Scale(ulong high, ulong low, ulong factor)
     {
-        ulong carried = Math.BigMul(low, factor, out ulong bottom), top = Math.BigMul(high, factor, out ulong middle);
+        ulong carried = Math.BigMul(low, factor, out ulong bottom),
+            top = Math.BigMul(high, factor, out ulong middle);
         middle += carried;
         return (top + (middle < carried ? 1UL : 0)) | ((middle | bottom) != 0 ? 1UL : 0);
     }

@@ -9,8 +9,8 @@ public static class TableFile
     private const int BlockCells = 1 << 14;
 
     /// <summary>
-    /// Reads a CSV, TSV, aligned text or xlsx file. A column is of numbers if every cell is a number or missing, and otherwise of text.
-    /// Columns with no name are left out if they are empty or only count the rows.
+    /// Reads a CSV, TSV, aligned text or xlsx file. A column is of numbers if every cell is a number or missing, and
+    /// otherwise of text. Columns with no name are left out if they are empty or only count the rows.
     /// </summary>
     /// <exception cref="InputException">The file is missing, is not a table, or could be read in two ways.</exception>
     public static Table Read(string path, TableOptions? options = null)
@@ -23,24 +23,36 @@ public static class TableFile
             string name = reader.Header.Names[column];
             if (name.Length > 0)
                 reader.Header.Find(name);
-            else if (ColumnRoles.IsEmpty(cells, column) || (column == 0 && ColumnRoles.CountsRows(cells.RowCount, row => cells.Text(row, 0))))
+            else if (
+                ColumnRoles.IsEmpty(cells, column)
+                || (column == 0 && ColumnRoles.CountsRows(cells.RowCount, row => cells.Text(row, 0)))
+            )
                 continue;
             names.Add(name.Length > 0 ? name : Header.Place(column));
-            columns.Add(IsNumeric(cells, column) ? reader.Columns.Numbers(cells, column, required: false) : Text(cells, column));
+            columns.Add(
+                IsNumeric(cells, column) ? reader.Columns.Numbers(cells, column, required: false) : Text(cells, column)
+            );
         }
 
         return new(names, columns, cells.Origin());
     }
 
-    /// <summary>Writes UTF-8 CSV with commas and decimal points. The file is replaced all at once, or not at all.</summary>
+    /// <summary>
+    /// Writes UTF-8 CSV with commas and decimal points. The file is replaced all at once, or not at all.
+    /// </summary>
     public static void Write(Table table, string path)
     {
         ArgumentNullException.ThrowIfNull(table);
-        Guard.That(!Guard.Path(path).EndsWith(".xlsx", StringComparison.OrdinalIgnoreCase), $"Cannot write {path}, as tables are written as CSV. End the name with .csv; spreadsheets open that too.");
+        Guard.That(
+            !Guard.Path(path).EndsWith(".xlsx", StringComparison.OrdinalIgnoreCase),
+            $"Cannot write {path}, as tables are written as CSV. End the name with .csv; spreadsheets open that too."
+        );
         AtomicFile.Write(path, stream => Write(table, bytes => stream.Write(bytes.Span)));
     }
 
-    /// <summary>Writes CSV with commas and decimal points. Numbers read back exactly, and a missing one is <c>NA</c>.</summary>
+    /// <summary>
+    /// Writes CSV with commas and decimal points. Numbers read back exactly, and a missing one is <c>NA</c>.
+    /// </summary>
     public static void Write(Table table, TextWriter writer)
     {
         ArgumentNullException.ThrowIfNull(table);
@@ -50,7 +62,10 @@ public static class TableFile
 
     private static void Write(Table table, Action<ReadOnlyMemory<byte>> emit)
     {
-        Array[] columns = [.. table.Names.Select(name => table.IsText(name) ? table.Text(name).ToArray() : (Array)table.Numbers(name))];
+        Array[] columns =
+        [
+            .. table.Names.Select(name => table.IsText(name) ? table.Text(name).ToArray() : (Array)table.Numbers(name)),
+        ];
         ArrayBufferWriter<byte> buffer = new();
         CsvWriter.WriteHeader(buffer, table.Names);
         emit(buffer.WrittenMemory);
@@ -62,10 +77,16 @@ public static class TableFile
         }
     }
 
-    /// <summary>Whole numbers with a leading zero are codes, such as 08123, and stay text. So does a column of nothing but words such as "none".</summary>
+    /// <summary>
+    /// Whole numbers with a leading zero are codes, such as 08123, and stay text. So does a column of nothing but words
+    /// such as "none".
+    /// </summary>
     private static bool IsNumeric(CellBlock cells, int column)
     {
-        bool numbers = false, words = false, codes = false, fractions = false;
+        bool numbers = false,
+            words = false,
+            codes = false,
+            fractions = false;
         for (int row = 0; row < cells.RowCount; row++)
         {
             ReadOnlySpan<byte> cell = cells[row, column];
@@ -74,7 +95,10 @@ public static class TableFile
                 return false;
             numbers |= form != NumberForm.Missing;
             fractions |= form is not (NumberForm.Whole or NumberForm.Missing);
-            words |= form == NumberForm.Missing && !cell.IsEmpty && (cells.IsQuoted(row, column) || !NumberText.IsMissing(cell));
+            words |=
+                form == NumberForm.Missing
+                && !cell.IsEmpty
+                && (cells.IsQuoted(row, column) || !NumberText.IsMissing(cell));
             codes |= form == NumberForm.Whole && cell is [(byte)'0', >= (byte)'0' and <= (byte)'9', ..];
         }
 
@@ -85,7 +109,10 @@ public static class TableFile
     {
         string[] text = new string[cells.RowCount];
         for (int row = 0; row < text.Length; row++)
-            text[row] = !cells.IsQuoted(row, column) && NumberText.IsMissing(cells[row, column]) ? "" : CsvText.Unguard(cells.Text(row, column));
+            text[row] =
+                !cells.IsQuoted(row, column) && NumberText.IsMissing(cells[row, column])
+                    ? ""
+                    : CsvText.Unguard(cells.Text(row, column));
         return text;
     }
 }

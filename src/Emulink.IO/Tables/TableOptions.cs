@@ -3,7 +3,9 @@ namespace Emulink.IO;
 /// <summary>How to read tables, where a file does not say.</summary>
 public sealed record TableOptions
 {
-    /// <summary>A point or a comma, which settles numbers such as <c>1,234</c>. Default: whichever the file shows.</summary>
+    /// <summary>
+    /// A point or a comma, which settles numbers such as <c>1,234</c>. Default: whichever the file shows.
+    /// </summary>
     public char? DecimalMark
     {
         get;

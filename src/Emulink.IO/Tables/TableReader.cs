@@ -16,7 +16,9 @@ internal sealed class TableReader : IDisposable
     private bool atTop = true;
     private (int Bytes, int Rows) capacity = (4096, 1);
 
-    /// <summary>Takes over the stream. The <paramref name="expected"/> names help to find the header, and need not be there.</summary>
+    /// <summary>
+    /// Takes over the stream. The <paramref name="expected"/> names help to find the header, and need not be there.
+    /// </summary>
     public TableReader(Stream stream, string file, IReadOnlyList<string> expected, TableOptions options)
     {
         this.options = options;
@@ -27,13 +29,20 @@ internal sealed class TableReader : IDisposable
             if (IsWorkbook)
                 source = Workbook.AsText(source, expected, options);
             splitter = new(source);
-            Layout = LayoutFinder.Find(splitter.Peek(LayoutFinder.SampleRows), file, expected, IsWorkbook ? Separator.Comma : null)
-                ?? throw new InputException($"{file} is empty. It needs a line that names each column, and a row of values below that.");
+            Layout = LayoutFinder.Find(
+                splitter.Peek(LayoutFinder.SampleRows),
+                file,
+                expected,
+                IsWorkbook ? Separator.Comma : null
+            )
+                ?? throw new InputException(
+                    $"{file} is empty. It needs a line that names each column, and a row of values below that."
+                );
             splitter.Separator = Layout.Separator;
             while (splitter.Read(headerRecord) && headerRecord.Line < Layout.HeaderLine)
             {
                 if (!headerRecord.IsMarked && !headerRecord.Bytes.IsEmpty && !headerRecord.Bytes.StartsWith("sep="u8))
-                    WarnOnce(headerRecord, FormattableString.Invariant($"left out, as the header is on line {Layout.HeaderLine}."));
+                    WarnOnce(headerRecord, Invariant($"left out, as the header is on line {Layout.HeaderLine}."));
             }
         }
         catch
@@ -48,7 +57,7 @@ internal sealed class TableReader : IDisposable
         startsWithText = Layout.StartsWithText;
     }
 
-    public Layout Layout { get; }
+    public TableLayout Layout { get; }
 
     public Header Header { get; }
 
@@ -57,22 +66,38 @@ internal sealed class TableReader : IDisposable
     public bool IsWorkbook { get; }
 
     /// <summary>The encoding of the lines so far, or null for UTF-8.</summary>
-    public System.Text.Encoding? Encoding => source.WideEncoding ?? (splitter.SawLegacyText ? TextSource.Windows1252 : null);
+    public System.Text.Encoding? Encoding =>
+        source.WideEncoding ?? (splitter.SawLegacyText ? TextSource.Windows1252 : null);
 
-    /// <summary>Reads a whole table, and gives it with its finished reader. <paramref name="open"/> may be called twice.</summary>
-    public static (TableReader Reader, CellBlock Cells) Load(Func<Stream> open, string file, IReadOnlyList<string> expected, TableOptions options)
+    /// <summary>
+    /// Reads a whole table, and gives it with its finished reader. <paramref name="open"/> may be called twice.
+    /// </summary>
+    public static (TableReader Reader, CellBlock Cells) Load(
+        Func<Stream> open,
+        string file,
+        IReadOnlyList<string> expected,
+        TableOptions options
+    )
     {
         Stream stream = open();
         long length = stream.CanSeek ? stream.Length : 0;
         using TableReader reader = new(stream, file, expected, options);
-        Guard.That(length <= TableLimits.FileBytes, $"{file} is larger than the limit of {TableLimits.Size(TableLimits.FileBytes)}. Keep only the rows and columns that are needed.");
+        Guard.That(
+            length <= TableLimits.FileBytes,
+            $"{file} is larger than the limit of {TableLimits.Size(TableLimits.FileBytes)}. "
+                + $"Keep only the rows and columns that are needed."
+        );
         int width = reader.Layout.Names.Length;
 
         // A file that might be past a limit is first counted, which takes no memory.
         if (!reader.IsWorkbook && (length / 2 > Limits.Rows || length / 2 * width > Limits.Cells))
         {
             using TableReader counter = new(open(), file, expected, options with { Warn = null });
-            for (reader.capacity = (0, 0); counter.NextRow(); reader.CheckSize(reader.capacity.Rows, reader.capacity.Bytes))
+            for (
+                reader.capacity = (0, 0);
+                counter.NextRow();
+                reader.CheckSize(reader.capacity.Rows, reader.capacity.Bytes)
+            )
                 reader.capacity = (reader.capacity.Bytes + counter.record.Bytes.Length, reader.capacity.Rows + 1);
         }
 
@@ -81,8 +106,11 @@ internal sealed class TableReader : IDisposable
         return (reader, cells);
     }
 
-    public static (TableReader Reader, CellBlock Cells) Load(string path, IReadOnlyList<string> expected, TableOptions options) =>
-        Load(() => TextSource.OpenFile(path), path, expected, options);
+    public static (TableReader Reader, CellBlock Cells) Load(
+        string path,
+        IReadOnlyList<string> expected,
+        TableOptions options
+    ) => Load(() => TextSource.OpenFile(path), path, expected, options);
 
     /// <summary>The next rows, until one of the three sizes is reached. There are none only at the end.</summary>
     public CellBlock Read(int rows, int bytes, int cells)
@@ -93,9 +121,15 @@ internal sealed class TableReader : IDisposable
         capacity = (block.Bytes.Length + (block.Bytes.Length / 16), block.RowCount);
         Columns.Marks.Survey(block);
         if (Layout.Separator == Separator.Semicolon && Columns.Marks.PointIsAssumed && warned.Add(DecimalMarks.Mend))
-            options.Warn?.Invoke($"{Header.File}: numbers such as 1.234 were read with a decimal point, but the point might part the thousands. {DecimalMarks.Mend}");
+            options.Warn?.Invoke(
+                $"{Header.File}: numbers such as 1.234 were read with a decimal point, but the point might "
+                    + $"part the thousands. {DecimalMarks.Mend}"
+            );
         if (splitter.SawLegacyText && warned.Add(nameof(splitter.SawLegacyText)))
-            options.Warn?.Invoke($"{Header.File} is not UTF-8, so it was read as Windows-1252. If its letters come out wrong, save it as CSV UTF-8.");
+            options.Warn?.Invoke(
+                $"{Header.File} is not UTF-8, so it was read as Windows-1252. "
+                    + $"If its letters come out wrong, save it as CSV UTF-8."
+            );
         return block;
     }
 
@@ -103,9 +137,20 @@ internal sealed class TableReader : IDisposable
 
     private void CheckSize(int rows, int bytes)
     {
-        Guard.That(rows <= Limits.Rows, $"{Header.File} has more than the limit of {Limits.Rows:N0} rows. Use a part of them.");
-        Guard.That((long)rows * Layout.Names.Length <= Limits.Cells, $"{Header.File} has more than the limit of {Limits.Cells:N0} cells. Keep only the rows and columns that are needed.");
-        Guard.That(bytes <= TableLimits.FileBytes, $"{Header.File} is larger than the limit of {TableLimits.Size(TableLimits.FileBytes)}. Keep only the rows and columns that are needed.");
+        Guard.That(
+            rows <= Limits.Rows,
+            $"{Header.File} has more than the limit of {Limits.Rows:N0} rows. Use a part of them."
+        );
+        Guard.That(
+            (long)rows * Layout.Names.Length <= Limits.Cells,
+            $"{Header.File} has more than the limit of {Limits.Cells:N0} cells. "
+                + $"Keep only the rows and columns that are needed."
+        );
+        Guard.That(
+            bytes <= TableLimits.FileBytes,
+            $"{Header.File} is larger than the limit of {TableLimits.Size(TableLimits.FileBytes)}. "
+                + $"Keep only the rows and columns that are needed."
+        );
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -113,7 +158,10 @@ internal sealed class TableReader : IDisposable
     {
         while (splitter.Read(record))
         {
-            if (record.Bytes.IsEmpty || ((atTop || record.IsMarked || record.Bytes.SequenceEqual(headerRecord.Bytes)) && IsNoRow()))
+            if (
+                record.Bytes.IsEmpty
+                || ((atTop || record.IsMarked || record.Bytes.SequenceEqual(headerRecord.Bytes)) && IsNoRow())
+            )
                 continue;
             if (record.Count != Layout.Names.Length)
                 CheckWidth();
@@ -125,7 +173,15 @@ internal sealed class TableReader : IDisposable
 
     private bool IsNoRow()
     {
-        if (record.IsMarked && (!startsWithText || record.Count < namedWidth || record[0] is [_] or [_, (byte)' ', ..] || (Layout.IsAligned && record.Count > namedWidth)))
+        if (
+            record.IsMarked
+            && (
+                !startsWithText
+                || record.Count < namedWidth
+                || record[0] is [_] or [_, (byte)' ', ..]
+                || (Layout.IsAligned && record.Count > namedWidth)
+            )
+        )
         {
             if (record.Count >= namedWidth && NumberText.IsNumber(record[namedWidth - 1].TrimStart("# "u8)))
                 WarnOnce(record, "left out, like every row that starts with #.");
@@ -142,7 +198,9 @@ internal sealed class TableReader : IDisposable
             return true;
 
         // Files joined end to end repeat their header. Without a number in the table, that could as well be a row.
-        return record.Count == headerRecord.Count && record.Bytes.SequenceEqual(headerRecord.Bytes) && record[0].SequenceEqual(headerRecord[0])
+        return record.Count == headerRecord.Count
+            && record.Bytes.SequenceEqual(headerRecord.Bytes)
+            && record[0].SequenceEqual(headerRecord[0])
             && !NumberText.IsNumber(record[namedWidth > record.Count ? 0 : namedWidth - 1])
             && Layout.Sample.Exists(row => NumberText.IsNumber(row[0]) || NumberText.IsNumber(row[row.Count - 1]))
             && WarnOnce(record, "left out, as it repeats the header.");
@@ -153,18 +211,28 @@ internal sealed class TableReader : IDisposable
         int width = Layout.Names.Length;
         Guard.That(
             record.Extent <= width,
-            $"{Header.File}, line {record.Line}: the row has {Spelling.Count(record.Extent, "cell")}, but the header names {Spelling.Count(width, "column")}. Name every column, and put quotes around a cell that holds the separator, as in \"0,5\".");
+            $"{Header.File}, line {record.Line}: the row has {Spelling.Count(record.Extent, "cell")}, but "
+                + $"the header names {Spelling.Count(width, "column")}. "
+                + $"Name every column, and put quotes around a cell that holds the separator, as in \"0,5\"."
+        );
         Guard.That(
             record.Count >= namedWidth || !Layout.IsAligned,
-            $"{Header.File}, line {record.Line}: the row has {Spelling.Count(record.Count, "cell")}, but the header names {Spelling.Count(width, "column")}. Write NA where a value is missing, and put quotes around a name with a space in it.");
+            $"{Header.File}, line {record.Line}: the row has {Spelling.Count(record.Count, "cell")}, but "
+                + $"the header names {Spelling.Count(width, "column")}. "
+                + $"Write NA where a value is missing, and put quotes around a name with a space in it."
+        );
         if (record.Count < namedWidth && !IsWorkbook)
-            WarnOnce(record, "the row has fewer cells than the header, so its last columns are taken as empty. Check that none is missing from its middle.");
+            WarnOnce(
+                record,
+                "the row has fewer cells than the header, so its last columns are taken as empty. "
+                    + "Check that none is missing from its middle."
+            );
     }
 
     private bool WarnOnce(Record about, string message)
     {
         if (warned.Add(message))
-            options.Warn?.Invoke(FormattableString.Invariant($"{source.Name}, line {about.Line}: {message}"));
+            options.Warn?.Invoke(Invariant($"{source.Name}, line {about.Line}: {message}"));
         return true;
     }
 }

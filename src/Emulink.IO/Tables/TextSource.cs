@@ -19,10 +19,13 @@ internal sealed class TextSource : IDisposable
     public TextSource(Stream stream, string name)
     {
         this.stream = stream;
-Name = name;
+        Name = name;
         pending = chunk.AsMemory(0, stream.ReadAtLeast(chunk, 4, throwOnEndOfStream: false));
         Guard.That(pending.Span is not [0x1F, 0x8B, ..], $"{name} is compressed. Unpack it first.");
-        Guard.That(pending.Span is not [0xD0, 0xCF, 0x11, 0xE0, ..], $"{name} is an old Excel file, or one with a password. Save it as xlsx without a password, or as CSV.");
+        Guard.That(
+            pending.Span is not [0xD0, 0xCF, 0x11, 0xE0, ..],
+            $"{name} is an old Excel file, or one with a password. Save it as xlsx without a password, or as CSV."
+        );
         IsZip = pending.Span is [0x50, 0x4B, 3, 4, ..];
         (WideEncoding, int markLength) = pending.Span switch
         {
@@ -61,7 +64,13 @@ Name = name;
         try
         {
             // Sharing lets the file be read while a spreadsheet or a design has it open.
-            return new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete, bufferSize: 0);
+            return new FileStream(
+                path,
+                FileMode.Open,
+                FileAccess.Read,
+                FileShare.ReadWrite | FileShare.Delete,
+                bufferSize: 0
+            );
         }
         catch (Exception error) when (error is FileNotFoundException or DirectoryNotFoundException or ArgumentException)
         {

@@ -5,10 +5,15 @@ using ExcelDataReader;
 
 namespace Emulink.IO;
 
-/// <summary>Turns one sheet of an xlsx file into CSV with a line for each row, so that it is read like any other table.</summary>
+/// <summary>
+/// Turns one sheet of an xlsx file into CSV with a line for each row, so that it is read like any other table.
+/// </summary>
 internal static class Workbook
 {
-    /// <summary>Takes the visible sheet that has the most of the <paramref name="expected"/> names, or else the first that is not empty.</summary>
+    /// <summary>
+    /// Takes the visible sheet that has the most of the <paramref name="expected"/> names, or else the first that is
+    /// not empty.
+    /// </summary>
     public static TextSource AsText(TextSource zipped, IReadOnlyList<string> expected, TableOptions options)
     {
         string file = zipped.Name;
@@ -25,15 +30,22 @@ internal static class Workbook
                 if (reader.VisibleState is "hidden" or "veryhidden" || reader.FieldCount == 0)
                     continue;
                 sheets.Add(reader.Name);
-                if (best.Matches < keys.Count && Sheet(reader, file, keys, options.DecimalMark ?? '.') is var (text, matches) && matches > best.Matches)
+                if (
+                    best.Matches < keys.Count
+                    && Sheet(reader, file, keys, options.DecimalMark ?? '.') is var (text, matches)
+                    && matches > best.Matches
+                )
                     best = (text, reader.Name, matches);
-            }
-            while (reader.NextResult());
+            } while (reader.NextResult());
         }
         catch (Exception error) when (error is not (InputException or OutOfMemoryException))
         {
             // Damage surfaces as any of a dozen exceptions, from the zip, the XML or the cells.
-            throw new InputException($"{file} is not an xlsx file, or is damaged. Open it in a spreadsheet and save it again, as xlsx or CSV.", error);
+            throw new InputException(
+                $"{file} is not an xlsx file, or is damaged. "
+                    + $"Open it in a spreadsheet and save it again, as xlsx or CSV.",
+                error
+            );
         }
 
         if (sheets.Count > 1)
@@ -60,14 +72,30 @@ internal static class Workbook
     }
 
     private static void CheckSize(double bytes, string file) =>
-        Guard.That(bytes <= TableLimits.WorkbookBytes, $"{file} unzips to more than the limit of {TableLimits.Size(TableLimits.WorkbookBytes)}. Save the sheet as CSV.");
+        Guard.That(
+            bytes <= TableLimits.WorkbookBytes,
+            $"{file} unzips to more than the limit of {TableLimits.Size(TableLimits.WorkbookBytes)}. "
+                + $"Save the sheet as CSV."
+        );
 
-    /// <summary>The sheet as CSV, and the most expected names on any of its first rows, which is -1 if it is empty.</summary>
-    private static (MemoryStream Text, int Matches) Sheet(IExcelDataReader reader, string file, HashSet<string> keys, char mark)
+    /// <summary>
+    /// The sheet as CSV, and the most expected names on any of its first rows, which is -1 if it is empty.
+    /// </summary>
+    private static (MemoryStream Text, int Matches) Sheet(
+        IExcelDataReader reader,
+        string file,
+        HashSet<string> keys,
+        char mark
+    )
     {
         Guard.That(
-            reader.RowCount <= Limits.Rows && reader.FieldCount <= Limits.Columns && (long)reader.RowCount * reader.FieldCount <= Limits.Cells,
-            $"Sheet '{reader.Name}' of {file} reaches over more than the limit of {Limits.Cells:N0} cells, {Limits.Rows:N0} rows or {Limits.Columns:N0} columns. Copy the table to a new workbook, or save it as CSV.");
+            reader.RowCount <= Limits.Rows
+                && reader.FieldCount <= Limits.Columns
+                && (long)reader.RowCount * reader.FieldCount <= Limits.Cells,
+            $"Sheet '{reader.Name}' of {file} reaches over more than the limit of {Limits.Cells:N0} cells, "
+                + $"{Limits.Rows:N0} rows or {Limits.Columns:N0} columns. "
+                + $"Copy the table to a new workbook, or save it as CSV."
+        );
         MemoryStream text = new();
         int matches = -1;
         string[] cells = new string[reader.FieldCount];
@@ -83,20 +111,28 @@ internal static class Workbook
             {
                 CheckSize(text.Length + cells[column].Length, file);
                 text.Write(column > 0 ? ","u8 : []);
-                text.Write(Encoding.UTF8.GetBytes(cells[column].AsSpan().ContainsAny(",\"") ? CsvText.Quote(cells[column]) : cells[column]));
+                text.Write(
+                    Encoding.UTF8.GetBytes(
+                        cells[column].AsSpan().ContainsAny(",\"") ? CsvText.Quote(cells[column]) : cells[column]
+                    )
+                );
             }
         }
 
         return (text, matches);
     }
 
-    private static string Cell(IExcelDataReader reader, int column, char mark) => reader.GetValue(column) switch
-    {
-        // Errors such as #N/A come as null too.
-        null => "",
-        double number => number.ToString(CultureInfo.InvariantCulture).Replace('.', mark),
-        bool truth => truth ? "TRUE" : "FALSE",
-        DateTime time => time.ToString(time.TimeOfDay == TimeSpan.Zero ? "yyyy-MM-dd" : "s", CultureInfo.InvariantCulture),
-        object other => Convert.ToString(other, CultureInfo.InvariantCulture)!.ReplaceLineEndings(" ").Trim(),
-    };
+    private static string Cell(IExcelDataReader reader, int column, char mark) =>
+        reader.GetValue(column) switch
+        {
+            // Errors such as #N/A come as null too.
+            null => "",
+            double number => number.ToString(CultureInfo.InvariantCulture).Replace('.', mark),
+            bool truth => truth ? "TRUE" : "FALSE",
+            DateTime time => time.ToString(
+                time.TimeOfDay == TimeSpan.Zero ? "yyyy-MM-dd" : "s",
+                CultureInfo.InvariantCulture
+            ),
+            object other => Convert.ToString(other, CultureInfo.InvariantCulture)!.ReplaceLineEndings(" ").Trim(),
+        };
 }

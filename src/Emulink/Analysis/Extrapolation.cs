@@ -1,4 +1,4 @@
-using Emulink.Networks;
+using Emulink.Graph;
 
 namespace Emulink.Analysis;
 
@@ -9,8 +9,29 @@ internal static class Extrapolation
     private const double Share = 0.05;
 
     public static IReadOnlyList<string> Warnings(Emulator emulator, Prediction prediction) =>
-        Prediction.WarningsFor(emulator, Array.ConvertAll(prediction.Outside, count => count > Share * prediction.Count ? count : 0), prediction.Count);
+        Prediction.WarningsFor(
+            emulator,
+            Array.ConvertAll(prediction.Outside, count => count > Share * prediction.Count ? count : 0),
+            prediction.Count
+        );
 
-    public static IReadOnlyList<string> Warnings(Emulator emulator, Points points, ComputeOptions options, CancellationToken cancellation) =>
-        Warnings(emulator, emulator.Forecaster.Predict(points, new() { MeanOnly = true, Method = PredictMethod.Moments, Threads = options.Threads }, cancellation));
+    public static IReadOnlyList<string> Warnings(
+        Emulator emulator,
+        Points points,
+        ComputeOptions options,
+        CancellationToken cancellation
+    ) =>
+        Warnings(
+            emulator,
+            emulator.Predictor.Predict(
+                points,
+                new()
+                {
+                    MeanOnly = true,
+                    Method = PredictMethod.Moments,
+                    Threads = options.Threads,
+                },
+                cancellation
+            )
+        );
 }

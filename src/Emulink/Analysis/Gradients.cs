@@ -1,41 +1,67 @@
-using Emulink.Networks;
+using Emulink.Graph;
 using Emulink.Numerics;
 
 namespace Emulink;
 
-/// <summary>How the predicted means and standard deviations change with the network's numeric inputs, in the user's units.</summary>
+/// <summary>
+/// How the predicted means and standard deviations change with the network's numeric inputs, in the user's units.
+/// </summary>
 public sealed class Gradients
 {
     // By output, input and point.
-    private readonly double[][][] means, sds;
+    private readonly double[][][] means,
+        sds;
 
     internal Gradients(Plan plan, Points points, Workers workers)
     {
-        (string Name, int Slot)[] inputs = [.. plan.Inlets.Where(inlet => !inlet.Input.IsCategory).SelectMany(inlet => inlet.Input.TableColumns.Select((name, k) => (name, inlet.Slot + k)))];
-        (Outlet Outlet, int Column)[] outputs = [.. plan.Outlets.SelectMany(outlet => outlet.Columns.Select((_, column) => (outlet, column)))];
+        (string Name, int Slot)[] inputs =
+        [
+            .. plan
+                .Inputs.Where(networkInput => !networkInput.Input.IsCategory)
+                .SelectMany(networkInput =>
+                    networkInput.Input.TableColumns.Select((name, k) => (name, networkInput.Slot + k))
+                ),
+        ];
+        (NetworkOutput NetworkOutput, int Column)[] outputs =
+        [
+            .. plan.Outputs.SelectMany(networkOutput =>
+                networkOutput.Columns.Select((_, column) => (networkOutput, column))
+            ),
+        ];
         long cells = (long)inputs.Length * Math.Max(2L * points.Count * outputs.Length, plan.Slots);
-        Guard.That(cells <= Limits.Cells, $"These gradients take {cells:N0} numbers, and the limit is {Limits.Cells:N0}. Ask for fewer points at a time.");
+        Guard.That(
+            cells <= Limits.Cells,
+            $"These gradients take {cells:N0} numbers, and the limit is {Limits.Cells:N0}. "
+                + $"Ask for fewer points at a time."
+        );
         Inputs = [.. inputs.Select(input => input.Name)];
-Names = [.. plan.Outlets.SelectMany(outlet => outlet.Columns)];
+        Names = [.. plan.Outputs.SelectMany(networkOutput => networkOutput.Columns)];
         double[][][] Room() => Array.ConvertAll(outputs, _ => Array.ConvertAll(inputs, _ => new double[points.Count]));
         means = Room();
-sds = Room();
-        double[][] moves = [.. Enumerable.Range(0, plan.InputSlots).Select(slot => Array.ConvertAll(inputs, input => input.Slot == slot ? 1.0 : 0))];
-        Route route = Tangents.RouteOf(plan);
-        workers.For(points.Count, point => points.At([point]).InBatches(plan, workers, (frame, _) =>
-        {
-            route.Run(frame);
-            Tangents tangents = new(plan, route, frame, 0, moves);
-            for (int o = 0; o < outputs.Length; o++)
-            {
-                (double[] mean, double[] sd) = tangents.Of(outputs[o].Outlet, outputs[o].Column);
-                for (int k = 0; k < inputs.Length; k++)
+        sds = Room();
+        double[][] moves =
+        [
+            .. Enumerable
+                .Range(0, plan.InputSlots)
+                .Select(slot => Array.ConvertAll(inputs, input => input.Slot == slot ? 1.0 : 0)),
+        ];
+        Schedule schedule = ForwardDerivatives.ScheduleOf(plan);
+        workers.For(points.Count, point => points
+                .At([point])
+                .InBatches(plan, workers, (batch, _) =>
+                {
+                    schedule.Run(batch);
+                    ForwardDerivatives derivatives = new(plan, schedule, batch, 0, moves);
+                    for (int o = 0; o < outputs.Length; o++)
                     {
-means[o][k][point] = mean[k];
-sds[o][k][point] = sd[k];
-}
-            }
-        }));
+                        (double[] mean, double[] sd) = derivatives.Of(outputs[o].NetworkOutput, outputs[o].Column);
+                        for (int k = 0; k < inputs.Length; k++)
+                        {
+                            means[o][k][point] = mean[k];
+                            sds[o][k][point] = sd[k];
+                        }
+                    }
+                }));
     }
 
     /// <summary>The inputs that are numbers, and the columns of those that are fields.</summary>
@@ -50,8 +76,11 @@ sds[o][k][point] = sd[k];
     /// <summary>At each point, the derivative of a standard deviation, simulator noise included, by an input.</summary>
     public IReadOnlyList<double> Sd(string name, string input) => Find(sds, name, input).AsReadOnly();
 
-    /// <summary>The derivatives of the means or of the standard deviations at one point, by name and then by input.</summary>
-    internal double[][] Jacobian(bool ofSd, int point) => Array.ConvertAll(ofSd ? sds : means, byInput => Array.ConvertAll(byInput, byPoint => byPoint[point]));
+    /// <summary>
+    /// The derivatives of the means or of the standard deviations at one point, by name and then by input.
+    /// </summary>
+    internal double[][] Jacobian(bool ofSd, int point) =>
+        Array.ConvertAll(ofSd ? sds : means, byInput => Array.ConvertAll(byInput, byPoint => byPoint[point]));
 
     private static int Position(IReadOnlyList<string> known, string name, string what)
     {
@@ -61,5 +90,7 @@ sds[o][k][point] = sd[k];
     }
 
     private double[] Find(double[][][] all, string name, string input) =>
-        all[Position(Names, Guard.NotNull(name), "a number that is predicted")][Position(Inputs, Guard.NotNull(input), "a numeric input")];
+        all[Position(Names, Guard.NotNull(name), "a number that is predicted")][
+            Position(Inputs, Guard.NotNull(input), "a numeric input")
+        ];
 }

@@ -1,21 +1,29 @@
-using Emulink.Networks;
+using Emulink.Graph;
 
 namespace Emulink.Analysis;
 
-/// <summary>What a user may ask about by name: one predicted number or, with no <paramref name="Column"/>, a whole field or category.</summary>
+/// <summary>
+/// What a user may ask about by name: one predicted number or, with no <paramref name="Column"/>, a whole field or
+/// category.
+/// </summary>
 /// <param name="Name">The name.</param>
-/// <param name="Outlet">Its output, in the plan that links by moments.</param>
+/// <param name="NetworkOutput">Its output, in the plan that links by moments.</param>
 /// <param name="Column">Its position among that output's columns.</param>
-internal sealed record Quantity(string Name, Outlet Outlet, int? Column)
+internal sealed record Quantity(string Name, NetworkOutput NetworkOutput, int? Column)
 {
-    public OutputKind Kind => Outlet.Output.Kind;
+    public OutputKind Kind => NetworkOutput.Output.Kind;
 
     /// <summary>Every quantity of an emulator, by name.</summary>
     public static Dictionary<string, Quantity> All(Emulator emulator)
     {
-        Outlet[] outlets = emulator.Plan(Linking.Moments).Outlets;
-        return outlets.SelectMany(outlet => outlet.Columns.Select((name, column) => new Quantity(name, outlet, column)))
-            .Concat(outlets.Select(outlet => new Quantity(outlet.Output.Name, outlet, null)))
+        NetworkOutput[] networkOutputs = emulator.Plan(Linking.Moments).Outputs;
+        return networkOutputs
+            .SelectMany(networkOutput =>
+                networkOutput.Columns.Select((name, column) => new Quantity(name, networkOutput, column))
+            )
+            .Concat(
+                networkOutputs.Select(networkOutput => new Quantity(networkOutput.Output.Name, networkOutput, null))
+            )
             .DistinctBy(quantity => quantity.Name)
             .ToDictionary(quantity => quantity.Name);
     }
@@ -23,14 +31,21 @@ internal sealed record Quantity(string Name, Outlet Outlet, int? Column)
     public static Quantity Find(Emulator emulator, string name)
     {
         Dictionary<string, Quantity> all = All(emulator);
-        return all[Spelling.Match(name, all.Keys) ?? throw new InputException($"'{name}' is not an output. {Spelling.Suggest(name, all.Keys)}")];
+        return all[
+            Spelling.Match(name, all.Keys)
+                ?? throw new InputException($"'{name}' is not an output. {Spelling.Suggest(name, all.Keys)}")
+        ];
     }
 
     /// <summary>Refuses a whole field or category.</summary>
     public static Quantity Number(Emulator emulator, string name)
     {
         Quantity found = Find(emulator, name);
-        Guard.That(found.Column is not null, $"'{name}' is a {Words.Of(found.Kind)}, and one number is needed here. Name one of {Spelling.List(found.Outlet.Columns)}.");
+        Guard.That(
+            found.Column is not null,
+            $"'{name}' is a {Words.Of(found.Kind)}, and one number is needed here. "
+                + $"Name one of {Spelling.List(found.NetworkOutput.Columns)}."
+        );
         return found;
     }
 }

@@ -1,5 +1,5 @@
+using Emulink.GaussianProcesses;
 using Emulink.Numerics;
-using Emulink.Processes;
 
 namespace Emulink.Deep;
 
@@ -9,22 +9,32 @@ internal sealed record DeepFit(Node[][] Imputations, double[] Trace)
     /// <summary>When the parameters are fixed, the rounds between one imputation and the next.</summary>
     private const int Thinning = 5;
 
-    /// <summary>Keeps imputations from across the second half of training, each with the parameters of its moment, as neighbouring ones are nearly alike.</summary>
-    public static DeepFit Train(DeepRecipe recipe, Chain chain, Action<double> advance, CancellationToken cancellation)
+    /// <summary>
+    /// Keeps imputations from across the second half of training, each with the parameters of its moment, as
+    /// neighbouring ones are nearly alike.
+    /// </summary>
+    public static DeepFit Train(
+        DeepSpecification specification,
+        StochasticEm chain,
+        Action<double> advance,
+        CancellationToken cancellation
+    )
     {
-        int settling = recipe.Iterations / 2;
-        int total = recipe.FixParameters ? recipe.Iterations + (Thinning * recipe.Imputations) : Math.Max(recipe.Iterations, settling + recipe.Imputations);
-        int first = recipe.FixParameters ? recipe.Iterations : settling;
+        int burnIn = specification.Iterations / 2;
+        int total = specification.FixParameters
+            ? specification.Iterations + (Thinning * specification.Imputations)
+            : Math.Max(specification.Iterations, burnIn + specification.Imputations);
+        int first = specification.FixParameters ? specification.Iterations : burnIn;
         List<Node[]> imputations = [];
         double[] trace = new double[total];
         for (int i = 1; i <= total; i++)
         {
             cancellation.ThrowIfCancellationRequested();
-            chain.Iterate(averaged: i > settling);
-            trace[i - 1] = chain.Height;
-            if (recipe.FixParameters && i == recipe.Iterations)
+            chain.Iterate(averaged: i > burnIn);
+            trace[i - 1] = chain.LogPosterior;
+            if (specification.FixParameters && i == specification.Iterations)
                 chain.FixParameters();
-            if ((long)(i - first) * recipe.Imputations >= (imputations.Count + 1L) * (total - first))
+            if ((long)(i - first) * specification.Imputations >= (imputations.Count + 1L) * (total - first))
                 imputations.Add(chain.Impute());
             advance(1.0 / total);
         }
@@ -32,8 +42,11 @@ internal sealed record DeepFit(Node[][] Imputations, double[] Trace)
         return new([.. imputations], trace);
     }
 
-    /// <summary>Whether the second half of a trace only wanders: a straight line through it rises by little beside the wandering about that line.</summary>
-    public static bool HasSettled(double[] trace)
+    /// <summary>
+    /// Whether the second half of a trace only wanders: a straight line through it rises by little beside the wandering
+    /// about that line.
+    /// </summary>
+    public static bool HasConverged(double[] trace)
     {
         double[] half = trace[(trace.Length / 2)..];
         if (half.Length < 4)
@@ -44,25 +57,33 @@ internal sealed record DeepFit(Node[][] Imputations, double[] Trace)
     }
 
     /// <summary>
-    /// An output at each of the first <paramref name="count"/> runs, from the other runs. The run's hidden values are predicted too, as they have seen
-    /// its output. That still flatters a deep GP, so it serves to compare candidates and is never shown as an error.
+    /// An output at each of the first <paramref name="count"/> runs, from the other runs. The run's hidden values are
+    /// predicted too, as they have seen its output. That still flatters a deep GP, so it serves to compare candidates
+    /// and is never shown as an error.
     /// </summary>
     public static (double[] Mean, double[] Variance) LeaveOneOut(Node output, int count, Rng random)
     {
-        Predictor predictor = new();
-        double[][] inputs = Array.ConvertAll(output.Process.Inputs[output.Parents.Length..], column => column[..count]);
+        GpPredictor predictor = new();
+        double[][] inputs = Array.ConvertAll(output.Gp.Inputs[output.Parents.Length..], column => column[..count]);
         (double[][] centres, double[][] shifted) = Hidden(output.Parents);
-        (double[] mean, double[] variance) = predictor.LeaveOneOut(output.Process, [.. centres, .. inputs]);
-        double[] moved = predictor.LeaveOneOut(output.Process, [.. shifted, .. inputs]).Mean;
+        (double[] mean, double[] variance) = predictor.LeaveOneOut(output.Gp, [.. centres, .. inputs]);
+        double[] moved = predictor.LeaveOneOut(output.Gp, [.. shifted, .. inputs]).Mean;
         return (mean, [.. variance.Select((own, i) => own + Statistics.Square(moved[i] - mean[i]))]);
 
         // The hidden values' uncertainty is carried by moving each one standard deviation up or down.
         (double[][] Centres, double[][] Shifted) Hidden(Node[] layer)
         {
             double[][] below = layer[0].Parents.Length == 0 ? [] : Hidden(layer[0].Parents).Centres;
-            (double[] Mean, double[] Variance)[] nodes = Array.ConvertAll(layer, node => predictor.LeaveOneOut(node.Process, [.. below, .. inputs]));
-            return (Array.ConvertAll(nodes, node => node.Mean),
-                Array.ConvertAll(nodes, node => node.Mean.Select((m, i) => m + (((2 * random.Below(2)) - 1) * Math.Sqrt(node.Variance[i]))).ToArray()));
+            (double[] Mean, double[] Variance)[] nodes = Array.ConvertAll(layer, node =>
+                predictor.LeaveOneOut(node.Gp, [.. below, .. inputs])
+            );
+            return (
+                Array.ConvertAll(nodes, node => node.Mean),
+                Array.ConvertAll(nodes, node =>
+                    node.Mean.Select((m, i) => m + (((2 * random.Below(2)) - 1) * Math.Sqrt(node.Variance[i])))
+                        .ToArray()
+                )
+            );
         }
     }
 }

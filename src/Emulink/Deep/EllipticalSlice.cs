@@ -10,8 +10,8 @@ internal interface ILayerLikelihood
 }
 
 /// <summary>
-/// Elliptical slice sampling (Murray, Adams and MacKay) of a layer with a zero-mean normal prior. The angle that follows a refusal is known
-/// beforehand, so with two threads two are tried at once; the chain is the same either way.
+/// Elliptical slice sampling (Murray, Adams and MacKay) of a layer with a zero-mean normal prior. The angle that
+/// follows a refusal is known beforehand, so with two threads two are tried at once; the chain is the same either way.
 /// </summary>
 internal sealed class EllipticalSlice
 {
@@ -21,30 +21,38 @@ internal sealed class EllipticalSlice
     private readonly double[][] layer;
     private readonly ILayerLikelihood[] likelihoods;
     private readonly double[][][] proposals;
-    private readonly double[] angles = new double[2], reached = new double[2];
+    private readonly double[] angles = new double[2],
+        reached = new double[2];
     private readonly Workers.Loop tryBoth;
     private double[][] draw = [];
-    private double threshold, typicalAngle = Math.PI;
+    private double threshold,
+        typicalAngle = Math.PI;
     private volatile bool firstAccepted;
 
-    /// <summary>The layer is updated in place. <paramref name="likelihoods"/> are two equal ones, which may be one object if <paramref name="workers"/> has one thread.</summary>
+    /// <summary>
+    /// The layer is updated in place. <paramref name="likelihoods"/> are two equal ones, which may be one object if
+    /// <paramref name="workers"/> has one thread.
+    /// </summary>
     public EllipticalSlice(double[][] layer, ILayerLikelihood[] likelihoods, Workers workers)
     {
         this.layer = layer;
-this.likelihoods = likelihoods;
+        this.likelihoods = likelihoods;
         proposals = Array.ConvertAll(likelihoods, _ => Array.ConvertAll(layer, column => new double[column.Length]));
         tryBoth = new(workers, Try);
     }
 
     /// <summary>
-    /// One update, given a draw from the prior and the log-likelihood now; returns the new one. Unless <paramref name="whole"/>, the bracket is a randomly
-    /// placed arc a few times the usual move, which leaves the same law in place and saves most of the shrinking when the likelihood is sharp.
+    /// One update, given a draw from the prior and the log-likelihood now; returns the new one. Unless
+    /// <paramref name="whole"/>, the bracket is a randomly placed arc a few times the usual move, which leaves the same
+    /// law in place and saves most of the shrinking when the likelihood is sharp.
     /// </summary>
     public double Update(double[][] priorDraw, double logLikelihood, Rng random, bool whole)
     {
         draw = priorDraw;
-threshold = logLikelihood + Math.Log(random.Uniform());
-        double arc = whole ? Math.Tau : Math.Min(Math.Tau, 10 * typicalAngle), high = arc * random.Uniform(), low = high - arc;
+        threshold = logLikelihood + Math.Log(random.Uniform());
+        double arc = whole ? Math.Tau : Math.Min(Math.Tau, 10 * typicalAngle),
+            high = arc * random.Uniform(),
+            low = high - arc;
         for (int tried = 0; tried < MostProposals; tried += 2)
         {
             for (int k = 0; k < 2; k++)
@@ -79,8 +87,8 @@ threshold = logLikelihood + Math.Log(random.Uniform());
         for (int column = 0; column < layer.Length; column++)
         {
             double[] now = layer[column];
-double[] other = draw[column];
-double[] proposal = proposals[k][column];
+            double[] other = draw[column];
+            double[] proposal = proposals[k][column];
             for (int i = 0; i < proposal.Length; i++)
                 proposal[i] = (now[i] * cos) + (other[i] * sin);
         }

@@ -7,7 +7,10 @@ internal static class AtomicFile
     {
         FileInfo given = new(path);
         Guard.That(!Directory.Exists(path), $"{path} is a folder. Name a file to write.");
-        Guard.That(given.Directory is { Exists: true }, $"Cannot write {path}, as its folder does not exist. Create the folder, or name another.");
+        Guard.That(
+            given.Directory is { Exists: true },
+            $"Cannot write {path}, as its folder does not exist. Create the folder, or name another."
+        );
 
         // A named pipe looks like an empty file until it is opened.
         if (IsDevice(given) || given is { Exists: true, Length: 0 })
@@ -21,7 +24,9 @@ internal static class AtomicFile
         }
 
         // Renaming over a link would replace the link, and not the file that it names.
-        string target = given.LinkTarget is null ? given.FullName : given.ResolveLinkTarget(returnFinalTarget: true)!.FullName;
+        string target = given.LinkTarget is null
+            ? given.FullName
+            : given.ResolveLinkTarget(returnFinalTarget: true)!.FullName;
         string draft = $"{target}.{Path.GetRandomFileName()[..8]}.tmp";
         try
         {
@@ -42,6 +47,5 @@ internal static class AtomicFile
         }
     }
 
-    public static bool IsDevice(FileInfo file) =>
-        file.Exists && file.DirectoryName is "/dev" or "/dev/fd";
+    public static bool IsDevice(FileInfo file) => file.Exists && file.DirectoryName is "/dev" or "/dev/fd";
 }

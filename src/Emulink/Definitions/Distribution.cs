@@ -7,13 +7,15 @@ public sealed class Distribution
 {
     private readonly double[] p;
 
-    private Distribution(string family, params double[] parameters) {
-Family = family;
-p = parameters;
-}
+    private Distribution(string family, params double[] parameters)
+    {
+        Family = family;
+        p = parameters;
+    }
 
     /// <summary>The families, as files spell them.</summary>
-    internal static IReadOnlyList<string> Families { get; } = ["uniform", "normal", "lognormal", "loguniform", "triangular"];
+    internal static IReadOnlyList<string> Families { get; } =
+    ["uniform", "normal", "lognormal", "loguniform", "triangular"];
 
     internal string Family { get; }
 
@@ -30,24 +32,35 @@ p = parameters;
     /// <summary>The natural logarithm is normal, with this mean and standard deviation.</summary>
     public static Distribution LogNormal(double logMean, double logSd) => Of("lognormal", [logMean, logSd]);
 
-    /// <summary>The logarithm is uniform, and the value lies from <paramref name="low"/> to <paramref name="high"/>.</summary>
+    /// <summary>
+    /// The logarithm is uniform, and the value lies from <paramref name="low"/> to <paramref name="high"/>.
+    /// </summary>
     public static Distribution LogUniform(double low, double high) => Of("loguniform", [low, high]);
 
-    /// <summary>The density rises straight from <paramref name="low"/> to <paramref name="mode"/>, and falls to <paramref name="high"/>.</summary>
+    /// <summary>
+    /// The density rises straight from <paramref name="low"/> to <paramref name="mode"/>, and falls to
+    /// <paramref name="high"/>.
+    /// </summary>
     public static Distribution Triangular(double low, double mode, double high) => Of("triangular", [low, mode, high]);
 
     /// <summary>The family and its parameters, as a network file spells them.</summary>
-    public override string ToString() => $"{Family} [{string.Join(", ", p.Select(x => FormattableString.Invariant($"{x:G6}")))}]";
+    public override string ToString() => $"{Family} [{string.Join(", ", p.Select(x => Invariant($"{x:G6}")))}]";
 
     internal static Distribution Of(string family, IReadOnlyList<double> parameters)
     {
-        Guard.That(Families.Contains(family), $"'{family}' is not a distribution. {Spelling.Suggest(family, Families)}");
+        Guard.That(
+            Families.Contains(family),
+            $"'{family}' is not a distribution. {Spelling.Suggest(family, Families)}"
+        );
         Distribution made = new(family, [.. parameters]);
         (bool valid, string form) = family switch
         {
             "uniform" => (made.p is [var low, var high] && low <= high, "[low, high] with low below high"),
             "loguniform" => (made.p is [> 0 and var low, var high] && low < high, "[low, high] with 0 < low < high"),
-            "triangular" => (made.p is [var low, var mode, var high] && low <= mode && mode <= high && low < high, "[low, mode, high] in rising order"),
+            "triangular" => (
+                made.p is [var low, var mode, var high] && low <= mode && mode <= high && low < high,
+                "[low, mode, high] in rising order"
+            ),
             "normal" => (made.p is [_, > 0], "[mean, sd] with sd above 0"),
             _ => (made.p is [_, > 0], "[mean, sd] of the logarithm, with sd above 0"),
         };
@@ -56,12 +69,13 @@ p = parameters;
     }
 
     /// <summary>The value below which the share <paramref name="u"/> of the distribution lies.</summary>
-    internal double Quantile(double u) => Family switch
-    {
-        "uniform" => p[0] + (u * (p[1] - p[0])),
-        "normal" => NormalLaw.InvCDF(p[0], p[1], u),
-        "lognormal" => Math.Exp(NormalLaw.InvCDF(p[0], p[1], u)),
-        "loguniform" => p[0] * Math.Pow(p[1] / p[0], u),
-        _ => MathNet.Numerics.Distributions.Triangular.InvCDF(p[0], p[2], p[1], u),
-    };
+    internal double Quantile(double u) =>
+        Family switch
+        {
+            "uniform" => p[0] + (u * (p[1] - p[0])),
+            "normal" => NormalLaw.InvCDF(p[0], p[1], u),
+            "lognormal" => Math.Exp(NormalLaw.InvCDF(p[0], p[1], u)),
+            "loguniform" => p[0] * Math.Pow(p[1] / p[0], u),
+            _ => MathNet.Numerics.Distributions.Triangular.InvCDF(p[0], p[2], p[1], u),
+        };
 }

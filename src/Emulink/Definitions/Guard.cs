@@ -3,10 +3,16 @@ using System.Runtime.CompilerServices;
 
 namespace Emulink;
 
-/// <summary>Checks of what callers pass in, each failing with an <see cref="InputException"/>, or for a null with an <see cref="ArgumentNullException"/>.</summary>
+/// <summary>
+/// Checks of what callers pass in, each failing with an <see cref="InputException"/>, or for a null with an
+/// <see cref="ArgumentNullException"/>.
+/// </summary>
 internal static class Guard
 {
-    public static void That([DoesNotReturnIf(false)] bool condition, [InterpolatedStringHandlerArgument(nameof(condition))] ref Complaint message)
+    public static void That(
+        [DoesNotReturnIf(false)] bool condition,
+        [InterpolatedStringHandlerArgument(nameof(condition))] ref Complaint message
+    )
     {
         if (!condition)
             throw new InputException(message.ToString());
@@ -20,7 +26,10 @@ internal static class Guard
 
     public static int? Between(int? value, int least, int most, string what)
     {
-        That(value is null || (value >= least && value <= most), $"{what} must be from {least} to {most}, but is {value}.");
+        That(
+            value is null || (value >= least && value <= most),
+            $"{what} must be from {least} to {most}, but is {value}."
+        );
         return value;
     }
 
@@ -44,7 +53,10 @@ internal static class Guard
 
     public static string Path(string path)
     {
-        That(NotNull(path).Length > 0 && !path.Contains('\0', StringComparison.Ordinal), "The name of a file is empty or has a null character in it. Name a file.");
+        That(
+            NotNull(path).Length > 0 && !path.Contains('\0', StringComparison.Ordinal),
+            "The name of a file is empty or has a null character in it. Name a file."
+        );
         return path;
     }
 
@@ -52,11 +64,23 @@ internal static class Guard
         where T : class => value ?? throw new ArgumentNullException(name);
 
     /// <summary>A read-only copy, so that the caller's later changes cannot reach into an immutable object.</summary>
-    public static IReadOnlyList<T> Copy<T>(IEnumerable<T> items, [CallerArgumentExpression(nameof(items))] string? name = null)
-        where T : class => [.. NotNull(items, name).Select(item => item ?? throw new ArgumentNullException(name, "An item is null."))];
+    public static IReadOnlyList<T> Copy<T>(
+        IEnumerable<T> items,
+        [CallerArgumentExpression(nameof(items))] string? name = null
+    )
+        where T : class =>
+        [.. NotNull(items, name).Select(item => item ?? throw new ArgumentNullException(name, "An item is null."))];
 
-    public static IReadOnlyDictionary<string, T> Copy<T>(IReadOnlyDictionary<string, T> items, [CallerArgumentExpression(nameof(items))] string? name = null) =>
-        NotNull(items, name).ToDictionary(pair => pair.Key, pair => pair.Value ?? throw new ArgumentNullException(name, $"The value of '{pair.Key}' is null.")).AsReadOnly();
+    public static IReadOnlyDictionary<string, T> Copy<T>(
+        IReadOnlyDictionary<string, T> items,
+        [CallerArgumentExpression(nameof(items))] string? name = null
+    ) =>
+        NotNull(items, name)
+            .ToDictionary(
+                pair => pair.Key,
+                pair => pair.Value ?? throw new ArgumentNullException(name, $"The value of '{pair.Key}' is null.")
+            )
+            .AsReadOnly();
 
     /// <summary>A message that is formatted only if the check fails, and the same in every locale.</summary>
     [InterpolatedStringHandler]
@@ -67,7 +91,9 @@ internal static class Guard
         public Complaint(int literalLength, int formattedCount, bool condition, out bool needed)
         {
             needed = !condition;
-            text = needed ? new(literalLength, formattedCount, System.Globalization.CultureInfo.InvariantCulture) : default;
+            text = needed
+                ? new(literalLength, formattedCount, System.Globalization.CultureInfo.InvariantCulture)
+                : default;
         }
 
         public void AppendLiteral(string value) => text.AppendLiteral(value);

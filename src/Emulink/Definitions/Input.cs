@@ -10,9 +10,12 @@ public sealed record Input
     public Input(string name, double low, double high)
         : this(name)
     {
-        Guard.That(double.IsFinite(high - low) && low < high, $"The range of '{name}' must be [low, high] with low below high, but is [{low}, {high}].");
+        Guard.That(
+            double.IsFinite(high - low) && low < high,
+            $"The range of '{name}' must be [low, high] with low below high, but is [{low}, {high}]."
+        );
         Low = low;
-High = high;
+        High = high;
     }
 
     /// <summary>The name of its column, and of the output that feeds it, if any.</summary>
@@ -27,11 +30,21 @@ High = high;
     /// <summary>Whether it is a class named by text. An input fed by a category is one without saying so.</summary>
     public bool IsCategory { get; init; }
 
-    /// <summary>A category's classes, for a design that starts with no runs. Otherwise they are taken from the runs.</summary>
-    public IReadOnlyList<string> Classes { get; init => field = Guard.Copy(value); } = [];
+    /// <summary>
+    /// A category's classes, for a design that starts with no runs. Otherwise they are taken from the runs.
+    /// </summary>
+    public IReadOnlyList<string> Classes
+    {
+        get;
+        init => field = Guard.Copy(value);
+    } = [];
 
     /// <summary>The columns of a field. An input fed by a field has that field's columns without saying so.</summary>
-    public IReadOnlyList<string> Columns { get; init => field = Guard.Copy(value); } = [];
+    public IReadOnlyList<string> Columns
+    {
+        get;
+        init => field = Guard.Copy(value);
+    } = [];
 
     /// <summary>The unit, for the axes of pictures.</summary>
     public string? Unit { get; init; }
@@ -46,5 +59,6 @@ High = high;
 
     internal Input Within(double low, double high) => this with { Low = low, High = high };
 
-    internal Input Renamed(string name) => name == Name ? this : this with { Name = name, Columns = Spelling.Renamed(Columns, Name, name) };
+    internal Input Renamed(string name) =>
+        name == Name ? this : this with { Name = name, Columns = Spelling.Renamed(Columns, Name, name) };
 }

@@ -5,7 +5,5 @@ public sealed class InputException : Exception
 {
     /// <summary>Creates the error with a message fit to show to a user.</summary>
     public InputException(string message, Exception? innerException = null)
-        : base(Guard.NotNull(message), innerException)
-    {
-    }
+        : base(Guard.NotNull(message), innerException) { }
 }

@@ -1,6 +1,8 @@
 namespace Emulink;
 
-/// <summary>The sizes past which input is refused before memory is spent on it. The manual's page on limits states each.</summary>
+/// <summary>
+/// The sizes past which input is refused before memory is spent on it. The manual's page on limits states each.
+/// </summary>
 internal static class Limits
 {
     public const int Rows = 5_000_000;

@@ -4,10 +4,11 @@ namespace Emulink;
 public sealed record Output
 {
     /// <summary>An output of the given kind.</summary>
-    public Output(string name, OutputKind kind = OutputKind.Smooth) {
-Name = Guard.Name(name, "An output");
-Kind = kind;
-}
+    public Output(string name, OutputKind kind = OutputKind.Smooth)
+    {
+        Name = Guard.Name(name, "An output");
+        Kind = kind;
+    }
 
     /// <summary>The name of its column, and of the inputs that it feeds.</summary>
     public string Name { get; private init; }
@@ -19,7 +20,11 @@ Kind = kind;
     public CountFamily Family { get; init; }
 
     /// <summary>The columns of a field, in order.</summary>
-    public IReadOnlyList<string> Columns { get; init => field = Guard.Copy(value); } = [];
+    public IReadOnlyList<string> Columns
+    {
+        get;
+        init => field = Guard.Copy(value);
+    } = [];
 
     /// <summary>The unit, for the axes of pictures.</summary>
     public string? Unit { get; init; }
@@ -30,7 +35,8 @@ Kind = kind;
     /// <summary>A smooth number.</summary>
     public static implicit operator Output(string name) => new(name);
 
-    internal Output Renamed(string name) => name == Name ? this : this with { Name = name, Columns = Spelling.Renamed(Columns, Name, name) };
+    internal Output Renamed(string name) =>
+        name == Name ? this : this with { Name = name, Columns = Spelling.Renamed(Columns, Name, name) };
 }
 
 /// <summary>What sort of value an output is.</summary>

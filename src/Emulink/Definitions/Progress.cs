@@ -3,10 +3,11 @@ namespace Emulink;
 /// <summary>How far a long call has come. It may be reported from any thread, but never from two at once.</summary>
 public sealed record Progress
 {
-    internal Progress(string stage, double fraction) {
-Stage = stage;
-Fraction = fraction;
-}
+    internal Progress(string stage, double fraction)
+    {
+        Stage = stage;
+        Fraction = fraction;
+    }
 
     /// <summary>What is being done, in words for a user.</summary>
     public string Stage { get; }
@@ -16,10 +17,11 @@ Fraction = fraction;
 }
 
 /// <summary>Adds up the shares that parallel work reports, and passes on each further hundredth.</summary>
-internal sealed class Meter(IProgress<Progress>? progress, string stage)
+internal sealed class ProgressMeter(IProgress<Progress>? progress, string stage)
 {
     private readonly Lock gate = new();
-    private double done, reported = -1;
+    private double done,
+        reported = -1;
 
     public static Action<double> Part(Action<double> whole, double share) => amount => whole(amount * share);
 

@@ -14,9 +14,7 @@ public sealed class Table
 
     /// <summary>Creates a table with no columns, to which <c>With</c> adds.</summary>
     public Table()
-        : this([], [])
-    {
-    }
+        : this([], []) { }
 
     /// <summary>Takes over the arrays, each a <c>double[]</c> or a <c>string[]</c>, without a copy.</summary>
     internal Table(IEnumerable<string> names, IEnumerable<Array> columns, TableOrigin? origin = null)
@@ -28,8 +26,14 @@ public sealed class Table
         positions = new(this.names.Length);
         for (int i = 0; i < this.names.Length; i++)
         {
-            Guard.That(positions.TryAdd(this.names[i], i), $"The table has two columns named '{this.names[i]}'. Rename one.");
-            Guard.That(this.columns[i].Length == RowCount, $"Column '{this.names[i]}' has {this.columns[i].Length} rows, but '{this.names[0]}' has {RowCount}.");
+            Guard.That(
+                positions.TryAdd(this.names[i], i),
+                $"The table has two columns named '{this.names[i]}'. Rename one."
+            );
+            Guard.That(
+                this.columns[i].Length == RowCount,
+                $"Column '{this.names[i]}' has {this.columns[i].Length} rows, but '{this.names[0]}' has {RowCount}."
+            );
         }
     }
 
@@ -49,21 +53,33 @@ public sealed class Table
     public Table With(string name, IEnumerable<double> numbers) => WithColumn(name, Guard.NotNull(numbers).ToArray());
 
     /// <summary>A copy with one more column of text, or with that column replaced.</summary>
-    public Table With(string name, IEnumerable<string> text) => WithColumn(name, Guard.NotNull(text).Select(cell => cell ?? "").ToArray());
+    public Table With(string name, IEnumerable<string> text) =>
+        WithColumn(name, Guard.NotNull(text).Select(cell => cell ?? "").ToArray());
 
     /// <summary>The cells of a column as text. Numbers are written so that they read back exactly.</summary>
     public IReadOnlyList<string> Text(string name) =>
-        (Column(name) as string[] ?? Array.ConvertAll(Numbers(name), x => double.IsNaN(x) ? "" : x.ToString(CultureInfo.InvariantCulture))).AsReadOnly();
+        (
+            Column(name) as string[]
+            ?? Array.ConvertAll(Numbers(name), x => double.IsNaN(x) ? "" : x.ToString(CultureInfo.InvariantCulture))
+        ).AsReadOnly();
 
     /// <summary>A table of the rows at these positions, in this order.</summary>
     public Table Rows(IEnumerable<int> rows)
     {
         int[] kept = [.. Guard.NotNull(rows)];
-        Guard.That(kept.All(row => row >= 0 && row < RowCount), $"Rows are counted from 0, and the table has {RowCount}.");
+        Guard.That(
+            kept.All(row => row >= 0 && row < RowCount),
+            $"Rows are counted from 0, and the table has {RowCount}."
+        );
         return new(
             names,
-            columns.Select(column => column is double[] numbers ? Array.ConvertAll(kept, i => numbers[i]) : (Array)Array.ConvertAll(kept, i => ((string[])column)[i])),
-            Origin is null ? null : Origin with { Lines = Array.ConvertAll(kept, i => Origin.Lines[i]) });
+            columns.Select(column =>
+                column is double[] numbers
+                    ? Array.ConvertAll(kept, i => numbers[i])
+                    : (Array)Array.ConvertAll(kept, i => ((string[])column)[i])
+            ),
+            Origin is null ? null : Origin with { Lines = Array.ConvertAll(kept, i => Origin.Lines[i]) }
+        );
     }
 
     internal bool Has(string name) => positions.ContainsKey(name);
@@ -81,8 +97,11 @@ public sealed class Table
         {
             numbers[row] = double.NaN;
             Guard.That(
-                text[row].Length == 0 || double.TryParse(text[row], NumberStyles.Float, CultureInfo.InvariantCulture, out numbers[row]),
-                $"{Where(row)}, column '{name}': '{text[row]}' is not a number. Mend the cell, or declare the column a category.");
+                text[row].Length == 0
+                    || double.TryParse(text[row], NumberStyles.Float, CultureInfo.InvariantCulture, out numbers[row]),
+                $"{Where(row)}, column '{name}': '{text[row]}' is not a number. "
+                    + $"Mend the cell, or declare the column a category."
+            );
         }
 
         return numbers;
@@ -95,23 +114,39 @@ public sealed class Table
     }
 
     /// <summary>This table's rows and then the other's, which must have these columns too.</summary>
-    internal Table Append(Table other) => names.Length == 0 ? other : new(
-        names,
-        names.Select(name => IsText(name) || other.IsText(name) ? (string[])[.. Text(name), .. other.Text(name)] : (Array)(double[])[.. Numbers(name), .. other.Numbers(name)]));
+    internal Table Append(Table other) =>
+        names.Length == 0
+            ? other
+            : new(
+                names,
+                names.Select(name =>
+                    IsText(name) || other.IsText(name)
+                        ? (string[])[.. Text(name), .. other.Text(name)]
+                        : (Array)(double[])[.. Numbers(name), .. other.Numbers(name)]
+                )
+            );
 
     /// <summary>Where a row is, for a message: "runs.csv, line 7", or "row 6".</summary>
     internal string Where(int row) =>
-        Origin is null ? FormattableString.Invariant($"row {row + 1}") : FormattableString.Invariant($"{Origin.File}, line {Origin.Lines[row]}");
+        Origin is null ? Invariant($"row {row + 1}") : Invariant($"{Origin.File}, line {Origin.Lines[row]}");
 
     private Array Column(string name)
     {
-        Guard.That(positions.TryGetValue(Guard.NotNull(name), out int position), $"{Origin?.File ?? "The table"} has no column '{name}'. {Spelling.Suggest(name, names)}");
+        Guard.That(
+            positions.TryGetValue(Guard.NotNull(name), out int position),
+            $"{Origin?.File ?? "The table"} has no column '{name}'. {Spelling.Suggest(name, names)}"
+        );
         return columns[position];
     }
 
-    private Table WithColumn(string name, Array column) => Has(Guard.Name(name, "A column"))
-        ? new(names, columns.Select((old, i) => names[i] == name ? column : old), column.Length == RowCount ? Origin : null)
-        : new([.. names, name], [.. columns, column], Origin);
+    private Table WithColumn(string name, Array column) =>
+        Has(Guard.Name(name, "A column"))
+            ? new(
+                names,
+                columns.Select((old, i) => names[i] == name ? column : old),
+                column.Length == RowCount ? Origin : null
+            )
+            : new([.. names, name], [.. columns, column], Origin);
 }
 
 /// <summary>The file that a table was read from, and each row's line in it.</summary>

@@ -2,7 +2,9 @@ using System.Text;
 
 namespace Emulink;
 
-/// <summary>How files and the command line spell the values of enums: SquaredExponential is squared-exponential.</summary>
+/// <summary>
+/// How files and the command line spell the values of enums: SquaredExponential is squared-exponential.
+/// </summary>
 internal static class Words
 {
     public static string Of<T>(T value)

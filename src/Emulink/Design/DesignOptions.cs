@@ -1,22 +1,52 @@
 namespace Emulink;
 
-/// <summary>How many runs to make, and how to choose them. A design needs <see cref="Runs"/> or <see cref="Budget"/>.</summary>
+/// <summary>
+/// How many runs to make, and how to choose them. A design needs <see cref="Runs"/> or <see cref="Budget"/>.
+/// </summary>
 public sealed record DesignOptions : ComputeOptions
 {
-    /// <summary>Go on until each model has this many runs, old and failed ones included. With a budget, it is the most that a model gets.</summary>
-    public int? Runs { get; init => field = Guard.Between(value, 2, Limits.Rows, "The number of runs"); }
+    /// <summary>
+    /// Go on until each model has this many runs, old and failed ones included. With a budget, it is the most that a
+    /// model gets.
+    /// </summary>
+    public int? Runs
+    {
+        get;
+        init => field = Guard.Between(value, 2, Limits.Rows, "The number of runs");
+    }
 
-    /// <summary>Go on until all runs, old and failed ones too, cost this much, choosing the model as well as the point.</summary>
-    public double? Budget { get; init => field = value is { } budget ? Guard.Positive(budget, "The budget") : null; }
+    /// <summary>
+    /// Go on until all runs, old and failed ones too, cost this much, choosing the model as well as the point.
+    /// </summary>
+    public double? Budget
+    {
+        get;
+        init => field = value is { } budget ? Guard.Positive(budget, "The budget") : null;
+    }
 
-    /// <summary>Stop early once the emulators' uncertainty is this share of the outputs' own standard deviation.</summary>
-    public double? Tolerance { get; init => field = value is { } tolerance ? Guard.Positive(tolerance, "The tolerance") : null; }
+    /// <summary>
+    /// Stop early once the emulators' uncertainty is this share of the outputs' own standard deviation.
+    /// </summary>
+    public double? Tolerance
+    {
+        get;
+        init => field = value is { } tolerance ? Guard.Positive(tolerance, "The tolerance") : null;
+    }
 
-    /// <summary>How a model's next point is chosen when it is improved on its own. Default: <see cref="Emulink.Criterion.Alc"/>.</summary>
+    /// <summary>
+    /// How a model's next point is chosen when it is improved on its own. Default: <see cref="Emulink.Criterion.Alc"/>.
+    /// </summary>
     public Criterion? Criterion { get; init; }
 
-    /// <summary>The simulator runs to keep going at once. With more than one, the points depend on which run ends first. Default: 1.</summary>
-    public int Jobs { get; init => field = Guard.Between(value, 1, 10_000, "The number of jobs")!.Value; } = 1;
+    /// <summary>
+    /// The simulator runs to keep going at once. With more than one, the points depend on which run ends first.
+    /// Default: 1.
+    /// </summary>
+    public int Jobs
+    {
+        get;
+        init => field = Guard.Between(value, 1, 10_000, "The number of jobs")!.Value;
+    } = 1;
 
     /// <summary>The only model that gets runs. Default: any.</summary>
     public string? Model { get; init; }

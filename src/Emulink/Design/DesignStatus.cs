@@ -3,10 +3,11 @@ namespace Emulink;
 /// <summary>The end of a design.</summary>
 public sealed class DesignResult
 {
-    internal DesignResult(Emulator emulator, DesignStatus status) {
-Emulator = emulator;
-Status = status;
-}
+    internal DesignResult(Emulator emulator, DesignStatus status)
+    {
+        Emulator = emulator;
+        Status = status;
+    }
 
     /// <summary>The network fitted to all its runs, which its <see cref="Emulator.Describe"/> gives back.</summary>
     public Emulator Emulator { get; }
@@ -18,14 +19,22 @@ Status = status;
 /// <summary>Where a design stands.</summary>
 public sealed class DesignStatus
 {
-    internal DesignStatus(double fraction, double spent, double? uncertainty, string? message, IReadOnlyList<string> warnings, IReadOnlyList<ModelStatus> models) {
-Fraction = fraction;
-Spent = spent;
-Uncertainty = uncertainty;
-Message = message;
-Warnings = warnings;
-Models = models;
-}
+    internal DesignStatus(
+        double fraction,
+        double spent,
+        double? uncertainty,
+        string? message,
+        IReadOnlyList<string> warnings,
+        IReadOnlyList<ModelStatus> models
+    )
+    {
+        Fraction = fraction;
+        Spent = spent;
+        Uncertainty = uncertainty;
+        Message = message;
+        Warnings = warnings;
+        Models = models;
+    }
 
     /// <summary>The share of the runs or of the budget that is used, from 0 to 1.</summary>
     public double Fraction { get; }
@@ -33,7 +42,9 @@ Models = models;
     /// <summary>The cost of all finished runs, old ones too.</summary>
     public double Spent { get; }
 
-    /// <summary>The emulators' standard deviation over that of the network's outputs, once every model has a fit.</summary>
+    /// <summary>
+    /// The emulators' standard deviation over that of the network's outputs, once every model has a fit.
+    /// </summary>
     public double? Uncertainty { get; }
 
     /// <summary>News for the user: a run that failed, or why the design ended.</summary>
@@ -49,13 +60,14 @@ Models = models;
 /// <summary>Where one model of a design stands.</summary>
 public sealed class ModelStatus
 {
-    internal ModelStatus(string name, int runs, int failed, int running, double? share) {
-Name = name;
-Runs = runs;
-Failed = failed;
-Running = running;
-Share = share;
-}
+    internal ModelStatus(string name, int runs, int failed, int running, double? share)
+    {
+        Name = name;
+        Runs = runs;
+        Failed = failed;
+        Running = running;
+        Share = share;
+    }
 
     /// <summary>The model's name.</summary>
     public string Name { get; }

@@ -1,55 +1,99 @@
-using Emulink.Fitting;
-using Emulink.Networks;
+using Emulink.Graph;
+using Emulink.Selection;
 
 namespace Emulink.Design;
 
-/// <summary>Finds where a model may be run: from what is stated, else from its own runs, else from the input's distribution or the runs of the model that feeds it.</summary>
+/// <summary>
+/// Finds where a model may be run: from what is stated, else from its own runs, else from the input's distribution or
+/// the runs of the model that feeds it.
+/// </summary>
 internal static class Ranges
 {
     /// <summary>The share of an unbounded distribution that is left out at each end.</summary>
     private const double Tail = 0.001;
 
     /// <summary>Null while a model that feeds it is still making its first runs.</summary>
-    public static Domain? Of(int model, Track[] tracks, Layout layout, IReadOnlyDictionary<string, Distribution> distributions)
+    public static Domain? Of(
+        int model,
+        ModelState[] models,
+        ResolvedNetwork resolved,
+        IReadOnlyDictionary<string, Distribution> distributions
+    )
     {
-        Track track = tracks[model];
-        Input[] inputs = [.. track.Model.Inputs];
-double[][]?[] fields = new double[][]?[track.Model.Inputs.Count];
+        ModelState modelState = models[model];
+        Input[] inputs = [.. modelState.Model.Inputs];
+        double[][]?[] fields = new double[][]?[modelState.Model.Inputs.Count];
         for (int k = 0; k < inputs.Length; k++)
         {
             Input input = inputs[k];
             if (input.Low is not null && !input.IsCategory)
                 continue;
             (Table Runs, Output Output)? fed = null;
-            if (layout.Source(model, input) is (int source, int output))
+            if (resolved.Source(model, input) is (int source, int output))
             {
-                Track sender = tracks[source];
-                if (sender.IsOpen && source != model && (sender.Runs.RowCount < sender.Start || !sender.CanFit) && track.Runs.RowCount < 2 && input.Classes.Count == 0)
+                ModelState sender = models[source];
+                if (
+                    sender.IsOpen
+                    && source != model
+                    && (sender.Runs.RowCount < sender.Start || !sender.CanFit)
+                    && modelState.Runs.RowCount < 2
+                    && input.Classes.Count == 0
+                )
                     return null;
-                fed = sender.Model.Fitted is { } fitted ? RunsOf(fitted, output) : sender.Runs.RowCount > 0 ? (sender.Worked, sender.Model.Outputs[output]) : null;
+                fed =
+                    sender.Model.Fitted is { } fitted ? RunsOf(fitted, output)
+                    : sender.Runs.RowCount > 0 ? (sender.Worked, sender.Model.Outputs[output])
+                    : null;
             }
 
-            double[][] Known(bool own) => own ? Points.Columns(track.Runs, input) : fed is var (runs, sent) && OutputRuns.Read(runs, sent) is var read ? [.. read.Columns.Select(column => read.Rows.Select(row => column[row]).ToArray())] : [[]];
+            double[][] Known(bool own) =>
+                own ? Points.Columns(modelState.Runs, input)
+                : fed is var (runs, sent) && OutputRuns.Read(runs, sent) is var read
+                    ? [.. read.Columns.Select(column => read.Rows.Select(row => column[row]).ToArray())]
+                :
+                [
+                    [],
+                ];
             if (input.IsCategory)
             {
-                string[] sent = fed is var (runs, declared) ? Features.Classes(runs, declared.Name, input.Classes) : [.. input.Classes];
-                inputs[k] = input with { Classes = track.Runs.RowCount > 0 ? Features.Classes(track.Runs, input.Name, sent) : sent };
-                Guard.That(inputs[k].Classes.Count > 0, Unknown(track, input, "list its classes"));
+                string[] sent = fed is var (runs, declared)
+                    ? FeatureEncoder.Classes(runs, declared.Name, input.Classes)
+                    : [.. input.Classes];
+                inputs[k] = input with
+                {
+                    Classes =
+                        modelState.Runs.RowCount > 0 ? FeatureEncoder.Classes(modelState.Runs, input.Name, sent) : sent,
+                };
+                Guard.That(inputs[k].Classes.Count > 0, Unknown(modelState, input, "list its classes"));
             }
             else if (input.IsField)
             {
-                fields[k] = Known(own: fed is null && track.Runs.RowCount > 0);
-                Guard.That(fields[k]![0].Length > 0, Unknown(track, input, "add a few runs with typical fields"));
+                fields[k] = Known(own: fed is null && modelState.Runs.RowCount > 0);
+                Guard.That(fields[k]![0].Length > 0, Unknown(modelState, input, "add a few runs with typical fields"));
             }
             else
             {
-                double[] own = track.Runs.RowCount > 1 ? Known(own: true)[0] : [];
-                double[] stated = [.. layout.NamesOf(model, input).Where(distributions.ContainsKey).Select(name => distributions[name]).SelectMany(Ends)];
+                double[] own = modelState.Runs.RowCount > 1 ? Known(own: true)[0] : [];
+                double[] stated =
+                [
+                    .. resolved
+                        .NamesOf(model, input)
+                        .Where(distributions.ContainsKey)
+                        .Select(name => distributions[name])
+                        .SelectMany(Ends),
+                ];
 
                 // The few runs of a start that was cut short say nothing about the range that the user meant.
-                bool settled = track.Model.Runs.RowCount >= Schedule.FewestToStart(track);
-                double[] values = [.. stated, .. settled ? Points.Columns(track.Model.Runs, input)[0] : [.. own, .. Known(own: false)[0]]];
-                Guard.That(values.Length > 0, Unknown(track, input, $"give its range, as in {input.Name}: [0, 1]"));
+                bool settled = modelState.Model.Runs.RowCount >= RunAllocation.FewestToStart(modelState);
+                double[] values =
+                [
+                    .. stated,
+                    .. settled ? Points.Columns(modelState.Model.Runs, input)[0] : [.. own, .. Known(own: false)[0]],
+                ];
+                Guard.That(
+                    values.Length > 0,
+                    Unknown(modelState, input, $"give its range, as in {input.Name}: [0, 1]")
+                );
                 inputs[k] = input.Within(values.Min(), values.Max());
             }
         }
@@ -57,31 +101,51 @@ double[][]?[] fields = new double[][]?[track.Model.Inputs.Count];
         return new(inputs, fields);
     }
 
-    /// <summary>A warning for each range that was not stated, and that the runs of the model that feeds it overshoot by more than a quarter.</summary>
-    public static IEnumerable<string> Shortfalls(int model, Track[] tracks, Layout layout)
+    /// <summary>
+    /// A warning for each range that was not stated, and that the runs of the model that feeds it overshoot by more
+    /// than a quarter.
+    /// </summary>
+    public static IEnumerable<string> Shortfalls(int model, ModelState[] models, ResolvedNetwork resolved)
     {
-        Track track = tracks[model];
-        foreach ((Input declared, Input used) in track.Model.Inputs.Zip(track.Domain?.Inputs ?? []))
+        ModelState modelState = models[model];
+        foreach ((Input declared, Input used) in modelState.Model.Inputs.Zip(modelState.Domain?.Inputs ?? []))
         {
-            if (declared.Low is not null || used is not { Low: { } low, High: { } high } || layout.Source(model, declared) is not (int source, int output))
+            if (
+                declared.Low is not null
+                || used is not { Low: { } low, High: { } high }
+                || resolved.Source(model, declared) is not (int source, int output)
+            )
                 continue;
-            Model sender = tracks[source].Model;
-            (Table runs, Output sent) = sender.Fitted is { } fitted ? RunsOf(fitted, output) : (tracks[source].Runs, sender.Outputs[output]);
+            Model sender = models[source].Model;
+            (Table runs, Output sent) = sender.Fitted is { } fitted
+                ? RunsOf(fitted, output)
+                : (models[source].Runs, sender.Outputs[output]);
             double margin = (high - low) / 4;
-            if (runs.RowCount > 0 && runs.Numbers(sent.Name).Any(value => double.IsFinite(value) && (value < low - margin || value > high + margin)))
-                yield return FormattableString.Invariant($"Model '{track.Model.Name}' is run only where '{used.Name}' is from {low:G4} to {high:G4}, but model '{sender.Name}' gives values well beyond that. To cover them, state the range, as in {used.Name}: [low, high].");
+            if (
+                runs.RowCount > 0
+                && runs.Numbers(sent.Name)
+                    .Any(value => double.IsFinite(value) && (value < low - margin || value > high + margin))
+            )
+                yield return Invariant(
+                    $"Model '{modelState.Model.Name}' is run only where '{used.Name}' is from {low:G4} to "
+                        + $"{high:G4}, but model '{sender.Name}' gives values well beyond that. "
+                        + $"To cover them, state the range, as in {used.Name}: [low, high]."
+                );
         }
     }
 
     private static double[] Ends(Distribution distribution) =>
-        double.IsFinite(distribution.Quantile(1)) ? [distribution.Quantile(0), distribution.Quantile(1)] : [distribution.Quantile(Tail), distribution.Quantile(1 - Tail)];
+        double.IsFinite(distribution.Quantile(1))
+            ? [distribution.Quantile(0), distribution.Quantile(1)]
+            : [distribution.Quantile(Tail), distribution.Quantile(1 - Tail)];
 
     private static (Table, Output) RunsOf(Emulator fitted, int output)
     {
-        Outlet outlet = fitted.Plan(Linking.Moments).Outlets[output];
-        return (fitted.ModelOf(fitted.Uses[outlet.Use]).Model.Runs, outlet.Code.Output);
+        NetworkOutput networkOutput = fitted.Plan(Linking.Moments).Outputs[output];
+        return (fitted.ModelOf(fitted.Uses[networkOutput.Use]).Model.Runs, networkOutput.Code.Output);
     }
 
-    private static string Unknown(Track track, Input input, string mend) =>
-        $"{track.Model.Origin ?? "In the network"}: nothing says where to run the input '{input.Name}' of model '{track.Model.Name}', so {mend}.";
+    private static string Unknown(ModelState modelState, Input input, string mend) =>
+        $"{modelState.Model.Origin ?? "In the network"}: nothing says where to run the input '{input.Name}' "
+        + $"of model '{modelState.Model.Name}', so {mend}.";
 }

@@ -5,34 +5,50 @@ namespace Emulink.Design;
 /// <summary>Choices of points by distance alone.</summary>
 internal static class Spacing
 {
-    /// <summary>A Latin hypercube whose points are far apart, as columns. In one dimension it is evenly spaced from end to end.</summary>
+    /// <summary>
+    /// A Latin hypercube whose points are far apart, as columns. In one dimension it is evenly spaced from end to end.
+    /// </summary>
     public static double[][] Maximin(int count, int axes, Rng random)
     {
         if (axes == 1)
-            return [[.. Enumerable.Range(0, count).Select(i => count == 1 ? 0.5 : i / (count - 1.0))]];
-        double[][] rows = Fitting.Features.Transpose([.. Enumerable.Range(0, axes).Select(_ => Array.ConvertAll(random.Permutation(count), strip => (strip + 0.5) / count))]);
+            return
+            [
+                [.. Enumerable.Range(0, count).Select(i => count == 1 ? 0.5 : i / (count - 1.0))],
+            ];
+        double[][] rows = Selection.FeatureEncoder.Transpose([
+            .. Enumerable
+                .Range(0, axes)
+                .Select(_ => Array.ConvertAll(random.Permutation(count), strip => (strip + 0.5) / count)),
+        ]);
 
-        // Swapping two points' values on one axis keeps the hypercube. A swap stays if it lowers Σ 1/distance^16, which the closest pairs rule.
+        // Swapping two points' values on one axis keeps the hypercube. A swap stays if it lowers Σ 1/distance^16, which
+        // the closest pairs rule.
         double Crowding(int i)
         {
             double sum = 0;
             for (int j = 0; j < count; j++)
-                sum += j == i ? 0 : 1 / Statistics.Square(Statistics.Square(Statistics.Square(SquaredDistance(rows[i], rows[j]))));
+                sum +=
+                    j == i
+                        ? 0
+                        : 1
+                            / Statistics.Square(
+                                Statistics.Square(Statistics.Square(SquaredDistance(rows[i], rows[j])))
+                            );
             return sum;
         }
 
         for (long tries = Math.Min(40L * count * axes, 20_000_000L / count / axes); tries > 0; tries--)
         {
             int a = random.Below(count);
-int b = random.Below(count);
-int axis = random.Below(axes);
+            int b = random.Below(count);
+            int axis = random.Below(axes);
             double before = Crowding(a) + Crowding(b);
             (rows[a][axis], rows[b][axis]) = (rows[b][axis], rows[a][axis]);
             if (Crowding(a) + Crowding(b) > before)
                 (rows[a][axis], rows[b][axis]) = (rows[b][axis], rows[a][axis]);
         }
 
-        return Fitting.Features.Transpose(rows);
+        return Selection.FeatureEncoder.Transpose(rows);
     }
 
     public static double SquaredDistance(double[] a, double[] b)
@@ -43,27 +59,31 @@ int axis = random.Below(axes);
         return sum;
     }
 
-    /// <summary>The position of the nearest of some points and its squared distance, or -1 and a distance beyond any other if there are none.</summary>
+    /// <summary>
+    /// The position of the nearest of some points and its squared distance, or -1 and a distance beyond any other if
+    /// there are none.
+    /// </summary>
     public static (int Position, double Squared) Nearest(double[] point, double[][] others)
     {
         int position = -1;
-double least = 1e6;
+        double least = 1e6;
         for (int j = 0; j < others.Length; j++)
         {
             double distance = SquaredDistance(point, others[j]);
             if (distance < least || position < 0)
-                {
-position = j;
-least = distance;
-}
+            {
+                position = j;
+                least = distance;
+            }
         }
 
         return (position, least);
     }
 
     /// <summary>
-    /// How far a point can be trusted not to fail, from 1 beside a run that worked to almost 0 from half way to one that failed. It falls so steeply because
-    /// a failed run teaches the emulator nothing, and the variance there stays far above that elsewhere.
+    /// How far a point can be trusted not to fail, from 1 beside a run that worked to almost 0 from half way to one
+    /// that failed. It falls so steeply because a failed run teaches the emulator nothing, and the variance there stays
+    /// far above that elsewhere.
     /// </summary>
     public static double Safety(double[] point, double[][] worked, double[][] failed)
     {

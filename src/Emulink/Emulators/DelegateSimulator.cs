@@ -18,19 +18,32 @@ internal sealed class DelegateSimulator(Func<Model, Table, CancellationToken, Ta
         }
     }
 
-    private sealed class Session(DelegateSimulator simulator, Model model, CancellationToken cancellation) : ISimulatorSession
+    private sealed class Session(DelegateSimulator simulator, Model model, CancellationToken cancellation)
+        : ISimulatorSession
     {
         public Table Runs => model.Runs;
 
         public IReadOnlyList<PendingRun> Resumed => [];
 
-        public Task<IReadOnlyList<PendingRun>> StartAsync(Table points) => Task.FromResult<IReadOnlyList<PendingRun>>(
-            [.. Enumerable.Range(0, points.RowCount).Select(row => points.Rows([row])).Select(point => new PendingRun(point, Start(point)))]);
+        public Task<IReadOnlyList<PendingRun>> StartAsync(Table points) =>
+            Task.FromResult<IReadOnlyList<PendingRun>>([
+                .. Enumerable
+                    .Range(0, points.RowCount)
+                    .Select(row => points.Rows([row]))
+                    .Select(point => new PendingRun(point, Start(point))),
+            ]);
 
         public ValueTask DisposeAsync() => ValueTask.CompletedTask;
 
         // A thread of its own, since a slow function would otherwise hold one that fitting needs.
-        private Task<FinishedRun> Start(Table point) => Task.Factory.StartNew(
-            () => simulator.RunAsync(model, point, cancellation), cancellation, TaskCreationOptions.LongRunning, TaskScheduler.Default).Unwrap();
+        private Task<FinishedRun> Start(Table point) =>
+            Task
+                .Factory.StartNew(
+                    () => simulator.RunAsync(model, point, cancellation),
+                    cancellation,
+                    TaskCreationOptions.LongRunning,
+                    TaskScheduler.Default
+                )
+                .Unwrap();
     }
 }

@@ -1,5 +1,5 @@
 using Emulink.Deep;
-using Emulink.Networks;
+using Emulink.Graph;
 
 namespace Emulink;
 
@@ -8,9 +8,17 @@ public sealed class Description
 {
     internal Description(Emulator emulator)
     {
-        Distributions = emulator.Inputs.Where(input => input.Low is not null).ToDictionary(input => input.Name, input => Scenarios.DistributionOf(emulator, input));
+        Distributions = emulator
+            .Inputs.Where(input => input.Low is not null)
+            .ToDictionary(input => input.Name, input => InputSampler.DistributionOf(emulator, input));
         Outputs = emulator.Targets;
-        Models = [.. emulator.Models.Select(model => new ModelDescription(model, emulator.Uses.Where(use => use.Model == model.Surrogate)))];
+        Models =
+        [
+            .. emulator.Models.Select(model => new ModelDescription(
+                model,
+                emulator.Uses.Where(use => use.Model == model.Emulator)
+            )),
+        ];
     }
 
     /// <summary>How each number that the network takes varies.</summary>
@@ -28,14 +36,33 @@ public sealed class ModelDescription
 {
     internal ModelDescription(FittedModel fit, IEnumerable<Use> uses)
     {
-        string[] names = [.. fit.Model.Inputs.Select(input => input.Name), .. fit.Model.Outputs.Select(output => output.Name)];
+        string[] names =
+        [
+            .. fit.Model.Inputs.Select(input => input.Name),
+            .. fit.Model.Outputs.Select(output => output.Name),
+        ];
         Model = fit.Model with
         {
-            Inputs = [.. fit.Surrogate.Inputs.Select(code => code.IsNumber ? code.Input.Within(code.Range.Low, code.Range.High) : code.Input)],
-            Uses = [.. uses.Select(use => names.Zip([.. use.Inputs, .. use.Outputs]).Where(pair => pair.First != pair.Second).ToDictionary())],
+            Inputs =
+            [
+                .. fit.Emulator.Inputs.Select(code =>
+                    code.IsNumber ? code.Input.Within(code.Range.Low, code.Range.High) : code.Input
+                ),
+            ],
+            Uses =
+            [
+                .. uses.Select(use =>
+                    names.Zip([.. use.Inputs, .. use.Outputs]).Where(pair => pair.First != pair.Second).ToDictionary()
+                ),
+            ],
         };
-        double[][] importance = Scenarios.Importance(fit);
-        Outputs = [.. fit.Surrogate.Outputs.Select((code, o) => new OutputDescription(code, fit.Reports[o], names.Zip(importance[o]).ToDictionary()))];
+        double[][] importance = InputSampler.Importance(fit);
+        Outputs =
+        [
+            .. fit.Emulator.Outputs.Select(
+                (code, o) => new OutputDescription(code, fit.Reports[o], names.Zip(importance[o]).ToDictionary())
+            ),
+        ];
     }
 
     /// <summary>Its declaration as it was fitted: the raw runs, ranges, options, cost and uses.</summary>
@@ -48,17 +75,23 @@ public sealed class ModelDescription
 /// <summary>What was fitted to one output.</summary>
 public sealed class OutputDescription
 {
-    internal OutputDescription(OutputCode code, OutputReport report, Dictionary<string, double> importance)
+    internal OutputDescription(FittedOutput code, OutputReport report, Dictionary<string, double> importance)
     {
         Output = code.Output;
-Runs = report.Runs;
-Points = report.Points;
-ChosenBy = report.Basis;
-Importance = importance;
-Classes = [.. code.Classes];
-        Imputations = code.Channels.Select(channel => channel.Length).DefaultIfEmpty(1).Max();
-BasisSize = code.Basis?.Components.Length;
-        Candidates = [.. report.Candidates.OrderByDescending(candidate => candidate.Weight).ThenBy(candidate => candidate.Error).Select(candidate => new CandidateDescription(candidate))];
+        Runs = report.Runs;
+        Points = report.Points;
+        ChosenBy = report.Basis;
+        Importance = importance;
+        Classes = [.. code.Classes];
+        Imputations = code.Components.Select(component => component.Length).DefaultIfEmpty(1).Max();
+        BasisSize = code.Basis?.Components.Length;
+        Candidates =
+        [
+            .. report
+                .Candidates.OrderByDescending(candidate => candidate.Weight)
+                .ThenBy(candidate => candidate.Error)
+                .Select(candidate => new CandidateDescription(candidate)),
+        ];
     }
 
     /// <summary>The output, with the kind that it was fitted as.</summary>
@@ -95,9 +128,13 @@ public sealed class CandidateDescription
     internal CandidateDescription(CandidateReport report)
     {
         Name = report.Name;
-Weight = report.Weight;
-RelativeError = double.IsFinite(report.Error) ? report.Error : null;
-        (Trace, Restarts, Settled) = (report.Trace.AsReadOnly(), report.Restarts, report.Trace.Length == 0 ? null : DeepFit.HasSettled(report.Trace));
+        Weight = report.Weight;
+        RelativeError = double.IsFinite(report.Error) ? report.Error : null;
+        (Trace, Restarts, Settled) = (
+            report.Trace.AsReadOnly(),
+            report.Restarts,
+            report.Trace.Length == 0 ? null : DeepFit.HasConverged(report.Trace)
+        );
     }
 
     /// <summary>What it is, in words.</summary>
@@ -106,7 +143,10 @@ RelativeError = double.IsFinite(report.Error) ? report.Error : null;
     /// <summary>Its share of the imputations; 0 if it was dropped.</summary>
     public double Weight { get; }
 
-    /// <summary>Its error beside that of the best candidate, which has 1. It ranks candidates, and is no estimate of the emulator's error.</summary>
+    /// <summary>
+    /// Its error beside that of the best candidate, which has 1. It ranks candidates, and is no estimate of the
+    /// emulator's error.
+    /// </summary>
     public double? RelativeError { get; }
 
     /// <summary>A deep GP's training trace: the output layer's log posterior at each iteration.</summary>

@@ -1,14 +1,14 @@
-using Emulink.Fitting;
-using Emulink.Networks;
+using Emulink.Graph;
+using Emulink.Selection;
 
 namespace Emulink;
 
 /// <summary>One model after its fit.</summary>
 /// <param name="Model">Its declaration, raw runs and the options in force, with no simulator and no uses.</param>
-/// <param name="Surrogate">What predicts it.</param>
+/// <param name="Emulator">What predicts it.</param>
 /// <param name="Reports">For each output, what was chosen and why.</param>
 /// <param name="Warnings">What the user should know about its runs.</param>
-internal sealed record FittedModel(Model Model, Surrogate Surrogate, OutputReport[] Reports, string[] Warnings)
+internal sealed record FittedModel(Model Model, ModelEmulator Emulator, OutputReport[] Reports, string[] Warnings)
 {
     public string Name => Model.Name;
 
@@ -28,7 +28,9 @@ internal sealed record OutputReport(int Runs, int Points, string Basis, Candidat
 /// <summary>One of the emulators that were tried for an output.</summary>
 /// <param name="Name">What it is, in words.</param>
 /// <param name="Weight">Its share of the imputations.</param>
-/// <param name="Error">Its error beside the best candidate's, which has 1; NaN where candidates were not compared by error.</param>
+/// <param name="Error">
+/// Its error beside the best candidate's, which has 1; NaN where candidates were not compared by error.
+/// </param>
 /// <param name="Trace">A deep GP's training trace, and otherwise empty.</param>
 /// <param name="Restarts">How often its chain collapsed and was started again.</param>
 internal sealed record CandidateReport(string Name, double Weight, double Error, double[] Trace, int Restarts);

@@ -9,17 +9,22 @@ public sealed class Prediction
     internal Prediction(Emulator emulator, int count, PredictedColumn[][] columns, long[] outside)
     {
         this.emulator = emulator;
-Count = count;
-Columns = columns;
-Outside = outside;
+        Count = count;
+        Columns = columns;
+        Outside = outside;
         foreach (PredictedColumn column in columns.SelectMany(output => output))
-            Guard.That(byName.TryAdd(column.Name, column), $"Two outputs have a column named '{column.Name}'. Rename one of them.");
+            Guard.That(
+                byName.TryAdd(column.Name, column),
+                $"Two outputs have a column named '{column.Name}'. Rename one of them."
+            );
     }
 
     /// <summary>The number of points.</summary>
     public int Count { get; }
 
-    /// <summary>The numbers that are predicted: each output, a field's columns, and NAME_p_CLASS for each class of a category.</summary>
+    /// <summary>
+    /// The numbers that are predicted: each output, a field's columns, and NAME_p_CLASS for each class of a category.
+    /// </summary>
     public IReadOnlyList<string> Names => [.. Columns.SelectMany(output => output).Select(column => column.Name)];
 
     /// <summary>One warning for each model that was asked about points outside the range of its runs.</summary>
@@ -33,7 +38,8 @@ Outside = outside;
 
     /// <summary>The prediction of one of <see cref="Names"/>.</summary>
     public PredictedColumn this[string name] =>
-        byName.GetValueOrDefault(Guard.NotNull(name)) ?? throw new InputException($"No number named '{name}' is predicted. {Spelling.Suggest(name, Names)}");
+        byName.GetValueOrDefault(Guard.NotNull(name))
+        ?? throw new InputException($"No number named '{name}' is predicted. {Spelling.Suggest(name, Names)}");
 
     /// <summary>The likeliest class of a category at each point.</summary>
     public IReadOnlyList<string> Classes(string name)
@@ -45,8 +51,9 @@ Outside = outside;
     }
 
     /// <summary>
-    /// The columns that the command writes: NAME_mean, NAME_sd, NAME_lower and NAME_upper for each number, then NAME_noise_sd and
-    /// NAME_emulator_sd where it has simulator noise; and NAME_class and each NAME_p_CLASS for a category.
+    /// The columns that the command writes: NAME_mean, NAME_sd, NAME_lower and NAME_upper for each number, then
+    /// NAME_noise_sd and NAME_emulator_sd where it has simulator noise; and NAME_class and each NAME_p_CLASS for a
+    /// category.
     /// </summary>
     public Table ToTable()
     {
@@ -61,9 +68,19 @@ Outside = outside;
                 all.Add((isCategory ? column.Name : $"{column.Name}_mean", column.Means));
                 if (isCategory || column.Variances is not { } variances)
                     continue;
-                all.AddRange((($"{column.Name}_sd", Array.ConvertAll(variances, Math.Sqrt))), ($"{column.Name}_lower", column.Lowers!), ($"{column.Name}_upper", column.Uppers!));
+                all.AddRange(
+                    (($"{column.Name}_sd", Array.ConvertAll(variances, Math.Sqrt))),
+                    ($"{column.Name}_lower", column.Lowers!),
+                    ($"{column.Name}_upper", column.Uppers!)
+                );
                 if (column.Noises is { } noises)
-                    all.AddRange(($"{column.Name}_noise_sd", Array.ConvertAll(noises, Math.Sqrt)), ($"{column.Name}_emulator_sd", variances.Select((total, i) => Math.Sqrt(total - noises[i])).ToArray()));
+                    all.AddRange(
+                        ($"{column.Name}_noise_sd", Array.ConvertAll(noises, Math.Sqrt)),
+                        (
+                            $"{column.Name}_emulator_sd",
+                            variances.Select((total, i) => Math.Sqrt(total - noises[i])).ToArray()
+                        )
+                    );
             }
         }
 
@@ -72,13 +89,29 @@ Outside = outside;
 
     /// <summary>The warnings for counts that may be summed over many predictions.</summary>
     internal static IReadOnlyList<string> WarningsFor(Emulator emulator, long[] outside, long points) =>
-    [
-        .. emulator.Models.Zip(outside).Where(pair => pair.Second > 0).Select(pair => FormattableString.Invariant(
-            $"Model '{pair.First.Name}': {pair.Second:N0} of {Spelling.Count(points, "point")} {(pair.Second == 1 ? "lies" : "lie")} outside the range of its runs, where it can only extrapolate. Add runs there, or trust those predictions less.")),
-    ];
+        [
+            .. emulator
+                .Models.Zip(outside)
+                .Where(pair => pair.Second > 0)
+                .Select(pair =>
+                    Invariant(
+                        $"Model '{pair.First.Name}': {pair.Second:N0} of {Spelling.Count(points, "point")} "
+                            + $"{(pair.Second == 1 ? "lies" : "lie")} outside the range of its runs, where it can "
+                            + $"only extrapolate. Add runs there, or trust those predictions less."
+                    )
+                ),
+        ];
 
     private string[] Likeliest(int output) =>
-        [.. Enumerable.Range(0, Count).Select(i => Columns[output].MaxBy(column => column.Means[i])!.Name[(emulator.Outputs[output].Name.Length + "_p_".Length)..])];
+        [
+            .. Enumerable
+                .Range(0, Count)
+                .Select(i =>
+                    Columns[output].MaxBy(column => column.Means[i])!.Name[
+                        (emulator.Outputs[output].Name.Length + "_p_".Length)..
+                    ]
+                ),
+        ];
 }
 
 /// <summary>The prediction of one number at each point.</summary>
@@ -87,7 +120,14 @@ public sealed class PredictedColumn
     internal PredictedColumn(string name, int count, bool meanOnly, bool hasNoise) =>
         (Name, Means, Variances, Lowers, Uppers, Noises) = meanOnly
             ? (name, new double[count], null, null, null, null)
-            : (name, new double[count], new double[count], new double[count], new double[count], hasNoise ? new double[count] : null);
+            : (
+                name,
+                new double[count],
+                new double[count],
+                new double[count],
+                new double[count],
+                hasNoise ? new double[count] : null
+            );
 
     /// <summary>The name of the number.</summary>
     public string Name { get; }
@@ -95,11 +135,16 @@ public sealed class PredictedColumn
     /// <summary>The means.</summary>
     public IReadOnlyList<double> Mean => Means.AsReadOnly();
 
-    /// <summary>The variances, from the emulators' uncertainty, uncertain inputs and the simulators' noise together.</summary>
+    /// <summary>
+    /// The variances, from the emulators' uncertainty, uncertain inputs and the simulators' noise together.
+    /// </summary>
     public IReadOnlyList<double> Variance => Computed(Variances);
 
-    /// <summary>The part of <see cref="Variance"/> that is the simulators' own noise, which no further run removes.</summary>
-    public IReadOnlyList<double> NoiseVariance => Computed(Variances is null ? null : Noises ?? new double[Means.Length]);
+    /// <summary>
+    /// The part of <see cref="Variance"/> that is the simulators' own noise, which no further run removes.
+    /// </summary>
+    public IReadOnlyList<double> NoiseVariance =>
+        Computed(Variances is null ? null : Noises ?? new double[Means.Length]);
 
     /// <summary>The low ends of the intervals: quantiles of the mixture over imputations.</summary>
     public IReadOnlyList<double> Lower => Computed(Lowers);
@@ -118,5 +163,8 @@ public sealed class PredictedColumn
     internal double[]? Noises { get; }
 
     private static System.Collections.ObjectModel.ReadOnlyCollection<double> Computed(double[]? values) =>
-        values?.AsReadOnly() ?? throw new InvalidOperationException("Only the means were asked for. Predict without MeanOnly to have the rest.");
+        values?.AsReadOnly()
+        ?? throw new InvalidOperationException(
+            "Only the means were asked for. Predict without MeanOnly to have the rest."
+        );
 }

@@ -3,35 +3,49 @@ namespace Emulink;
 /// <summary>What design calls to make a new run of a model.</summary>
 public abstract class Simulator
 {
-    private protected Simulator()
-    {
-    }
+    private protected Simulator() { }
 
-    /// <summary>A function from the inputs to the outputs, each in the declared order. An exception or a NaN is a failed run.</summary>
+    /// <summary>
+    /// A function from the inputs to the outputs, each in the declared order. An exception or a NaN is a failed run.
+    /// </summary>
     public static Simulator From(Func<double[], double[]> function)
     {
         ArgumentNullException.ThrowIfNull(function);
-        return new DelegateSimulator((model, point, _) =>
-        {
-            string[] columns = [.. model.Outputs.SelectMany(output => output.TableColumns)];
-            double[] values = function([.. point.Names.Select(name => point[name][0])]);
-            Guard.That(values.Length == columns.Length, $"The simulator gave {Spelling.Count(values.Length, "value")}, but model '{model.Name}' declares {columns.Length}.");
-            return Task.FromResult(new Table(columns, values.Select(value => new[] { value })));
-        });
+        return new DelegateSimulator(
+            (model, point, _) =>
+            {
+                string[] columns = [.. model.Outputs.SelectMany(output => output.TableColumns)];
+                double[] values = function([.. point.Names.Select(name => point[name][0])]);
+                Guard.That(
+                    values.Length == columns.Length,
+                    $"The simulator gave {Spelling.Count(values.Length, "value")}, but model '{model.Name}' "
+                        + $"declares {columns.Length}."
+                );
+                return Task.FromResult(new Table(columns, values.Select(value => new[] { value })));
+            }
+        );
     }
 
-    /// <summary>A function from a table of one point to a table of its outputs, for categories and for work that can be cancelled.</summary>
+    /// <summary>
+    /// A function from a table of one point to a table of its outputs, for categories and for work that can be
+    /// cancelled.
+    /// </summary>
     public static Simulator From(Func<Table, CancellationToken, Task<Table>> function)
     {
         ArgumentNullException.ThrowIfNull(function);
         return new DelegateSimulator((_, point, cancellation) => function(point, cancellation));
     }
 
-    /// <summary>Makes ready for one design, refusing here whatever would make it lose a run. Cancelling ends every run under way.</summary>
+    /// <summary>
+    /// Makes ready for one design, refusing here whatever would make it lose a run. Cancelling ends every run under
+    /// way.
+    /// </summary>
     internal abstract Task<ISimulatorSession> OpenAsync(Model model, CancellationToken cancellation);
 }
 
-/// <summary>A model's simulator for the length of one design. Disposing of it ends the runs under way, and waits for that.</summary>
+/// <summary>
+/// A model's simulator for the length of one design. Disposing of it ends the runs under way, and waits for that.
+/// </summary>
 internal interface ISimulatorSession : IAsyncDisposable
 {
     /// <summary>The runs that were finished when the session opened.</summary>
@@ -44,22 +58,38 @@ internal interface ISimulatorSession : IAsyncDisposable
     Task<IReadOnlyList<PendingRun>> StartAsync(Table points);
 }
 
-/// <summary>A run under way at the one row of <paramref name="Point"/>. Its task ends once the run is stored for good.</summary>
+/// <summary>
+/// A run under way at the one row of <paramref name="Point"/>. Its task ends once the run is stored for good.
+/// </summary>
 internal sealed record PendingRun(Table Point, Task<FinishedRun> Result);
 
-/// <summary>One row of inputs and outputs. A failed run has missing outputs, and a <paramref name="Failure"/> with the simulator's own words.</summary>
+/// <summary>
+/// One row of inputs and outputs. A failed run has missing outputs, and a <paramref name="Failure"/> with the
+/// simulator's own words.
+/// </summary>
 internal sealed record FinishedRun(Table Row, string? Failure = null)
 {
     public static FinishedRun Failed(Model model, Table point, string failure)
     {
         string[] columns = [.. model.Outputs.SelectMany(output => output.TableColumns)];
-        return Of(model, point, new Table(columns, columns.Select(_ => new[] { double.NaN }))) with { Failure = failure };
+        return Of(model, point, new Table(columns, columns.Select(_ => new[] { double.NaN }))) with
+        {
+            Failure = failure,
+        };
     }
 
-    /// <summary>Joins a point to its outputs. Values that the model cannot have are left out, and fail the run; the rest are kept.</summary>
+    /// <summary>
+    /// Joins a point to its outputs. Values that the model cannot have are left out, and fail the run; the rest are
+    /// kept.
+    /// </summary>
     public static FinishedRun Of(Model model, Table point, Table outputs)
     {
-        List<(string Name, Array Cell)> cells = [.. point.Names.Select(name => (name, point.IsText(name) ? point.Text(name).ToArray() : (Array)point.Numbers(name)))];
+        List<(string Name, Array Cell)> cells =
+        [
+            .. point.Names.Select(name =>
+                (name, point.IsText(name) ? point.Text(name).ToArray() : (Array)point.Numbers(name))
+            ),
+        ];
         string? failure = null;
         foreach (Output output in model.Outputs)
         {
@@ -67,9 +97,14 @@ internal sealed record FinishedRun(Table Row, string? Failure = null)
             {
                 string text = outputs.Text(column)[0];
                 double value = output.Kind == OutputKind.Category ? 0 : outputs.Numbers(column)[0];
-                bool valid = text.Length > 0 && double.IsFinite(value) && (output.Kind != OutputKind.Count || (value >= 0 && double.IsInteger(value)));
+                bool valid =
+                    text.Length > 0
+                    && double.IsFinite(value)
+                    && (output.Kind != OutputKind.Count || (value >= 0 && double.IsInteger(value)));
                 failure ??= valid ? null : $"'{column}' came back as {(text.Length > 0 ? text : "NaN")}";
-                cells.Add((column, output.Kind == OutputKind.Category ? new[] { text } : new[] { valid ? value : double.NaN }));
+                cells.Add(
+                    (column, output.Kind == OutputKind.Category ? new[] { text } : new[] { valid ? value : double.NaN })
+                );
             }
         }
 

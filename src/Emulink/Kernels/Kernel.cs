@@ -3,23 +3,27 @@ using Emulink.Numerics;
 
 namespace Emulink.Kernels;
 
-/// <summary>A product kernel on one width of vector. Points are the rows of <see cref="Panels"/>, each axis multiplied by <see cref="Reach"/> over its lengthscale.</summary>
+/// <summary>
+/// A product kernel on one width of vector. Points are the rows of <see cref="Panels"/>, each axis multiplied by
+/// <see cref="KernelConstant"/> over its lengthscale.
+/// </summary>
 internal abstract class Kernel
 {
     private static readonly Kernel?[] Best = new Kernel?[3];
 
-    public abstract double Reach { get; }
+    public abstract double KernelConstant { get; }
 
     public abstract Algebra Algebra { get; }
 
     public static Kernel Of(KernelKind kind) => Best[(int)kind] ??= Of(kind, Lanes.BestWidth);
 
-    public static Kernel Of(KernelKind kind, int width) => width switch
-    {
-        512 => Of<Lanes512>(kind),
-        256 => Of<Lanes256>(kind),
-        _ => Of<Lanes128>(kind),
-    };
+    public static Kernel Of(KernelKind kind, int width) =>
+        width switch
+        {
+            512 => Of<Lanes512>(kind),
+            256 => Of<Lanes256>(kind),
+            _ => Of<Lanes128>(kind),
+        };
 
     /// <summary>
     /// result[i, j] = k(a[i], b[j]), or its lower triangle if a is b. With <paramref name="held"/>, only the first
@@ -31,18 +35,21 @@ internal abstract class Kernel
     public abstract void Pairs(Panels a, Panels b, Span<double> result);
 
     /// <summary>result[i, d] = Σ_j weights[i, j] ∂ log k(a[i], b[j]) / ∂ a[i, d].</summary>
-    public abstract void Slopes(Panels a, Panels b, Panels weights, Panels result);
+    public abstract void Gradients(Panels a, Panels b, Panels weights, Panels result);
 
     /// <summary>A reusable calculator of a GP's moments at normally distributed inputs.</summary>
     public abstract Moments NewMoments();
 
     /// <summary>A reusable factoriser of the small blocks of the Vecchia approximation.</summary>
-    public abstract Blocks NewBlocks();
+    public abstract VecchiaBlocks NewBlocks();
 
     private static Kernel Of<T>(KernelKind kind)
-        where T : unmanaged, ILanes<T> => kind switch
+        where T : unmanaged, ILanes<T> =>
+        kind switch
         {
-            KernelKind.SquaredExponential => new Kernel<SquaredExponential, T>(kernel => new SquaredExponentialMoments<T>(kernel)),
+            KernelKind.SquaredExponential => new Kernel<SquaredExponential, T>(
+                kernel => new SquaredExponentialMoments<T>(kernel)
+            ),
             KernelKind.Matern52 => new Kernel<Matern52, T>(kernel => new MaternMoments<Matern52, T>(kernel)),
             _ => new Kernel<Matern32, T>(kernel => new MaternMoments<Matern32, T>(kernel)),
         };
@@ -50,41 +57,55 @@ internal abstract class Kernel
 
 /// <inheritdoc/>
 internal sealed unsafe class Kernel<TShape, T>(Func<Kernel, Moments> newMoments) : Kernel
-    where TShape : struct, IShape
+    where TShape : struct, IKernelShape
     where T : unmanaged, ILanes<T>
 {
     private const int Step = Panels.Height;
 
-    public override double Reach => TShape.Reach;
+    public override double KernelConstant => TShape.KernelConstant;
 
     public override Algebra Algebra { get; } = new Algebra<T>();
 
     public override Moments NewMoments() => newMoments(this);
 
-    public override Blocks NewBlocks() => new Blocks<TShape, T>();
+    public override VecchiaBlocks NewBlocks() => new VecchiaBlocks<TShape, T>();
 
     [MethodImpl(Lanes.Hot)]
     public override void Fill(Panels a, Panels b, Panels result, Panels? held = null, int axes = 0)
     {
         result.Resize(a.Rows, b.Rows);
         int depth = (held is null ? a.Columns : axes) * Step;
-        fixed (double* left = a, right = b, all = result, rest = held)
+        fixed (
+            double* left = a,
+                right = b,
+                all = result,
+                rest = held
+        )
         {
             for (int row = 0; row < a.PaddedRows; row += T.Count)
             {
-                double* x = left + a.Offset(row), target = all + result.Offset(row), start = rest + result.Offset(row);
+                double* x = left + a.Offset(row),
+                    target = all + result.Offset(row),
+                    start = rest + result.Offset(row);
                 int columns = a == b ? Math.Min(row + T.Count, b.Rows) : b.Rows;
                 for (int j = 0; j < columns; j += 4, target += 4 * Step, start += 4 * Step)
                 {
                     double* y = right + b.Offset(j);
-                    T d0 = default, d1 = default, d2 = default, d3 = default, f0 = T.All(1), f1 = f0, f2 = f0, f3 = f0;
+                    T d0 = default,
+                        d1 = default,
+                        d2 = default,
+                        d3 = default,
+                        f0 = T.All(1),
+                        f1 = f0,
+                        f2 = f0,
+                        f3 = f0;
                     if (rest != null)
-                        {
-f0 = T.Load(start);
-f1 = T.Load(start + Step);
-f2 = T.Load(start + (2 * Step));
-f3 = T.Load(start + (3 * Step));
-}
+                    {
+                        f0 = T.Load(start);
+                        f1 = T.Load(start + Step);
+                        f2 = T.Load(start + (2 * Step));
+                        f3 = T.Load(start + (3 * Step));
+                    }
                     for (nint k = 0; k < depth; k += Step)
                     {
                         T along = T.Load(x + k);
@@ -106,11 +127,16 @@ f3 = T.Load(start + (3 * Step));
     [MethodImpl(Lanes.Hot)]
     public override void Pairs(Panels a, Panels b, Span<double> result)
     {
-        fixed (double* left = a, right = b, target = result[..a.PaddedRows])
+        fixed (
+            double* left = a,
+                right = b,
+                target = result[..a.PaddedRows]
+        )
         {
             for (int row = 0; row < a.Rows; row += T.Count)
             {
-                T distance = default, factor = T.All(1);
+                T distance = default,
+                    factor = T.All(1);
                 for (int cell = a.Offset(row), end = cell + (a.Columns * Step); cell < end; cell += Step)
                     TShape.Include(T.Load(left + cell) - T.Load(right + cell), ref distance, ref factor);
                 T.Store(Lanes.Exp(default(T) - distance, factor), target + row);
@@ -119,29 +145,39 @@ f3 = T.Load(start + (3 * Step));
     }
 
     [MethodImpl(Lanes.Hot)]
-    public override void Slopes(Panels a, Panels b, Panels weights, Panels result)
+    public override void Gradients(Panels a, Panels b, Panels weights, Panels result)
     {
         result.Resize(a.Rows, a.Columns);
-        fixed (double* left = a, right = b, all = weights, target = result)
+        fixed (
+            double* left = a,
+                right = b,
+                all = weights,
+                target = result
+        )
         {
             for (int row = 0; row < a.Rows; row += T.Count)
             {
                 for (int d = 0; d < a.Columns; d++)
                 {
-                    T x = T.Load(left + a.Offset(row) + (d * Step)), s0 = default, s1 = default, s2 = default, s3 = default;
-                    double* w = all + weights.Offset(row), axis = right + (d * Step);
+                    T x = T.Load(left + a.Offset(row) + (d * Step)),
+                        s0 = default,
+                        s1 = default,
+                        s2 = default,
+                        s3 = default;
+                    double* w = all + weights.Offset(row),
+                        axis = right + (d * Step);
                     int j = 0;
                     for (; j + 3 < b.Rows; j += 4, w += 4 * Step)
                     {
                         double* y = axis + b.Offset(j);
-                        s0 = T.MultiplyAdd(T.Load(w), TShape.LogSlope(x - T.All(y[0])), s0);
-                        s1 = T.MultiplyAdd(T.Load(w + Step), TShape.LogSlope(x - T.All(y[1])), s1);
-                        s2 = T.MultiplyAdd(T.Load(w + (2 * Step)), TShape.LogSlope(x - T.All(y[2])), s2);
-                        s3 = T.MultiplyAdd(T.Load(w + (3 * Step)), TShape.LogSlope(x - T.All(y[3])), s3);
+                        s0 = T.MultiplyAdd(T.Load(w), TShape.LogDerivative(x - T.All(y[0])), s0);
+                        s1 = T.MultiplyAdd(T.Load(w + Step), TShape.LogDerivative(x - T.All(y[1])), s1);
+                        s2 = T.MultiplyAdd(T.Load(w + (2 * Step)), TShape.LogDerivative(x - T.All(y[2])), s2);
+                        s3 = T.MultiplyAdd(T.Load(w + (3 * Step)), TShape.LogDerivative(x - T.All(y[3])), s3);
                     }
 
                     for (; j < b.Rows; j++, w += Step)
-                        s0 = T.MultiplyAdd(T.Load(w), TShape.LogSlope(x - T.All(axis[b.Offset(j)])), s0);
+                        s0 = T.MultiplyAdd(T.Load(w), TShape.LogDerivative(x - T.All(axis[b.Offset(j)])), s0);
                     T.Store(s0 + s1 + (s2 + s3), target + result.Offset(row) + (d * Step));
                 }
             }

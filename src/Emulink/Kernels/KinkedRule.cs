@@ -4,8 +4,8 @@ using Emulink.Numerics;
 namespace Emulink.Kernels;
 
 /// <summary>
-/// Quadrature for a normal offset against Matérn kernels. These are not smooth at the runs, which Gauss-Hermite would ignore,
-/// so the line is cut there and each piece gets Gauss-Legendre nodes.
+/// Quadrature for a normal offset against Matérn kernels. These are not smooth at the runs, which Gauss-Hermite would
+/// ignore, so the line is cut there and each piece gets Gauss-Legendre nodes.
 /// </summary>
 internal sealed class KinkedRule
 {
@@ -19,7 +19,9 @@ internal sealed class KinkedRule
 
     private static readonly Quadrature Piece = Quadrature.Uniform(NodesPerPiece);
 
-    private double[] cuts = [], nodes = [], weights = [];
+    private double[] cuts = [],
+        nodes = [],
+        weights = [];
     private int pieces;
 
     /// <summary>The pieces' ends, in rising order.</summary>
@@ -62,13 +64,20 @@ internal sealed class KinkedRule
                 all[++pieces] = all[i];
         }
 
-        fixed (double* z = Statistics.Room(ref nodes, pieces * NodesPerPiece), w = Statistics.Room(ref weights, pieces * NodesPerPiece), at = Piece.Nodes, share = Piece.Weights)
+        fixed (
+            double* z = Statistics.Room(ref nodes, pieces * NodesPerPiece),
+                w = Statistics.Room(ref weights, pieces * NodesPerPiece),
+                at = Piece.Nodes,
+                share = Piece.Weights
+        )
         {
             T total = default;
             for (int i = 0; i < pieces * NodesPerPiece; i += T.Count)
             {
-                double start = all[i / NodesPerPiece], length = all[(i / NodesPerPiece) + 1] - start;
-                T node = T.MultiplyAdd(T.Load(at + (i % NodesPerPiece)), T.All(length), T.All(start)), t = node * T.All(1 / sd);
+                double start = all[i / NodesPerPiece],
+                    length = all[(i / NodesPerPiece) + 1] - start;
+                T node = T.MultiplyAdd(T.Load(at + (i % NodesPerPiece)), T.All(length), T.All(start)),
+                    t = node * T.All(1 / sd);
                 T weight = Lanes.Exp(t * t * T.All(-0.5), T.Load(share + (i % NodesPerPiece)) * T.All(length / sd));
                 T.Store(node, z + i);
                 T.Store(weight, w + i);

@@ -4,7 +4,7 @@ using Emulink.Numerics;
 namespace Emulink.Kernels;
 
 /// <summary>(1 + s + g s²) exp(-s), with s the stretched distance.</summary>
-internal interface IMatern : IShape
+internal interface IMatern : IKernelShape
 {
     /// <summary>The coefficient g.</summary>
     static abstract double Curve { get; }
@@ -13,7 +13,7 @@ internal interface IMatern : IShape
 /// <summary>(1 + s + s²/3) exp(-s), with s = √5 r.</summary>
 internal readonly struct Matern52 : IMatern
 {
-    public static double Reach => 2.23606797749979;
+    public static double KernelConstant => 2.23606797749979;
 
     public static double Curve => 1.0 / 3;
 
@@ -27,7 +27,7 @@ internal readonly struct Matern52 : IMatern
     }
 
     [MethodImpl(Lanes.Inline)]
-    public static T LogSlope<T>(T difference)
+    public static T LogDerivative<T>(T difference)
         where T : unmanaged, ILanes<T>
     {
         T s = T.Abs(difference);
@@ -38,7 +38,7 @@ internal readonly struct Matern52 : IMatern
 /// <summary>(1 + s) exp(-s), with s = √3 r.</summary>
 internal readonly struct Matern32 : IMatern
 {
-    public static double Reach => 1.7320508075688772;
+    public static double KernelConstant => 1.7320508075688772;
 
     public static double Curve => 0;
 
@@ -52,6 +52,6 @@ internal readonly struct Matern32 : IMatern
     }
 
     [MethodImpl(Lanes.Inline)]
-    public static T LogSlope<T>(T difference)
+    public static T LogDerivative<T>(T difference)
         where T : unmanaged, ILanes<T> => difference / (T.All(-1) - T.Abs(difference));
 }

@@ -3,7 +3,9 @@ using Emulink.Numerics;
 
 namespace Emulink.Kernels;
 
-/// <summary>The mean and covariance of a Matérn kernel's values at the runs, along one axis whose input is normal.</summary>
+/// <summary>
+/// The mean and covariance of a Matérn kernel's values at the runs, along one axis whose input is normal.
+/// </summary>
 internal sealed unsafe class MaternAxis<TShape, T>(Algebra algebra)
     where TShape : struct, IMatern
     where T : unmanaged, ILanes<T>
@@ -13,7 +15,8 @@ internal sealed unsafe class MaternAxis<TShape, T>(Algebra algebra)
     private readonly KinkedRule rule = new();
     private readonly NarrowAxis<T> narrow = new(TShape.Curve);
     private readonly Panels values = new();
-    private double[] offsets = [], expected = [];
+    private double[] offsets = [],
+        expected = [];
 
     /// <summary>I, with room for the padded rows.</summary>
     public ReadOnlySpan<double> Expected => expected;
@@ -24,7 +27,8 @@ internal sealed unsafe class MaternAxis<TShape, T>(Algebra algebra)
     [MethodImpl(Lanes.Hot)]
     public void Expect(Panels runs, int axis, double mean, double sd, bool withCovariance)
     {
-        Span<double> s = Statistics.Room(ref offsets, runs.PaddedRows), result = Statistics.Room(ref expected, runs.PaddedRows);
+        Span<double> s = Statistics.Room(ref offsets, runs.PaddedRows),
+            result = Statistics.Room(ref expected, runs.PaddedRows);
         for (int i = 0; i < s.Length; i++)
             s[i] = i < runs.Rows ? runs[i, axis] - mean : double.MaxValue;
         rule.Lay<T>(s[..runs.Rows], sd);
@@ -35,15 +39,23 @@ internal sealed unsafe class MaternAxis<TShape, T>(Algebra algebra)
         }
 
         int count = rule.Nodes.Length;
-        fixed (double* x = s, z = rule.Nodes, w = rule.Weights, all = values.Resize(runs.Rows, count), target = result)
+        fixed (
+            double* x = s,
+                z = rule.Nodes,
+                w = rule.Weights,
+                all = values.Resize(runs.Rows, count),
+                target = result
+        )
         {
             for (int row = 0; row < runs.PaddedRows; row += T.Count)
             {
                 double* f = all + values.Offset(row);
-                T offset = T.Load(x + row), sum = default;
+                T offset = T.Load(x + row),
+                    sum = default;
                 for (int k = 0; k < count; k++)
                 {
-                    T distance = default, factor = T.All(1);
+                    T distance = default,
+                        factor = T.All(1);
                     TShape.Include(offset - T.All(z[k]), ref distance, ref factor);
                     T value = Lanes.Exp(default(T) - distance, factor);
                     T.Store(value, f + (k * Step));

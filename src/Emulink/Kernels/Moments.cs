@@ -3,9 +3,9 @@ using Emulink.Numerics;
 namespace Emulink.Kernels;
 
 /// <summary>
-/// The mean and variance of a GP at inputs that are independent normals, a tile of points at a time. With I = E k(W, x) and C = Cov k(W, x):
-/// mean = I'a, and variance = scale (1 + nugget - |L⁻¹I|²) + Σ Q C, which unlike the textbook form loses no digits at a small nugget.
-/// It holds scratch space, so each thread needs its own.
+/// The mean and variance of a GP at inputs that are independent normals, a tile of points at a time. With I = E k(W, x)
+/// and C = Cov k(W, x): mean = I'a, and variance = scale (1 + nugget - |L⁻¹I|²) + Σ Q C, which unlike the textbook form
+/// loses no digits at a small nugget. It holds scratch space, so each thread needs its own.
 /// </summary>
 internal abstract class Moments(Kernel kernel)
 {
@@ -25,8 +25,10 @@ internal abstract class Moments(Kernel kernel)
 
     protected Kernel Kernel => kernel;
 
-    /// <summary>Predicts at <see cref="Means"/> taken as exact. An empty <paramref name="variance"/> is not computed.</summary>
-    public void AtCertain(Conditioned gp, Span<double> mean, Span<double> variance)
+    /// <summary>
+    /// Predicts at <see cref="Means"/> taken as exact. An empty <paramref name="variance"/> is not computed.
+    /// </summary>
+    public void AtCertain(GpPosterior gp, Span<double> mean, Span<double> variance)
     {
         kernel.Fill(Means, gp.Points, Cross);
         Project(gp, Cross, mean, variance);
@@ -34,15 +36,20 @@ internal abstract class Moments(Kernel kernel)
             variance[i] = Unexplained(gp, variance[i], 0);
     }
 
-    /// <summary>Predicts at normal inputs, of which <paramref name="axes"/> are uncertain. An empty <paramref name="variance"/> is not computed.</summary>
-    public abstract void AtUncertain(Conditioned gp, ReadOnlySpan<int> axes, Span<double> mean, Span<double> variance);
+    /// <summary>
+    /// Predicts at normal inputs, of which <paramref name="axes"/> are uncertain. An empty <paramref name="variance"/>
+    /// is not computed.
+    /// </summary>
+    public abstract void AtUncertain(GpPosterior gp, ReadOnlySpan<int> axes, Span<double> mean, Span<double> variance);
 
     /// <summary>The variance from its parts. It is never below scale × nugget, except by rounding.</summary>
-    protected static double Unexplained(Conditioned gp, double explained, double spread) =>
-        Math.Max((gp.Scale * (1 + gp.Nugget - explained)) + spread, gp.Scale * gp.Nugget);
+    protected static double Unexplained(GpPosterior gp, double explained, double spread) =>
+        Math.Max((gp.SignalVariance * (1 + gp.Nugget - explained)) + spread, gp.SignalVariance * gp.Nugget);
 
-    /// <summary>For each row g: a'g, and unless <paramref name="explained"/> is empty, |L⁻¹g|², which overwrites the rows.</summary>
-    protected void Project(Conditioned gp, Panels rows, Span<double> along, Span<double> explained)
+    /// <summary>
+    /// For each row g: a'g, and unless <paramref name="explained"/> is empty, |L⁻¹g|², which overwrites the rows.
+    /// </summary>
+    protected void Project(GpPosterior gp, Panels rows, Span<double> along, Span<double> explained)
     {
         kernel.Algebra.Multiply(rows, gp.Weights, sums);
         sums.AsSpan(0, rows.Rows).CopyTo(along);

@@ -4,9 +4,10 @@ using Emulink.Numerics;
 namespace Emulink.Kernels;
 
 /// <summary>
-/// The sums of <see cref="KinkedRule"/> for a narrow normal, at a cost that does not multiply runs by nodes. Left of a run at s, its centred
-/// kernel is φ(s)·f(z) with f = (e^z (1 - z) - 1, z e^z, z² e^z, 1); to the right it is ψ(s)·f(-z). So for s_i ≤ s_j the covariance is
-/// A_i·φ_j + ψ_i·B_j, where A and B need only running sums of products of f over the nodes.
+/// The sums of <see cref="KinkedRule"/> for a narrow normal, at a cost that does not multiply runs by nodes. Left of a
+/// run at s, its centred kernel is φ(s)·f(z) with f = (e^z (1 - z) - 1, z e^z, z² e^z, 1); to the right it is
+/// ψ(s)·f(-z). So for s_i ≤ s_j the covariance is A_i·φ_j + ψ_i·B_j, where A and B need only running sums of products
+/// of f over the nodes.
 /// </summary>
 internal sealed unsafe class NarrowAxis<T>(double curve)
     where T : unmanaged, ILanes<T>
@@ -14,31 +15,53 @@ internal sealed unsafe class NarrowAxis<T>(double curve)
     /// <summary>Beyond this the coefficients grow large enough to lose digits.</summary>
     public const double WidestSd = 0.5;
 
-    private const int Step = Panels.Height, Size = 4, Basis = 2 * Size, Sums = Basis * Basis;
+    private const int Step = Panels.Height,
+        Size = 4,
+        Basis = 2 * Size,
+        Sums = Basis * Basis;
 
     // For each run: φ, ψ, then A, B.
     private readonly Panels factors = new();
-    private double[] basis = [], below = [], above = [];
+    private double[] basis = [],
+        below = [],
+        above = [];
 
     [MethodImpl(Lanes.Hot)]
-    public void Expect(KinkedRule rule, ReadOnlySpan<double> offsets, int runs, Span<double> expected, Panels? negativeCovariance)
+    public void Expect(
+        KinkedRule rule,
+        ReadOnlySpan<double> offsets,
+        int runs,
+        Span<double> expected,
+        Panels? negativeCovariance
+    )
     {
         ReadOnlySpan<double> cuts = rule.Cuts;
         int pieces = cuts.Length - 1;
         double* c = stackalloc double[2 * Basis];
-        fixed (double* left = Statistics.Room(ref below, cuts.Length * Sums), right = Statistics.Room(ref above, cuts.Length * Sums), all = factors.Resize(runs, 2 * Basis))
+        fixed (
+            double* left = Statistics.Room(ref below, cuts.Length * Sums),
+                right = Statistics.Room(ref above, cuts.Length * Sums),
+                all = factors.Resize(runs, 2 * Basis)
+        )
         {
             Accumulate(rule, left, right);
             Coefficients(offsets, cuts[^1], all);
             for (int i = 0; i < runs; i++)
             {
-                int cut = offsets[i] <= cuts[0] ? 0 : offsets[i] >= cuts[^1] ? pieces : cuts.BinarySearch(offsets[i]);
-                double* row = all + factors.Offset(i), l = left + (cut * Sums), r = right + (cut * Sums);
+                int cut =
+                    offsets[i] <= cuts[0] ? 0
+                    : offsets[i] >= cuts[^1] ? pieces
+                    : cuts.BinarySearch(offsets[i]);
+                double* row = all + factors.Offset(i),
+                    l = left + (cut * Sums),
+                    r = right + (cut * Sums);
                 for (int k = 0; k < Basis; k++)
                     c[k] = row[k * Step];
 
-                // The constant terms hold each side's value at z = 0. Taking the true one off first keeps the mean's shift exact.
-                double centre = offsets[i] > 0 ? c[3] : c[7], shift = 0;
+                // The constant terms hold each side's value at z = 0. Taking the true one off first keeps the mean's
+                // shift exact.
+                double centre = offsets[i] > 0 ? c[3] : c[7],
+                    shift = 0;
                 (c[3], c[7]) = (cut > 0 ? c[3] - centre : 0, cut < pieces ? c[7] - centre : 0);
                 for (int k = 0; k < Size; k++)
                     shift += (c[k] * l[(3 * Basis) + k]) + (c[Size + k] * r[(7 * Basis) + Size + k]);
@@ -49,10 +72,12 @@ internal sealed unsafe class NarrowAxis<T>(double curve)
 
                 // A = G⁻φ - H'ψ and B = G⁺ψ + Hφ, with H the sum of f(-z) f(z)' below the run.
                 row[3 * Step] = c[3];
-row[7 * Step] = c[7];
+                row[7 * Step] = c[7];
                 for (int k = 0; k < Size; k++)
                 {
-                    double* f = l + (k * Basis), g = l + ((Size + k) * Basis), h = r + ((Size + k) * Basis) + Size;
+                    double* f = l + (k * Basis),
+                        g = l + ((Size + k) * Basis),
+                        h = r + ((Size + k) * Basis) + Size;
                     row[(Basis + k) * Step] = Dot(f, c) - Dot(f + Size, c + Size);
                     row[(Basis + Size + k) * Step] = Dot(h, c + Size) + Dot(g, c);
                 }
@@ -70,9 +95,14 @@ row[7 * Step] = c[7];
     [MethodImpl(Lanes.Hot)]
     private void Accumulate(KinkedRule rule, double* left, double* right)
     {
-        int count = rule.Nodes.Length, pieces = count / KinkedRule.NodesPerPiece;
+        int count = rule.Nodes.Length,
+            pieces = count / KinkedRule.NodesPerPiece;
         double* sides = stackalloc double[2 * Step];
-        fixed (double* z = rule.Nodes, w = rule.Weights, e = Statistics.Room(ref basis, count * Basis))
+        fixed (
+            double* z = rule.Nodes,
+                w = rule.Weights,
+                e = Statistics.Room(ref basis, count * Basis)
+        )
         {
             for (int k = 0; k < count; k += T.Count)
             {
@@ -81,15 +111,17 @@ row[7 * Step] = c[7];
                 for (int lane = 0; lane < T.Count; lane++)
                 {
                     double* f = e + ((k + lane) * Basis);
-                    double x = z[k + lane], up = x * (1 + sides[lane]), down = -x * (1 + sides[Step + lane]);
+                    double x = z[k + lane],
+                        up = x * (1 + sides[lane]),
+                        down = -x * (1 + sides[Step + lane]);
                     f[0] = sides[lane] - up;
-f[1] = up;
-f[2] = x * up;
-f[3] = 1;
+                    f[1] = up;
+                    f[2] = x * up;
+                    f[3] = 1;
                     f[4] = sides[Step + lane] - down;
-f[5] = down;
-f[6] = -x * down;
-f[7] = 1;
+                    f[5] = down;
+                    f[6] = -x * down;
+                    f[7] = 1;
                 }
             }
 
@@ -101,7 +133,11 @@ f[7] = 1;
                 {
                     T sum = default;
                     for (int k = piece * KinkedRule.NodesPerPiece, end = k + KinkedRule.NodesPerPiece; k < end; k++)
-                        sum = T.MultiplyAdd(T.Load(e + (k * Basis) + (cell & 7)), T.All(w[k] * e[(k * Basis) + (cell >> 3)]), sum);
+                        sum = T.MultiplyAdd(
+                            T.Load(e + (k * Basis) + (cell & 7)),
+                            T.All(w[k] * e[(k * Basis) + (cell >> 3)]),
+                            sum
+                        );
                     T.Store(sum, right + (piece * Sums) + cell);
                     T.Store(sum + T.Load(left + (piece * Sums) + cell), left + ((piece + 1) * Sums) + cell);
                 }
@@ -112,7 +148,9 @@ f[7] = 1;
         }
     }
 
-    /// <summary>φ(s) = e^-s (p, p - p', g, p) with p = 1 + s + g s², and ψ(s) = φ(-s). A side with no nodes gets 0.</summary>
+    /// <summary>
+    /// φ(s) = e^-s (p, p - p', g, p) with p = 1 + s + g s², and ψ(s) = φ(-s). A side with no nodes gets 0.
+    /// </summary>
     [MethodImpl(Lanes.Hot)]
     private void Coefficients(ReadOnlySpan<double> offsets, double edge, double* all)
     {
@@ -124,7 +162,8 @@ f[7] = 1;
                 {
                     T s = T.Min(T.Load(x + row) * T.All(1 - (2 * side)), T.All(1000));
                     s = T.IfLess(T.All(-edge), s, s, T.All(1000));
-                    T decay = Lanes.Exp(default(T) - s), value = decay * T.MultiplyAdd(T.MultiplyAdd(s, T.All(curve), T.All(1)), s, T.All(1));
+                    T decay = Lanes.Exp(default(T) - s),
+                        value = decay * T.MultiplyAdd(T.MultiplyAdd(s, T.All(curve), T.All(1)), s, T.All(1));
                     double* target = all + factors.Offset(row) + (side * Size * Step);
                     T.Store(value, target);
                     T.Store(decay * s * T.MultiplyAdd(s, T.All(curve), T.All(1 - (2 * curve))), target + Step);
@@ -140,11 +179,15 @@ f[7] = 1;
     [MethodImpl(Lanes.Hot)]
     private void Pair(ReadOnlySpan<double> offsets, double* all, Panels result)
     {
-        fixed (double* s = offsets, matrix = result)
+        fixed (
+            double* s = offsets,
+                matrix = result
+        )
         {
             for (int row = 0; row < result.Rows; row += T.Count)
             {
-                double* x = all + factors.Offset(row), target = matrix + result.Offset(row);
+                double* x = all + factors.Offset(row),
+                    target = matrix + result.Offset(row);
                 T mine = T.Load(s + row);
                 for (int j = 0, columns = Math.Min(row + T.Count, result.Rows); j < columns; j++, target += Step)
                 {
@@ -157,7 +200,19 @@ f[7] = 1;
         }
 
         [MethodImpl(Lanes.Inline)]
-        static T Dot(double* rows, double* run) => T.MultiplyAdd(T.Load(rows), T.All(run[0]), T.MultiplyAdd(T.Load(rows + Step), T.All(run[Step]),
-            T.MultiplyAdd(T.Load(rows + (2 * Step)), T.All(run[2 * Step]), T.Load(rows + (3 * Step)) * T.All(run[3 * Step]))));
+        static T Dot(double* rows, double* run) =>
+            T.MultiplyAdd(
+                T.Load(rows),
+                T.All(run[0]),
+                T.MultiplyAdd(
+                    T.Load(rows + Step),
+                    T.All(run[Step]),
+                    T.MultiplyAdd(
+                        T.Load(rows + (2 * Step)),
+                        T.All(run[2 * Step]),
+                        T.Load(rows + (3 * Step)) * T.All(run[3 * Step])
+                    )
+                )
+            );
     }
 }

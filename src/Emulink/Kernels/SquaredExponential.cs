@@ -4,15 +4,15 @@ using Emulink.Numerics;
 namespace Emulink.Kernels;
 
 /// <summary>exp(-r²).</summary>
-internal readonly struct SquaredExponential : IShape
+internal readonly struct SquaredExponential : IKernelShape
 {
-    public static double Reach => 1;
+    public static double KernelConstant => 1;
 
     [MethodImpl(Lanes.Inline)]
     public static void Include<T>(T difference, ref T distance, ref T factor)
         where T : unmanaged, ILanes<T> => distance = T.MultiplyAdd(difference, difference, distance);
 
     [MethodImpl(Lanes.Inline)]
-    public static T LogSlope<T>(T difference)
+    public static T LogDerivative<T>(T difference)
         where T : unmanaged, ILanes<T> => difference * T.All(-2);
 }

@@ -2,7 +2,9 @@ using System.Runtime.CompilerServices;
 
 namespace Emulink.Numerics;
 
-/// <summary>The factor L of a positive definite matrix R = L L'. Reusable, and safe to solve with from many threads.</summary>
+/// <summary>
+/// The factor L of a positive definite matrix R = L L'. Reusable, and safe to solve with from many threads.
+/// </summary>
 internal abstract class Cholesky
 {
     /// <summary>The lower triangle of R before <see cref="Factor"/>, and L after it.</summary>
@@ -56,11 +58,17 @@ internal sealed unsafe class Cholesky<T> : Cholesky
     public override bool Factor(ReadOnlySpan<double> diagonal)
     {
         Panels m = Matrix;
-        int n = m.Rows, padded = (n + 3) & -4, stride = m.Stride;
+        int n = m.Rows,
+            padded = (n + 3) & -4,
+            stride = m.Stride;
         if (pivots.Length < padded / 4 * Tile<T>.PivotSize)
             pivots = new double[padded / 4 * Tile<T>.PivotSize];
-        double logarithm = 0, product = 1;
-        fixed (double* l = m, allPivots = pivots)
+        double logarithm = 0,
+            product = 1;
+        fixed (
+            double* l = m,
+                allPivots = pivots
+        )
         {
             for (int i = 0; i < n; i++)
                 l[m.Offset(i) + (i * Step)] += diagonal[i];
@@ -70,7 +78,9 @@ internal sealed unsafe class Cholesky<T> : Cholesky
                 int end = Math.Min(row + Tile<T>.Rows, padded);
                 for (int j = 0; j < end; j += 4)
                 {
-                    double* column = l + (j * Step), earlier = l + m.Offset(j), p = allPivots + (j / 4 * Tile<T>.PivotSize);
+                    double* column = l + (j * Step),
+                        earlier = l + m.Offset(j),
+                        p = allPivots + (j / 4 * Tile<T>.PivotSize);
                     if (j < row)
                     {
                         Tile<T>.Subtract(column, stride, l, stride, row, end, earlier, j, p);
@@ -82,10 +92,10 @@ internal sealed unsafe class Cholesky<T> : Cholesky
                     if (!(product > 0))
                         return false;
                     if (product is < 1e-200 or > 1e200)
-                        {
-logarithm += Math.Log(product);
-product = 1;
-}
+                    {
+                        logarithm += Math.Log(product);
+                        product = 1;
+                    }
                     Tile<T>.Subtract(column, stride, l, stride, j & -T.Count, end, earlier, 0, p);
                 }
             }
@@ -107,7 +117,10 @@ product = 1;
     {
         int n = Matrix.Rows;
         double* sums = stackalloc double[Step];
-        fixed (double* l = Matrix, v = x[..n])
+        fixed (
+            double* l = Matrix,
+                v = x[..n]
+        )
         {
             for (int row = 0; row < n; row += T.Count)
             {
@@ -128,13 +141,18 @@ product = 1;
     [MethodImpl(Lanes.Hot)]
     public override void Backward(Span<double> x)
     {
-        int n = Matrix.Rows, whole = n & -T.Count;
-        fixed (double* l = Matrix, v = x[..n])
+        int n = Matrix.Rows,
+            whole = n & -T.Count;
+        fixed (
+            double* l = Matrix,
+                v = x[..n]
+        )
         {
             for (int j = n - 1; j >= 0; j--)
             {
                 double* column = l + (j * Step);
-                int aligned = Math.Min((j + T.Count) & -T.Count, n), i = aligned;
+                int aligned = Math.Min((j + T.Count) & -T.Count, n),
+                    i = aligned;
                 T sum = default;
                 for (; i < whole; i += T.Count)
                     sum = T.MultiplyAdd(T.Load(column + Matrix.Offset(i)), T.Load(v + i), sum);
@@ -153,7 +171,10 @@ product = 1;
     {
         int n = Matrix.Rows;
         double* sums = stackalloc double[Step];
-        fixed (double* l = Matrix, v = x[..n])
+        fixed (
+            double* l = Matrix,
+                v = x[..n]
+        )
         {
             for (int row = (n - 1) & -T.Count; row >= 0; row -= T.Count)
             {
@@ -168,39 +189,60 @@ product = 1;
     [MethodImpl(Lanes.Hot)]
     public override void Forward(Panels rows, bool upperTriangular = false)
     {
-        fixed (double* l = Matrix, x = rows, allPivots = pivots)
+        fixed (
+            double* l = Matrix,
+                x = rows,
+                allPivots = pivots
+        )
         {
             for (int row = 0; row < rows.Rows; row += Tile<T>.Rows)
             {
-                int end = Math.Min(row + Tile<T>.Rows, rows.Rows), skip = upperTriangular ? row : 0;
+                int end = Math.Min(row + Tile<T>.Rows, rows.Rows),
+                    skip = upperTriangular ? row : 0;
                 for (int j = skip; j < Matrix.Rows; j += 4)
                 {
                     Tile<T>.Subtract(
-                        x + (j * Step), rows.Stride, x + (skip * Step), rows.Stride, row, end,
-                        l + Matrix.Offset(j) + (skip * Step), j - skip, allPivots + (j / 4 * Tile<T>.PivotSize));
+                        x + (j * Step),
+                        rows.Stride,
+                        x + (skip * Step),
+                        rows.Stride,
+                        row,
+                        end,
+                        l + Matrix.Offset(j) + (skip * Step),
+                        j - skip,
+                        allPivots + (j / 4 * Tile<T>.PivotSize)
+                    );
                 }
             }
         }
     }
 
-    /// <summary>Factorises one 4 by 4 block into its pivots. Returns its determinant, or 0 if it has no factor.</summary>
+    /// <summary>
+    /// Factorises one 4 by 4 block into its pivots. Returns its determinant, or 0 if it has no factor.
+    /// </summary>
     [MethodImpl(Lanes.Inline)]
     private static double FactorBlock(double* a, double* p)
     {
         // Eliminating with reciprocals keeps the slow square roots off the chain of dependent steps.
-        double d0 = a[0], r0 = 1 / d0;
-        double u1 = a[1], u2 = a[2], u3 = a[3];
-        double d1 = a[Step + 1] - (u1 * u1 * r0), r1 = 1 / d1;
-        double v2 = a[Step + 2] - (u2 * u1 * r0), v3 = a[Step + 3] - (u3 * u1 * r0);
-        double d2 = a[(2 * Step) + 2] - (u2 * u2 * r0) - (v2 * v2 * r1), r2 = 1 / d2;
+        double d0 = a[0],
+            r0 = 1 / d0;
+        double u1 = a[1],
+            u2 = a[2],
+            u3 = a[3];
+        double d1 = a[Step + 1] - (u1 * u1 * r0),
+            r1 = 1 / d1;
+        double v2 = a[Step + 2] - (u2 * u1 * r0),
+            v3 = a[Step + 3] - (u3 * u1 * r0);
+        double d2 = a[(2 * Step) + 2] - (u2 * u2 * r0) - (v2 * v2 * r1),
+            r2 = 1 / d2;
         double w3 = a[(2 * Step) + 3] - (u3 * u2 * r0) - (v3 * v2 * r1);
         double d3 = a[(3 * Step) + 3] - (u3 * u3 * r0) - (v3 * v3 * r1) - (w3 * w3 * r2);
         if (!(d0 > 0 && d1 > 0 && d2 > 0 && d3 > 0))
             return 0;
         p[0] = Math.Sqrt(r0);
-p[2] = Math.Sqrt(r1);
-p[5] = Math.Sqrt(r2);
-p[9] = Math.Sqrt(1 / d3);
+        p[2] = Math.Sqrt(r1);
+        p[5] = Math.Sqrt(r2);
+        p[9] = Math.Sqrt(1 / d3);
         (p[1], p[3], p[6]) = (u1 * p[0], u2 * p[0], u3 * p[0]);
         (p[4], p[7], p[8]) = (v2 * p[2], v3 * p[2], w3 * p[5]);
         return d0 * d1 * d2 * d3;

@@ -2,7 +2,9 @@ using System.Runtime.CompilerServices;
 
 namespace Emulink.Numerics;
 
-/// <summary>A hardware vector of 4 or 8 doubles. Each hot loop is written once against this, and compiled for each width.</summary>
+/// <summary>
+/// A hardware vector of 4 or 8 doubles. Each hot loop is written once against this, and compiled for each width.
+/// </summary>
 internal unsafe interface ILanes<T>
     where T : unmanaged, ILanes<T>
 {
@@ -53,7 +55,9 @@ internal static class Lanes
 
     /// <summary>The widest vectors that this machine has, in bits.</summary>
     public static int BestWidth { get; } =
-        System.Runtime.Intrinsics.X86.Avx512F.IsSupported ? 512 : System.Runtime.Intrinsics.Vector256.IsHardwareAccelerated ? 256 : 128;
+        System.Runtime.Intrinsics.X86.Avx512F.IsSupported ? 512
+        : System.Runtime.Intrinsics.Vector256.IsHardwareAccelerated ? 256
+        : 128;
 
     /// <summary>factor exp(x), for x up to 700.</summary>
     [MethodImpl(Inline)]
@@ -82,7 +86,9 @@ internal static class Lanes
         return T.IfLess(T.All(Underflow), x, T.MultiplyAdd(rest, power, power - T.All(1)), T.All(-1));
     }
 
-    /// <summary>Splits exp(x) into power (1 + result), with power = 2^n and the Taylor series of exp(r) - 1 for |r| &lt; 0.35.</summary>
+    /// <summary>
+    /// Splits exp(x) into power (1 + result), with power = 2^n and the Taylor series of exp(r) - 1 for |r| &lt; 0.35.
+    /// </summary>
     [MethodImpl(Inline)]
     private static T Reduce<T>(T x, out T power)
         where T : unmanaged, ILanes<T>

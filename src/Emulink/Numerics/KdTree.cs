@@ -2,7 +2,9 @@ using System.Runtime.CompilerServices;
 
 namespace Emulink.Numerics;
 
-/// <summary>A spatial index that finds the nearest rows of a matrix, if wanted only among those before a given row.</summary>
+/// <summary>
+/// A spatial index that finds the nearest rows of a matrix, if wanted only among those before a given row.
+/// </summary>
 internal sealed class KdTree
 {
     private const int LeafSize = 16;
@@ -26,10 +28,14 @@ internal sealed class KdTree
         }
     }
 
-    /// <summary>Fills <paramref name="found"/> with the nearest rows below <paramref name="before"/>, nearest first, and returns how many there are.</summary>
+    /// <summary>
+    /// Fills <paramref name="found"/> with the nearest rows below <paramref name="before"/>, nearest first, and returns
+    /// how many there are.
+    /// </summary>
     public int Nearest(ReadOnlySpan<double> point, Span<int> found, int before = int.MaxValue)
     {
-        Span<double> distances = stackalloc double[found.Length], gaps = stackalloc double[dimensions];
+        Span<double> distances = stackalloc double[found.Length],
+            gaps = stackalloc double[dimensions];
         distances.Fill(double.PositiveInfinity);
         Visit(1, 0, point, gaps, found, distances, before);
         int missing = distances.IndexOf(double.PositiveInfinity);
@@ -40,23 +46,24 @@ internal sealed class KdTree
     private void Split(Panels points, double[] keys, int index, int start, int end)
     {
         int axis = -1;
-double widest = -1;
-int first = int.MaxValue;
+        double widest = -1;
+        int first = int.MaxValue;
         for (int i = start; i < end; i++)
             first = Math.Min(first, rows[i]);
         for (int d = 0; d < dimensions && end - start > LeafSize; d++)
         {
-            double low = double.MaxValue, high = double.MinValue;
+            double low = double.MaxValue,
+                high = double.MinValue;
             for (int i = start; i < end; i++)
-                {
-low = Math.Min(low, points[rows[i], d]);
-high = Math.Max(high, points[rows[i], d]);
-}
+            {
+                low = Math.Min(low, points[rows[i], d]);
+                high = Math.Max(high, points[rows[i], d]);
+            }
             if (high - low > widest)
-                {
-axis = d;
-widest = high - low;
-}
+            {
+                axis = d;
+                widest = high - low;
+            }
         }
 
         cells[index] = new(start, end, first, axis, 0);
@@ -71,16 +78,28 @@ widest = high - low;
         Split(points, keys, (2 * index) + 1, middle, end);
     }
 
-    /// <summary><paramref name="least"/> is the squared distance to the cell, and <paramref name="gaps"/> its part along each axis.</summary>
+    /// <summary>
+    /// <paramref name="least"/> is the squared distance to the cell, and <paramref name="gaps"/> its part along each
+    /// axis.
+    /// </summary>
     [MethodImpl(Lanes.Hot)]
-    private void Visit(int index, double least, ReadOnlySpan<double> point, Span<double> gaps, Span<int> found, Span<double> distances, int before)
+    private void Visit(
+        int index,
+        double least,
+        ReadOnlySpan<double> point,
+        Span<double> gaps,
+        Span<int> found,
+        Span<double> distances,
+        int before
+    )
     {
         Cell cell = cells[index];
         if (cell.First >= before || least >= distances[^1])
             return;
         if (cell.Axis >= 0)
         {
-            double gap = point[cell.Axis] - cell.Cut, old = gaps[cell.Axis];
+            double gap = point[cell.Axis] - cell.Cut,
+                old = gaps[cell.Axis];
             int near = (2 * index) + (gap < 0 ? 0 : 1);
             Visit(near, least, point, gaps, found, distances, before);
             gaps[cell.Axis] = gap * gap;
@@ -101,12 +120,12 @@ widest = high - low;
             if (!(distance < distances[place]))
                 continue;
             for (; place > 0 && distances[place - 1] > distance; place--)
-                {
-distances[place] = distances[place - 1];
-found[place] = found[place - 1];
-}
+            {
+                distances[place] = distances[place - 1];
+                found[place] = found[place - 1];
+            }
             distances[place] = distance;
-found[place] = rows[i];
+            found[place] = rows[i];
         }
     }
 

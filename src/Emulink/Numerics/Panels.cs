@@ -4,7 +4,8 @@ namespace Emulink.Numerics;
 
 /// <summary>
 /// A matrix stored as panels of eight rows, column after column within each, so that vector loops read memory in order.
-/// Rows are padded to a whole panel and columns to a multiple of four. It can be resized without allocating, up to its largest size so far.
+/// Rows are padded to a whole panel and columns to a multiple of four. It can be resized without allocating, up to its
+/// largest size so far.
 /// </summary>
 internal sealed class Panels
 {
@@ -42,13 +43,16 @@ internal sealed class Panels
     public unsafe Panels Resize(int rows, int columns)
     {
         Rows = rows;
-Columns = columns;
-Stride = ((columns + 3) & -4) * Height;
+        Columns = columns;
+        Stride = ((columns + 3) & -4) * Height;
         int needed = checked((Pad(rows) / Height * Stride) + Height);
         if (needed > storage.Length)
         {
             // Pinned, so that the start stays on a cache line.
-            storage = GC.AllocateArray<double>(storage.Length == 0 ? needed : Math.Max(needed, storage.Length + (storage.Length / 4)), pinned: true);
+            storage = GC.AllocateArray<double>(
+                storage.Length == 0 ? needed : Math.Max(needed, storage.Length + (storage.Length / 4)),
+                pinned: true
+            );
             start = (int)((64 - ((nuint)Unsafe.AsPointer(ref storage[0]) & 63)) & 63) / sizeof(double);
         }
 

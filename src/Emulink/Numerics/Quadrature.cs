@@ -10,7 +10,7 @@ internal sealed record Quadrature(double[] Nodes, double[] Weights)
     {
         GaussLegendreRule rule = new(0, 1, count);
         double[] nodes = rule.Abscissas;
-double[] weights = rule.Weights;
+        double[] weights = rule.Weights;
         Array.Sort(nodes, weights);
         return new(nodes, weights);
     }
@@ -21,17 +21,20 @@ double[] weights = rule.Weights;
         (double Value, double Previous) Hermite(double x)
         {
             double value = 1;
-double previous = 0;
+            double previous = 0;
             for (int k = 0; k < count; k++)
                 (value, previous) = (((x * value) - (Math.Sqrt(k) * previous)) / Math.Sqrt(k + 1), value);
             return (value, previous);
         }
 
-        // Newton's method from the left finds the least root, and dividing out those found leaves the next as the least.
-        double[] nodes = new double[count], weights = new double[count];
+        // Newton's method from the left finds the least root, and dividing out those found leaves the next as the
+        // least.
+        double[] nodes = new double[count],
+            weights = new double[count];
         for (int i = 0; i < count; i++)
         {
-            double x = -2 * Math.Sqrt(count), move = 1;
+            double x = -2 * Math.Sqrt(count),
+                move = 1;
             for (int step = 0; step < 200 && Math.Abs(move) > 1e-15; step++)
             {
                 (double value, double previous) = Hermite(x);
@@ -42,7 +45,7 @@ double previous = 0;
             }
 
             nodes[i] = x;
-weights[i] = 1 / (count * Statistics.Square(Hermite(x).Previous));
+            weights[i] = 1 / (count * Statistics.Square(Hermite(x).Previous));
         }
 
         return new(nodes, weights);

@@ -19,11 +19,17 @@ internal sealed class QuasiNewton(double[] lower, double[] upper)
 
     private readonly int size = lower.Length;
     private readonly double[] inverse = new double[lower.Length * lower.Length];
-    private readonly double[] gradient = new double[lower.Length], previous = new double[lower.Length];
-    private readonly double[] step = new double[lower.Length], trial = new double[lower.Length], work = new double[lower.Length];
+    private readonly double[] gradient = new double[lower.Length],
+        previous = new double[lower.Length];
+    private readonly double[] step = new double[lower.Length],
+        trial = new double[lower.Length],
+        work = new double[lower.Length];
     private bool curved;
 
-    /// <summary>Moves <paramref name="x"/> uphill until a step promises less than <paramref name="tolerance"/>. The objective is left evaluated there.</summary>
+    /// <summary>
+    /// Moves <paramref name="x"/> uphill until a step promises less than <paramref name="tolerance"/>. The objective is
+    /// left evaluated there.
+    /// </summary>
     public double Maximise(IObjective objective, Span<double> x, int steps, double tolerance)
     {
         for (int i = 0; i < size; i++)
@@ -50,11 +56,11 @@ internal sealed class QuasiNewton(double[] lower, double[] upper)
             }
 
             for (int i = 0; i < size; i++)
-                {
-step[i] = trial[i] - x[i];
-x[i] = trial[i];
-previous[i] = gradient[i];
-}
+            {
+                step[i] = trial[i] - x[i];
+                x[i] = trial[i];
+                previous[i] = gradient[i];
+            }
             slow = reached - value < tolerance ? slow + 1 : 0;
             value = reached;
             if (slow > 2)
@@ -64,17 +70,22 @@ previous[i] = gradient[i];
         return value;
     }
 
-    private bool Pinned(ReadOnlySpan<double> x, int i) => (x[i] <= lower[i] && gradient[i] < 0) || (x[i] >= upper[i] && gradient[i] > 0);
+    private bool Pinned(ReadOnlySpan<double> x, int i) =>
+        (x[i] <= lower[i] && gradient[i] < 0) || (x[i] >= upper[i] && gradient[i] > 0);
 
     /// <summary>Sets the step over the free parameters, and returns the gain that its slope promises.</summary>
     private double ChooseStep(ReadOnlySpan<double> x)
     {
-        double longest = 0, promise = 0;
+        double longest = 0,
+            promise = 0;
         for (int i = 0; i < size; i++)
             work[i] = Pinned(x, i) ? 0 : gradient[i];
         for (int i = 0; i < size; i++)
         {
-            step[i] = Pinned(x, i) ? 0 : curved ? Statistics.Dot(inverse.AsSpan(i * size, size), work) : work[i];
+            step[i] =
+                Pinned(x, i) ? 0
+                : curved ? Statistics.Dot(inverse.AsSpan(i * size, size), work)
+                : work[i];
             longest = Math.Max(longest, Math.Abs(step[i]));
         }
 
@@ -95,7 +106,9 @@ previous[i] = gradient[i];
             double reached = objective.Value(trial);
             if (reached > value + (1e-4 * length * promise))
                 return reached;
-            length *= double.IsFinite(reached) ? Math.Clamp(0.5 * length * promise / (value + (length * promise) - reached), 0.1, 0.5) : 0.25;
+            length *= double.IsFinite(reached)
+                ? Math.Clamp(0.5 * length * promise / (value + (length * promise) - reached), 0.1, 0.5)
+                : 0.25;
         }
 
         return double.NegativeInfinity;
@@ -106,7 +119,8 @@ previous[i] = gradient[i];
         Span<double> change = previous;
         for (int i = 0; i < size; i++)
             change[i] = step[i] == 0 && Pinned(x, i) ? 0 : previous[i] - gradient[i];
-        double along = Statistics.Dot(step, change), square = Statistics.Dot(change, change);
+        double along = Statistics.Dot(step, change),
+            square = Statistics.Dot(change, change);
         if (!(along > 1e-8 * Math.Sqrt(square * Statistics.Dot(step, step))))
         {
             // The surface is not yet concave here, so bolder steps are due.
@@ -127,12 +141,15 @@ previous[i] = gradient[i];
             work[i] = Statistics.Dot(inverse.AsSpan(i * size, size), change);
 
         // BFGS is slow to outgrow a matrix that is too small, so that is first scaled up (Al-Baali's rule).
-        double implied = Statistics.Dot(change, work), growth = Math.Clamp(along / implied, 1, 4);
+        double implied = Statistics.Dot(change, work),
+            growth = Math.Clamp(along / implied, 1, 4);
         double outer = (1 + (growth * implied / along)) / along;
         for (int i = 0; i < size; i++)
         {
             for (int j = 0; j < size; j++)
-                inverse[(i * size) + j] = (growth * (inverse[(i * size) + j] - (((work[i] * step[j]) + (step[i] * work[j])) / along))) + (outer * step[i] * step[j]);
+                inverse[(i * size) + j] =
+                    (growth * (inverse[(i * size) + j] - (((work[i] * step[j]) + (step[i] * work[j])) / along)))
+                    + (outer * step[i] * step[j]);
         }
     }
 }

@@ -9,7 +9,8 @@ namespace Emulink.Numerics;
 internal sealed class Rng(long seed)
 {
     private const int Strips = 256;
-    private const double TailStart = 3.6541528853610088, StripArea = 0.004928673233974655;
+    private const double TailStart = 3.6541528853610088,
+        StripArea = 0.004928673233974655;
     private static readonly double[] Edges = MakeEdges();
 
     private readonly ulong origin = Mix((ulong)seed);
@@ -47,7 +48,7 @@ internal sealed class Rng(long seed)
         {
             int j = Below(i + 1);
             order[i] = order[j];
-order[j] = i;
+            order[j] = i;
         }
 
         return order;
@@ -66,7 +67,7 @@ order[j] = i;
     {
         double[] edges = new double[Strips + 1];
         edges[0] = StripArea / Bell(TailStart);
-edges[1] = TailStart;
+        edges[1] = TailStart;
         for (int i = 2; i < Strips; i++)
             edges[i] = Math.Sqrt(-2 * Math.Log((StripArea / edges[i - 1]) + Bell(edges[i - 1])));
         return edges;

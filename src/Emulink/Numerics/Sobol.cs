@@ -3,8 +3,8 @@ using System.Numerics;
 namespace Emulink.Numerics;
 
 /// <summary>
-/// Scrambled Sobol points in the unit cube. Each set draws its own first direction numbers, a triangular scramble and a shift,
-/// so each point is uniform and the sets are independent: the spread between sets measures their error.
+/// Scrambled Sobol points in the unit cube. Each set draws its own first direction numbers, a triangular scramble and a
+/// shift, so each point is uniform and the sets are independent: the spread between sets measures their error.
 /// </summary>
 internal sealed class Sobol(int axes)
 {
@@ -12,16 +12,23 @@ internal sealed class Sobol(int axes)
 
     private readonly uint[] polynomials = [.. Primitive().Take(axes - 1)];
 
-    /// <summary>A column for each axis. Any first 2^k points have one value in each of 2^k equal strips of each axis.</summary>
-    public double[][] Points(int count, Rng random) => [.. Enumerable.Range(0, axes).Select(axis =>
-    {
-        uint[] directions = Scrambled(Directions(axis, random), random);
-        double[] column = new double[count];
-uint digits = Word(random);
-        for (int i = 0; i < count; digits ^= directions[BitOperations.TrailingZeroCount(++i)])
-            column[i] = (digits + 0.5) / (1L << Bits);
-        return column;
-    })];
+    /// <summary>
+    /// A column for each axis. Any first 2^k points have one value in each of 2^k equal strips of each axis.
+    /// </summary>
+    public double[][] Points(int count, Rng random) =>
+        [
+            .. Enumerable
+                .Range(0, axes)
+                .Select(axis =>
+                {
+                    uint[] directions = Scrambled(Directions(axis, random), random);
+                    double[] column = new double[count];
+                    uint digits = Word(random);
+                    for (int i = 0; i < count; digits ^= directions[BitOperations.TrailingZeroCount(++i)])
+                        column[i] = (digits + 0.5) / (1L << Bits);
+                    return column;
+                }),
+        ];
 
     private static uint Word(Rng random) => (uint)(random.Uniform() * (1L << Bits));
 
@@ -30,14 +37,15 @@ uint digits = Word(random);
     {
         for (uint polynomial = 3; ; polynomial += 2)
         {
-            uint top = 1u << BitOperations.Log2(polynomial), power = 1, order = 0;
+            uint top = 1u << BitOperations.Log2(polynomial),
+                power = 1,
+                order = 0;
             do
             {
                 power <<= 1;
                 power = power >= top ? power ^ polynomial : power;
-order += 1;
-            }
-            while (power != 1);
+                order += 1;
+            } while (power != 1);
             if (order == top - 1)
                 yield return polynomial;
         }
@@ -49,7 +57,8 @@ order += 1;
         uint[] result = new uint[Bits];
         for (int bit = 0; bit < Bits; bit++)
         {
-            uint own = 1u << bit, flips = own | (Word(random) & (own - 1));
+            uint own = 1u << bit,
+                flips = own | (Word(random) & (own - 1));
             for (int k = 0; k < Bits; k++)
                 result[k] ^= (directions[k] & own) != 0 ? flips : 0;
         }
@@ -64,7 +73,10 @@ order += 1;
         for (int k = 0; k < Bits; k++)
         {
             int shift = Bits - 1 - k;
-            directions[k] = axis == 0 ? 1u << shift : k < degree ? ((Word(random) >> shift) | 1) << shift : directions[k - degree] >> degree;
+            directions[k] =
+                axis == 0 ? 1u << shift
+                : k < degree ? ((Word(random) >> shift) | 1) << shift
+                : directions[k - degree] >> degree;
             for (int j = 1; k >= degree && j <= degree; j++)
                 directions[k] ^= ((polynomials[axis - 1] >> (degree - j)) & 1) * directions[k - j];
         }

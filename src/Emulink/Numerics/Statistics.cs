@@ -36,10 +36,14 @@ internal static class Statistics
             target[i] += factor * values[i];
     }
 
-    /// <summary>The mean and the standard deviation (over n), scaled so that neither huge nor tiny units overflow.</summary>
+    /// <summary>
+    /// The mean and the standard deviation (over n), scaled so that neither huge nor tiny units overflow.
+    /// </summary>
     public static (double Mean, double Sd) MeanAndSd(ReadOnlySpan<double> values)
     {
-        double shift = 0, widest = 0, squares = 0;
+        double shift = 0,
+            widest = 0,
+            squares = 0;
         foreach (double value in values)
             shift += (value - values[0]) / values.Length;
         foreach (double value in values)
@@ -62,7 +66,8 @@ internal static class Statistics
     public static double NormalCdf(double z) => 0.5 * SpecialFunctions.Erfc(-z / Constants.Sqrt2);
 
     /// <summary>The logarithm of <see cref="NormalCdf"/>, which goes on falling where that underflows.</summary>
-    public static double LogNormalCdf(double z) => z > -30 ? Math.Log(NormalCdf(z)) : (-0.5 * z * z) - LogRootTwoPi - Math.Log(-z);
+    public static double LogNormalCdf(double z) =>
+        z > -30 ? Math.Log(NormalCdf(z)) : (-0.5 * z * z) - LogRootTwoPi - Math.Log(-z);
 
     public static double NormalQuantile(double level) => -Constants.Sqrt2 * SpecialFunctions.ErfcInv(2 * level);
 
@@ -70,7 +75,8 @@ internal static class Statistics
     public static double Log1P(double x) => 1 + x == 1 ? x : Math.Log(1 + x) * x / (1 + x - 1);
 
     /// <summary>exp(x) - 1, accurate near 0, which <c>double.ExpM1</c> is not.</summary>
-    public static double ExpM1(double x) => Math.Abs(x) > 0.5 ? Math.Exp(x) - 1 : 2 * Math.Exp(x / 2) * Math.Sinh(x / 2);
+    public static double ExpM1(double x) =>
+        Math.Abs(x) > 0.5 ? Math.Exp(x) - 1 : 2 * Math.Exp(x / 2) * Math.Sinh(x / 2);
 
     /// <summary>log(1 + exp(x)), without overflow.</summary>
     public static double Softplus(double x) => Math.Max(x, 0) + Log1P(Math.Exp(-Math.Abs(x)));
@@ -92,7 +98,9 @@ internal static class Statistics
         return taken;
     }
 
-    /// <summary>The first <paramref name="count"/> cells of a scratch array, which is replaced if it is too short.</summary>
+    /// <summary>
+    /// The first <paramref name="count"/> cells of a scratch array, which is replaced if it is too short.
+    /// </summary>
     public static Span<T> Room<T>(ref T[] scratch, int count)
     {
         if (scratch.Length < count)

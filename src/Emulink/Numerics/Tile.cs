@@ -3,13 +3,16 @@ using System.Runtime.CompilerServices;
 namespace Emulink.Numerics;
 
 /// <summary>
-/// The one register-blocked loop under every factorisation, solve and product: up to three vectors of rows by four columns.
-/// Its twelve sums and four operands fill the sixteen registers of AVX2.
+/// The one register-blocked loop under every factorisation, solve and product: up to three vectors of rows by four
+/// columns. Its twelve sums and four operands fill the sixteen registers of AVX2.
 /// </summary>
 internal static unsafe class Tile<T>
     where T : unmanaged, ILanes<T>
 {
-    /// <summary>The numbers kept for each 4 by 4 diagonal block of a factor: 1/l00, l10, 1/l11, l20, l21, 1/l22, l30, l31, l32, 1/l33.</summary>
+    /// <summary>
+    /// The numbers kept for each 4 by 4 diagonal block of a factor: 1/l00, l10, 1/l11, l20, l21, 1/l22, l30, l31, l32,
+    /// 1/l33.
+    /// </summary>
     public const int PivotSize = 10;
 
     private const int Step = Panels.Height;
@@ -22,11 +25,22 @@ internal static unsafe class Tile<T>
     public static int Rows => 3 * T.Count;
 
     /// <summary>
-    /// For the rows from <paramref name="row"/> up to <paramref name="end"/>, and j from 0 to 3: c[row, j] -= Σ a[row, k] b[j, k] over
-    /// <paramref name="depth"/> values of k. With <paramref name="pivots"/>, the result is then divided by that triangular block.
+    /// For the rows from <paramref name="row"/> up to <paramref name="end"/>, and j from 0 to 3: c[row, j] -= Σ a[row,
+    /// k] b[j, k] over <paramref name="depth"/> values of k. With <paramref name="pivots"/>, the result is then divided
+    /// by that triangular block.
     /// </summary>
     [MethodImpl(Lanes.Inline)]
-    public static void Subtract(double* c, int cStride, double* a, int aStride, int row, int end, double* b, int depth, double* pivots)
+    public static void Subtract(
+        double* c,
+        int cStride,
+        double* a,
+        int aStride,
+        int row,
+        int end,
+        double* b,
+        int depth,
+        double* pivots
+    )
     {
         if (end - row > 2 * T.Count)
             Subtract<Three>(c, cStride, a, aStride, row, b, depth, pivots);
@@ -40,16 +54,38 @@ internal static unsafe class Tile<T>
     private static double* At(double* matrix, int stride, int row) => matrix + ((row >> 3) * stride) + (row & 7);
 
     [MethodImpl(Lanes.Hot)]
-    private static void Subtract<TVectors>(double* c, int cStride, double* a, int aStride, int row, double* b, int depth, double* pivots)
+    private static void Subtract<TVectors>(
+        double* c,
+        int cStride,
+        double* a,
+        int aStride,
+        int row,
+        double* b,
+        int depth,
+        double* pivots
+    )
         where TVectors : struct, IVectors
     {
-        double* a0 = At(a, aStride, row), a1 = At(a, aStride, row + T.Count), a2 = At(a, aStride, row + (2 * T.Count));
-        T s00 = default, s01 = default, s02 = default, s03 = default;
-        T s10 = default, s11 = default, s12 = default, s13 = default;
-        T s20 = default, s21 = default, s22 = default, s23 = default;
+        double* a0 = At(a, aStride, row),
+            a1 = At(a, aStride, row + T.Count),
+            a2 = At(a, aStride, row + (2 * T.Count));
+        T s00 = default,
+            s01 = default,
+            s02 = default,
+            s03 = default;
+        T s10 = default,
+            s11 = default,
+            s12 = default,
+            s13 = default;
+        T s20 = default,
+            s21 = default,
+            s22 = default,
+            s23 = default;
         for (nint k = 0, stop = depth * Step; k < stop; k += Step)
         {
-            T x0 = T.Load(a0 + k), x1 = TVectors.Count > 1 ? T.Load(a1 + k) : default, x2 = TVectors.Count > 2 ? T.Load(a2 + k) : default;
+            T x0 = T.Load(a0 + k),
+                x1 = TVectors.Count > 1 ? T.Load(a1 + k) : default,
+                x2 = TVectors.Count > 2 ? T.Load(a2 + k) : default;
             Add<TVectors>(x0, x1, x2, T.All(b[k]), ref s00, ref s10, ref s20);
             Add<TVectors>(x0, x1, x2, T.All(b[k + 1]), ref s01, ref s11, ref s21);
             Add<TVectors>(x0, x1, x2, T.All(b[k + 2]), ref s02, ref s12, ref s22);

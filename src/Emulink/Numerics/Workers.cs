@@ -4,8 +4,9 @@ using System.Runtime.ExceptionServices;
 namespace Emulink.Numerics;
 
 /// <summary>
-/// Nested parallel loops under one limit on threads. The caller works too, and idle threads wait a moment before they leave,
-/// so that loops whose items take microseconds, as in the sampler, still gain from a second core. <c>Parallel.For</c> does neither.
+/// Nested parallel loops under one limit on threads. The caller works too, and idle threads wait a moment before they
+/// leave, so that loops whose items take microseconds, as in the sampler, still gain from a second core.
+/// <c>Parallel.For</c> does neither.
 /// </summary>
 internal sealed class Workers(int? threads = null, CancellationToken cancellation = default) : IThreadPoolWorkItem
 {
@@ -13,7 +14,8 @@ internal sealed class Workers(int? threads = null, CancellationToken cancellatio
 
     private readonly List<Loop> open = [];
     private readonly Lock gate = new();
-    private int helpers, openCount;
+    private int helpers,
+        openCount;
     private long started;
 
     public static Workers Serial { get; } = new(1);
@@ -33,7 +35,8 @@ internal sealed class Workers(int? threads = null, CancellationToken cancellatio
 
     void IThreadPoolWorkItem.Execute()
     {
-        for (long idleSince = Stopwatch.GetTimestamp(); Stopwatch.GetTimestamp() - idleSince < Linger;)
+        long idleSince = Stopwatch.GetTimestamp();
+        while (Stopwatch.GetTimestamp() - idleSince < Linger)
         {
             if (Help(newerThan: 0))
                 idleSince = Stopwatch.GetTimestamp();
@@ -50,14 +53,14 @@ internal sealed class Workers(int? threads = null, CancellationToken cancellatio
         if (Volatile.Read(ref openCount) == 0)
             return false;
         Loop? found = null;
-int item = -1;
+        int item = -1;
         lock (gate)
         {
             for (int i = 0; i < open.Count && item < 0; i++)
-                {
-found = open[i];
-item = open[i].Age > newerThan ? Claim(open[i]) : -1;
-}
+            {
+                found = open[i];
+                item = open[i].Age > newerThan ? Claim(open[i]) : -1;
+            }
         }
 
         if (item >= 0)
@@ -119,18 +122,20 @@ item = open[i].Age > newerThan ? Claim(open[i]) : -1;
 
             // The first item is the caller's, so that its data stays in the caller's cache from one run to the next.
             Next = 1;
-Count = count;
-unfinished = count;
-failure = (int.MaxValue, null);
+            Count = count;
+            unfinished = count;
+            failure = (int.MaxValue, null);
             workers.Share(this);
-            for (int item = 0; item >= 0;)
+            int item = 0;
+            while (item >= 0)
             {
                 Do(item);
                 lock (workers.gate)
                     item = workers.Claim(this);
             }
 
-            for (long idleSince = Stopwatch.GetTimestamp(); Volatile.Read(ref unfinished) > 0;)
+            long idleSince = Stopwatch.GetTimestamp();
+            while (Volatile.Read(ref unfinished) > 0)
             {
                 if (workers.Help(newerThan: Age))
                     idleSince = Stopwatch.GetTimestamp();

@@ -2,31 +2,44 @@ using Emulink.Numerics;
 
 namespace Emulink;
 
-/// <summary>How well one output is predicted. Figures that do not apply to its kind are null, and a field's are over all its columns.</summary>
+/// <summary>
+/// How well one output is predicted. Figures that do not apply to its kind are null, and a field's are over all its
+/// columns.
+/// </summary>
 public sealed class Score
 {
     internal Score(string name, string model, Output output, Check[] checks)
     {
         Name = name;
-Model = model;
-Output = output;
-Checks = checks;
-Points = checks.DistinctBy(check => check.Row).Count();
+        Model = model;
+        Output = output;
+        Checks = checks;
+        Points = checks.DistinctBy(check => check.Row).Count();
         LogScore = -checks.Average(check => check.LogDensity);
         if (output.Kind == OutputKind.Category)
         {
             Accuracy = checks.Average(check => check.Truth == check.Mean ? 1.0 : 0);
-Brier = checks.Average(check => check.Crps);
+            Brier = checks.Average(check => check.Crps);
             Worst = [.. checks.Where(check => check.Truth != check.Mean).OrderBy(check => check.LogDensity).Take(5)];
             return;
         }
 
         Range = checks.Max(check => check.Truth) - checks.Min(check => check.Truth);
         Rmse = Math.Sqrt(checks.Average(check => Statistics.Square(check.Truth - check.Mean)));
-        Nrmse = Rmse == 0 ? 0 : Range > 0 ? Rmse / Range : null;
+        Nrmse =
+            Rmse == 0 ? 0
+            : Range > 0 ? Rmse / Range
+            : null;
         Crps = checks.Average(check => check.Crps);
-Coverage95 = checks.Average(check => check.Truth >= check.Lower && check.Truth <= check.Upper ? 1.0 : 0);
-        Worst = [.. checks.Where(check => check.Truth != check.Mean).OrderByDescending(check => Math.Abs(check.Truth - check.Mean)).DistinctBy(check => check.Row).Take(5)];
+        Coverage95 = checks.Average(check => check.Truth >= check.Lower && check.Truth <= check.Upper ? 1.0 : 0);
+        Worst =
+        [
+            .. checks
+                .Where(check => check.Truth != check.Mean)
+                .OrderByDescending(check => Math.Abs(check.Truth - check.Mean))
+                .DistinctBy(check => check.Row)
+                .Take(5),
+        ];
     }
 
     /// <summary>The output's name.</summary>
@@ -44,7 +57,10 @@ Coverage95 = checks.Average(check => check.Truth >= check.Lower && check.Truth <
     /// <summary>The RMSE over the range of the true values.</summary>
     public double? Nrmse { get; }
 
-    /// <summary>The continuous ranked probability score, in the output's units: a mean absolute error that also judges the error bars.</summary>
+    /// <summary>
+    /// The continuous ranked probability score, in the output's units: a mean absolute error that also judges the error
+    /// bars.
+    /// </summary>
     public double? Crps { get; }
 
     /// <summary>The share of true values inside their 95% intervals.</summary>
@@ -56,7 +72,9 @@ Coverage95 = checks.Average(check => check.Truth >= check.Lower && check.Truth <
     /// <summary>The share of runs whose likeliest class is the true one.</summary>
     public double? Accuracy { get; }
 
-    /// <summary>The mean over runs of the squared errors of the classes' probabilities, summed over the classes.</summary>
+    /// <summary>
+    /// The mean over runs of the squared errors of the classes' probabilities, summed over the classes.
+    /// </summary>
     public double? Brier { get; }
 
     /// <summary>Up to five runs that were predicted worst, the worst first.</summary>
@@ -76,11 +94,12 @@ public sealed class Check
 {
     private readonly Table runs;
 
-    internal Check(Table runs, int row, string column) {
-this.runs = runs;
-Row = row;
-Column = column;
-}
+    internal Check(Table runs, int row, string column)
+    {
+        this.runs = runs;
+        Row = row;
+        Column = column;
+    }
 
     /// <summary>The position of the run in its table, from 0.</summary>
     public int Row { get; }

@@ -6,15 +6,20 @@ public sealed class Validation
     internal Validation(IEnumerable<Score> scores, bool isCrossValidation, IReadOnlyList<string> warnings)
     {
         Outputs = new OrderedDictionary<string, Score>(scores.Select(score => KeyValuePair.Create(score.Name, score)));
-IsCrossValidation = isCrossValidation;
-Warnings = warnings;
+        IsCrossValidation = isCrossValidation;
+        Warnings = warnings;
         (Trust, Verdict, Advice) = Verdicts.Of([.. Outputs.Values], isCrossValidation);
     }
 
-    /// <summary>The score of each output. In cross-validation, they have their models' own names, as MODEL/NAME where two models share one.</summary>
+    /// <summary>
+    /// The score of each output. In cross-validation, they have their models' own names, as MODEL/NAME where two models
+    /// share one.
+    /// </summary>
     public IReadOnlyDictionary<string, Score> Outputs { get; }
 
-    /// <summary>Whether each model was checked alone on its own runs, and not the network on a table of test runs.</summary>
+    /// <summary>
+    /// Whether each model was checked alone on its own runs, and not the network on a table of test runs.
+    /// </summary>
     public bool IsCrossValidation { get; }
 
     /// <summary>The trust that the weakest output deserves.</summary>

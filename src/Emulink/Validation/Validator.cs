@@ -1,7 +1,7 @@
-using Emulink.Fitting;
-using Emulink.Networks;
+using Emulink.Graph;
+using Emulink.Likelihoods;
 using Emulink.Numerics;
-using Emulink.Scores;
+using Emulink.Selection;
 
 namespace Emulink;
 
@@ -11,112 +11,262 @@ public static class Validator
     private const int FewestPoints = 4;
 
     /// <summary>Scores the whole network on the outputs that a table of test runs has.</summary>
-    public static Validation Validate(this Emulator emulator, Table test, ComputeOptions? options = null, CancellationToken cancellation = default)
+    public static Validation Validate(
+        this Emulator emulator,
+        Table test,
+        ComputeOptions? options = null,
+        CancellationToken cancellation = default
+    )
     {
         ArgumentNullException.ThrowIfNull(emulator);
         ArgumentNullException.ThrowIfNull(test);
-        int[] present = [.. Enumerable.Range(0, emulator.Outputs.Count).Where(o => emulator.Outputs[o].TableColumns.All(test.Has))];
-        Guard.That(present.Length > 0, $"{test.Origin?.File ?? "The table"} has none of the outputs. Add a column for one of {Spelling.List([.. emulator.Outputs.Select(output => output.Name)])}.");
-        (Check[][] checks, IReadOnlyList<string> warnings) = Compare(emulator, test, [.. Enumerable.Range(0, test.RowCount)], present, options ?? new(), cancellation);
-        Guard.That(checks.Any(some => some.Length > 0), $"{test.Origin?.File ?? "The table"} has no run with a value of any output.");
-        Outlet[] outlets = emulator.Plan(Linking.Moments).Outlets.At(present);
+        int[] present =
+        [
+            .. Enumerable.Range(0, emulator.Outputs.Count).Where(o => emulator.Outputs[o].TableColumns.All(test.Has)),
+        ];
+        Guard.That(
+            present.Length > 0,
+            $"{test.Origin?.File ?? "The table"} has none of the outputs. "
+                + $"Add a column for one of {Spelling.List([.. emulator.Outputs.Select(output => output.Name)])}."
+        );
+        (Check[][] checks, IReadOnlyList<string> warnings) = Compare(
+            emulator,
+            test,
+            [.. Enumerable.Range(0, test.RowCount)],
+            present,
+            options ?? new(),
+            cancellation
+        );
+        Guard.That(
+            checks.Any(some => some.Length > 0),
+            $"{test.Origin?.File ?? "The table"} has no run with a value of any output."
+        );
+        NetworkOutput[] networkOutputs = emulator.Plan(Linking.Moments).Outputs.At(present);
         return new(
-            outlets.Zip(checks).Where(pair => pair.Second.Length > 0).Select(pair => new Score(pair.First.Output.Name, emulator.ModelOf(emulator.Uses[pair.First.Use]).Name, pair.First.Output, pair.Second)),
+            networkOutputs
+                .Zip(checks)
+                .Where(pair => pair.Second.Length > 0)
+                .Select(pair => new Score(
+                    pair.First.Output.Name,
+                    emulator.ModelOf(emulator.Uses[pair.First.Use]).Name,
+                    pair.First.Output,
+                    pair.Second
+                )),
             isCrossValidation: false,
-            warnings);
+            warnings
+        );
     }
 
     /// <summary>
-    /// Scores each model on its own runs. Each fold is fitted from the start, hidden layers and the choice of candidates included,
-    /// so that nothing has seen a run that is left out. Replicates are left out together.
+    /// Scores each model on its own runs. Each fold is fitted from the start, hidden layers and the choice of
+    /// candidates included, so that nothing has seen a run that is left out. Replicates are left out together.
     /// </summary>
-    public static Validation CrossValidate(this Emulator emulator, ComputeOptions? options = null, IProgress<Progress>? progress = null, CancellationToken cancellation = default)
+    public static Validation CrossValidate(
+        this Emulator emulator,
+        ComputeOptions? options = null,
+        IProgress<Progress>? progress = null,
+        CancellationToken cancellation = default
+    )
     {
         ArgumentNullException.ThrowIfNull(emulator);
         options ??= new();
         Workers workers = new(options.Threads, cancellation);
-        Meter meter = new(progress, "Cross-validating");
-        (FittedModel Model, int[] Rows)[] folds = [.. emulator.Models.SelectMany(model => Folds(model, new(options.Seed)).Select(rows => (model, rows)))];
-        Guard.That(folds.Length > 0, $"Cross-validation needs runs at {FewestPoints} or more different points. Add runs, or validate against a file of test runs.");
+        ProgressMeter meter = new(progress, "Cross-validating");
+        (FittedModel Model, int[] Rows)[] folds =
+        [
+            .. emulator.Models.SelectMany(model => Folds(model, new(options.Seed)).Select(rows => (model, rows))),
+        ];
+        Guard.That(
+            folds.Length > 0,
+            $"Cross-validation needs runs at {FewestPoints} or more different points. "
+                + $"Add runs, or validate against a file of test runs."
+        );
         Check[][][] checks = workers.Map(folds.Length, f =>
         {
             (FittedModel whole, int[] left) = folds[f];
-            Table runs = whole.Model.Runs, kept = runs.Rows(Enumerable.Range(0, runs.RowCount).Except(left));
-            Model model = whole.Model with { Runs = kept, Outputs = [.. whole.Surrogate.Outputs.Select(code => code.Output)] };
-            FittedModel fit = new ModelFitter(model, workers, _ => null, like: whole.Surrogate).Fit(Meter.Part(meter.Advance, 1.0 / folds.Length));
-            Table test = runs.Select(model.Inputs.SelectMany(input => input.TableColumns).Concat(model.Outputs.SelectMany(output => output.TableColumns)).Distinct());
-            return Compare(Emulator.Of(fit), test, left, [.. Enumerable.Range(0, model.Outputs.Count)], options with { Threads = 1 }, cancellation).Checks;
+            Table runs = whole.Model.Runs,
+                kept = runs.Rows(Enumerable.Range(0, runs.RowCount).Except(left));
+            Model model = whole.Model with
+            {
+                Runs = kept,
+                Outputs = [.. whole.Emulator.Outputs.Select(code => code.Output)],
+            };
+            FittedModel fit = new ModelFitter(model, workers, _ => null, like: whole.Emulator).Fit(
+                ProgressMeter.Part(meter.Advance, 1.0 / folds.Length)
+            );
+            Table test = runs.Select(
+                model
+                    .Inputs.SelectMany(input => input.TableColumns)
+                    .Concat(model.Outputs.SelectMany(output => output.TableColumns))
+                    .Distinct()
+            );
+            return Compare(
+                Emulator.Of(fit),
+                test,
+                left,
+                [.. Enumerable.Range(0, model.Outputs.Count)],
+                options with
+                {
+                    Threads = 1,
+                },
+                cancellation
+            ).Checks;
         });
 
         FittedModel[] checkedModels = [.. folds.Select(fold => fold.Model).Distinct()];
-        Dictionary<string, int> owners = checkedModels.SelectMany(model => model.Model.Outputs).CountBy(output => output.Name).ToDictionary();
+        Dictionary<string, int> owners = checkedModels
+            .SelectMany(model => model.Model.Outputs)
+            .CountBy(output => output.Name)
+            .ToDictionary();
         return new(
-            checkedModels.SelectMany(model => model.Surrogate.Outputs.Select((code, o) => new Score(
-                owners[code.Output.Name] > 1 ? $"{model.Name}/{code.Output.Name}" : code.Output.Name,
-                model.Name,
-                code.Output,
-                [.. checks.Where((_, f) => ReferenceEquals(folds[f].Model, model)).SelectMany(fold => fold[o]).OrderBy(check => check.Row)]))),
+            checkedModels.SelectMany(model =>
+                model.Emulator.Outputs.Select(
+                    (code, o) =>
+                        new Score(
+                            owners[code.Output.Name] > 1 ? $"{model.Name}/{code.Output.Name}" : code.Output.Name,
+                            model.Name,
+                            code.Output,
+                            [
+                                .. checks
+                                    .Where((_, f) => ReferenceEquals(folds[f].Model, model))
+                                    .SelectMany(fold => fold[o])
+                                    .OrderBy(check => check.Row),
+                            ]
+                        )
+                )
+            ),
             isCrossValidation: true,
-            [.. emulator.Models.Except(checkedModels).Select(model => $"Model '{model.Name}' has too few runs to cross-validate: it needs {FewestPoints} different points.")]);
+            [
+                .. emulator
+                    .Models.Except(checkedModels)
+                    .Select(model =>
+                        $"Model '{model.Name}' has too few runs to cross-validate: it needs {FewestPoints} "
+                        + $"different points."
+                    ),
+            ]
+        );
     }
 
-    /// <summary>The rows of each fold. Few runs get many folds, since each run left out then costs the emulator more.</summary>
+    /// <summary>
+    /// The rows of each fold. Few runs get many folds, since each run left out then costs the emulator more.
+    /// </summary>
     private static int[][] Folds(FittedModel model, Rng random)
     {
         Table runs = model.Model.Runs;
-        int[][] known = Array.ConvertAll(model.Surrogate.Outputs, code => OutputRuns.Read(runs, code.Output, code.Classes).Rows);
-        Sites sites = Sites.Of(Features.Of(runs, model.Surrogate.Inputs), model.Surrogate.Inputs, [.. known.SelectMany(rows => rows).Distinct()]);
-        int count = sites.Count <= 25 ? sites.Count : sites.Count <= 300 ? 10 : 5;
-        int[][] folds = [.. sites.Rows.At(random.Permutation(sites.Count)).Index().GroupBy(point => point.Index % count).Select(fold => fold.SelectMany(point => point.Item).ToArray())];
-        return sites.Count >= FewestPoints && folds.All(fold => known.All(rows => rows.Except(fold).Any())) ? folds : [];
+        int[][] known = Array.ConvertAll(model.Emulator.Outputs, code =>
+            OutputRuns.Read(runs, code.Output, code.Classes).Rows
+        );
+        DesignPoints sites = DesignPoints.Of(
+            FeatureEncoder.Of(runs, model.Emulator.Inputs),
+            model.Emulator.Inputs,
+            [.. known.SelectMany(rows => rows).Distinct()]
+        );
+        int count =
+            sites.Count <= 25 ? sites.Count
+            : sites.Count <= 300 ? 10
+            : 5;
+        int[][] folds =
+        [
+            .. sites
+                .Rows.At(random.Permutation(sites.Count))
+                .Index()
+                .GroupBy(point => point.Index % count)
+                .Select(fold => fold.SelectMany(point => point.Item).ToArray()),
+        ];
+        return sites.Count >= FewestPoints && folds.All(fold => known.All(rows => rows.Except(fold).Any()))
+            ? folds
+            : [];
     }
 
-    /// <summary>Predicts some rows of a table, and sets each wanted output beside the truth where that is known.</summary>
-    private static (Check[][] Checks, IReadOnlyList<string> Warnings) Compare(Emulator emulator, Table table, int[] rows, int[] wanted, ComputeOptions options, CancellationToken cancellation)
+    /// <summary>
+    /// Predicts some rows of a table, and sets each wanted output beside the truth where that is known.
+    /// </summary>
+    private static (Check[][] Checks, IReadOnlyList<string> Warnings) Compare(
+        Emulator emulator,
+        Table table,
+        int[] rows,
+        int[] wanted,
+        ComputeOptions options,
+        CancellationToken cancellation
+    )
     {
         Table test = table.Rows(rows);
-        Outlet[] outlets = emulator.Plan(Linking.Moments).Outlets;
-        OutputRuns?[] truths = [.. outlets.Select((outlet, o) => wanted.Contains(o) ? OutputRuns.Read(test, outlet.Output, outlet.Code.Classes) : null)];
-        (double Crps, double LogDensity)[][][] scores = Array.ConvertAll(truths, truth => Array.ConvertAll(truth?.Output.Kind == OutputKind.Category ? [] : truth?.Columns ?? [], column => new (double, double)[column.Length]));
-        Prediction prediction = emulator.Forecaster.Predict(Points.From(test, emulator.Inputs), new() { Seed = options.Seed, Threads = options.Threads }, cancellation, (o, c, i, mixture) =>
-        {
-            if (scores[o].Length > 0 && truths[o]!.Columns[c][i] is var y && double.IsFinite(y))
-                scores[o][c][i] = (Scoring.Crps(mixture, y), mixture.LogDensity(y));
-        });
+        NetworkOutput[] networkOutputs = emulator.Plan(Linking.Moments).Outputs;
+        OutputRuns?[] truths =
+        [
+            .. networkOutputs.Select(
+                (networkOutput, o) =>
+                    wanted.Contains(o) ? OutputRuns.Read(test, networkOutput.Output, networkOutput.Code.Classes) : null
+            ),
+        ];
+        (double Crps, double LogDensity)[][][] scores = Array.ConvertAll(truths, truth =>
+            Array.ConvertAll(truth?.Output.Kind == OutputKind.Category ? [] : truth?.Columns ?? [], column =>
+                new (double, double)[column.Length]
+            )
+        );
+        Prediction prediction = emulator.Predictor.Predict(
+            Points.From(test, emulator.Inputs),
+            new() { Seed = options.Seed, Threads = options.Threads },
+            cancellation,
+            (o, c, i, mixture) =>
+            {
+                if (scores[o].Length > 0 && truths[o]!.Columns[c][i] is var y && double.IsFinite(y))
+                    scores[o][c][i] = (Scoring.Crps(mixture, y), mixture.LogDensity(y));
+            }
+        );
 
         Check[] Checks(int o)
         {
             OutputRuns truth = truths[o]!;
-PredictedColumn[] columns = prediction.Columns[o];
-            return truth.Output.Kind == OutputKind.Category ? Array.ConvertAll(truth.Rows, i => OfClass(table, rows[i], truth, (int)truth.Columns[0][i], Array.ConvertAll(columns, column => column.Means[i])))
-                : [.. truth.Rows.SelectMany(i => columns.Select((column, c) => new Check(table, rows[i], column.Name)
-                {
-                    Truth = truth.Columns[c][i],
-                    Mean = column.Means[i],
-                    Sd = Math.Sqrt(column.Variances![i]),
-                    NoiseVariance = column.Noises?[i] ?? 0,
-                    Lower = column.Lowers![i],
-                    Upper = column.Uppers![i],
-                    Crps = scores[o][c][i].Crps,
-                    LogDensity = scores[o][c][i].LogDensity,
-                }))];
+            PredictedColumn[] columns = prediction.Columns[o];
+            return truth.Output.Kind == OutputKind.Category
+                ? Array.ConvertAll(truth.Rows, i =>
+                    OfClass(
+                        table,
+                        rows[i],
+                        truth,
+                        (int)truth.Columns[0][i],
+                        Array.ConvertAll(columns, column => column.Means[i])
+                    )
+                )
+                :
+                [
+                    .. truth.Rows.SelectMany(i =>
+                        columns.Select(
+                            (column, c) =>
+                                new Check(table, rows[i], column.Name)
+                                {
+                                    Truth = truth.Columns[c][i],
+                                    Mean = column.Means[i],
+                                    Sd = Math.Sqrt(column.Variances![i]),
+                                    NoiseVariance = column.Noises?[i] ?? 0,
+                                    Lower = column.Lowers![i],
+                                    Upper = column.Uppers![i],
+                                    Crps = scores[o][c][i].Crps,
+                                    LogDensity = scores[o][c][i].LogDensity,
+                                }
+                        )
+                    ),
+                ];
         }
 
         return (Array.ConvertAll(wanted, Checks), prediction.Warnings);
     }
 
-    private static Check OfClass(Table table, int row, OutputRuns truth, int actual, double[] chances)
+    private static Check OfClass(Table table, int row, OutputRuns truth, int actual, double[] probabilities)
     {
-        int likeliest = Array.IndexOf(chances, chances.Max());
+        int likeliest = Array.IndexOf(probabilities, probabilities.Max());
         return new(table, row, truth.Output.Name)
         {
             Truth = actual,
             Mean = likeliest,
             TrueClass = truth.Classes[actual],
             PredictedClass = truth.Classes[likeliest],
-            Confidence = chances[likeliest],
-            Crps = chances.Select((chance, c) => Statistics.Square(chance - (c == actual ? 1 : 0))).Sum(),
-            LogDensity = Math.Log(Math.Max(chances[actual], 1e-15)),
+            Confidence = probabilities[likeliest],
+            Crps = probabilities
+                .Select((probability, c) => Statistics.Square(probability - (c == actual ? 1 : 0)))
+                .Sum(),
+            LogDensity = Math.Log(Math.Max(probabilities[actual], 1e-15)),
         };
     }
 }

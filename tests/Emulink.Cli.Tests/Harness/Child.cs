@@ -7,9 +7,18 @@ public sealed class Child : IDisposable
 {
     private static readonly TimeSpan Patience = TimeSpan.FromMinutes(2);
 
-    // A shell starts its background jobs deaf to Ctrl-C, and their children inherit that. SIGINT is the second bit of the mask.
+    // A shell starts its background jobs deaf to Ctrl-C, and their children inherit that. SIGINT is the second bit of
+    // the mask.
     private static readonly string[] Unmasking =
-        OperatingSystem.IsLinux() && (Convert.ToInt32(File.ReadLines("/proc/self/status").First(line => line.StartsWith("SigIgn", StringComparison.Ordinal))[^1..], 16) & 2) != 0
+        OperatingSystem.IsLinux()
+        && (
+            Convert.ToInt32(
+                File.ReadLines("/proc/self/status").First(line => line.StartsWith("SigIgn", StringComparison.Ordinal))[
+                    ^1..
+                ],
+                16
+            ) & 2
+        ) != 0
             ? ["env", "--default-signal=INT"]
             : [];
 
@@ -17,7 +26,12 @@ public sealed class Child : IDisposable
 
     internal Child(string[] arguments, string folder, (string Name, string Value)[] environment)
     {
-        string[] words = [.. Unmasking, Environment.GetEnvironmentVariable("DOTNET_HOST_PATH") ?? "dotnet", .. arguments];
+        string[] words =
+        [
+            .. Unmasking,
+            Environment.GetEnvironmentVariable("DOTNET_HOST_PATH") ?? "dotnet",
+            .. arguments,
+        ];
         ProcessStartInfo start = new(words[0], words[1..])
         {
             WorkingDirectory = folder,

@@ -3,7 +3,10 @@ using Emulink.IO;
 
 namespace Emulink.Cli.Tests;
 
-/// <summary>Runs the command in a folder of its own. In a command line, words are split at spaces, and <c>~/</c> stands for that folder.</summary>
+/// <summary>
+/// Runs the command in a folder of its own. In a command line, words are split at spaces, and <c>~/</c> stands for that
+/// folder.
+/// </summary>
 public abstract class CommandTest : IDisposable
 {
     protected string Folder { get; } = Directory.CreateTempSubdirectory("emulink-").FullName;
@@ -19,7 +22,8 @@ public abstract class CommandTest : IDisposable
     /// <summary>Points spread over the unit square, with the columns x and z, and y from <see cref="Wave"/>.</summary>
     protected static Table Waves(int count, int first = 0)
     {
-        double[] x = [.. Enumerable.Range(first, count).Select(i => (0.5 + (i * 0.7548776662466927)) % 1)], z = [.. Enumerable.Range(first, count).Select(i => (0.5 + (i * 0.5698402909980532)) % 1)];
+        double[] x = [.. Enumerable.Range(first, count).Select(i => (0.5 + (i * 0.7548776662466927)) % 1)],
+            z = [.. Enumerable.Range(first, count).Select(i => (0.5 + (i * 0.5698402909980532)) % 1)];
         return new Table().With("x", x).With("z", z).With("y", x.Zip(z, Wave));
     }
 
@@ -61,8 +65,12 @@ public abstract class CommandTest : IDisposable
     }
 
     /// <summary>Starts it as a child process in the folder, for what only a real process shows.</summary>
-    protected Child Start(string line, params (string Name, string Value)[] environment) => new([typeof(App).Assembly.Location, .. Words(line)], Folder, environment);
+    protected Child Start(string line, params (string Name, string Value)[] environment) =>
+        new([typeof(App).Assembly.Location, .. Words(line)], Folder, environment);
 
     private string[] Words(string line) =>
-        [.. line.Split(' ', StringSplitOptions.RemoveEmptyEntries).Select(word => word.StartsWith("~/", StringComparison.Ordinal) ? PathOf(word[2..]) : word)];
+        [
+            .. line.Split(' ', StringSplitOptions.RemoveEmptyEntries)
+                .Select(word => word.StartsWith("~/", StringComparison.Ordinal) ? PathOf(word[2..]) : word),
+        ];
 }

@@ -14,7 +14,8 @@ public sealed class BrowserTests : ReportTest
         string address = new Uri(PathOf("r.html")).AbsoluteUri;
         await using IBrowser browser = await Launch();
         await using IPage page = await browser.NewPageAsync();
-        ConcurrentQueue<string> complaints = [], requests = [];
+        ConcurrentQueue<string> complaints = [],
+            requests = [];
         page.Console += (_, said) => complaints.Enqueue(said.Message.Text);
         page.PageError += (_, error) => complaints.Enqueue(error.Message);
         page.Request += (_, sent) => requests.Enqueue(sent.Request.Url);
@@ -30,8 +31,18 @@ public sealed class BrowserTests : ReportTest
         foreach (int width in (int[])[1200, 700, 360, 320])
         {
             await page.SetViewportAsync(new() { Width = width, Height = 800 });
-            Assert.Equal(0, await page.EvaluateExpressionAsync<int>("document.documentElement.scrollWidth - document.documentElement.clientWidth"));
-            Assert.Equal(1, await page.EvaluateExpressionAsync<int>("[...document.querySelectorAll('.graph')].filter(graph => graph.checkVisibility()).length"));
+            Assert.Equal(
+                0,
+                await page.EvaluateExpressionAsync<int>(
+                    "document.documentElement.scrollWidth - document.documentElement.clientWidth"
+                )
+            );
+            Assert.Equal(
+                1,
+                await page.EvaluateExpressionAsync<int>(
+                    "[...document.querySelectorAll('.graph')].filter(graph => graph.checkVisibility()).length"
+                )
+            );
         }
 
         Assert.Empty(complaints);
@@ -39,18 +50,29 @@ public sealed class BrowserTests : ReportTest
     }
 
     private static Task<string[]> Texts(IPage page, string selector) =>
-        page.EvaluateFunctionAsync<string[]>("selector => [...document.querySelectorAll(selector)].map(element => element.textContent)", selector);
+        page.EvaluateFunctionAsync<string[]>(
+            "selector => [...document.querySelectorAll(selector)].map(element => element.textContent)",
+            selector
+        );
 
     // Chromium refuses to start as root with its sandbox on, and everyone else keeps it.
-    private static Task<IBrowser> Launch() => Puppeteer.LaunchAsync(new()
-    {
-        ExecutablePath = ChromiumFactAttribute.Program,
-        Headless = true,
-        Timeout = 120_000,
-        Args =
-        [
-            "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking", "--disable-component-update", "--disable-sync",
-            .. Environment.IsPrivilegedProcess ? (string[])["--no-sandbox"] : [],
-        ],
-    });
+    private static Task<IBrowser> Launch() =>
+        Puppeteer.LaunchAsync(
+            new()
+            {
+                ExecutablePath = ChromiumFactAttribute.Program,
+                Headless = true,
+                Timeout = 120_000,
+                Args =
+                [
+                    "--disable-gpu",
+                    "--disable-quic",
+                    "--no-first-run",
+                    "--disable-background-networking",
+                    "--disable-component-update",
+                    "--disable-sync",
+                    .. Environment.IsPrivilegedProcess ? (string[])["--no-sandbox"] : [],
+                ],
+            }
+        );
 }

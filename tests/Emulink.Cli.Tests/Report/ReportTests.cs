@@ -9,7 +9,10 @@ public sealed class ReportTests : ReportTest
         string html = Report("--threads 1");
         string verdict = Succeed("validate ~/m.emulink --json").At("verdict").GetString()!;
         Assert.Contains(verdict.Replace(": ", " ", StringComparison.Ordinal), Words(html, "verdict"));
-        Assert.Equal(html.IndexOf("<section", StringComparison.Ordinal), html.IndexOf("<section id=\"verdict\"", StringComparison.Ordinal));
+        Assert.Equal(
+            html.IndexOf("<section", StringComparison.Ordinal),
+            html.IndexOf("<section id=\"verdict\"", StringComparison.Ordinal)
+        );
         Assert.Contains("Checked by cross-validation", html);
         Assert.Equal(html, Report("--threads 2"));
     }
@@ -30,16 +33,32 @@ public sealed class ReportTests : ReportTest
     [Theory]
     [InlineData("x,z,y,w", "first 30 the test runs", "second 12 the test runs")]
     [InlineData("x,z,w", "first 30 cross-validation", "second 12 cross-validation")]
-    public void A_model_is_scored_alone_by_the_test_runs_if_they_have_its_columns(string columns, string first, string second)
+    public void A_model_is_scored_alone_by_the_test_runs_if_they_have_its_columns(
+        string columns,
+        string first,
+        string second
+    )
     {
         double[] y = [.. Enumerable.Range(0, 12).Select(k => k / 5.5)];
         Write("first.csv", Waves(30));
         Write("second.csv", new Table().With("y", y).With("w", y.Select(Math.Cos)));
-        Write("network.yaml", "models: {first: {runs: first.csv, inputs: [x, z], outputs: [y]}, second: {runs: second.csv, inputs: [y], outputs: [w]}}");
+        Write(
+            "network.yaml",
+            "models: {first: {runs: first.csv, inputs: [x, z], outputs: [y]}, second: {runs: second.csv, "
+                + "inputs: [y], outputs: [w]}}"
+        );
         Succeed("fit ~/network.yaml --emulator gp -o ~/m.emulink");
         Table test = Waves(20, first: 50);
-        Write("test.csv", test.With("w", test["y"].Select(Math.Cos)).With("y", test["y"].Skip(1).Prepend(double.NaN)).Select(columns.Split(',')));
-        string withoutFigures = string.Join(' ', Words(Report("~/test.csv"), "network").Split(' ').Where(word => !word.EndsWith('%')));
+        Write(
+            "test.csv",
+            test.With("w", test["y"].Select(Math.Cos))
+                .With("y", test["y"].Skip(1).Prepend(double.NaN))
+                .Select(columns.Split(','))
+        );
+        string withoutFigures = string.Join(
+            ' ',
+            Words(Report("~/test.csv"), "network").Split(' ').Where(word => !word.EndsWith('%'))
+        );
         Assert.Contains(first, withoutFigures);
         Assert.Contains(second, withoutFigures);
     }
@@ -48,11 +67,19 @@ public sealed class ReportTests : ReportTest
     public void A_long_chain_is_cut_to_its_end_and_cross_validated_beyond_the_allowance_only_when_asked()
     {
         double[] x = [.. Enumerable.Range(0, 30).Select(k => k / 29.0)];
-        Model Link(int k) => new($"m{k}", [$"v{k}"], [$"v{k + 1}"]) { Runs = new Table().With($"v{k}", x).With($"v{k + 1}", x.Select(value => 1 - value)) };
-        Emulator.Fit(new Network([.. Enumerable.Range(0, 34).Select(Link)]), new() { Kind = EmulatorKind.Gp }).Save(PathOf("m.emulink"));
+        Model Link(int k) =>
+            new($"m{k}", [$"v{k}"], [$"v{k + 1}"])
+            {
+                Runs = new Table().With($"v{k}", x).With($"v{k + 1}", x.Select(value => 1 - value)),
+            };
+        Emulator
+            .Fit(new Network([.. Enumerable.Range(0, 34).Select(Link)]), new() { Kind = EmulatorKind.Gp })
+            .Save(PathOf("m.emulink"));
         Write("test.csv", new Table().With("v0", x).With("v34", x));
         string network = Words(Report("~/test.csv"), "network");
-        Assert.All(["Of 34 boxes, the 30 nearest", "gives v34", "not measured"], words => Assert.Contains(words, network));
+        Assert.All(["Of 34 boxes, the 30 nearest", "gives v34", "not measured"], words =>
+            Assert.Contains(words, network)
+        );
         Assert.DoesNotContain("gives v4 ", network);
         Assert.DoesNotContain("not measured", Words(Report("~/test.csv --cross-validate"), "network"));
     }
@@ -71,7 +98,10 @@ public sealed class ReportTests : ReportTest
     {
         FitHostileNames();
         string html = Report("~/test.csv");
-        Assert.All(["The worst run", "true and predicted class", "Random counts", "true </svg><img src=x> (<i>)"], caption => Assert.Contains(caption, Words(html, "accuracy")));
+        Assert.All(
+            ["The worst run", "true and predicted class", "Random counts", "true </svg><img src=x> (<i>)"],
+            caption => Assert.Contains(caption, Words(html, "accuracy"))
+        );
         Assert.All(["<script", "<img", "<i>", "NaN", "Infinity"], text => Assert.DoesNotContain(text, html));
         Assert.Equal(html.Split("<figure>").Length, html.Split("<figcaption>").Length);
     }
@@ -100,7 +130,18 @@ public sealed class ReportTests : ReportTest
     public void A_wide_field_is_averaged_and_says_so()
     {
         Table runs = Waves(10).Select(["x"]);
-        Write("runs.csv", new Table(["x", .. Enumerable.Range(0, 2000).Select(c => $"h_{c}")], [runs.Numbers("x"), .. Enumerable.Range(0, 2000).Select(c => runs["x"].Select(x => Math.Sin(x + (c / 300.0))).ToArray())]));
+        Write(
+            "runs.csv",
+            new Table(
+                ["x", .. Enumerable.Range(0, 2000).Select(c => $"h_{c}")],
+                [
+                    runs.Numbers("x"),
+                    .. Enumerable
+                        .Range(0, 2000)
+                        .Select(c => runs["x"].Select(x => Math.Sin(x + (c / 300.0))).ToArray()),
+                ]
+            )
+        );
         Succeed("fit ~/runs.csv --field h --emulator gp -o ~/m.emulink");
         string html = Report("~/runs.csv");
         Assert.Contains("2,000 columns as 160 averages", html);

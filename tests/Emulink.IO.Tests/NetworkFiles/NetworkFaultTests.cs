@@ -29,7 +29,12 @@ public sealed class NetworkFaultTests : NetworkFolder
     [InlineData("layers: 3", "layers: 2", 18, "each hidden layer")]
     [InlineData("layers: 3", "layers:3", 18, "space after the colon")]
     [InlineData("neighbours: 9", "neighbors: 9", 19, "Did you mean 'neighbours'?")]
-    [InlineData("[python3, greeks.py, \"{spot}\", {strike}, \"\"]", "python3 g.py {spot}", 24, "[\"python3\", \"g.py\", \"{spot}\"]")]
+    [InlineData(
+        "[python3, greeks.py, \"{spot}\", {strike}, \"\"]",
+        "python3 g.py {spot}",
+        24,
+        "[\"python3\", \"g.py\", \"{spot}\"]"
+    )]
     [InlineData("{strike}, ", "--k={strike}, ", 24, "quotes")]
     [InlineData("timeout: 600", "timeout: 10min", 27, "number of seconds")]
     [InlineData("--qos=low", "--array=1-3", 29, "Remove it")]
@@ -53,7 +58,8 @@ public sealed class NetworkFaultTests : NetworkFolder
     [InlineData("models: {f: {inputs: [x], outputs: [y]}}", "has no 'runs'")]
     [InlineData("models: {}\n---\nmodels: {}", "second document")]
     [InlineData("models: &loop {f: *loop}", "refers to no")]
-    public void What_is_not_a_network_is_refused(string yaml, string words) => Assert.Contains(words, Refusal(yaml), StringComparison.Ordinal);
+    public void What_is_not_a_network_is_refused(string yaml, string words) =>
+        Assert.Contains(words, Refusal(yaml), StringComparison.Ordinal);
 
     [Fact]
     public void Each_limit_is_refused()
@@ -62,42 +68,74 @@ public sealed class NetworkFaultTests : NetworkFolder
         Assert.Contains("32 deep", Refusal("models: " + new string('[', 1_000_000)), StringComparison.Ordinal);
         Assert.Contains("32 deep", Refusal(Aliases(levels: 40, copies: 1)), StringComparison.Ordinal);
         Assert.Contains("500,000 values", Refusal(Aliases(levels: 12, copies: 10)), StringComparison.Ordinal);
-        Assert.Contains("limit is 1000", Refusal("models:\n" + string.Concat(Enumerable.Range(0, 1001).Select(i => $"  m{i}: {{}}\n"))), StringComparison.Ordinal);
+        Assert.Contains(
+            "limit is 1000",
+            Refusal("models:\n" + string.Concat(Enumerable.Range(0, 1001).Select(i => $"  m{i}: {{}}\n"))),
+            StringComparison.Ordinal
+        );
 
-        static string Aliases(int levels, int copies) => "x-0: &a0 [x]\n" + string.Concat(Enumerable.Range(1, levels).Select(i =>
-            $"x-{i}: &a{i} [{string.Join(", ", Enumerable.Repeat($"*a{i - 1}", copies))}]\n"));
+        static string Aliases(int levels, int copies) =>
+            "x-0: &a0 [x]\n"
+            + string.Concat(
+                Enumerable
+                    .Range(1, levels)
+                    .Select(i => $"x-{i}: &a{i} [{string.Join(", ", Enumerable.Repeat($"*a{i - 1}", copies))}]\n")
+            );
     }
 
     [Fact(Timeout = 120_000)]
-    public Task A_mutated_file_gives_a_network_or_an_input_error() => Task.Run(() =>
-    {
-        string[] pieces = [.. "{}[]:,-?&*!|>'\"#%@\\\t\n \0~".Select(letter => $"{letter}"), "<<", "1e999", "-1", "null", "[]", "{}", "*shared", "\"\\0\"", "\"\\ud800\"", "\"\\UFFFFFFFF\"", "!!str ", "---\n", "\u2028", "😀"];
-        Random random = new(20);
-        int read = 0;
-        for (int trial = 0; trial < 2000; trial++)
+    public Task A_mutated_file_gives_a_network_or_an_input_error() =>
+        Task.Run(() =>
         {
-            string yaml = Samples.Full;
-            for (int edits = random.Next(1, 4); edits > 0; edits--)
+            string[] pieces =
+            [
+                .. "{}[]:,-?&*!|>'\"#%@\\\t\n \0~".Select(letter => $"{letter}"),
+                "<<",
+                "1e999",
+                "-1",
+                "null",
+                "[]",
+                "{}",
+                "*shared",
+                "\"\\0\"",
+                "\"\\ud800\"",
+                "\"\\UFFFFFFFF\"",
+                "!!str ",
+                "---\n",
+                "\u2028",
+                "😀",
+            ];
+            Random random = new(20);
+            int read = 0;
+            for (int trial = 0; trial < 2000; trial++)
             {
-                int at = random.Next(yaml.Length);
-                string rest = yaml[at..];
-                yaml = yaml[..at] + random.Next(4) switch
+                string yaml = Samples.Full;
+                for (int edits = random.Next(1, 4); edits > 0; edits--)
                 {
-                    0 => pieces[random.Next(pieces.Length)] + rest,
-                    1 => rest[Math.Min(rest.Length, random.Next(1, 30))..] + " ",
-                    2 => Samples.Full[random.Next(Samples.Full.Length - 30)..][..random.Next(30)] + rest,
-                    _ => rest.Split(": ", 2) is [var key, var value] ? $"{key}: {pieces[random.Next(pieces.Length)]}{value[Math.Max(0, value.IndexOfAny([',', '\n', '}']))..]}" : rest,
-                };
+                    int at = random.Next(yaml.Length);
+                    string rest = yaml[at..];
+                    yaml =
+                        yaml[..at]
+                        + random.Next(4) switch
+                        {
+                            0 => pieces[random.Next(pieces.Length)] + rest,
+                            1 => rest[Math.Min(rest.Length, random.Next(1, 30))..] + " ",
+                            2 => Samples.Full[random.Next(Samples.Full.Length - 30)..][..random.Next(30)] + rest,
+                            _ => rest.Split(": ", 2) is [var key, var value]
+                                ? $"{key}: "
+                                    + $"{pieces[random.Next(pieces.Length)]}{value[Math.Max(0, value.IndexOfAny([',', '\n', '}']))..]}"
+                                : rest,
+                        };
+                }
+
+                File.WriteAllBytes(At("n.yaml"), System.Text.Encoding.UTF8.GetBytes(yaml));
+                Exception? error = Xunit.Record.Exception(() => NetworkFile.Read(At("n.yaml")));
+                Assert.True(error is null or InputException, $"{error}\n{yaml}");
+                read += error is null ? 1 : 0;
             }
 
-            File.WriteAllBytes(At("n.yaml"), System.Text.Encoding.UTF8.GetBytes(yaml));
-            Exception? error = Xunit.Record.Exception(() => NetworkFile.Read(At("n.yaml")));
-            Assert.True(error is null or InputException, $"{error}\n{yaml}");
-            read += error is null ? 1 : 0;
-        }
-
-        Assert.InRange(read, 50, 1500);
-    });
+            Assert.InRange(read, 50, 1500);
+        });
 
     private string Refusal(string yaml) => Assert.Throws<InputException>(() => Read(yaml)).Message;
 }

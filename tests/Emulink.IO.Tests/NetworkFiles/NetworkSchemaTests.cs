@@ -13,7 +13,8 @@ public sealed class NetworkSchemaTests : NetworkFolder
     [Fact]
     public void The_schema_has_the_keys_and_choices_of_the_reader()
     {
-        JsonNode root = JsonNode.Parse(Text)!, parts = root["$defs"]!;
+        JsonNode root = JsonNode.Parse(Text)!,
+            parts = root["$defs"]!;
         Assert.Equal(NetworkFile.Keys, Keys(root));
         Assert.Equal(ModelSection.Keys, Keys(parts["model"]));
         Assert.Equal(VariableSection.InputKeys, Keys(parts["input"]));
@@ -29,11 +30,15 @@ public sealed class NetworkSchemaTests : NetworkFolder
         AssertChoices<CountFamily>(Properties(parts["output"])["family"]);
         AssertChoices<Executor>(parts["executor"]);
 
-        static JsonObject Properties(JsonNode? part) => (part!["anyOf"]?.AsArray()[^1] ?? part)["properties"]!.AsObject();
+        static JsonObject Properties(JsonNode? part) =>
+            (part!["anyOf"]?.AsArray()[^1] ?? part)["properties"]!.AsObject();
         static IEnumerable<string> Keys(JsonNode? part) => Properties(part).Select(property => property.Key);
         static void AssertChoices<T>(JsonNode? part)
             where T : struct, Enum =>
-            Assert.Equal(Enum.GetValues<T>(), part!["enum"]!.AsArray().Select(choice => new YamlScalar("", $"{choice}", IsPlain: true).Choice<T>("")));
+            Assert.Equal(
+                Enum.GetValues<T>(),
+                part!["enum"]!.AsArray().Select(choice => new YamlScalar("", $"{choice}", IsPlain: true).Choice<T>(""))
+            );
     }
 
     [Theory]
@@ -47,7 +52,10 @@ public sealed class NetworkSchemaTests : NetworkFolder
     public void Both_draw_bounds_in_the_same_place(string setting, int least, int most)
     {
         foreach (int value in new[] { least - 1, least, most, most + 1 })
-            AssertBoth(value >= least && value <= most, OneModel(setting.Replace("N", $"{value}", StringComparison.Ordinal)));
+            AssertBoth(
+                value >= least && value <= most,
+                OneModel(setting.Replace("N", $"{value}", StringComparison.Ordinal))
+            );
     }
 
     [Theory]
@@ -68,13 +76,23 @@ public sealed class NetworkSchemaTests : NetworkFolder
     [Fact]
     public void Both_accept_the_full_sample_and_the_examples_of_the_manual()
     {
-        string[] examples = [.. Regex.Matches(Document("network-file.md") + Document("simulators.md"), "```yaml\n(.*?)```", RegexOptions.Singleline).Select(match => match.Groups[1].Value)];
+        string[] examples =
+        [
+            .. Regex
+                .Matches(
+                    Document("network-file.md") + Document("simulators.md"),
+                    "```yaml\n(.*?)```",
+                    RegexOptions.Singleline
+                )
+                .Select(match => match.Groups[1].Value),
+        ];
         Assert.NotEmpty(examples);
         foreach (string yaml in examples.Append(Samples.Full))
             AssertBoth(true, yaml);
     }
 
-    private static string Document(string name) => File.ReadAllText(Path.Combine(AppContext.BaseDirectory, "docs", name));
+    private static string Document(string name) =>
+        File.ReadAllText(Path.Combine(AppContext.BaseDirectory, "docs", name));
 
     private static string OneModel(string setting) => $"models: {{f: {{inputs: [x], outputs: [y], {setting}}}}}";
 

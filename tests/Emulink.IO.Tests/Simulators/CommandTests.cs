@@ -83,7 +83,9 @@ public sealed class CommandTests : SimulatorFolder
     {
         (RunFolder[] runs, Task ended) = await StartAndDie(Declare(Runs("flood", "60", "{x}")), 0.5);
         await ended;
-        Assert.All([runs[0].StandardOutput, runs[0].StandardError], file => Assert.InRange(new FileInfo(file).Length, 1, 2 * OutputLog.KeptBytes));
+        Assert.All([runs[0].StandardOutput, runs[0].StandardError], file =>
+            Assert.InRange(new FileInfo(file).Length, 1, 2 * OutputLog.KeptBytes)
+        );
         Assert.Equal(TestSimulator.Smooth(0.5), new ResultReader(Declare("command: [f]")).Printed(runs[0])["y"][0]);
     }
 
@@ -99,7 +101,12 @@ public sealed class CommandTests : SimulatorFolder
     public async Task Templates_are_filled_byte_for_byte_and_results_read_by_name()
     {
         File.WriteAllBytes(At("deck.txt"), Encoding.Latin1.GetBytes("größe {other} {{x}}\r\nx = {x}\r\n"));
-        FinishedRun[] runs = await Run(Declare(Runs("file", "{run-dir}/deck.txt", "{run-dir}/out.csv") + ", templates: [deck.txt], results: out.csv"), Points(0.5));
+        FinishedRun[] runs = await Run(
+            Declare(
+                Runs("file", "{run-dir}/deck.txt", "{run-dir}/out.csv") + ", templates: [deck.txt], results: out.csv"
+            ),
+            Points(0.5)
+        );
         Assert.Equal(TestSimulator.Smooth(0.5), runs[0].Row["y"][0]);
         string copy = Assert.Single(Directory.GetFiles(RunsFolder, "deck.txt", SearchOption.AllDirectories));
         Assert.Equal(Encoding.Latin1.GetBytes("größe {other} {0.5}\r\nx = 0.5\r\n"), File.ReadAllBytes(copy));
@@ -109,7 +116,10 @@ public sealed class CommandTests : SimulatorFolder
     public async Task A_result_that_all_runs_would_share_is_not_read()
     {
         Write("deck.txt", "x = {x}");
-        FinishedRun[] runs = await Run(Declare(Runs("file", "{run-dir}/deck.txt", "out.csv") + ", templates: [deck.txt], results: out.csv"), Points(0.5));
+        FinishedRun[] runs = await Run(
+            Declare(Runs("file", "{run-dir}/deck.txt", "out.csv") + ", templates: [deck.txt], results: out.csv"),
+            Points(0.5)
+        );
         Assert.Contains("pass {run-dir}", runs[0].Failure, StringComparison.Ordinal);
     }
 
@@ -117,7 +127,10 @@ public sealed class CommandTests : SimulatorFolder
     public async Task Arguments_stay_text_and_fields_spread_out()
     {
         const string awkward = "$(x) 'a' \"b\" {h_1}; *";
-        Model model = Declare(Runs("record-arguments", "seen.txt", "{soil}", "{h}", "--h={h}", "{h_2}", "{print $1}"), "{soil: category, h: {size: 2}}");
+        Model model = Declare(
+            Runs("record-arguments", "seen.txt", "{soil}", "{h}", "--h={h}", "{h_2}", "{print $1}"),
+            "{soil: category, h: {size: 2}}"
+        );
         await Run(model, new Table().With("soil", [awkward]).With("h_1", [1.5]).With("h_2", [2.0]));
         Assert.Equal([awkward, "1.5", "2", "--h=1.5 2", "2", "{print $1}"], File.ReadAllLines(At("seen.txt"))[1..]);
         Assert.Equal([awkward], Stored(model).Text("soil"));
@@ -143,5 +156,6 @@ public sealed class CommandTests : SimulatorFolder
     [InlineData("command: [./network.yaml]", "Put its interpreter first")]
     [InlineData("command: [\"{run-dir}/gone\"]", "there is no program")]
     [InlineData("command: [f], templates: [gone.txt]", "gone.txt does not exist")]
-    public Task A_fault_in_the_setup_spends_no_run(string simulator, string words) => AssertRefused(Declare(simulator), words);
+    public Task A_fault_in_the_setup_spends_no_run(string simulator, string words) =>
+        AssertRefused(Declare(simulator), words);
 }

@@ -7,8 +7,9 @@ using System.Text.Json.Nodes;
 namespace Emulink.IO.Tests.Simulators;
 
 /// <summary>
-/// A UM-Bridge server on 127.0.0.1 with the habits of real ones: it takes one request at a time, needs a Content-Length, and
-/// mislabels its JSON. Its model "forward" has two outputs, and <c>evaluate</c> gives each reply, or no body to hang up.
+/// A UM-Bridge server on 127.0.0.1 with the habits of real ones: it takes one request at a time, needs a
+/// Content-Length, and mislabels its JSON. Its model "forward" has two outputs, and <c>evaluate</c> gives each reply,
+/// or no body to hang up.
 /// </summary>
 internal sealed class FakeUmBridge : IDisposable
 {
@@ -26,13 +27,14 @@ internal sealed class FakeUmBridge : IDisposable
     /// <summary>The line of a network file that names this server.</summary>
     public string Setting { get; }
 
-    public Dictionary<string, string> Routes { get; } = new()
-    {
-        ["/Info"] = """{"protocolVersion": 1.0, "models": ["forward"]}""",
-        ["/ModelInfo"] = """{"support": {"Evaluate": true}}""",
-        ["/InputSizes"] = """{"inputSizes": [1]}""",
-        ["/OutputSizes"] = """{"outputSizes": [1, 1]}""",
-    };
+    public Dictionary<string, string> Routes { get; } =
+        new()
+        {
+            ["/Info"] = """{"protocolVersion": 1.0, "models": ["forward"]}""",
+            ["/ModelInfo"] = """{"support": {"Evaluate": true}}""",
+            ["/InputSizes"] = """{"inputSizes": [1]}""",
+            ["/OutputSizes"] = """{"outputSizes": [1, 1]}""",
+        };
 
     public void Dispose() => listener.Dispose();
 
@@ -66,8 +68,14 @@ internal sealed class FakeUmBridge : IDisposable
 
         if (request.Length > 0)
             reader.ReadBlock(request);
-        (int status, string? body) = route == "/Evaluate" ? evaluate(JsonNode.Parse(new string(request))!) : (200, Routes[route]);
+        (int status, string? body) =
+            route == "/Evaluate" ? evaluate(JsonNode.Parse(new string(request))!) : (200, Routes[route]);
         if (body is not null)
-            stream.Write(Encoding.ASCII.GetBytes($"HTTP/1.1 {status} -\r\nContent-Type: text/plain; charset=odd\r\nContent-Length: {body.Length}\r\n\r\n{body}"));
+            stream.Write(
+                Encoding.ASCII.GetBytes(
+                    $"HTTP/1.1 {status} -\r\nContent-Type: text/plain; charset=odd\r\nContent-Length: "
+                        + $"{body.Length}\r\n\r\n{body}"
+                )
+            );
     }
 }

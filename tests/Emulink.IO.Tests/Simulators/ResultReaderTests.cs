@@ -35,7 +35,11 @@ public sealed class ResultReaderTests : SimulatorFolder
     [InlineData("a,a,b\n1,2,3", "must name 'a' once")]
     [InlineData("b,t,a\n1,2,3\n1,2", "header")]
     public void What_could_be_misread_is_refused(string text, string words) =>
-        Assert.Contains(words, Assert.Throws<InvalidDataException>(() => Result(text)).Message, StringComparison.Ordinal);
+        Assert.Contains(
+            words,
+            Assert.Throws<InvalidDataException>(() => Result(text)).Message,
+            StringComparison.Ordinal
+        );
 
     [Fact]
     public void The_end_of_an_overlong_line_is_not_taken_for_a_result() =>

@@ -10,7 +10,11 @@ public sealed class ResumeTests : SimulatorFolder
         Model model = Declare(Runs("smooth", "{x}"));
         await using (ISimulatorSession first = await Open(model))
         {
-            Assert.Contains("Another design", (await Assert.ThrowsAsync<InputException>(() => Open(model))).Message, StringComparison.Ordinal);
+            Assert.Contains(
+                "Another design",
+                (await Assert.ThrowsAsync<InputException>(() => Open(model))).Message,
+                StringComparison.Ordinal
+            );
             await Results(await first.StartAsync(Points(0.5)));
         }
 
@@ -77,17 +81,25 @@ public sealed class ResumeTests : SimulatorFolder
     public async Task An_uncollected_run_of_other_inputs_is_not_thrown_away()
     {
         await (await StartAndDie(Declare(Runs("smooth", "{x}")), 0.5)).Ended;
-        InputException error = await Assert.ThrowsAsync<InputException>(() => Open(Declare(Runs("smooth", "{z}"), "[z]")));
+        InputException error = await Assert.ThrowsAsync<InputException>(() =>
+            Open(Declare(Runs("smooth", "{z}"), "[z]"))
+        );
         Assert.Contains(Assert.Single(Directory.GetDirectories(RunsFolder)), error.Message, StringComparison.Ordinal);
     }
 
     [Fact]
     public async Task Split_runs_and_workbooks_are_refused_with_the_way_to_convert_them()
     {
-        InputException split = await Assert.ThrowsAsync<InputException>(() => Open(Declare(Runs("smooth", "{x}"), runs: "[a.csv, b.csv]")));
+        InputException split = await Assert.ThrowsAsync<InputException>(() =>
+            Open(Declare(Runs("smooth", "{x}"), runs: "[a.csv, b.csv]"))
+        );
         Assert.Contains("one CSV file", split.Message, StringComparison.Ordinal);
 
         Model model = Declare(Runs("smooth", "{x}"), runs: "f.xlsx");
-        Assert.Contains("CSV", (await Assert.ThrowsAsync<InputException>(() => Open(model))).Message, StringComparison.Ordinal);
+        Assert.Contains(
+            "CSV",
+            (await Assert.ThrowsAsync<InputException>(() => Open(model))).Message,
+            StringComparison.Ordinal
+        );
     }
 }

@@ -13,7 +13,12 @@ public abstract class SimulatorFolder : NetworkFolder
     protected string RunsFolder => At("f.csv.runs");
 
     /// <summary>The processes that the test simulator has named in the folder.</summary>
-    protected int[] Processes => [.. Directory.GetFiles(Folder, "*.pid").Select(file => int.Parse(Path.GetFileNameWithoutExtension(file), CultureInfo.InvariantCulture))];
+    protected int[] Processes =>
+        [
+            .. Directory
+                .GetFiles(Folder, "*.pid")
+                .Select(file => int.Parse(Path.GetFileNameWithoutExtension(file), CultureInfo.InvariantCulture)),
+        ];
 
     protected static Table Points(params double[] x) => new Table().With("x", x);
 
@@ -32,7 +37,11 @@ public abstract class SimulatorFolder : NetworkFolder
         {
             // A process whose parent died stays listed until the system reaps it.
             using Process process = Process.GetProcessById(id);
-            return !process.HasExited && !(OperatingSystem.IsLinux() && File.ReadAllText($"/proc/{id}/stat").Contains(") Z ", StringComparison.Ordinal));
+            return !process.HasExited
+                && !(
+                    OperatingSystem.IsLinux()
+                    && File.ReadAllText($"/proc/{id}/stat").Contains(") Z ", StringComparison.Ordinal)
+                );
         }
         catch (Exception error) when (error is ArgumentException or IOException)
         {
@@ -41,13 +50,17 @@ public abstract class SimulatorFolder : NetworkFolder
     }
 
     protected Model Declare(string simulator, string inputs = "[x]", string outputs = "[y]", string runs = "f.csv") =>
-        Read($"models:\n  f: {{runs: {runs}, inputs: {inputs}, outputs: {outputs}, simulator: {{{simulator}}}}}").Models[0];
+        Read(
+            $"models:\n  f: {{runs: {runs}, inputs: {inputs}, outputs: {outputs}, simulator: {{{simulator}}}}}"
+        ).Models[0];
 
     protected Table Stored(Model model) => RunsReader.Read([At("f.csv")], model.Inputs, model.Outputs, new());
 
-    private protected static Task<ISimulatorSession> Open(Model model, CancellationToken cancellation = default) => model.Simulator!.OpenAsync(model, cancellation);
+    private protected static Task<ISimulatorSession> Open(Model model, CancellationToken cancellation = default) =>
+        model.Simulator!.OpenAsync(model, cancellation);
 
-    private protected static Task<FinishedRun[]> Results(IEnumerable<PendingRun> runs) => Task.WhenAll(runs.Select(run => run.Result)).WaitAsync(Patience);
+    private protected static Task<FinishedRun[]> Results(IEnumerable<PendingRun> runs) =>
+        Task.WhenAll(runs.Select(run => run.Result)).WaitAsync(Patience);
 
     private protected static async Task<FinishedRun[]> Run(Model model, Table points)
     {
@@ -75,7 +88,12 @@ public abstract class SimulatorFolder : NetworkFolder
     {
         string batch = RunFolder.NewBatch();
         RunFolder[] runs = [.. x.Select((value, index) => RunFolder.Create(RunsFolder, batch, index, Points(value)))];
-        using IRunner runner = await ((StoredSimulator)model.Simulator!).Backend.OpenAsync(model, new(null, default), null, default);
+        using IRunner runner = await ((StoredSimulator)model.Simulator!).Backend.OpenAsync(
+            model,
+            new(null, default),
+            null,
+            default
+        );
         return (runs, Task.WhenAll(await runner.StartAsync(runs, default)));
     }
 }

@@ -13,7 +13,10 @@ public sealed class SlurmTests : SimulatorFolder
         double[] x = [.. Enumerable.Range(1, 9).Select(i => i / 10.0)];
         Model model = Declare(Runs("fail-above", "0.85", "{x}") + OnSlurm + ", slurm: {time: 5, memory: 200M}");
         FinishedRun[] runs = await Run(model, Points(x));
-        Assert.Equal([.. x[..8].Select(value => TestSimulator.Smooth(value)), double.NaN], runs.Select(run => run.Row["y"][0]));
+        Assert.Equal(
+            [.. x[..8].Select(value => TestSimulator.Smooth(value)), double.NaN],
+            runs.Select(run => run.Row["y"][0])
+        );
         Assert.Contains("exit code 3\n  The solver diverged at 0.9", runs[8].Failure, StringComparison.Ordinal);
         Assert.Equal(x, Stored(model)["x"].Order());
     }
@@ -22,7 +25,10 @@ public sealed class SlurmTests : SimulatorFolder
     public async Task Text_stays_text_in_the_script()
     {
         const string awkward = "it's $(echo no) `echo no` \"$HOME\" \\ ; *";
-        Model model = Declare(Runs("record-arguments", "seen.txt", "{soil}", "", "a\n#SBATCH --hold") + OnSlurm, "{soil: category}");
+        Model model = Declare(
+            Runs("record-arguments", "seen.txt", "{soil}", "", "a\n#SBATCH --hold") + OnSlurm,
+            "{soil: category}"
+        );
         await Run(model, new Table().With("soil", [awkward]));
         Assert.Equal([Folder, awkward, "", "a", "#SBATCH --hold"], File.ReadAllLines(At("seen.txt")));
     }
@@ -43,7 +49,10 @@ public sealed class SlurmTests : SimulatorFolder
         Assert.Equal([0.1, 0.2, 0.3], session.Resumed.Select(run => run.Point["x"][0]).Order());
         Write("go", "");
         await Results(session.Resumed);
-        Assert.Equal([TestSimulator.Smooth(0.1), TestSimulator.Smooth(0.2), TestSimulator.Smooth(0.3)], Stored(model)["y"].Order());
+        Assert.Equal(
+            [TestSimulator.Smooth(0.1), TestSimulator.Smooth(0.2), TestSimulator.Smooth(0.3)],
+            Stored(model)["y"].Order()
+        );
     }
 
     [SlurmFact]
@@ -74,7 +83,9 @@ public sealed class SlurmTests : SimulatorFolder
     [SlurmFact]
     public async Task A_task_that_someone_else_removes_is_a_failed_run()
     {
-        await using ISimulatorSession session = await Open(Declare(Runs("smooth", "{x}") + OnSlurm + ", slurm: {options: [--hold]}"));
+        await using ISimulatorSession session = await Open(
+            Declare(Runs("smooth", "{x}") + OnSlurm + ", slurm: {options: [--hold]}")
+        );
         IReadOnlyList<PendingRun> runs = await session.StartAsync(Points(0.5, 0.6));
         await SlurmClient.CancelAsync(new RunFolder(Directory.GetDirectories(RunsFolder)[0], new()).Batch);
         Assert.All(await Results(runs), run => Assert.Contains("CANCELLED", run.Failure, StringComparison.Ordinal));
@@ -83,5 +94,8 @@ public sealed class SlurmTests : SimulatorFolder
 
     [SlurmFact]
     public Task A_job_that_sbatch_refuses_spends_no_run() =>
-        AssertRefused(Declare(Runs("smooth", "{x}") + OnSlurm + ", slurm: {partition: no-such-partition}"), "invalid partition");
+        AssertRefused(
+            Declare(Runs("smooth", "{x}") + OnSlurm + ", slurm: {partition: no-such-partition}"),
+            "invalid partition"
+        );
 }

@@ -14,7 +14,10 @@ public sealed class UmBridgeTests : SimulatorFolder
         server.Routes["/InputSizes"] = """{"inputSizes": [2, 1]}""";
         Model model = Declare(server.Setting + ", config: {level: 2}", "[x, z, mesh: category]", "[a, b]");
         await Run(model, Points(1.0 / 3).With("z", [2.0]).With("mesh", ["3"]));
-        Assert.Equal("""{"name":"forward","config":{"level":2},"input":[[0.3333333333333333,2],[3]]}""", sent!.ToJsonString());
+        Assert.Equal(
+            """{"name":"forward","config":{"level":2},"input":[[0.3333333333333333,2],[3]]}""",
+            sent!.ToJsonString()
+        );
         Assert.Equal((0.1, 2e-300), (Stored(model)["a"][0], Stored(model)["b"][0]));
     }
 
@@ -24,7 +27,12 @@ public sealed class UmBridgeTests : SimulatorFolder
     [InlineData(200, """{"output": [[NaN], [Infinity]]}""", "'a' came back as NaN", double.NaN)]
     [InlineData(200, """{"output": [[1]]}""", "should hold 2 values", double.NaN)]
     [InlineData(500, "500 Internal Server Error\n\nServer got itself in trouble", "got itself in trouble", double.NaN)]
-    [InlineData(500, """{"error": {"type": "InvalidOutput", "message": "got nan"}}""", "InvalidOutput: got nan", double.NaN)]
+    [InlineData(
+        500,
+        """{"error": {"type": "InvalidOutput", "message": "got nan"}}""",
+        "InvalidOutput: got nan",
+        double.NaN
+    )]
     [InlineData(200, null, "broke off", double.NaN)]
     public async Task A_bad_reply_is_a_failed_run(int status, string? body, string words, double b)
     {
@@ -43,7 +51,10 @@ public sealed class UmBridgeTests : SimulatorFolder
             Thread.Sleep(300);
             return (200, Good);
         });
-        FinishedRun[] runs = await Run(Declare(server.Setting + ", timeout: 1", outputs: "[a, b]"), Points(1, 2, 3, 4, 5));
+        FinishedRun[] runs = await Run(
+            Declare(server.Setting + ", timeout: 1", outputs: "[a, b]"),
+            Points(1, 2, 3, 4, 5)
+        );
         Assert.All(runs, run => Assert.Null(run.Failure));
     }
 
@@ -55,7 +66,11 @@ public sealed class UmBridgeTests : SimulatorFolder
         Model model = Declare(server.Setting + ", timeout: 0.5", outputs: "[a, b]");
         await using (ISimulatorSession session = await Open(model))
         {
-            Assert.Contains("timeout of 0.5 s", (await Results(await session.StartAsync(Points(1))))[0].Failure, StringComparison.Ordinal);
+            Assert.Contains(
+                "timeout of 0.5 s",
+                (await Results(await session.StartAsync(Points(1))))[0].Failure,
+                StringComparison.Ordinal
+            );
             await session.StartAsync(Points(2));
         }
 

@@ -17,24 +17,35 @@ public sealed class DamageTests : TableTest
             Encoding.UTF8.GetBytes("\"x\" \"y\"\n\"1\" 2 3\n"),
             Encoding.UTF8.GetBytes("x,y"),
             Encode("x\ty\n[m]\t[s]\n1\t2\n", "utf-16", mark: true),
-            Xlsx([["x", "y"], [1.5, 2]]),
+            Xlsx([
+                ["x", "y"],
+                [1.5, 2],
+            ]),
         ];
         Random random = new(3);
-        int read = 0, refused = 0;
+        int read = 0,
+            refused = 0;
         await Task.Run(() =>
-        {
-            for (int trial = 0; trial < 4000; trial++)
             {
-                byte[] bytes = Mutate(originals[trial % originals.Length], random);
-                string path = Save(bytes);
-                Action[] uses = [() => Csv(TableFile.Read(path, Options)), () => Fit(path), () => Predict(path), () => Design(path, trial % 20 == 0)];
-                foreach (Exception? error in uses.Select(Xunit.Record.Exception))
+                for (int trial = 0; trial < 4000; trial++)
                 {
-                    Assert.True(error is null or InputException, $"{Convert.ToHexString(bytes)}: {error}");
-                    (read, refused) = error is null ? (read + 1, refused) : (read, refused + 1);
+                    byte[] bytes = Mutate(originals[trial % originals.Length], random);
+                    string path = Save(bytes);
+                    Action[] uses =
+                    [
+                        () => Csv(TableFile.Read(path, Options)),
+                        () => Fit(path),
+                        () => Predict(path),
+                        () => Design(path, trial % 20 == 0),
+                    ];
+                    foreach (Exception? error in uses.Select(Xunit.Record.Exception))
+                    {
+                        Assert.True(error is null or InputException, $"{Convert.ToHexString(bytes)}: {error}");
+                        (read, refused) = error is null ? (read + 1, refused) : (read, refused + 1);
+                    }
                 }
-            }
-        }).WaitAsync(TimeSpan.FromMinutes(3));
+            })
+            .WaitAsync(TimeSpan.FromMinutes(3));
         Assert.True(read > 1000 && refused > 1000, $"{read} read, {refused} refused");
     }
 
@@ -48,7 +59,13 @@ public sealed class DamageTests : TableTest
 
     [Fact]
     public void Short_rows_under_a_wide_header_count_as_full_ones() =>
-        RefusedCheaply(Save(string.Join(',', Enumerable.Range(0, 10_000).Select(i => $"c{i}")) + string.Concat(Enumerable.Repeat("\n1,2", 5001))), "50,000,000 cells");
+        RefusedCheaply(
+            Save(
+                string.Join(',', Enumerable.Range(0, 10_000).Select(i => $"c{i}"))
+                    + string.Concat(Enumerable.Repeat("\n1,2", 5001))
+            ),
+            "50,000,000 cells"
+        );
 
     [Fact]
     public void A_workbook_is_measured_before_it_is_unzipped()
@@ -77,7 +94,9 @@ public sealed class DamageTests : TableTest
         List<byte> bytes = [.. original];
         for (int edits = random.Next(1, 5); edits > 0 && bytes.Count > 0; edits--)
         {
-            int at = random.Next(bytes.Count), length = Math.Min(random.Next(1, 12), bytes.Count - at), kind = random.Next(6);
+            int at = random.Next(bytes.Count),
+                length = Math.Min(random.Next(1, 12), bytes.Count - at),
+                kind = random.Next(6);
             if (kind == 0)
                 bytes[at] = (byte)random.Next(256);
             else if (kind == 1)

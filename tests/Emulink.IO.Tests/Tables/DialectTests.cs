@@ -82,7 +82,8 @@ public sealed class DialectTests : TableTest
     [InlineData("x;y\n1,234;2\n")]
     [InlineData("x,y\n\"1,234\",0.5\n")]
     [InlineData("x;y\n1.234;0,5\n")]
-    public void A_number_that_could_be_either_is_refused(string text) => Refused(() => Read(text), "line 2, column 'x'", "1.234 or 1234", "--decimal", "decimal:");
+    public void A_number_that_could_be_either_is_refused(string text) =>
+        Refused(() => Read(text), "line 2, column 'x'", "1.234 or 1234", "--decimal", "decimal:");
 
     [Fact]
     public void The_option_settles_the_decimal_mark()
@@ -115,7 +116,18 @@ public sealed class DialectTests : TableTest
     [Fact]
     public void A_workbook_reads_as_the_clean_file()
     {
-        string path = Save(Xlsx([["Runs of March"], [], [null, "x", "y"], [null, 0.5, 0.0015], [null, "2", -3.25], [], [null, 1200.5, 4]]), "runs.xlsx");
+        string path = Save(
+            Xlsx([
+                ["Runs of March"],
+                [],
+                [null, "x", "y"],
+                [null, 0.5, 0.0015],
+                [null, "2", -3.25],
+                [],
+                [null, 1200.5, 4],
+            ]),
+            "runs.xlsx"
+        );
         Table table = TableFile.Read(path);
         Assert.Equal(Clean, Csv(table));
         Assert.Equal([4, 5, 7], table.Origin!.Lines);
@@ -126,8 +138,23 @@ public sealed class DialectTests : TableTest
     [InlineData(',')]
     public void The_sheet_with_the_columns_is_read_and_its_numbers_are_exact(char? mark)
     {
-        string path = Save(Xlsx([["Notes"]], [["x", "y"], [1.234, "#N/A"], [0.1 + 0.2, "0,5"]]), "runs.xlsx");
-        Assert.Equal("x,y\n1.234,NA\n0.30000000000000004,0.5\n", Csv(RunsReader.Read([path], ["x"], ["y"], Options with { DecimalMark = mark })));
+        string path = Save(
+            Xlsx(
+                [
+                    ["Notes"],
+                ],
+                [
+                    ["x", "y"],
+                    [1.234, "#N/A"],
+                    [0.1 + 0.2, "0,5"],
+                ]
+            ),
+            "runs.xlsx"
+        );
+        Assert.Equal(
+            "x,y\n1.234,NA\n0.30000000000000004,0.5\n",
+            Csv(RunsReader.Read([path], ["x"], ["y"], Options with { DecimalMark = mark }))
+        );
         Assert.Contains("Only 'Sheet2'", Assert.Single(Warnings), StringComparison.Ordinal);
     }
 }

@@ -38,7 +38,9 @@ public sealed class RunsFileTests : TableTest
         string path = Save(Encode("x;y\n1;forêt\n", "windows-1252", mark: false));
         string[] classes = ["marée", "湖", "=a;b", ""];
         Output[] outputs = [new("y", OutputKind.Category)];
-        RunsFile.Open(path, ["x"], outputs, Options).Append(new Table().With("x", [2.0, 3, 4, 5]).With("y", classes.Take(4)));
+        RunsFile
+            .Open(path, ["x"], outputs, Options)
+            .Append(new Table().With("x", [2.0, 3, 4, 5]).With("y", classes.Take(4)));
         Assert.Equal(["forêt", .. classes], RunsReader.Read([path], ["x"], outputs, Options).Text("y"));
     }
 
@@ -66,7 +68,17 @@ public sealed class RunsFileTests : TableTest
     [Fact]
     public void A_workbook_is_refused_with_the_way_to_convert_it()
     {
-        Refused(() => Open(Save(Xlsx([["x", "y"]]))), "Save it as CSV");
+        Refused(
+            () =>
+                Open(
+                    Save(
+                        Xlsx([
+                            ["x", "y"],
+                        ])
+                    )
+                ),
+            "Save it as CSV"
+        );
         Refused(() => Open(PathOf("new.xlsx")), "Save it as CSV");
     }
 

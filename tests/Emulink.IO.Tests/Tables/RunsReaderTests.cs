@@ -40,10 +40,12 @@ public sealed class RunsReaderTests : TableTest
     public void A_fault_is_named_with_its_place(string text, string message) => Refused(() => Runs(text), message);
 
     [Fact]
-    public void Two_columns_of_one_name_do_no_harm_unless_asked_for() => Assert.Equal("x,y\n1,4\n", Csv(Runs("x,z,z,y\n1,2,3,4\n")));
+    public void Two_columns_of_one_name_do_no_harm_unless_asked_for() =>
+        Assert.Equal("x,y\n1,4\n", Csv(Runs("x,z,z,y\n1,2,3,4\n")));
 
     [Fact]
-    public void One_column_cannot_stand_for_two_names() => Refused(() => RunsReader.Read([Save("t,y\n1,2\n")], ["t", "T"], ["y"], Options), "both 't' and 'T'");
+    public void One_column_cannot_stand_for_two_names() =>
+        Refused(() => RunsReader.Read([Save("t,y\n1,2\n")], ["t", "T"], ["y"], Options), "both 't' and 'T'");
 
     [Fact]
     public void A_header_alone_gives_no_rows() => Assert.Equal("x,y\n", Csv(Runs("Y;X")));
@@ -63,9 +65,14 @@ public sealed class RunsReaderTests : TableTest
     [Fact]
     public void Default_inputs_leave_out_labels_and_text_and_say_so()
     {
-        IReadOnlyList<Input> inputs = DefaultInputs(",Run ID,a,site,date,index,y,,\n0,17,1,north,2024-01-05,1.33,5,,\n1,4,2,south,2024-01-06,1.5,6,,\n");
+        IReadOnlyList<Input> inputs = DefaultInputs(
+            ",Run ID,a,site,date,index,y,,\n0,17,1,north,2024-01-05,1.33,5,,\n1,4,2,south,2024-01-06,1.5,6,,\n"
+        );
         Assert.Equal(["a", "index"], inputs.Select(input => input.Name));
-        Assert.Equal(["column 1", "column 'Run ID'", "column 'site'", "column 'date'"], Warnings.Select(warning => warning.Split(".csv: ")[1].Split(" is left out")[0]));
+        Assert.Equal(
+            ["column 1", "column 'Run ID'", "column 'site'", "column 'date'"],
+            Warnings.Select(warning => warning.Split(".csv: ")[1].Split(" is left out")[0])
+        );
     }
 
     [Fact]
@@ -86,15 +93,24 @@ public sealed class RunsReaderTests : TableTest
     public void A_test_file_gives_the_outputs_that_it_has()
     {
         string path = Save("x,Z,level_1,level_2\n1,2,3,4\n");
-        Output level = new("level", OutputKind.Field) { Columns = RunsReader.Expand("Level_*", RunsReader.Header([path], Options), path) };
-        Assert.Equal("x,z,level_1,level_2\n1,2,3,4\n", Csv(RunsReader.ReadPresent([path], ["x"], ["y", "z", level], Options)));
+        Output level = new("level", OutputKind.Field)
+        {
+            Columns = RunsReader.Expand("Level_*", RunsReader.Header([path], Options), path),
+        };
+        Assert.Equal(
+            "x,z,level_1,level_2\n1,2,3,4\n",
+            Csv(RunsReader.ReadPresent([path], ["x"], ["y", "z", level], Options))
+        );
         Refused(() => RunsReader.ReadPresent([path], ["x"], ["y"], Options), "no column for any output", "'y'");
         Refused(() => RunsReader.Expand("depth_*", ["x"], path), "'depth_*'");
     }
 
     [Fact]
     public void Names_are_split_at_commas_unless_the_header_has_them_whole() =>
-        Assert.Equal(["vmax,lv", "a", "b", "Eff,v", "c"], RunsReader.SplitNames(["vmax,lv", "a, b", "Eff,v,c"], ["Vmax,lv", "Eff,v", "a", "b"]));
+        Assert.Equal(
+            ["vmax,lv", "a", "b", "Eff,v", "c"],
+            RunsReader.SplitNames(["vmax,lv", "a, b", "Eff,v,c"], ["Vmax,lv", "Eff,v", "a", "b"])
+        );
 
     [Fact]
     public void A_missing_file_or_a_folder_is_refused()
@@ -103,5 +119,6 @@ public sealed class RunsReaderTests : TableTest
         Refused(() => TableFile.Read(PathOf("")), "is a folder");
     }
 
-    private IReadOnlyList<Input> DefaultInputs(string text) => JoinedRuns.Load([Save(text)], ["y"], Options).DefaultInputs(["y"]);
+    private IReadOnlyList<Input> DefaultInputs(string text) =>
+        JoinedRuns.Load([Save(text)], ["y"], Options).DefaultInputs(["y"]);
 }

@@ -44,13 +44,18 @@ public abstract class TableTest : IDisposable
     {
         const string Schemas = "http://schemas.openxmlformats.org";
         const string Main = $"xmlns='{Schemas}/spreadsheetml/2006/main'";
-        static string Cell(object? value, int column, int row) => value switch
-        {
-            null => "",
-            "#N/A" => $"<c r='{(char)('A' + column)}{row}' t='e'><v>#N/A</v></c>",
-            string text => $"<c r='{(char)('A' + column)}{row}' t='inlineStr'><is><t>{SecurityElement.Escape(text)}</t></is></c>",
-            _ => string.Create(CultureInfo.InvariantCulture, $"<c r='{(char)('A' + column)}{row}'><v>{value}</v></c>"),
-        };
+        static string Cell(object? value, int column, int row) =>
+            value switch
+            {
+                null => "",
+                "#N/A" => $"<c r='{(char)('A' + column)}{row}' t='e'><v>#N/A</v></c>",
+                string text => $"<c r='{(char)('A' + column)}{row}' "
+                    + $"t='inlineStr'><is><t>{SecurityElement.Escape(text)}</t></is></c>",
+                _ => string.Create(
+                    CultureInfo.InvariantCulture,
+                    $"<c r='{(char)('A' + column)}{row}'><v>{value}</v></c>"
+                ),
+            };
 
         using MemoryStream bytes = new();
         using (ZipArchive zip = new(bytes, ZipArchiveMode.Create))
@@ -62,12 +67,27 @@ public abstract class TableTest : IDisposable
             }
 
             string Each(Func<int, string> part) => string.Concat(Enumerable.Range(1, sheets.Length).Select(part));
-            Add("xl/workbook.xml", $"<workbook {Main} xmlns:r='{Schemas}/officeDocument/2006/relationships'><sheets>{Each(i => $"<sheet name='Sheet{i}' sheetId='{i}' r:id='rId{i}'/>")}</sheets></workbook>");
-            Add("xl/_rels/workbook.xml.rels", $"<Relationships xmlns='{Schemas}/package/2006/relationships'>{Each(i => $"<Relationship Id='rId{i}' Type='{Schemas}/officeDocument/2006/relationships/worksheet' Target='worksheets/sheet{i}.xml'/>")}</Relationships>");
+            Add(
+                "xl/workbook.xml",
+                $"<workbook {Main} "
+                    + $"xmlns:r='{Schemas}/officeDocument/2006/relationships'><sheets>{Each(i => $"<sheet name='Sheet{i}' sheetId='{i}' r:id='rId{i}'/>")}</sheets></workbook>"
+            );
+            Add(
+                "xl/_rels/workbook.xml.rels",
+                $"<Relationships "
+                    + $"xmlns='{Schemas}/package/2006/relationships'>{Each(i => $"<Relationship Id='rId{i}' Type='{Schemas}/officeDocument/2006/relationships/worksheet' Target='worksheets/sheet{i}.xml'/>")}</Relationships>"
+            );
             for (int i = 0; i < sheets.Length; i++)
             {
-                IEnumerable<string> rows = sheets[i].Select((row, r) => $"<row r='{r + 1}'>{string.Concat(row.Select((value, c) => Cell(value, c, r + 1)))}</row>");
-                Add($"xl/worksheets/sheet{i + 1}.xml", $"<worksheet {Main}><sheetData>{string.Concat(rows)}</sheetData></worksheet>");
+                IEnumerable<string> rows = sheets[i]
+                    .Select(
+                        (row, r) =>
+                            $"<row r='{r + 1}'>{string.Concat(row.Select((value, c) => Cell(value, c, r + 1)))}</row>"
+                    );
+                Add(
+                    $"xl/worksheets/sheet{i + 1}.xml",
+                    $"<worksheet {Main}><sheetData>{string.Concat(rows)}</sheetData></worksheet>"
+                );
             }
         }
 
@@ -84,7 +104,8 @@ public abstract class TableTest : IDisposable
         return PathOf(name);
     }
 
-    protected Table Read(string text, char? mark = null) => TableFile.Read(Save(text), Options with { DecimalMark = mark });
+    protected Table Read(string text, char? mark = null) =>
+        TableFile.Read(Save(text), Options with { DecimalMark = mark });
 
     protected Table Runs(string text) => RunsReader.Read([Save(text)], ["x"], ["y"], Options);
 }

@@ -1,7 +1,7 @@
+using Emulink.GaussianProcesses;
 using Emulink.Kernels;
+using Emulink.Likelihoods;
 using Emulink.Numerics;
-using Emulink.Outputs;
-using Emulink.Processes;
 using static Emulink.Tests.Reference;
 using static Emulink.Tests.Samples;
 
@@ -9,7 +9,8 @@ namespace Emulink.Tests.Analysis;
 
 public class GradientTests
 {
-    private static readonly Model First = Model("x z", "u", 12, p => 0.5 + (0.4 * Math.Sin(4 * p[0] * p[1]))), Second = Model("u z", "y", 20, p => Math.Exp(3 * p[0]) * Math.Cos(2 * p[1]));
+    private static readonly Model First = Model("x z", "u", 12, p => 0.5 + (0.4 * Math.Sin(4 * p[0] * p[1]))),
+        Second = Model("u z", "y", 20, p => Math.Exp(3 * p[0]) * Math.Cos(2 * p[1]));
 
     private static readonly Table Somewhere = new Table().With("x", [0.21, 0.62, 1.1]).With("z", [0.83, 0.37, 0.55]);
 
@@ -18,7 +19,10 @@ public class GradientTests
         TheoryData<KernelKind, double, double> data = [];
         foreach (KernelKind kind in Enum.GetValues<KernelKind>())
         {
-            foreach ((double variance, double nugget) in ((double, double)[])[(0, 1e-8), (1e-6, 1e-8), (1e-3, 1e-8), (0.05, 1e-6), (2, 1e-6)])
+            foreach (
+                (double variance, double nugget) in ((double, double)[])
+                    [(0, 1e-8), (1e-6, 1e-8), (1e-3, 1e-8), (0.05, 1e-6), (2, 1e-6)]
+            )
                 data.Add(kind, variance, nugget);
         }
 
@@ -29,26 +33,43 @@ public class GradientTests
     [MemberData(nameof(KernelsAndVariances))]
     public void A_gps_moments_have_the_slopes_of_finite_differences(KernelKind kind, double variance, double nugget)
     {
-        Process gp = MakeGp(kind, 40, [0.7, 1.1, 0.9], nugget);
-Predictor predictor = new();
+        GaussianProcess gp = MakeGp(kind, 40, [0.7, 1.1, 0.9], nugget);
+        GpPredictor predictor = new();
         double[] means = [0.31, 0.58, 0.77];
-double[] variances = [variance, 0, 2 * variance];
+        double[] variances = [variance, 0, 2 * variance];
         (double Mean, double Variance) At(int axis, double moved, double widened)
         {
             double[] mean = new double[1];
-double[] spread = new double[1];
-            predictor.Predict(gp, [.. means.Select((m, d) => new[] { m + (d == axis ? moved : 0) })], [.. variances.Select((v, d) => new[] { v + (d == axis ? widened : 0) })], mean, spread);
+            double[] spread = new double[1];
+            predictor.Predict(
+                gp,
+                [.. means.Select((m, d) => new[] { m + (d == axis ? moved : 0) })],
+                [.. variances.Select((v, d) => new[] { v + (d == axis ? widened : 0) })],
+                mean,
+                spread
+            );
             return (mean[0], spread[0]);
         }
 
-        Moments tile = predictor.Load(gp, [.. means.Select(m => new[] { m })], [.. variances.Select(v => new[] { v })], 0, 1);
-        Slope[] slopes = new MomentSlopes().At(kind, gp.Whole, tile);
+        Moments tile = predictor.Load(
+            gp,
+            [.. means.Select(m => new[] { m })],
+            [.. variances.Select(v => new[] { v })],
+            0,
+            1
+        );
+        MomentJacobian[] slopes = new MomentGradients().At(kind, gp.Exact, tile);
         for (int d = 0; d < 3; d++)
         {
-            Slope slope = Slope.Scaling(gp.Stretch(d)).Then(slopes[d]);
-int axis = d;
+            MomentJacobian slope = MomentJacobian.Scaling(gp.InverseLengthscale(d)).Then(slopes[d]);
+            int axis = d;
             Close(Difference(h => At(axis, h, 0).Mean, 1e-3), slope.MeanByMean, 1e-6, 1e-8);
-            Close(Difference(h => At(axis, h, 0).Variance, 1e-3), slope.VarianceByMean, 1e-5, 1e-4 * At(0, 0, 0).Variance);
+            Close(
+                Difference(h => At(axis, h, 0).Variance, 1e-3),
+                slope.VarianceByMean,
+                1e-5,
+                1e-4 * At(0, 0, 0).Variance
+            );
             if (variances[d] == 0)
                 continue;
             Close(Difference(h => At(axis, 0, h).Mean, 0.02 * variance), slope.MeanByVariance, 1e-4, 1e-10 / variance);
@@ -59,30 +80,59 @@ int axis = d;
     [Fact]
     public void Every_response_has_the_slopes_of_finite_differences()
     {
-        Response[] responses =
+        Likelihood[] likelihoods =
         [
-            new SmoothResponse(3, 2), new SmoothResponse(3, 2, Bend.OfOutput(2.5)), new NoisyResponse(1, 3), new CategoryResponse(2), new CategoryResponse(3), new CategoryResponse(5),
-            .. Enum.GetValues<CountFamily>().Skip(1).SelectMany(family => (Response[])[new CountResponse(family), new CountResponse(family, Knee: 3)]),
+            new DeterministicLikelihood(3, 2),
+            new DeterministicLikelihood(3, 2, Warp.OfOutput(2.5)),
+            new GaussianLikelihood(1, 3),
+            new CategoricalLikelihood(2),
+            new CategoricalLikelihood(3),
+            new CategoricalLikelihood(5),
+            .. Enum.GetValues<CountFamily>()
+                .Skip(1)
+                .SelectMany(family =>
+                    (Likelihood[])[new CountLikelihood(family), new CountLikelihood(family, SoftplusScale: 3)]
+                ),
         ];
-        foreach (Response response in responses)
+        foreach (Likelihood likelihood in likelihoods)
         {
-            int count = response.Latents;
-            double[] given = [.. Enumerable.Range(0, count).Select(k => 0.45 - (0.4 * k)), .. Enumerable.Range(0, count).Select(k => 0.004 + (0.1 * k))];
+            int count = likelihood.Latents;
+            double[] given =
+            [
+                .. Enumerable.Range(0, count).Select(k => 0.45 - (0.4 * k)),
+                .. Enumerable.Range(0, count).Select(k => 0.004 + (0.1 * k)),
+            ];
             double At(int result, int argument, double h)
             {
                 double[] moved = [.. given.Select((value, k) => value + (k == argument ? h : 0))];
-double[] moments = new double[2 * response.Width];
-                response.Moments(moved.AsSpan(0, count), moved.AsSpan(count), quiet: false, moments.AsSpan(0, response.Width), moments.AsSpan(response.Width));
+                double[] moments = new double[2 * likelihood.Width];
+                likelihood.Moments(
+                    moved.AsSpan(0, count),
+                    moved.AsSpan(count),
+                    noiseFree: false,
+                    moments.AsSpan(0, likelihood.Width),
+                    moments.AsSpan(likelihood.Width)
+                );
                 return moments[result];
             }
 
-            Partials partials = new(response.Width, count);
-            response.Differentiate(given.AsSpan(0, count), given.AsSpan(count), partials);
-            foreach ((int o, int k) in Enumerable.Range(0, response.Width * count).Select(cell => Math.DivRem(cell, count)))
+            MomentJacobians jacobians = new(likelihood.Width, count);
+            likelihood.Differentiate(given.AsSpan(0, count), given.AsSpan(count), jacobians);
+            foreach (
+                (int o, int k) in Enumerable.Range(0, likelihood.Width * count).Select(cell => Math.DivRem(cell, count))
+            )
             {
-                Slope slope = partials[o, k];
-int variance = response.Width + o;
-                foreach ((int result, int argument, double found) in new[] { (o, k, slope.MeanByMean), (o, count + k, slope.MeanByVariance), (variance, k, slope.VarianceByMean), (variance, count + k, slope.VarianceByVariance) })
+                MomentJacobian slope = jacobians[o, k];
+                int variance = likelihood.Width + o;
+                foreach (
+                    (int result, int argument, double found) in new[]
+                    {
+                        (o, k, slope.MeanByMean),
+                        (o, count + k, slope.MeanByVariance),
+                        (variance, k, slope.VarianceByMean),
+                        (variance, count + k, slope.VarianceByVariance),
+                    }
+                )
                     Close(Difference(h => At(result, argument, h), 1e-5), found, 1e-6, 1e-9);
             }
         }
@@ -95,9 +145,23 @@ int variance = response.Width + o;
     [InlineData(EmulatorKind.Dgp, KernelKind.SquaredExponential, SolverKind.Dense)]
     [InlineData(EmulatorKind.Dgp, KernelKind.Matern52, SolverKind.Dense)]
     [InlineData(EmulatorKind.Auto, null, SolverKind.Dense)]
-    public void A_linked_network_has_the_slopes_of_finite_differences(EmulatorKind kind, KernelKind? kernel, SolverKind solver)
+    public void A_linked_network_has_the_slopes_of_finite_differences(
+        EmulatorKind kind,
+        KernelKind? kernel,
+        SolverKind solver
+    )
     {
-        Emulator emulator = Fit(QuickDeep with { Kind = kind, Kernel = kernel, Solver = solver, Neighbours = 4 }, First, Second);
+        Emulator emulator = Fit(
+            QuickDeep with
+            {
+                Kind = kind,
+                Kernel = kernel,
+                Solver = solver,
+                Neighbours = 4,
+            },
+            First,
+            Second
+        );
         AssertSlopes(emulator, Somewhere);
         AssertSlopes(emulator, Somewhere.With("x_sd", [0.05, 0, 0.1]));
     }
@@ -108,8 +172,19 @@ int variance = response.Width + o;
     [Fact]
     public void A_field_that_nothing_feeds_has_a_slope_for_each_column()
     {
-        Table runs = Points("a b", 25).With("f_1", "a b", p => p[0]).With("f_2", "a b", p => p[0] + p[1]).With("f_3", "a b", p => p[1] - p[0]).With("y", "a b", p => p[0] * p[1]).With("k", "a b", _ => 3);
-        Emulator emulator = Fit(Gp with { Nugget = 1e-5 }, new Model("m", [new("f") { Columns = ["f_1", "f_2", "f_3"] }], ["y", "k"]) { Runs = runs });
+        Table runs = Points("a b", 25)
+            .With("f_1", "a b", p => p[0])
+            .With("f_2", "a b", p => p[0] + p[1])
+            .With("f_3", "a b", p => p[1] - p[0])
+            .With("y", "a b", p => p[0] * p[1])
+            .With("k", "a b", _ => 3);
+        Emulator emulator = Fit(
+            Gp with
+            {
+                Nugget = 1e-5,
+            },
+            new Model("m", [new("f") { Columns = ["f_1", "f_2", "f_3"] }], ["y", "k"]) { Runs = runs }
+        );
         Assert.Equal(["f_1", "f_2", "f_3"], emulator.Differentiate(runs.Rows([0])).Inputs);
         AssertSlopes(emulator, new Table().With("f_1", [0.4]).With("f_2", [1.1]).With("f_3", [0.3]));
     }
@@ -121,11 +196,24 @@ int variance = response.Width + o;
     public void Slopes_follow_a_change_of_units(double factor, double offset)
     {
         // Values on a coarse binary grid survive the offset unrounded.
-        Table Changed(Table table, double by, double plus) => new(table.Names, table.Names.Select(name => table[name].Select(value => (Math.Round(value * 4096) / 4096 * (name == "z" ? 1 : by)) + plus).ToArray()));
+        Table Changed(Table table, double by, double plus) =>
+            new(
+                table.Names,
+                table.Names.Select(name =>
+                    table[name]
+                        .Select(value => (Math.Round(value * 4096) / 4096 * (name == "z" ? 1 : by)) + plus)
+                        .ToArray()
+                )
+            );
         Gradients In(double by, double plus) =>
-            Fit(Gp, new Model("first", ["x", "z"], ["u"]) { Runs = Changed(First.Runs, by, plus) }, new Model("second", ["u", "z"], ["y"]) { Runs = Changed(Second.Runs, by, plus) }).Differentiate(Changed(Somewhere, by, plus));
+            Fit(
+                    Gp,
+                    new Model("first", ["x", "z"], ["u"]) { Runs = Changed(First.Runs, by, plus) },
+                    new Model("second", ["u", "z"], ["y"]) { Runs = Changed(Second.Runs, by, plus) }
+                )
+                .Differentiate(Changed(Somewhere, by, plus));
         Gradients plain = In(1, 0);
-Gradients other = In(factor, offset);
+        Gradients other = In(factor, offset);
         for (int i = 0; i < Somewhere.RowCount; i++)
         {
             Close(plain.Mean("y", "x")[i], other.Mean("y", "x")[i], 1e-5);
@@ -133,7 +221,8 @@ Gradients other = In(factor, offset);
         }
     }
 
-    private static double Difference(Func<double, double> function, double step) => ((8 * (function(step) - function(-step))) - function(2 * step) + function(-2 * step)) / (12 * step);
+    private static double Difference(Func<double, double> function, double step) =>
+        ((8 * (function(step) - function(-step))) - function(2 * step) + function(-2 * step)) / (12 * step);
 
     private static void AssertSlopes(Emulator emulator, Table points)
     {
@@ -141,12 +230,23 @@ Gradients other = In(factor, offset);
         foreach (string input in gradients.Inputs)
         {
             Dictionary<double, Prediction> made = [];
-            Prediction At(double h) => made[h] = made.GetValueOrDefault(h) ?? emulator.Predict(points.With(input, points[input].Select(value => value + h)));
-            foreach ((string name, int i) in gradients.Names.SelectMany(name => Enumerable.Range(0, points.RowCount).Select(i => (name, i))))
+            Prediction At(double h) =>
+                made[h] = made.GetValueOrDefault(h)
+                    ?? emulator.Predict(points.With(input, points[input].Select(value => value + h)));
+            foreach (
+                (string name, int i) in gradients.Names.SelectMany(name =>
+                    Enumerable.Range(0, points.RowCount).Select(i => (name, i))
+                )
+            )
             {
                 double sd = Math.Sqrt(At(0)[name].Variance[i]);
                 Close(Difference(h => At(h)[name].Mean[i], 2e-4), gradients.Mean(name, input)[i], 1e-5, 1e-6);
-                Close(Difference(h => Math.Sqrt(At(h)[name].Variance[i]), 2e-4), gradients.Sd(name, input)[i], 1e-4, (1e-3 * sd) + 1e-12);
+                Close(
+                    Difference(h => Math.Sqrt(At(h)[name].Variance[i]), 2e-4),
+                    gradients.Sd(name, input)[i],
+                    1e-4,
+                    (1e-3 * sd) + 1e-12
+                );
             }
         }
     }

@@ -14,7 +14,12 @@ public class ToolTests
         foreach (double cut in (double[])[-3.8, -2.5, -1, -0.1, 0.4, 1.7, 3, 3.7])
         {
             double expected = Normal.CDF(0, 1, cut);
-            Close(expected, draws.Count(z => z < cut) / (double)draws.Length, 0, 4 * Math.Sqrt(expected * (1 - expected) / draws.Length));
+            Close(
+                expected,
+                draws.Count(z => z < cut) / (double)draws.Length,
+                0,
+                4 * Math.Sqrt(expected * (1 - expected) / draws.Length)
+            );
         }
     }
 
@@ -41,14 +46,18 @@ public class ToolTests
         for (int i = 1; i < 700; i += 7)
         {
             int count = tree.Nearest([x[0][i], x[1][i], x[2][i]], found, before: i);
-            Assert.Equal(Enumerable.Range(0, i).OrderBy(j => x.Sum(axis => Math.Pow(axis[i] - axis[j], 2))).Take(12), found[..count]);
+            Assert.Equal(
+                Enumerable.Range(0, i).OrderBy(j => x.Sum(axis => Math.Pow(axis[i] - axis[j], 2))).Take(12),
+                found[..count]
+            );
         }
     }
 
     [Fact]
     public void The_optimiser_follows_a_curved_valley_and_stops_at_a_bound()
     {
-        double[] free = [-1.2, 1], bounded = [-1.2, 1];
+        double[] free = [-1.2, 1],
+            bounded = [-1.2, 1];
         new QuasiNewton([-5, -5], [5, 5]).Maximise(new Valley(), free, 300, 1e-12);
         new QuasiNewton([-5, -5], [0.5, 5]).Maximise(new Valley(), bounded, 300, 1e-12);
         Close(1, free[0], 1e-3);
@@ -69,18 +78,20 @@ public class ToolTests
 
     private sealed class Valley : IObjective
     {
-        private double x, y;
+        private double x,
+            y;
 
         public double Value(ReadOnlySpan<double> at)
         {
             x = at[0];
-y = at[1];
+            y = at[1];
             return -Math.Pow(1 - x, 2) - (100 * Math.Pow(y - (x * x), 2));
         }
 
-        public void Gradient(Span<double> gradient) {
-gradient[0] = (2 * (1 - x)) + (400 * x * (y - (x * x)));
-gradient[1] = -200 * (y - (x * x));
-}
+        public void Gradient(Span<double> gradient)
+        {
+            gradient[0] = (2 * (1 - x)) + (400 * x * (y - (x * x)));
+            gradient[1] = -200 * (y - (x * x));
+        }
     }
 }

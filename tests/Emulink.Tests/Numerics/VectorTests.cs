@@ -28,20 +28,24 @@ public class VectorTests
             double[][] x = Hypercube(n, 3, n);
             Panels points = new(n, 3);
             for (int d = 0; d < 3; d++)
-                points.SetColumn(d, x[d], kernel.Reach / lengthscales[d]);
-            Matrix<double> r = Correlation(kind, x, x, lengthscales) + (0.01 * Matrix<double>.Build.DenseIdentity(n)), lower = r.Cholesky().Factor, inverse = r.Inverse();
+                points.SetColumn(d, x[d], kernel.KernelConstant / lengthscales[d]);
+            Matrix<double> r = Correlation(kind, x, x, lengthscales) + (0.01 * Matrix<double>.Build.DenseIdentity(n)),
+                lower = r.Cholesky().Factor,
+                inverse = r.Inverse();
             kernel.Fill(points, points, factor.Matrix);
             Assert.True(factor.Factor(Statistics.Filled(n, 0.01)));
             Close(r.Cholesky().DeterminantLn, factor.LogDeterminant, 1e-11, 1e-12);
 
             double[] solved = [.. x[0]];
-double[] coloured = [.. x[0]];
-Panels gram = new();
+            double[] coloured = [.. x[0]];
+            Panels gram = new();
             factor.Forward(solved);
             factor.Backward(solved);
             factor.Multiply(coloured);
             kernel.Algebra.NegativeGram(factor.InverseRoot(new()), gram, upperTriangular: true);
-            Vector<double> given = Vector<double>.Build.Dense(x[0]), exactSolved = inverse * given, exactColoured = lower * given;
+            Vector<double> given = Vector<double>.Build.Dense(x[0]),
+                exactSolved = inverse * given,
+                exactColoured = lower * given;
             for (int i = 0; i < n; i++)
             {
                 Close(exactSolved[i], solved[i], 0, 1e-9);

@@ -1,12 +1,17 @@
 namespace Emulink.Cli.Report;
 
-/// <summary>One box of a graph: its size, the earlier boxes that feed it, and its picture with the origin at its top left.</summary>
+/// <summary>
+/// One box of a graph: its size, the earlier boxes that feed it, and its picture with the origin at its top left.
+/// </summary>
 internal sealed record Box(double Width, double Height, int[] Sources, Html Picture);
 
 /// <summary>Boxes and the links between them as SVG, flowing to the right or downwards.</summary>
 internal sealed class Graph
 {
-    private const double Margin = 4, ArrowLength = 7, DeskWidth = 1030, PhoneWidth = 340;
+    private const double Margin = 4,
+        ArrowLength = 7,
+        DeskWidth = 1030,
+        PhoneWidth = 340;
 
     /// <summary>Text shrunk further than this is hard to read, so a larger graph scrolls.</summary>
     private const double LeastScale = 0.62;
@@ -16,38 +21,55 @@ internal sealed class Graph
     private readonly GraphLayout layout;
     private readonly double[] middles;
     private readonly double[] depths;
-    private readonly double width, height;
+    private readonly double width,
+        height;
 
     private Graph(Box[] boxes, bool downwards)
     {
         this.boxes = boxes;
-this.downwards = downwards;
-        layout = new(Array.ConvertAll(boxes, box => box.Sources), Array.ConvertAll(boxes, box => downwards ? box.Width : box.Height));
-        depths = [.. Enumerable.Range(0, layout.Depth).Select(layer => layout.Places.Where(place => place.Layer == layer).Max(DepthOf))];
+        this.downwards = downwards;
+        layout = new(
+            Array.ConvertAll(boxes, box => box.Sources),
+            Array.ConvertAll(boxes, box => downwards ? box.Width : box.Height)
+        );
+        depths =
+        [
+            .. Enumerable
+                .Range(0, layout.Depth)
+                .Select(layer => layout.Places.Where(place => place.Layer == layer).Max(DepthOf)),
+        ];
         double gap = Math.Clamp(layout.Breadth / (downwards ? 7 : 4.5), downwards ? 32 : 48, downwards ? 72 : 96);
         middles = [.. depths.Select((depth, layer) => depths.Take(layer).Sum() + (layer * gap) + (depth / 2))];
         (width, height) = Point(middles[^1] + (depths[^1] / 2) + (2 * Margin), layout.Breadth + (2 * Margin));
     }
 
-    /// <summary>Flows to the right where that fits the screen, and otherwise whichever way is narrower. A phone may so get a picture of its own.</summary>
+    /// <summary>
+    /// Flows to the right where that fits the screen, and otherwise whichever way is narrower. A phone may so get a
+    /// picture of its own.
+    /// </summary>
     public static Html Draw(Box[] boxes, string description)
     {
         Graph across = new(boxes, downwards: false);
-Graph down = new(boxes, downwards: true);
+        Graph down = new(boxes, downwards: true);
         Graph For(double room) => across.width * 0.85 <= room || across.width <= down.width ? across : down;
         Graph desk = For(DeskWidth);
-Graph phone = For(PhoneWidth);
-        Html hint = LeastScale * phone.width > PhoneWidth ? $"<p class=\"note narrow\">The picture scrolls sideways.</p>" : Html.None;
+        Graph phone = For(PhoneWidth);
+        Html hint =
+            LeastScale * phone.width > PhoneWidth
+                ? $"<p class=\"note narrow\">The picture scrolls sideways.</p>"
+                : Html.None;
         if (desk == phone)
             return $"{hint}{desk.Draw("", description)}";
         return $"{hint}{desk.Draw("wide", description)}{phone.Draw("narrow", description)}";
     }
 
-    private Html Draw(string screens, string description) => $"""
-        <div class="scroll {screens}"><svg class="graph" viewBox="{-Margin} {-Margin} {width} {height}" style="min-width:{LeastScale * width}px;max-width:{1.1 * width}px" role="img" aria-label="{description}">
-        {layout.Places.SelectMany(place => place.Before.Select(from => Link(from, place)))}
-        {layout.Places.Zip(boxes, Placed)}</svg></div>
-        """;
+    private Html Draw(string screens, string description) =>
+        $"""
+            <div class="scroll {screens}"><svg class="graph" viewBox="{-Margin} {-Margin} {width} {height}" style="min-width:{LeastScale
+                * width}px;max-width:{1.1 * width}px" role="img" aria-label="{description}">
+            {layout.Places.SelectMany(place => place.Before.Select(from => Link(from, place)))}
+            {layout.Places.Zip(boxes, Placed)}</svg></div>
+            """;
 
     private Html Placed(GraphLayout.Place place, Box box)
     {
@@ -55,20 +77,35 @@ Graph phone = For(PhoneWidth);
         return $"<g transform=\"translate({x - (box.Width / 2)} {y - (box.Height / 2)})\">{box.Picture}</g>\n";
     }
 
-    /// <summary>A link bends only in the gap between two layers. Those that enter one box are spread along its side, in the order in which they come.</summary>
+    /// <summary>
+    /// A link bends only in the gap between two layers. Those that enter one box are spread along its side, in the
+    /// order in which they come.
+    /// </summary>
     private Html Link(GraphLayout.Place from, GraphLayout.Place to)
     {
         int rank = to.Before.OrderBy(place => place.Centre).ToList().IndexOf(from);
-        double entry = to.Centre + ((rank - ((to.Before.Count - 1) / 2.0)) * Math.Min(16, 0.8 * to.Breadth / to.Before.Count));
-        double tip = middles[to.Layer] - (DepthOf(to) / 2), end = to.Box is null ? tip : tip - ArrowLength;
-        double leave = middles[from.Layer] + (depths[from.Layer] / 2), arrive = Math.Min(end, middles[to.Layer] - (depths[to.Layer] / 2)), half = (leave + arrive) / 2;
-        Html arrow = to.Box is null ? Html.None : $"<path class=\"arrow\" d=\"M{At(tip, entry)}L{At(end, entry - 3.5)} {At(end, entry + 3.5)}Z\"/>";
+        double entry =
+            to.Centre + ((rank - ((to.Before.Count - 1) / 2.0)) * Math.Min(16, 0.8 * to.Breadth / to.Before.Count));
+        double tip = middles[to.Layer] - (DepthOf(to) / 2),
+            end = to.Box is null ? tip : tip - ArrowLength;
+        double leave = middles[from.Layer] + (depths[from.Layer] / 2),
+            arrive = Math.Min(end, middles[to.Layer] - (depths[to.Layer] / 2)),
+            half = (leave + arrive) / 2;
+        Html arrow = to.Box is null
+            ? Html.None
+            : $"<path class=\"arrow\" d=\"M{At(tip, entry)}L{At(end, entry - 3.5)} {At(end, entry + 3.5)}Z\"/>";
         return $"""
-            <path class="link" d="M{At(middles[from.Layer] + (DepthOf(from) / 2), from.Centre)}L{At(leave, from.Centre)}C{At(half, from.Centre)} {At(half, entry)} {At(arrive, entry)}L{At(end, entry)}"/>{arrow}
+            <path class="link" d="M{At(middles[from.Layer] + (DepthOf(from) / 2), from.Centre)}L{At(
+                leave,
+                from.Centre
+            )}C{At(half, from.Centre)} {At(half, entry)} {At(arrive, entry)}L{At(end, entry)}"/>{arrow}
             """;
     }
 
-    private double DepthOf(GraphLayout.Place place) => place.Box is not { } box ? 0 : downwards ? boxes[box].Height : boxes[box].Width;
+    private double DepthOf(GraphLayout.Place place) =>
+        place.Box is not { } box ? 0
+        : downwards ? boxes[box].Height
+        : boxes[box].Width;
 
     private (double X, double Y) Point(double along, double across) => downwards ? (across, along) : (along, across);
 

@@ -1,13 +1,14 @@
 namespace Emulink.Cli.Report;
 
 /// <summary>
-/// Lays out a graph without loops in layers, after Sugiyama. A link that skips layers gets a lane of its own through each,
-/// so that it never passes behind a box; links from one box share their lane.
+/// Lays out a graph without loops in layers, after Sugiyama. A link that skips layers gets a lane of its own through
+/// each, so that it never passes behind a box; links from one box share their lane.
 /// </summary>
 internal sealed class GraphLayout
 {
     private const int Sweeps = 6;
-    private const double BoxGap = 12, LaneGap = 9;
+    private const double BoxGap = 12,
+        LaneGap = 9;
 
     /// <param name="sources">For each box, the earlier boxes that feed it.</param>
     /// <param name="breadths">Each box's size across the flow.</param>
@@ -49,7 +50,7 @@ internal sealed class GraphLayout
         double start = places.Min(place => place.Centre - (place.Breadth / 2));
         places.ForEach(place => place.Centre -= start);
         Depth = rows.Length;
-Breadth = places.Max(place => place.Centre + (place.Breadth / 2));
+        Breadth = places.Max(place => place.Centre + (place.Breadth / 2));
     }
 
     /// <summary>The boxes in their given order, and then the lanes.</summary>
@@ -80,18 +81,32 @@ Breadth = places.Max(place => place.Centre + (place.Breadth / 2));
         to.Before.Add(from);
     }
 
-    /// <summary>Puts each place as near to the average of its neighbours as it can be without overlap, by pooling those that collide.</summary>
+    /// <summary>
+    /// Puts each place as near to the average of its neighbours as it can be without overlap, by pooling those that
+    /// collide.
+    /// </summary>
     private static void Arrange(Place[] row, Func<Place, List<Place>> neighbours)
     {
-        (Place Place, double Wish)[] order = [.. row
-            .Select(place => (Place: place, Wish: neighbours(place).Select(other => other.Centre).DefaultIfEmpty(place.Centre).Average()))
-            .OrderBy(pair => pair.Wish).ThenBy(pair => pair.Place.Centre)];
+        (Place Place, double Wish)[] order =
+        [
+            .. row.Select(place =>
+                    (
+                        Place: place,
+                        Wish: neighbours(place).Select(other => other.Centre).DefaultIfEmpty(place.Centre).Average()
+                    )
+                )
+                .OrderBy(pair => pair.Wish)
+                .ThenBy(pair => pair.Place.Centre),
+        ];
         double[] packed = new double[order.Length];
         for (int i = 1; i < order.Length; i++)
         {
             Place above = order[i - 1].Place;
-Place below = order[i].Place;
-            packed[i] = packed[i - 1] + ((above.Breadth + below.Breadth) / 2) + (above.Box is null && below.Box is null ? LaneGap : BoxGap);
+            Place below = order[i].Place;
+            packed[i] =
+                packed[i - 1]
+                + ((above.Breadth + below.Breadth) / 2)
+                + (above.Box is null && below.Box is null ? LaneGap : BoxGap);
         }
 
         Stack<(int First, int Count, double Shift)> pools = [];
@@ -99,7 +114,11 @@ Place below = order[i].Place;
         {
             (int First, int Count, double Shift) pool = (i, 1, order[i].Wish - packed[i]);
             for (; pools.TryPeek(out var last) && last.Shift > pool.Shift; pools.Pop())
-                pool = (last.First, last.Count + pool.Count, ((last.Shift * last.Count) + (pool.Shift * pool.Count)) / (last.Count + pool.Count));
+                pool = (
+                    last.First,
+                    last.Count + pool.Count,
+                    ((last.Shift * last.Count) + (pool.Shift * pool.Count)) / (last.Count + pool.Count)
+                );
             pools.Push(pool);
         }
 

@@ -18,7 +18,11 @@ internal static class AccuracySection
             validation.IsCrossValidation
                 ? "Each model's runs, each predicted by a fit that had not seen it, beside what the simulator gave."
                 : "The test runs as the emulator predicts them, beside what the simulators gave.",
-            [Capped(scores.Length, validation.Outputs.Count, "output", "weakest"), .. scores.Select(score => Topic(Wording.WithUnit(score.Name, score.Output.Unit), Pictures(score)))]);
+            [
+                Capped(scores.Length, validation.Outputs.Count, "output", "weakest"),
+                .. scores.Select(score => Topic(Wording.WithUnit(score.Name, score.Output.Unit), Pictures(score))),
+            ]
+        );
     }
 
     private static Html?[] Pictures(Score score)
@@ -26,13 +30,25 @@ internal static class AccuracySection
         if (score.Output.Kind == OutputKind.Category)
             return ClassPictures.Of(score);
         if (score is { Range: 0, Rmse: 0 })
-            return [Sentence($"It is {Wording.Value(score.Checks[0].Truth, 0)} in every run, and is predicted exactly.")];
+            return
+            [
+                Sentence($"It is {Wording.Value(score.Checks[0].Truth, 0)} in every run, and is predicted exactly."),
+            ];
 
         NumberPictures numbers = new(score);
         return score.Output.Kind switch
         {
-            OutputKind.Field => [Grid([numbers.AgainstTruth(), numbers.Errors(), numbers.Histogram(), .. FieldPictures.Of(score)]), numbers.Thinned, FieldPictures.Averaged(score.Output)],
-            OutputKind.Count or OutputKind.Noisy => [Grid(numbers.AgainstTruth(), numbers.Errors(), numbers.Ranked()), numbers.Thinned],
+            OutputKind.Field =>
+            [
+                Grid([numbers.AgainstTruth(), numbers.Errors(), numbers.Histogram(), .. FieldPictures.Of(score)]),
+                numbers.Thinned,
+                FieldPictures.Averaged(score.Output),
+            ],
+            OutputKind.Count or OutputKind.Noisy =>
+            [
+                Grid(numbers.AgainstTruth(), numbers.Errors(), numbers.Ranked()),
+                numbers.Thinned,
+            ],
             _ => [Grid(numbers.AgainstTruth(), numbers.Errors(), numbers.Histogram()), numbers.Thinned],
         };
     }

@@ -1,4 +1,4 @@
-using Emulink.Networks;
+using Emulink.Graph;
 using static Emulink.Cli.Report.Blocks;
 
 namespace Emulink.Cli.Report;
@@ -6,34 +6,57 @@ namespace Emulink.Cli.Report;
 /// <summary>The network as a graph with a box for each use of a model, and a table of the models.</summary>
 internal static class NetworkSection
 {
-    private const int MostUses = 30, MostRows = 30, MostNames = 4;
-    private const double ModelWidth = 120, LineHeight = 15;
+    private const int MostUses = 30,
+        MostRows = 30,
+        MostNames = 4;
+    private const double ModelWidth = 120,
+        LineHeight = 15;
 
     public static Html Of(Findings findings)
     {
         Emulator emulator = findings.Emulator;
         Use[] drawn = Nearest(emulator);
-        FittedModel[] listed = [.. emulator.Models.OrderByDescending(model => findings.ShareOf(model.Name)).Take(MostRows)];
-        string caption = "Values flow from the inputs (white) to the outputs (dark). Each model alone is ✓ good, ! fair or ✕ poor."
+        FittedModel[] listed =
+        [
+            .. emulator.Models.OrderByDescending(model => findings.ShareOf(model.Name)).Take(MostRows),
+        ];
+        string caption =
+            "Values flow from the inputs (white) to the outputs (dark). Each model alone is ✓ good, ! fair or ✕ poor."
             + (emulator.Uses.Length > emulator.Models.Length ? " Boxes of one name share one fit." : "");
         return Section(
             "network",
             "The network",
             Lead(findings, listed[0]),
             Figure(Graph.Draw(Boxes(findings, drawn), "The models, and what each feeds"), caption),
-            NoteIf(drawn.Length < emulator.Uses.Length, $"Of {emulator.Uses.Length:N0} boxes, the {drawn.Length} nearest to the outputs are drawn. What the others give them is shown as an input."),
-            Listing(["Model", "Runs", "Its own error", "Measured by", "Share of the uncertainty"], listed.Select(model => Row(findings, model))),
+            NoteIf(
+                drawn.Length < emulator.Uses.Length,
+                $"Of {emulator.Uses.Length:N0} boxes, the {drawn.Length} nearest to the outputs are drawn. "
+                    + $"What the others give them is shown as an input."
+            ),
+            Listing(
+                ["Model", "Runs", "Its own error", "Measured by", "Share of the uncertainty"],
+                listed.Select(model => Row(findings, model))
+            ),
             Capped(listed.Length, emulator.Models.Length, "model", "with the largest shares"),
-            Note("A model's own error is that of its weakest output when its inputs are exact: the typical error as a share of the range, or how often the class is wrong. "
-                + "Its share is of the uncertainty that emulation adds to the network's outputs."),
+            Note(
+                "A model's own error is that of its weakest output when its inputs are exact: the typical "
+                    + "error as a share of the range, or how often the class is wrong. "
+                    + "Its share is of the uncertainty that emulation adds to the network's outputs."
+            ),
             NoteIf(
                 findings.TestRuns is not null && findings.Errors.Count < emulator.Models.Length,
-                "An error is not measured where the test runs lack the model's inputs or outputs, and it has too few runs to cross-validate or too many to do so quickly. --cross-validate takes the time."));
+                "An error is not measured where the test runs lack the model's inputs or outputs, and it "
+                    + "has too few runs to cross-validate or too many to do so quickly. "
+                    + "--cross-validate takes the time."
+            )
+        );
     }
 
     private static string Lead(Findings findings, FittedModel largest) =>
         findings.Emulator.Models.Length == 1 ? "One model gives all the outputs."
-        : findings.ShareOf(largest.Name) is { } share ? $"Model '{largest.Name}' causes the largest share of the emulator's uncertainty ({Wording.Share(share)}), so more runs of it would help most."
+        : findings.ShareOf(largest.Name) is { } share
+            ? $"Model '{largest.Name}' causes the largest share of the emulator's uncertainty "
+                + $"({Wording.Share(share)}), so more runs of it would help most."
         : findings.Propagation.Value is null ? findings.Propagation.Obstacle
         : "The emulators add no uncertainty to the outputs.";
 
@@ -64,7 +87,11 @@ internal static class NetworkSection
 
         // Inputs that go to the same models share a box, or thirty of them would swamp the picture.
         string Takers(string name) => string.Concat(uses.Select(use => use.Inputs.Contains(name) ? '1' : '0'));
-        foreach (IGrouping<string, string> inputs in uses.SelectMany(use => use.Inputs).Except(uses.SelectMany(use => use.Outputs)).GroupBy(Takers))
+        foreach (
+            IGrouping<string, string> inputs in uses.SelectMany(use => use.Inputs)
+                .Except(uses.SelectMany(use => use.Outputs))
+                .GroupBy(Takers)
+        )
             Add(Names([.. inputs], [], "inlet", ""), inputs);
         foreach (Use use in uses)
         {
@@ -78,46 +105,87 @@ internal static class NetworkSection
 
     private static Box Names(string[] names, int[] sources, string shape, string lettering)
     {
-        string[] lines = [.. names.Take(names.Length > MostNames ? MostNames - 1 : MostNames).Select(name => Wording.Shorten(name, 20))];
+        string[] lines =
+        [
+            .. names
+                .Take(names.Length > MostNames ? MostNames - 1 : MostNames)
+                .Select(name => Wording.Shorten(name, 20)),
+        ];
         if (lines.Length < names.Length)
             lines = [.. lines, $"and {names.Length - lines.Length} more"];
         double width = 24 + (7 * lines.Max(line => line.Length));
-double height = 12 + (LineHeight * lines.Length);
-        return new(width, height, sources, $"""
-            <title>{Spelling.List(names, most: 40)}</title><rect class="{shape}" width="{width}" height="{height}" rx="13"/>{lines.Select((line, k) => Text(lettering, width, 17.5 + (LineHeight * k), line))}
-            """);
+        double height = 12 + (LineHeight * lines.Length);
+        return new(
+            width,
+            height,
+            sources,
+            $"""
+            <title>{Spelling.List(
+                names,
+                most: 40
+            )}</title><rect class="{shape}" width="{width}" height="{height}" rx="13"/>{lines.Select(
+                (line, k) => Text(lettering, width, 17.5 + (LineHeight * k), line)
+            )}
+            """
+        );
     }
 
     private static Box ModelBox(Findings findings, Use use, int[] sources)
     {
-        const double Height = 98, Track = ModelWidth - 20;
+        const double Height = 98,
+            Track = ModelWidth - 20;
         FittedModel model = findings.Emulator.ModelOf(use);
         OwnError? error = findings.Errors.GetValueOrDefault(model.Name);
         Trust? trust = error is null ? null : Verdicts.TrustOf(error.Weakest);
         double? share = findings.ShareOf(model.Name);
-        string gives = use.Outputs.Length > 2 ? Spelling.Count(use.Outputs.Length, "output") : string.Join(", ", use.Outputs);
-        return new(ModelWidth, Height, sources, $"""
+        string gives =
+            use.Outputs.Length > 2 ? Spelling.Count(use.Outputs.Length, "output") : string.Join(", ", use.Outputs);
+        return new(
+            ModelWidth,
+            Height,
+            sources,
+            $"""
             <title>{model.Name}: takes {Spelling.List(use.Inputs)}; gives {Spelling.List(use.Outputs)}</title>
-            <rect class="model {(trust is null ? "unknown" : Words.Of(trust.Value))}" width="{ModelWidth}" height="{Height}" rx="6"/>
-            {Text("name", ModelWidth, 18, Wording.Shorten(model.Name, 15))}{Text("soft", ModelWidth, 32, "gives " + Wording.Shorten(gives, 13))}
-            {Text("", ModelWidth, 49, Spelling.Count(model.Model.Runs.RowCount, "run"))}{Text("", ModelWidth, 64, trust is null ? "error not measured" : Wording.Shorten($"{VerdictSection.Sign(trust.Value)} {error}", 18))}
-            <rect class="track" x="10" y="71" width="{Track}" height="6"/><rect class="part" x="10" y="71" width="{Track * (share ?? 0)}" height="6"/>
+            <rect class="model {(
+                trust is null ? "unknown" : Words.Of(trust.Value)
+            )}" width="{ModelWidth}" height="{Height}" rx="6"/>
+            {Text("name", ModelWidth, 18, Wording.Shorten(model.Name, 15))}{Text(
+                "soft",
+                ModelWidth,
+                32,
+                "gives " + Wording.Shorten(gives, 13)
+            )}
+            {Text("", ModelWidth, 49, Spelling.Count(model.Model.Runs.RowCount, "run"))}{Text(
+                "",
+                ModelWidth,
+                64,
+                trust is null
+                    ? "error not measured"
+                    : Wording.Shorten($"{VerdictSection.Sign(trust.Value)} {error}", 18)
+            )}
+            <rect class="track" x="10" y="71" width="{Track}" height="6"/><rect class="part" x="10" y="71" width="{Track
+                * (share ?? 0)}" height="6"/>
             {Text("soft", ModelWidth, 90, share is null ? "" : $"{Wording.Share(share.Value)} of uncertainty")}
-            """);
+            """
+        );
     }
 
-    private static Html Text(string lettering, double width, double y, string text) => $"<text class=\"{lettering}\" x=\"{width / 2}\" y=\"{y}\">{text}</text>";
+    private static Html Text(string lettering, double width, double y, string text) =>
+        $"<text class=\"{lettering}\" x=\"{width / 2}\" y=\"{y}\">{text}</text>";
 
     private static Html[] Row(Findings findings, FittedModel model)
     {
         OwnError? error = findings.Errors.GetValueOrDefault(model.Name);
-        int uses = findings.Emulator.Uses.Count(use => use.Model == model.Surrogate);
-        string[] remarks = error is null ? [] : [model.Model.Outputs.Count > 1 ? $"in {error.Weakest.Name}" : "", VerdictSection.Noise(error.Weakest)];
+        int uses = findings.Emulator.Uses.Count(use => use.Model == model.Emulator);
+        string[] remarks = error is null
+            ? []
+            : [model.Model.Outputs.Count > 1 ? $"in {error.Weakest.Name}" : "", VerdictSection.Noise(error.Weakest)];
         return
         [
             $"{model.Name} <small>{(uses > 1 ? $"used {uses} times" : "")}</small>",
             $"{Wording.Count(model.Model.Runs.RowCount)}",
-            $"{error?.Figure ?? "not measured"} <small>{string.Join(", ", remarks.Where(remark => remark.Length > 0))}</small>",
+            $"{error?.Figure ?? "not measured"} "
+                + $"<small>{string.Join(", ", remarks.Where(remark => remark.Length > 0))}</small>",
             $"{(error is null ? "–" : error.IsCrossValidated ? "cross-validation" : "the test runs")}",
             $"{(findings.ShareOf(model.Name) is { } share ? Wording.Share(share) : "–")}",
         ];

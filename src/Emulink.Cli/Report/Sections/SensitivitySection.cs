@@ -7,16 +7,32 @@ internal static class SensitivitySection
 {
     private const int MostInputs = 12;
 
-    public static Html Of(Findings findings) => Section(
-        "sensitivity",
-        "Which inputs matter most?",
-        "Here all the inputs vary at once, as the network declares or else evenly over their ranges.",
-        findings.Sensitivity.Value is not { } sensitivity ? [Sentence(findings.Sensitivity.Obstacle)] :
-        [
-            Capped(findings.Targets.Length, findings.Emulator.Targets.Count, "output", "that come first"),
-            .. findings.Targets.Select(output => Topic(Wording.WithUnit(output.Name, output.Unit), Pictures(findings, output, sensitivity.Outputs[output.Name]))),
-            Bullets("cautions", [.. (findings.Propagation.Value?.Warnings ?? []).Union(sensitivity.Warnings).DistinctBy(Opening)]),
-        ]);
+    public static Html Of(Findings findings) =>
+        Section(
+            "sensitivity",
+            "Which inputs matter most?",
+            "Here all the inputs vary at once, as the network declares or else evenly over their ranges.",
+            findings.Sensitivity.Value is not { } sensitivity
+                ? [Sentence(findings.Sensitivity.Obstacle)]
+                :
+                [
+                    Capped(findings.Targets.Length, findings.Emulator.Targets.Count, "output", "that come first"),
+                    .. findings.Targets.Select(output =>
+                        Topic(
+                            Wording.WithUnit(output.Name, output.Unit),
+                            Pictures(findings, output, sensitivity.Outputs[output.Name])
+                        )
+                    ),
+                    Bullets(
+                        "cautions",
+                        [
+                            .. (findings.Propagation.Value?.Warnings ?? [])
+                                .Union(sensitivity.Warnings)
+                                .DistinctBy(Opening),
+                        ]
+                    ),
+                ]
+        );
 
     /// <summary>Both studies warn of the same models' extrapolation, each with its own count of points.</summary>
     private static string Opening(string warning) => warning.Split("': ")[0];
@@ -25,14 +41,23 @@ internal static class SensitivitySection
     {
         if (effects.Values.All(effect => effect.Total.Upper == 0))
             return [Sentence("It does not vary with the inputs, so none of them matters.")];
-        KeyValuePair<string, InputEffect>[] shown = [.. effects.OrderByDescending(pair => pair.Value.Total.Value).Take(MostInputs)];
-        Html bars = $"<table class=\"bars\"><tr><th>Input</th><th>Share of the variation</th><th>Alone</th><th>In all</th></tr>{shown.Select(pair => Row(pair.Key, pair.Value))}</table>";
+        KeyValuePair<string, InputEffect>[] shown =
+        [
+            .. effects.OrderByDescending(pair => pair.Value.Total.Value).Take(MostInputs),
+        ];
+        Html bars =
+            $"<table class=\"bars\"><tr><th>Input</th><th>Share of the variation</th><th>Alone</th><th>In "
+            + $"all</th></tr>{shown.Select(pair => Row(pair.Key, pair.Value))}</table>";
         return
         [
             Spread(findings, output),
             effects.Count == 1
                 ? Sentence($"'{shown[0].Key}' is the only input, so there are none to rank.")
-                : Figure(bars, "Sobol indices. Dark is what an input does alone, light adds what it does with others, and the black line is the 95% interval of that total."),
+                : Figure(
+                    bars,
+                    "Sobol indices. Dark is what an input does alone, light adds what it does with others, "
+                        + "and the black line is the 95% interval of that total."
+                ),
             Capped(shown.Length, effects.Count, "input", "that matter most"),
         ];
     }
@@ -46,22 +71,28 @@ internal static class SensitivitySection
         {
             Variation variation = findings.Propagation.Value!.Outputs[output.Name];
             string Of(double value) => Wording.Value(value, variation.Sd);
-            range = $"It averages {$"{Of(variation.Mean)} {output.Unit}".TrimEnd()}, and 9 times in 10 lies between {Of(variation.Quantile(0.05))} and {Of(variation.Quantile(0.95))}. ";
+            range =
+                $"It averages {$"{Of(variation.Mean)} {output.Unit}".TrimEnd()}, and 9 times in 10 lies "
+                + $"between {Of(variation.Quantile(0.05))} and {Of(variation.Quantile(0.95))}. ";
         }
 
         string noise = split.Noise > 0 ? $", {Wording.Share(split.Noise)} from the simulators' own randomness" : "";
-        return Sentence($"{range}Of its variance, {Wording.Share(split.Inputs)} comes from the inputs{noise} and {Wording.Share(split.Emulator)} from the emulator's uncertainty.");
+        return Sentence(
+            $"{range}Of its variance, {Wording.Share(split.Inputs)} comes from the inputs{noise} and "
+                + $"{Wording.Share(split.Emulator)} from the emulator's uncertainty."
+        );
     }
 
     private static Html Row(string input, InputEffect effect)
     {
         // Sampling error can put the part a little above the whole.
         double alone = Math.Min(effect.First.Value, effect.Total.Value);
-double total = effect.Total.Value;
+        double total = effect.Total.Value;
         return $"""
             <tr><td>{input}</td><td><svg viewBox="0 0 1000 16" preserveAspectRatio="none" aria-hidden="true"><path class="track" opacity=".4" d="M0 0H1000V16H0"/>
             <path class="whole" d="M0 0H{1000 * total}V16H0"/><path class="part" d="M0 0H{1000 * alone}V16H0"/>
-            <path class="doubt" vector-effect="non-scaling-stroke" d="M{1000 * effect.Total.Lower} 4v8m0-4H{1000 * effect.Total.Upper}m0-4v8"/></svg></td>
+            <path class="doubt" vector-effect="non-scaling-stroke" d="M{1000 * effect.Total.Lower} 4v8m0-4H{1000
+                * effect.Total.Upper}m0-4v8"/></svg></td>
             <td>{Wording.Share(alone)}</td><td>{Wording.Share(total)}</td></tr>
             """;
     }

@@ -10,24 +10,53 @@ internal static class VerdictSection
     public static Html Of(Findings findings)
     {
         if (findings.Validation.Value is not { } validation)
-            return Banner("unknown", "? It is not yet known whether the emulator can be trusted", $"{Sentence(findings.Validation.Obstacle)}");
+            return Banner(
+                "unknown",
+                "? It is not yet known whether the emulator can be trusted",
+                $"{Sentence(findings.Validation.Obstacle)}"
+            );
 
         // The verdict reads "The emulator can be trusted: its weakest output ...".
         string[] verdict = validation.Verdict.Split(": ", 2);
         string reason = char.ToUpperInvariant(verdict[^1][0]) + verdict[^1][1..];
         Score[] scores = Thinning.Weakest(validation.Outputs.Values, MostRows);
         return $"""
-            {Banner(Words.Of(validation.Trust), $"{Sign(validation.Trust)} {verdict[0]}", $"{Sentence(reason)}{Bullets("advice", [.. Gaps(findings, validation), .. validation.Advice])}")}
-            {Listing(["Output", "Trust", "Typical error", "As a share of its range", "Inside the 95% interval", "Runs checked"], scores.Select(Row))}
-            {Note(Evidence(findings))}{Capped(scores.Length, validation.Outputs.Count, "output", "weakest")}{Bullets("cautions", validation.IsCrossValidation ? [] : validation.Warnings)}
+            {Banner(
+                Words.Of(validation.Trust),
+                $"{Sign(validation.Trust)} {verdict[0]}",
+                $"{Sentence(reason)}{Bullets("advice", [.. Gaps(findings, validation), .. validation.Advice])}"
+            )}
+            {Listing(
+                [
+                    "Output",
+                    "Trust",
+                    "Typical error",
+                    "As a share of its range",
+                    "Inside the 95% interval",
+                    "Runs checked",
+                ],
+                scores.Select(Row)
+            )}
+            {Note(Evidence(findings))}{Capped(scores.Length, validation.Outputs.Count, "output", "weakest")}{Bullets(
+                "cautions",
+                validation.IsCrossValidation ? [] : validation.Warnings
+            )}
             """;
     }
 
-    public static string Sign(Trust trust) => trust switch { Trust.Good => "✓", Trust.Fair => "!", _ => "✕" };
+    public static string Sign(Trust trust) =>
+        trust switch
+        {
+            Trust.Good => "✓",
+            Trust.Fair => "!",
+            _ => "✕",
+        };
 
-    public static string Noise(Score score) => score.Checks.Any(check => check.NoiseVariance > 0) ? "noise included" : "";
+    public static string Noise(Score score) =>
+        score.Checks.Any(check => check.NoiseVariance > 0) ? "noise included" : "";
 
-    private static Html Banner(string tone, string heading, Html body) => $"<section id=\"verdict\" class=\"verdict {tone}\"><h2>{heading}</h2>{body}</section>";
+    private static Html Banner(string tone, string heading, Html body) =>
+        $"<section id=\"verdict\" class=\"verdict {tone}\"><h2>{heading}</h2>{body}</section>";
 
     /// <summary>What the verdict does not cover.</summary>
     private static IReadOnlyList<string> Gaps(Findings findings, Validation validation)
@@ -35,20 +64,34 @@ internal static class VerdictSection
         if (validation.IsCrossValidation)
             return validation.Warnings;
         string[] untested = [.. findings.Emulator.Targets.Where(name => !validation.Outputs.ContainsKey(name))];
-        return untested.Length > 0 ? [$"The test runs have no values of {Spelling.List(untested)}, which this verdict therefore does not cover."] : [];
+        return untested.Length > 0
+            ?
+            [
+                $"The test runs have no values of {Spelling.List(untested)}, which this verdict therefore "
+                    + $"does not cover.",
+            ]
+            : [];
     }
 
-    private static string Evidence(Findings findings) => findings switch
-    {
-        { TestRuns: { } all, TestRunsUsed: { } used } when used < all => $"Checked on {used:N0} of the {all:N0} test runs, spread through the file to keep the report quick. The command validate scores them all.",
-        { TestRuns: { } all } => $"Checked on {Spelling.Count(all, "test run")}, predicted from the network's inputs alone. Honest 95% intervals hold about 95% of runs.",
-        _ => "Checked by cross-validation: each run was predicted by a fit that had not seen it. Honest 95% intervals hold about 95% of runs.",
-    };
+    private static string Evidence(Findings findings) =>
+        findings switch
+        {
+            { TestRuns: { } all, TestRunsUsed: { } used } when used < all =>
+                $"Checked on {used:N0} of the {all:N0} test runs, spread through the file to keep the "
+                    + $"report quick. The command validate scores them all.",
+            { TestRuns: { } all } =>
+                $"Checked on {Spelling.Count(all, "test run")}, predicted from the network's inputs alone. "
+                    + $"Honest 95% intervals hold about 95% of runs.",
+            _ => "Checked by cross-validation: each run was predicted by a fit that had not seen it. "
+                + "Honest 95% intervals hold about 95% of runs.",
+        };
 
     private static Html[] Row(Score score)
     {
         Trust trust = Verdicts.TrustOf(score);
-        string error = score.Accuracy is { } accuracy ? $"wrong class in {Wording.Percent(1 - accuracy)}" : Wording.Amount(score.Rmse!.Value, score.Output.Unit);
+        string error = score.Accuracy is { } accuracy
+            ? $"wrong class in {Wording.Percent(1 - accuracy)}"
+            : Wording.Amount(score.Rmse!.Value, score.Output.Unit);
         return
         [
             $"{score.Name}",

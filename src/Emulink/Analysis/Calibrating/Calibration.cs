@@ -10,25 +10,39 @@ public sealed record CalibrateOptions : ComputeOptions
     public Table? Fixed { get; init; }
 
     /// <summary>How many posterior draws to give. More also search harder. Default: 4,000.</summary>
-    public int Draws { get; init => field = Guard.Between(value, 1, 1_000_000, "The number of draws")!.Value; } = 4000;
+    public int Draws
+    {
+        get;
+        init => field = Guard.Between(value, 1, 1_000_000, "The number of draws")!.Value;
+    } = 4000;
 
     /// <summary>The probability inside each interval. Default: 0.95.</summary>
-    public double Level { get; init => field = Guard.Level(value); } = 0.95;
+    public double Level
+    {
+        get;
+        init => field = Guard.Level(value);
+    } = 0.95;
 }
 
 /// <summary>The inputs that agree with some observations.</summary>
 public sealed class Calibration
 {
-    internal Calibration(Table draws, IReadOnlyDictionary<string, Posterior> inputs, IReadOnlyList<string> warnings) {
-Draws = draws;
-Inputs = inputs;
-Warnings = warnings;
-}
+    internal Calibration(Table draws, IReadOnlyDictionary<string, Posterior> inputs, IReadOnlyList<string> warnings)
+    {
+        Draws = draws;
+        Inputs = inputs;
+        Warnings = warnings;
+    }
 
-    /// <summary>A row for each draw and a column for each input, fixed ones too, so that one can predict there.</summary>
+    /// <summary>
+    /// A row for each draw and a column for each input, fixed ones too, so that one can predict there.
+    /// </summary>
     public Table Draws { get; }
 
-    /// <summary>Each input that was free. A category has NAME_p_CLASS for each class, whose mean is its probability, and a field has its columns.</summary>
+    /// <summary>
+    /// Each input that was free. A category has NAME_p_CLASS for each class, whose mean is its probability, and a field
+    /// has its columns.
+    /// </summary>
     public IReadOnlyDictionary<string, Posterior> Inputs { get; }
 
     /// <summary>Chains that disagree, observations that no inputs fit, and draws outside a model's runs.</summary>
@@ -43,9 +57,9 @@ public sealed class Posterior
         double[] sorted = [.. draws.Order()];
         (Mean, Sd) = Statistics.MeanAndSd(sorted);
         Lower = Statistics.Quantile(sorted, (1 - level) / 2);
-Upper = Statistics.Quantile(sorted, (1 + level) / 2);
+        Upper = Statistics.Quantile(sorted, (1 + level) / 2);
         RHat = convergence.RHat;
-EffectiveSize = Math.Min(convergence.EffectiveSize, draws.Length);
+        EffectiveSize = Math.Min(convergence.EffectiveSize, draws.Length);
     }
 
     /// <summary>The mean of the draws. Where there are several modes, it may lie between them.</summary>

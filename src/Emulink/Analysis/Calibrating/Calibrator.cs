@@ -1,57 +1,109 @@
-using Emulink.Networks;
+using Emulink.Graph;
 using Emulink.Numerics;
 
 namespace Emulink.Analysis;
 
-/// <summary>Runs <see cref="Tempering"/> on a network and its observations until the chains agree, and says what came of it.</summary>
+/// <summary>
+/// Runs <see cref="SmcSampler"/> on a network and its observations until the chains agree, and says what came of it.
+/// </summary>
 internal static class Calibrator
 {
-    private const int FewestParticles = 2048, MostRounds = 8, CheckedDraws = 512;
-    private const double Settled = 1.01, Doubtful = 1.05;
+    private const int FewestParticles = 2048,
+        MostRounds = 8,
+        CheckedDraws = 512;
+    private const double Converged = 1.01,
+        Doubtful = 1.05;
 
-    public static Calibration Run(Emulator emulator, Table observations, CalibrateOptions options, Meter meter, CancellationToken cancellation)
+    public static Calibration Run(
+        Emulator emulator,
+        Table observations,
+        CalibrateOptions options,
+        ProgressMeter meter,
+        CancellationToken cancellation
+    )
     {
         Workers workers = new(options.Threads, cancellation);
-Rng random = new(options.Seed);
-List<string> warnings = [];
+        Rng random = new(options.Seed);
+        List<string> warnings = [];
         InputSpace space = new(emulator, options.Fixed);
-Misfit misfit = new(emulator, observations, workers, warnings.Add);
-        (string Name, int Slot)[] unknowns = [.. space.Free.SelectMany(inlet =>
-            (inlet.Input.IsCategory ? inlet.Input.Classes.Select(name => $"{inlet.Input.Name}_p_{name}") : inlet.Input.TableColumns).Select((name, k) => (name, inlet.Slot + k)))];
-        int perChain = ((Math.Max(options.Draws, FewestParticles) - 1) / Tempering.Chains) + 1;
-        Guard.That((long)options.Draws * emulator.Plan(Linking.Moments).InputSlots <= Limits.Cells, $"{options.Draws:N0} draws of so many inputs are too many to hold. Ask for fewer draws.");
-        Tempering sampler = new(
-            [.. Enumerable.Range(0, Tempering.Chains).SelectMany(chain => space.Spread(perChain, random.Branch(-1 - chain)))],
-            misfit.Imputations,
-            (rows, imputations) => misfit.LogLikelihood(space.At(rows), imputations),
+        ObservationLikelihood likelihood = new(emulator, observations, workers, warnings.Add);
+        (string Name, int Slot)[] unknowns =
+        [
+            .. space.Free.SelectMany(networkInput =>
+                (
+                    networkInput.Input.IsCategory
+                        ? networkInput.Input.Classes.Select(name => $"{networkInput.Input.Name}_p_{name}")
+                        : networkInput.Input.TableColumns
+                ).Select((name, k) => (name, networkInput.Slot + k))
+            ),
+        ];
+        int perChain = ((Math.Max(options.Draws, FewestParticles) - 1) / SmcSampler.Chains) + 1;
+        Guard.That(
+            (long)options.Draws * emulator.Plan(Linking.Moments).InputSlots <= Limits.Cells,
+            $"{options.Draws:N0} draws of so many inputs are too many to hold. Ask for fewer draws."
+        );
+        SmcSampler sampler = new(
+            [
+                .. Enumerable
+                    .Range(0, SmcSampler.Chains)
+                    .SelectMany(chain => space.Spread(perChain, random.Branch(-1 - chain))),
+            ],
+            likelihood.Imputations,
+            (rows, imputations) => likelihood.LogLikelihood(space.At(rows), imputations),
             random.Branch(0),
-            workers);
-        sampler.Temper(Meter.Part(meter.Advance, 0.6));
+            workers
+        );
+        sampler.Temper(ProgressMeter.Part(meter.Advance, 0.6));
 
         Points all = null!;
-Convergence[] convergence = [];
-int rounds = 0;
-        while (rounds == 0 || (rounds < MostRounds && convergence.Any(one => one.RHat > Settled)))
+        Convergence[] convergence = [];
+        int rounds = 0;
+        while (rounds == 0 || (rounds < MostRounds && convergence.Any(one => one.RHat > Converged)))
         {
             sampler.Mix();
             all = space.At(sampler.Rows);
-            convergence = workers.Map(unknowns.Length, k => Convergence.Of(all.Means[unknowns[k].Slot], Tempering.Chains));
+            convergence = workers.Map(unknowns.Length, k =>
+                Convergence.Of(all.Means[unknowns[k].Slot], SmcSampler.Chains)
+            );
             meter.Advance(0.4 / MostRounds);
             rounds++;
         }
 
         int[] order = random.Permutation(all.Count);
         Points draws = all.At(order[..options.Draws]);
-Points few = all.At(order[..CheckedDraws]);
-        if (unknowns.Where((_, k) => convergence[k].RHat > Doubtful).Select(unknown => unknown.Name).ToArray() is { Length: > 0 } unsettled)
-            warnings.Add(FormattableString.Invariant($"The chains disagree about {Spelling.List(unsettled)} (R-hat up to {convergence.Max(one => one.RHat):F2}), so these draws cannot be trusted. Ask for more draws, fix some inputs, or check that no sd is too small."));
-        if (misfit.Implausibility(few).MinBy(gap => gap.Value) is var best && best.Value > misfit.UsualCutoff)
-            warnings.Add(FormattableString.Invariant($"Even the best draws miss '{best.Output}' by {best.Value:G3} standard deviations, so they are only the least bad inputs. {HistoryMatcher.Mend}"));
+        Points few = all.At(order[..CheckedDraws]);
+        if (
+            unknowns.Where((_, k) => convergence[k].RHat > Doubtful).Select(unknown => unknown.Name).ToArray() is
+            { Length: > 0 } unconverged
+        )
+            warnings.Add(
+                Invariant(
+                    $"The chains disagree about {Spelling.List(unconverged)} (R-hat up to "
+                        + $"{convergence.Max(one => one.RHat):F2}), so these draws cannot be trusted. "
+                        + $"Ask for more draws, fix some inputs, or check that no sd is too small."
+                )
+            );
+        if (likelihood.Implausibility(few).MinBy(gap => gap.Value) is var best && best.Value > likelihood.UsualCutoff)
+            warnings.Add(
+                Invariant(
+                    $"Even the best draws miss '{best.Output}' by {best.Value:G3} standard deviations, so "
+                        + $"they are only the least bad inputs. {HistoryMatcher.Mend}"
+                )
+            );
         warnings.AddRange(Extrapolation.Warnings(emulator, few, options, cancellation));
         meter.Advance(1);
         return new(
             space.ToTable(draws),
-            new OrderedDictionary<string, Posterior>(unknowns.Select((unknown, k) => KeyValuePair.Create(unknown.Name, new Posterior(draws.Means[unknown.Slot], options.Level, convergence[k])))),
-            warnings);
+            new OrderedDictionary<string, Posterior>(
+                unknowns.Select(
+                    (unknown, k) =>
+                        KeyValuePair.Create(
+                            unknown.Name,
+                            new Posterior(draws.Means[unknown.Slot], options.Level, convergence[k])
+                        )
+                )
+            ),
+            warnings
+        );
     }
 }

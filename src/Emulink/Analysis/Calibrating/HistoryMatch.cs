@@ -7,28 +7,50 @@ public sealed record HistoryMatchOptions : ComputeOptions
     public Table? Fixed { get; init; }
 
     /// <summary>How many points to try. Default: 16,384, or as few as 2,048 for a large emulator.</summary>
-    public int? Samples { get; init => field = Guard.Between(value, 16, 10_000_000, "The number of samples"); }
+    public int? Samples
+    {
+        get;
+        init => field = Guard.Between(value, 16, 10_000_000, "The number of samples");
+    }
 
-    /// <summary>The implausibility above which a point is ruled out. Default: 3, and somewhat more beyond 18 observed numbers, of which one may miss by chance.</summary>
-    public double? Cutoff { get; init => field = value is { } cutoff ? Guard.Positive(cutoff, "The cutoff") : null; }
+    /// <summary>
+    /// The implausibility above which a point is ruled out. Default: 3, and somewhat more beyond 18 observed numbers,
+    /// of which one may miss by chance.
+    /// </summary>
+    public double? Cutoff
+    {
+        get;
+        init => field = value is { } cutoff ? Guard.Positive(cutoff, "The cutoff") : null;
+    }
 }
 
 /// <summary>
-/// The inputs that some observations do not rule out. A point's implausibility is its largest gap between prediction and observation,
-/// in standard deviations of their errors, the simulators' noise and the discrepancy together.
+/// The inputs that some observations do not rule out. A point's implausibility is its largest gap between prediction
+/// and observation, in standard deviations of their errors, the simulators' noise and the discrepancy together.
 /// </summary>
 public sealed class HistoryMatch
 {
-    internal HistoryMatch(Table points, double cutoff, double share, double least, string verdict, IReadOnlyList<string> warnings) {
-Points = points;
-Cutoff = cutoff;
-ShareNotRuledOut = share;
-LeastImplausibility = least;
-Verdict = verdict;
-Warnings = warnings;
-}
+    internal HistoryMatch(
+        Table points,
+        double cutoff,
+        double share,
+        double least,
+        string verdict,
+        IReadOnlyList<string> warnings
+    )
+    {
+        Points = points;
+        Cutoff = cutoff;
+        ShareNotRuledOut = share;
+        LeastImplausibility = least;
+        Verdict = verdict;
+        Warnings = warnings;
+    }
 
-    /// <summary>The points that were tried, the most plausible first: each input, and last <c>implausibility</c>. If all were ruled out, the best that a search found comes before them.</summary>
+    /// <summary>
+    /// The points that were tried, the most plausible first: each input, and last <c>implausibility</c>. If all were
+    /// ruled out, the best that a search found comes before them.
+    /// </summary>
     public Table Points { get; }
 
     /// <summary>The implausibility above which a point is ruled out.</summary>

@@ -2,29 +2,48 @@ using Emulink.Numerics;
 
 namespace Emulink.Analysis;
 
-/// <summary>Finds the implausibility at quasi-random inputs. Before it says that none fits, it searches between them.</summary>
+/// <summary>
+/// Finds the implausibility at quasi-random inputs. Before it says that none fits, it searches between them.
+/// </summary>
 internal static class HistoryMatcher
 {
-    public const string Mend = "Check the observations and their units, widen the inputs' ranges, or allow a discrepancy between simulator and reality.";
+    public const string Mend =
+        "Check the observations and their units, widen the inputs' ranges, or allow a discrepancy between "
+        + "simulator and reality.";
 
-    private const int UsualSamples = 16_384, Block = 2048;
+    private const int UsualSamples = 16_384,
+        Block = 2048;
 
     /// <summary>Keeps a search off the infinite ends of an unbounded input.</summary>
     private const double Edge = 1e-9;
 
-    public static HistoryMatch Run(Emulator emulator, Table observations, HistoryMatchOptions options, Meter meter, CancellationToken cancellation)
+    public static HistoryMatch Run(
+        Emulator emulator,
+        Table observations,
+        HistoryMatchOptions options,
+        ProgressMeter meter,
+        CancellationToken cancellation
+    )
     {
         Rng random = new(options.Seed);
-List<string> warnings = [];
+        List<string> warnings = [];
         InputSpace space = new(emulator, options.Fixed);
-Misfit misfit = new(emulator, observations, new(options.Threads, cancellation), warnings.Add);
+        ObservationLikelihood likelihood = new(
+            emulator,
+            observations,
+            new(options.Threads, cancellation),
+            warnings.Add
+        );
         Trial[] Judge(double[][] rows)
         {
             rows = Array.ConvertAll(rows, row => Array.ConvertAll(row, u => Math.Clamp(u, Edge, 1 - Edge)));
-            return [.. rows.Zip(misfit.Implausibility(space.At(rows)), (row, gap) => new Trial(row, 0, gap.Value))];
+            return [.. rows.Zip(likelihood.Implausibility(space.At(rows)), (row, gap) => new Trial(row, 0, gap.Value))];
         }
 
-        double[][] tried = space.Spread(options.Samples ?? Effort.Points(emulator, UsualSamples), random.Branch(0));
+        double[][] tried = space.Spread(
+            options.Samples ?? SampleBudget.Points(emulator, UsualSamples),
+            random.Branch(0)
+        );
         List<Trial> trials = [];
         foreach (double[][] block in tried.Chunk(Block))
         {
@@ -32,21 +51,33 @@ Misfit misfit = new(emulator, observations, new(options.Threads, cancellation), 
             meter.Advance(0.7 * block.Length / tried.Length);
         }
 
-        double cutoff = options.Cutoff ?? misfit.UsualCutoff;
+        double cutoff = options.Cutoff ?? likelihood.UsualCutoff;
         int kept = trials.Count(trial => trial.Value <= cutoff);
         if (kept == 0)
-            trials.Add(Evolution.Search([.. trials], Judge, 1, random, Meter.Part(meter.Advance, 0.3))[0]);
+            trials.Add(
+                DifferentialEvolution.Search([.. trials], Judge, 1, random, ProgressMeter.Part(meter.Advance, 0.3))[0]
+            );
         Trial[] ranked = [.. trials.OrderBy(trial => trial.Value)];
-        (double least, string worst) = misfit.Implausibility(space.At([ranked[0].Place]))[0];
+        (double least, string worst) = likelihood.Implausibility(space.At([ranked[0].Place]))[0];
         double share = (double)kept / tried.Length;
-        FormattableString verdict = $"{100 * share:G3}% of the inputs are not ruled out.";
+        string verdict = Invariant($"{100 * share:G3}% of the inputs are not ruled out.");
         if (least > cutoff)
-            verdict = $"No input fits the observations: the best misses '{worst}' by {least:G3} standard deviations, and the cutoff is {cutoff:G3}. {Mend}";
+            verdict = Invariant(
+                $"No input fits the observations: the best misses '{worst}' by {least:G3} standard "
+                    + $"deviations, and the cutoff is {cutoff:G3}. {Mend}"
+            );
         else if (kept == 0)
-            verdict = $"Some inputs fit, but very few: all {tried.Length:N0} that were tried are ruled out, and only a search found one. Calibration will find more.";
-        warnings.AddRange(Extrapolation.Warnings(emulator, space.At(tried[..Math.Min(tried.Length, 512)]), options, cancellation));
+            verdict = Invariant(
+                $"Some inputs fit, but very few: all {tried.Length:N0} that were tried are ruled out, and "
+                    + $"only a search found one. Calibration will find more."
+            );
+        warnings.AddRange(
+            Extrapolation.Warnings(emulator, space.At(tried[..Math.Min(tried.Length, 512)]), options, cancellation)
+        );
         meter.Advance(1);
-        Table points = space.ToTable(space.At(Array.ConvertAll(ranked, trial => trial.Place))).With(space.Beside("implausibility"), ranked.Select(trial => trial.Value));
-        return new(points, cutoff, share, least, FormattableString.Invariant(verdict), warnings);
+        Table points = space
+            .ToTable(space.At(Array.ConvertAll(ranked, trial => trial.Place)))
+            .With(space.Beside("implausibility"), ranked.Select(trial => trial.Value));
+        return new(points, cutoff, share, least, verdict, warnings);
     }
 }

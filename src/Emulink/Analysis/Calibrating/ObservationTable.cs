@@ -1,5 +1,5 @@
 using System.Globalization;
-using Emulink.Networks;
+using Emulink.Graph;
 
 namespace Emulink.Analysis;
 
@@ -9,56 +9,97 @@ internal static class ObservationTable
     public static Observed[] Read(Emulator emulator, Table table, Action<string> warn)
     {
         Dictionary<string, Quantity> all = Quantity.All(emulator);
-IReadOnlyList<string> names = table.Text("output");
-IReadOnlyList<string> cells = table.Text("value");
+        IReadOnlyList<string> names = table.Text("output");
+        IReadOnlyList<string> cells = table.Text("value");
         int[] given = [.. Enumerable.Range(0, table.RowCount).Where(row => cells[row].Length > 0)];
-        Guard.That(given.Length > 0, $"{table.Origin?.File ?? "The table"} has no observations. Give each a row, with its output, value and sd.");
+        Guard.That(
+            given.Length > 0,
+            $"{table.Origin?.File ?? "The table"} has no observations. Give each a row, with its output, value and sd."
+        );
         if (given.Length < table.RowCount)
-            warn($"{Spelling.Count(table.RowCount - given.Length, "observation")} with no value cannot be used; the first is at {table.Where(Enumerable.Range(0, table.RowCount).Except(given).First())}.");
-        double[] Optional(string column) => table.Has(column) ? table.Numbers(column) : Numerics.Statistics.Filled(table.RowCount, double.NaN);
+            warn(
+                $"{Spelling.Count(table.RowCount - given.Length, "observation")} with no value cannot be "
+                    + $"used; the first is at "
+                    + $"{table.Where(Enumerable.Range(0, table.RowCount).Except(given).First())}."
+            );
+        double[] Optional(string column) =>
+            table.Has(column) ? table.Numbers(column) : Numerics.Statistics.Filled(table.RowCount, double.NaN);
         double[] sds = Optional("sd");
-double[] discrepancies = Optional("discrepancy");
+        double[] discrepancies = Optional("discrepancy");
 
         Quantity QuantityAt(int row)
         {
             string? name = all.ContainsKey(names[row]) ? names[row] : Spelling.Match(names[row], all.Keys);
-            Guard.That(name is not null, $"{table.Where(row)}: '{names[row]}' is not an output. {Spelling.Suggest(names[row], all.Keys)}");
-            Guard.That(all[name] is not { Kind: OutputKind.Field, Column: null }, $"{table.Where(row)}: '{name}' is a field. Give a row for each column that was observed, such as '{all[name].Outlet.Columns[0]}'.");
-            Guard.That(all[name].Column is not null || !(discrepancies[row] > 0), $"{table.Where(row)}: '{name}' is a class, which cannot have a discrepancy.");
+            Guard.That(
+                name is not null,
+                $"{table.Where(row)}: '{names[row]}' is not an output. {Spelling.Suggest(names[row], all.Keys)}"
+            );
+            Guard.That(
+                all[name] is not { Kind: OutputKind.Field, Column: null },
+                $"{table.Where(row)}: '{name}' is a field. "
+                    + $"Give a row for each column that was observed, such as "
+                    + $"'{all[name].NetworkOutput.Columns[0]}'."
+            );
+            Guard.That(
+                all[name].Column is not null || !(discrepancies[row] > 0),
+                $"{table.Where(row)}: '{name}' is a class, which cannot have a discrepancy."
+            );
             return all[name];
         }
 
         double Variance(double[] column, string name, int row)
         {
-            Guard.That(double.IsNaN(column[row]) || column[row] is >= 0 and <= Limits.Magnitude, $"{table.Where(row)}, column '{name}': a standard deviation must be 0 or more, but this is {column[row]}.");
+            Guard.That(
+                double.IsNaN(column[row]) || column[row] is >= 0 and <= Limits.Magnitude,
+                $"{table.Where(row)}, column '{name}': a standard deviation must be 0 or more, but this is "
+                    + $"{column[row]}."
+            );
             return double.IsNaN(column[row]) ? 0 : column[row] * column[row];
         }
 
         double Value(Quantity quantity, int row)
         {
             Guard.That(
-                double.TryParse(cells[row], NumberStyles.Float, CultureInfo.InvariantCulture, out double value) && Math.Abs(value) <= Limits.Magnitude,
-                $"{table.Where(row)}, column 'value': '{quantity.Name}' must be a number within ±{Limits.Magnitude:0e0}, but this is '{cells[row]}'.");
+                double.TryParse(cells[row], NumberStyles.Float, CultureInfo.InvariantCulture, out double value)
+                    && Math.Abs(value) <= Limits.Magnitude,
+                $"{table.Where(row)}, column 'value': '{quantity.Name}' must be a number within "
+                    + $"±{Limits.Magnitude:0e0}, but this is '{cells[row]}'."
+            );
             Guard.That(
                 !double.IsNaN(sds[row]) || quantity.Kind is OutputKind.Count or OutputKind.Noisy,
-                $"{table.Where(row)}: the observation of '{quantity.Name}' has no sd. Give the standard deviation of its error in the column 'sd', or 0 if it is exact.");
+                $"{table.Where(row)}: the observation of '{quantity.Name}' has no sd. "
+                    + $"Give the standard deviation of its error in the column 'sd', or 0 if it is exact."
+            );
             return value;
         }
 
-        Readings ReadingsOf(IGrouping<Quantity, int> rows) => new(
-            rows.Key.Column!.Value, [.. rows.Select(row => Value(rows.Key, row))], [.. rows.Select(row => Variance(sds, "sd", row))], rows.Max(row => Variance(discrepancies, "discrepancy", row)));
+        Readings ReadingsOf(IGrouping<Quantity, int> rows) =>
+            new(
+                rows.Key.Column!.Value,
+                [.. rows.Select(row => Value(rows.Key, row))],
+                [.. rows.Select(row => Variance(sds, "sd", row))],
+                rows.Max(row => Variance(discrepancies, "discrepancy", row))
+            );
 
-        IEnumerable<Observed> Group(IGrouping<Outlet, IGrouping<Quantity, int>> columns) => columns.Key.Output.Kind == OutputKind.Field
-            ? [new ObservedField(columns.Key, [.. columns.Select(ReadingsOf)])]
-            : columns.Select(rows => rows.Key.Column is null
-                ? new ObservedClass(columns.Key, Points.ClassIndices(table.Rows(rows), "value", columns.Key.Code.Classes))
-                : Number(emulator, columns.Key, ReadingsOf(rows)));
+        IEnumerable<Observed> Group(IGrouping<NetworkOutput, IGrouping<Quantity, int>> columns) =>
+            columns.Key.Output.Kind == OutputKind.Field
+                ? [new ObservedField(columns.Key, [.. columns.Select(ReadingsOf)])]
+                : columns.Select(rows =>
+                    rows.Key.Column is null
+                        ? new ObservedClass(
+                            columns.Key,
+                            Points.ClassIndices(table.Rows(rows), "value", columns.Key.Code.Classes)
+                        )
+                        : Number(emulator, columns.Key, ReadingsOf(rows))
+                );
 
-        return [.. given.GroupBy(QuantityAt).GroupBy(rows => rows.Key.Outlet).SelectMany(Group)];
+        return [.. given.GroupBy(QuantityAt).GroupBy(rows => rows.Key.NetworkOutput).SelectMany(Group)];
     }
 
-    private static Observed Number(Emulator emulator, Outlet outlet, Readings readings) =>
-        outlet.Output.Kind == OutputKind.Count && readings.Discrepancy + readings.Variances.Max() == 0 && readings.Values.All(value => value >= 0 && double.IsInteger(value))
-            ? new ObservedCount(emulator.Plan(Linking.Moments), outlet, readings)
-            : new ObservedNumber(outlet, readings, emulator.Forecaster.IsNoisy(outlet));
+    private static Observed Number(Emulator emulator, NetworkOutput networkOutput, Readings readings) =>
+        networkOutput.Output.Kind == OutputKind.Count
+        && readings.Discrepancy + readings.Variances.Max() == 0
+        && readings.Values.All(value => value >= 0 && double.IsInteger(value))
+            ? new ObservedCount(emulator.Plan(Linking.Moments), networkOutput, readings)
+            : new ObservedNumber(networkOutput, readings, emulator.Predictor.IsNoisy(networkOutput));
 }

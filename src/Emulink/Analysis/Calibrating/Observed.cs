@@ -1,29 +1,37 @@
-using Emulink.Networks;
+using Emulink.Graph;
 using Emulink.Numerics;
 
 namespace Emulink.Analysis;
 
 /// <summary>Observations of one output that are judged together, since they share the emulator's error.</summary>
-internal abstract class Observed(Outlet outlet)
+internal abstract class Observed(NetworkOutput networkOutput)
 {
-    public Outlet Outlet => outlet;
+    public NetworkOutput NetworkOutput => networkOutput;
 
     /// <summary>Whether it must tell simulator noise from the emulator's error.</summary>
-    public virtual bool NeedsQuiet => false;
+    public virtual bool NeedsNoiseFree => false;
 
     /// <summary>How many comparisons <see cref="Implausibility"/> takes the worst of.</summary>
     public virtual int Comparisons => 1;
 
-    /// <summary>The log-likelihood under one imputation, up to a constant. The second frame has the simulators' noise left out, if that is needed.</summary>
-    public abstract double LogLikelihood(Frame frame, Frame quiet, int imputation, int point);
+    /// <summary>
+    /// The log-likelihood under one imputation, up to a constant. The second frame has the simulators' noise left out,
+    /// if that is needed.
+    /// </summary>
+    public abstract double LogLikelihood(Batch batch, Batch noiseFree, int imputation, int point);
 
-    /// <summary>The largest gap between an observation and the prediction over all imputations, in standard deviations.</summary>
-    public abstract double Implausibility(Frame frame, Frame quiet, int point);
+    /// <summary>
+    /// The largest gap between an observation and the prediction over all imputations, in standard deviations.
+    /// </summary>
+    public abstract double Implausibility(Batch batch, Batch noiseFree, int point);
 
-    protected static double Gap(double difference, double variance) => difference == 0 ? 0 : Math.Min(Math.Abs(difference) / Math.Sqrt(variance), Limits.Magnitude);
+    protected static double Gap(double difference, double variance) =>
+        difference == 0 ? 0 : Math.Min(Math.Abs(difference) / Math.Sqrt(variance), Limits.Magnitude);
 }
 
-/// <summary>The measurements of one column, each with an error of its own. The discrepancy, a variance too, is common to them.</summary>
+/// <summary>
+/// The measurements of one column, each with an error of its own. The discrepancy, a variance too, is common to them.
+/// </summary>
 internal sealed record Readings(int Column, double[] Values, double[] Variances, double Discrepancy)
 {
     /// <summary>Keeps an exact measurement from dividing by 0.</summary>
@@ -32,12 +40,14 @@ internal sealed record Readings(int Column, double[] Values, double[] Variances,
     /// <summary>Their weighted mean and its variance, when each also has this much noise.</summary>
     public (double Value, double Variance) Merge(double noise)
     {
-        double least = Variances.Min() + noise + LeastVariance, total = 0, shift = 0;
+        double least = Variances.Min() + noise + LeastVariance,
+            total = 0,
+            shift = 0;
         for (int j = 0; j < Values.Length; j++)
         {
             double weight = least / (Variances[j] + noise + LeastVariance);
             total += weight;
-shift += weight * (Values[j] - Values[0]);
+            shift += weight * (Values[j] - Values[0]);
         }
 
         return (Values[0] + (shift / total), least / total);

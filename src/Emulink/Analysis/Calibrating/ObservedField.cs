@@ -1,14 +1,14 @@
-using Emulink.Networks;
+using Emulink.Graph;
+using Emulink.Likelihoods;
 using Emulink.Numerics;
-using Emulink.Outputs;
 using MathNet.Numerics.LinearAlgebra;
 using MathNet.Numerics.LinearAlgebra.Factorization;
 
 namespace Emulink.Analysis;
 
 /// <summary>
-/// Columns of a field, whose emulator errors go together through its coefficients c. Divided by their own errors, the observations are
-/// t = A c + unit noise, and a QR decomposition cuts those to at most one for each coefficient.
+/// Columns of a field, whose emulator errors go together through its coefficients c. Divided by their own errors, the
+/// observations are t = A c + unit noise, and a QR decomposition cuts those to at most one for each coefficient.
 /// </summary>
 internal sealed class ObservedField : Observed
 {
@@ -16,32 +16,45 @@ internal sealed class ObservedField : Observed
     private readonly double[][] loadings = [];
     private readonly double[] targets = [];
 
-    public ObservedField(Outlet outlet, Readings[] readings)
-        : base(outlet)
+    public ObservedField(NetworkOutput networkOutput, Readings[] readings)
+        : base(networkOutput)
     {
-        FieldBasis basis = outlet.Code.Basis!;
-        columns = Array.ConvertAll(readings, one => (one.Column, one.Merge(0).Value, one.Merge(0).Variance + one.Discrepancy));
+        FieldBasis basis = networkOutput.Code.Basis!;
+        columns = Array.ConvertAll(readings, one =>
+            (one.Column, one.Merge(0).Value, one.Merge(0).Variance + one.Discrepancy)
+        );
         if (basis.Components.Length == 0)
             return;
-        double floor = 1e-14 * columns.Average(one => one.Variance + basis.LeftOut[one.Column] + Statistics.Square(one.Value - basis.Mean[one.Column]));
+        double floor =
+            1e-14
+            * columns.Average(one =>
+                one.Variance + basis.LeftOut[one.Column] + Statistics.Square(one.Value - basis.Mean[one.Column])
+            );
         double[] sds = Array.ConvertAll(columns, one => Math.Sqrt(one.Variance + basis.LeftOut[one.Column] + floor));
-        Matrix<double> a = Matrix<double>.Build.Dense(columns.Length, basis.Components.Length, (j, k) => basis.Components[k][columns[j].Column] / sds[j]);
-        Vector<double> t = Vector<double>.Build.Dense(columns.Length, j => (columns[j].Value - basis.Mean[columns[j].Column]) / sds[j]);
+        Matrix<double> a = Matrix<double>.Build.Dense(columns.Length, basis.Components.Length, (j, k) =>
+            basis.Components[k][columns[j].Column] / sds[j]
+        );
+        Vector<double> t = Vector<double>.Build.Dense(columns.Length, j =>
+            (columns[j].Value - basis.Mean[columns[j].Column]) / sds[j]
+        );
         QR<double>? cut = a.RowCount > a.ColumnCount ? a.QR(QRMethod.Thin) : null;
         loadings = (cut?.R ?? a).ToRowArrays();
-targets = (cut?.Q.TransposeThisAndMultiply(t) ?? t).ToArray();
+        targets = (cut?.Q.TransposeThisAndMultiply(t) ?? t).ToArray();
     }
 
     public override int Comparisons => columns.Length;
 
     /// <summary>A normal with the covariance Id + A V A', whose Cholesky factor is built a row at a time.</summary>
-    public override double LogLikelihood(Frame frame, Frame quiet, int imputation, int point)
+    public override double LogLikelihood(Batch batch, Batch noiseFree, int imputation, int point)
     {
-        int[] slots = Outlet.Slots[imputation];
+        int[] slots = NetworkOutput.Slots[imputation];
         int size = targets.Length;
-        Span<double> means = stackalloc double[slots.Length], variances = stackalloc double[slots.Length], scaled = stackalloc double[slots.Length];
-        Span<double> factor = stackalloc double[size * size], whitened = stackalloc double[size];
-        frame.Read(slots, point, means, variances);
+        Span<double> means = stackalloc double[slots.Length],
+            variances = stackalloc double[slots.Length],
+            scaled = stackalloc double[slots.Length];
+        Span<double> factor = stackalloc double[size * size],
+            whitened = stackalloc double[size];
+        batch.Read(slots, point, means, variances);
         double sum = 0;
         for (int i = 0; i < size; i++)
         {
@@ -54,16 +67,18 @@ targets = (cut?.Q.TransposeThisAndMultiply(t) ?? t).ToArray();
                 row[j] = j < i ? left / factor[(j * size) + j] : Math.Sqrt(1 + Math.Max(left, 0));
             }
 
-            whitened[i] = (targets[i] - Statistics.Dot(means, loadings[i]) - Statistics.Dot(row[..i], whitened)) / row[i];
+            whitened[i] =
+                (targets[i] - Statistics.Dot(means, loadings[i]) - Statistics.Dot(row[..i], whitened)) / row[i];
             sum -= Math.Log(row[i]) + (0.5 * whitened[i] * whitened[i]);
         }
 
         return sum;
     }
 
-    public override double Implausibility(Frame frame, Frame quiet, int point) => columns.Max(one =>
-    {
-        (double mean, double variance) = Outlet.Read(frame, Outlet.Pooled, one.Column, point);
-        return Gap(one.Value - mean, one.Variance + variance);
-    });
+    public override double Implausibility(Batch batch, Batch noiseFree, int point) =>
+        columns.Max(one =>
+        {
+            (double mean, double variance) = NetworkOutput.Read(batch, NetworkOutput.Pooled, one.Column, point);
+            return Gap(one.Value - mean, one.Variance + variance);
+        });
 }

@@ -4,12 +4,13 @@ using Emulink.Numerics;
 namespace Emulink.Analysis;
 
 /// <summary>
-/// A mixture q of normals fitted to a cloud of points, and moves that are reversible under it, so that any of them is accepted by the ratio of
-/// target / q. Its parts follow separate modes and curved ridges.
+/// A mixture q of normals fitted to a cloud of points, and moves that are reversible under it, so that any of them is
+/// accepted by the ratio of target / q. Its parts follow separate modes and curved ridges.
 /// </summary>
 internal sealed class Proposal
 {
-    private const int MostParts = 24, Refinements = 5;
+    private const int MostParts = 24,
+        Refinements = 5;
 
     private readonly Part[] parts;
 
@@ -18,14 +19,28 @@ internal sealed class Proposal
         int axes = cloud[0].Length;
         Part whole = new(cloud, 1, 1);
         Part[] found = [];
-        int[] owners = Seed(Array.ConvertAll(cloud, whole.Whiten), Math.Clamp(cloud.Length / ((axes + 1) * Math.Max(30, 2 * axes)), 1, MostParts), random);
+        int[] owners = Seed(
+            Array.ConvertAll(cloud, whole.Whiten),
+            Math.Clamp(cloud.Length / ((axes + 1) * Math.Max(30, 2 * axes)), 1, MostParts),
+            random
+        );
         for (int round = 0; round < Refinements; round++)
         {
             // Pieces cut from a cloud are narrower than it, and are widened to overlap.
             double widening = round < Refinements - 1 ? 1 : 1 + (1.5 / axes);
-            found = [.. cloud.Index().GroupBy(pair => owners[pair.Index], pair => pair.Item).Select(members => members.ToArray())
-                .Where(members => members.Length > 3 * (axes + 1)).Select(members => new Part(members, 0.95 * members.Length / cloud.Length, widening))];
-            owners = found.Length > 1 && round < Refinements - 1 ? Array.ConvertAll(cloud, point => Likeliest(found, point)) : owners;
+            found =
+            [
+                .. cloud
+                    .Index()
+                    .GroupBy(pair => owners[pair.Index], pair => pair.Item)
+                    .Select(members => members.ToArray())
+                    .Where(members => members.Length > 3 * (axes + 1))
+                    .Select(members => new Part(members, 0.95 * members.Length / cloud.Length, widening)),
+            ];
+            owners =
+                found.Length > 1 && round < Refinements - 1
+                    ? Array.ConvertAll(cloud, point => Likeliest(found, point))
+                    : owners;
         }
 
         // A broad part keeps the tails within reach.
@@ -64,7 +79,7 @@ internal sealed class Proposal
     private static int Likeliest(Part[] among, double[] point)
     {
         int best = 0;
-double highest = double.MinValue;
+        double highest = double.MinValue;
         for (int k = 0; k < among.Length; k++)
         {
             double density = among[k].LogDensity(point);
@@ -78,7 +93,7 @@ double highest = double.MinValue;
     private static int[] Seed(double[][] points, int count, Rng random)
     {
         int[] owners = new int[points.Length];
-double[] nearest = Statistics.Filled(points.Length, 1e100);
+        double[] nearest = Statistics.Filled(points.Length, 1e100);
         for (int k = 0; k < count; k++)
         {
             double[] centre = points[Choose(nearest, random)];
@@ -97,7 +112,8 @@ double[] nearest = Statistics.Filled(points.Length, 1e100);
     /// <summary>Sets each part's density there, on a common scale, and returns the logarithm of their sum.</summary>
     private double Weigh(double[] point, Span<double> shares)
     {
-        double highest = double.MinValue, total = 0;
+        double highest = double.MinValue,
+            total = 0;
         for (int k = 0; k < parts.Length; k++)
             highest = Math.Max(highest, shares[k] = parts[k].LogDensity(point));
         for (int k = 0; k < parts.Length; k++)
@@ -115,9 +131,9 @@ double[] nearest = Statistics.Filled(points.Length, 1e100);
         {
             int axes = members[0].Length;
             Share = share;
-Centre = new double[axes];
-factor = new double[axes][];
-logHeight = Math.Log(share);
+            Centre = new double[axes];
+            factor = new double[axes][];
+            logHeight = Math.Log(share);
             foreach (double[] member in members)
                 Statistics.AddScaled(Centre, 1.0 / members.Length, member);
             for (int i = 0; i < axes; i++)
@@ -156,7 +172,10 @@ logHeight = Math.Log(share);
             random.Normals(noise);
             double[] next = new double[point.Length];
             for (int i = 0; i < next.Length; i++)
-                next[i] = Centre[i] + (Math.Sqrt(1 - (size * size)) * (point[i] - Centre[i])) + (size * Statistics.Dot(factor[i], noise));
+                next[i] =
+                    Centre[i]
+                    + (Math.Sqrt(1 - (size * size)) * (point[i] - Centre[i]))
+                    + (size * Statistics.Dot(factor[i], noise));
             return next;
         }
 
@@ -168,7 +187,7 @@ logHeight = Math.Log(share);
             for (int i = 0; i < point.Length; i++)
             {
                 double[] row = factor[i];
-double left = point[i] - Centre[i];
+                double left = point[i] - Centre[i];
                 for (int j = 0; j < i; j++)
                     left -= row[j] * whitened[j];
                 squares += Statistics.Square(whitened[i] = left / row[i]);

@@ -2,7 +2,9 @@ using Emulink.Numerics;
 
 namespace Emulink.Analysis;
 
-/// <summary>An optimisation's bounds, sorted into those that narrow an input's range and those that an output must keep.</summary>
+/// <summary>
+/// An optimisation's bounds, sorted into those that narrow an input's range and those that an output must keep.
+/// </summary>
 internal sealed class Bounds
 {
     private readonly Emulator emulator;
@@ -11,14 +13,22 @@ internal sealed class Bounds
     public Bounds(Emulator emulator, OptimizeOptions options)
     {
         this.emulator = emulator;
-        string[] numbers = [.. emulator.Inputs.Where(input => input is { IsCategory: false, IsField: false }).Select(input => input.Name)];
+        string[] numbers =
+        [
+            .. emulator
+                .Inputs.Where(input => input is { IsCategory: false, IsField: false })
+                .Select(input => input.Name),
+        ];
         List<Bound> outputs = [];
         foreach (string name in options.AtLeast.Keys.Union(options.AtMost.Keys))
         {
             double low = options.AtLeast.GetValueOrDefault(name, double.NegativeInfinity);
-double high = options.AtMost.GetValueOrDefault(name, double.PositiveInfinity);
+            double high = options.AtMost.GetValueOrDefault(name, double.PositiveInfinity);
             Guard.That(low <= high, $"'{name}' cannot be at least {low} and at most {high}.");
-            Guard.That(options.Fixed?.Has(name) != true, $"'{name}' is both fixed and bounded. Leave out one of the two.");
+            Guard.That(
+                options.Fixed?.Has(name) != true,
+                $"'{name}' is both fixed and bounded. Leave out one of the two."
+            );
             if (numbers.Contains(name))
                 ranges[name] = (low, high);
             else
@@ -30,16 +40,26 @@ double high = options.AtMost.GetValueOrDefault(name, double.PositiveInfinity);
 
     public Bound[] Outputs { get; }
 
-    /// <summary>Where an input may be chosen: within its declared distribution if that has ends, or else where the models know it; and within its bounds.</summary>
+    /// <summary>
+    /// Where an input may be chosen: within its declared distribution if that has ends, or else where the models know
+    /// it; and within its bounds.
+    /// </summary>
     public Distribution RangeOf(Input input)
     {
-        Distribution declared = Scenarios.DistributionOf(emulator, input);
-        (double low, double high) = declared.IsBounded ? (declared.Parameters[0], declared.Parameters[^1]) : (input.Low!.Value, input.High!.Value);
+        Distribution declared = InputSampler.DistributionOf(emulator, input);
+        (double low, double high) = declared.IsBounded
+            ? (declared.Parameters[0], declared.Parameters[^1])
+            : (input.Low!.Value, input.High!.Value);
         (double least, double most) = ranges.GetValueOrDefault(input.Name, (low, high));
-        Guard.That(least <= high && most >= low, $"The bounds on '{input.Name}' leave nothing of its range, which is {low:G6} to {high:G6}.");
+        Guard.That(
+            least <= high && most >= low,
+            $"The bounds on '{input.Name}' leave nothing of its range, which is {low:G6} to {high:G6}."
+        );
         low = Math.Max(low, least);
-high = Math.Min(high, most);
-        return declared.Family == "loguniform" && low < high ? Distribution.LogUniform(low, high) : Distribution.Uniform(low, high);
+        high = Math.Min(high, most);
+        return declared.Family == "loguniform" && low < high
+            ? Distribution.LogUniform(low, high)
+            : Distribution.Uniform(low, high);
     }
 }
 
@@ -50,11 +70,17 @@ internal sealed record Bound(Quantity Quantity, double Low, double High)
     public double Breach(double mean, double margin) => Math.Max(0, Math.Max(Low - mean, mean - High) + margin);
 
     /// <summary>The log probability that a normal lies inside.</summary>
-    public double LogChance(double mean, double sd)
+    public double LogProbability(double mean, double sd)
     {
         if (sd == 0)
             return Breach(mean, 0) > 0 ? double.NegativeInfinity : 0;
-        (double near, double far) = mean - Low < High - mean ? ((mean - Low) / sd, (mean - High) / sd) : ((High - mean) / sd, (Low - mean) / sd);
-        return Statistics.LogNormalCdf(near) + Statistics.Log1P(-Math.Min(Math.Exp(Statistics.LogNormalCdf(far) - Statistics.LogNormalCdf(near)), 1 - 1e-15));
+        (double near, double far) =
+            mean - Low < High - mean
+                ? ((mean - Low) / sd, (mean - High) / sd)
+                : ((High - mean) / sd, (Low - mean) / sd);
+        return Statistics.LogNormalCdf(near)
+            + Statistics.Log1P(
+                -Math.Min(Math.Exp(Statistics.LogNormalCdf(far) - Statistics.LogNormalCdf(near)), 1 - 1e-15)
+            );
     }
 }

@@ -1,12 +1,16 @@
-using Emulink.Networks;
+using Emulink.Graph;
 using Emulink.Numerics;
 
 namespace Emulink.Analysis;
 
-/// <summary>Searches the predicted mean for its best value within the bounds, and then the expected improvement on that value for the next runs.</summary>
+/// <summary>
+/// Searches the predicted mean for its best value within the bounds, and then the expected improvement on that value
+/// for the next runs.
+/// </summary>
 internal sealed class Optimizer
 {
-    private const int StartPoints = 2048, CallsForEach = 10;
+    private const int StartPoints = 2048,
+        CallsForEach = 10;
 
     /// <summary>Next runs are first sought this far apart, as a share of the diagonal of the inputs' box.</summary>
     private const double Apart = 0.1;
@@ -25,107 +29,225 @@ internal sealed class Optimizer
     {
         Bounds all = new(emulator, options);
         this.emulator = emulator;
-this.options = options;
-workers = new(options.Threads, cancellation);
-sign = options.Maximize ? -1 : 1;
+        this.options = options;
+        workers = new(options.Threads, cancellation);
+        sign = options.Maximize ? -1 : 1;
         space = new(emulator, options.Fixed, all.RangeOf);
-bounds = all.Outputs;
-watched = [Quantity.Number(emulator, output), .. all.Outputs.Select(bound => bound.Quantity)];
+        bounds = all.Outputs;
+        watched = [Quantity.Number(emulator, output), .. all.Outputs.Select(bound => bound.Quantity)];
     }
 
-    public Optimum Run(Meter meter)
+    public Optimum Run(ProgressMeter meter)
     {
         Rng random = new(options.Seed);
-        int count = Effort.Points(emulator, StartPoints, CallsForEach);
+        int count = SampleBudget.Points(emulator, StartPoints, CallsForEach);
         double[][] start = [.. space.Spread(count, random.Branch(0)), .. KnownRuns(count / 2, random)];
-        Outlook[] first = Look(start, withSds: true);
-        double[] spreads = [.. watched.Select((_, k) => Statistics.MeanAndSd(Array.ConvertAll(first, at => at.Means[k])).Sd)];
+        PointPrediction[] first = Predict(start, withSds: true);
+        double[] spreads =
+        [
+            .. watched.Select((_, k) => Statistics.MeanAndSd(Array.ConvertAll(first, at => at.Means[k])).Sd),
+        ];
         double margin = options.Confidence == 0.5 ? 0 : Statistics.NormalQuantile(options.Confidence);
-        Trial ByMean(Outlook at) =>
-            new(at.Place, bounds.Select((bound, k) => bound.Breach(at.Means[k + 1], margin * at.Sds[k + 1]) / (spreads[k + 1] > 0 ? spreads[k + 1] : 1)).Sum(), sign * at.Means[0]);
-        Trial best = Evolution.Search(Array.ConvertAll(first, ByMean), rows => Array.ConvertAll(Look(rows, margin != 0), ByMean), 1, random, Meter.Part(meter.Advance, 0.7))[0];
+        Trial ByMean(PointPrediction at) =>
+            new(
+                at.Place,
+                bounds
+                    .Select(
+                        (bound, k) =>
+                            bound.Breach(at.Means[k + 1], margin * at.Sds[k + 1])
+                            / (spreads[k + 1] > 0 ? spreads[k + 1] : 1)
+                    )
+                    .Sum(),
+                sign * at.Means[0]
+            );
+        Trial best = DifferentialEvolution.Search(
+            Array.ConvertAll(first, ByMean),
+            rows => Array.ConvertAll(Predict(rows, margin != 0), ByMean),
+            1,
+            random,
+            ProgressMeter.Part(meter.Advance, 0.7)
+        )[0];
 
         // Until some point keeps the bounds, the best run is the one likeliest to.
         bool keeps = best.Breach == 0;
-        Trial ByPromise(Outlook at) => new(at.Place, 0, Math.Min(-LogChance(at) - (keeps ? LogImprovement(at, best.Value) : 0), double.MaxValue));
-        Outlook there = Look([best.Place], withSds: true)[0];
-        Trial[] promising = options.NextRuns == 0 ? [ByPromise(there)]
-            : Evolution.Search([ByPromise(there), .. first.Select(ByPromise)], rows => Array.ConvertAll(Look(rows, withSds: true), ByPromise), 0.4, random, Meter.Part(meter.Advance, 0.3));
+        Trial ByPromise(PointPrediction at) =>
+            new(
+                at.Place,
+                0,
+                Math.Min(-LogProbability(at) - (keeps ? LogImprovement(at, best.Value) : 0), double.MaxValue)
+            );
+        PointPrediction there = Predict([best.Place], withSds: true)[0];
+        Trial[] promising =
+            options.NextRuns == 0
+                ? [ByPromise(there)]
+                : DifferentialEvolution.Search(
+                    [ByPromise(there), .. first.Select(ByPromise)],
+                    rows => Array.ConvertAll(Predict(rows, withSds: true), ByPromise),
+                    0.4,
+                    random,
+                    ProgressMeter.Part(meter.Advance, 0.3)
+                );
         Trial[] next = SpreadOut(promising);
-        Table nextRuns = space.ToTable(space.At([.. next.Select(trial => trial.Place), best.Place])).Rows(Enumerable.Range(0, next.Length))
+        Table nextRuns = space
+            .ToTable(space.At([.. next.Select(trial => trial.Place), best.Place]))
+            .Rows(Enumerable.Range(0, next.Length))
             .With(space.Beside("expected_improvement"), next.Select(trial => keeps ? Math.Exp(-trial.Value) : 0));
 
         Points point = space.At([best.Place]);
-        Prediction prediction = emulator.Forecaster.Predict(point, new() { Level = options.Level, Seed = options.Seed, Threads = options.Threads }, workers.Cancellation);
-        List<string> warnings = [.. emulator.Models.Where((_, m) => prediction.Outside[m] > 0).Select(model =>
-            $"Model '{model.Name}': the best point lies outside the range of its runs, where it can only extrapolate. Run the simulator there before you rely on it.")];
+        Prediction prediction = emulator.Predictor.Predict(
+            point,
+            new()
+            {
+                Level = options.Level,
+                Seed = options.Seed,
+                Threads = options.Threads,
+            },
+            workers.Cancellation
+        );
+        List<string> warnings =
+        [
+            .. emulator
+                .Models.Where((_, m) => prediction.Outside[m] > 0)
+                .Select(model =>
+                    $"Model '{model.Name}': the best point lies outside the range of its runs, where it can "
+                    + $"only extrapolate. Run the simulator there before you rely on it."
+                ),
+        ];
         if (!keeps)
-            warnings.Add($"No inputs keep the bounds on {Spelling.List([.. bounds.Select(bound => bound.Quantity.Name)])}. These come nearest, and the next runs are those likeliest to keep them.");
+            warnings.Add(
+                $"No inputs keep the bounds on "
+                    + $"{Spelling.List([.. bounds.Select(bound => bound.Quantity.Name)])}. "
+                    + $"These come nearest, and the next runs are those likeliest to keep them."
+            );
         if (spreads[0] == 0)
-            warnings.Add($"'{watched[0].Name}' does not vary with the free inputs, so any point is as good as this one.");
+            warnings.Add(
+                $"'{watched[0].Name}' does not vary with the free inputs, so any point is as good as this one."
+            );
         meter.Advance(1);
-        return new(space.ToTable(point), prediction, keeps, Math.Exp(LogChance(there)), nextRuns, warnings);
+        return new(space.ToTable(point), prediction, keeps, Math.Exp(LogProbability(there)), nextRuns, warnings);
     }
 
-    /// <summary>log(sd (φ(z) + z Φ(z))) with z = (best - mean) / sd. Its tail is kept, so that hopeless points can still be ranked.</summary>
-    private double LogImprovement(Outlook at, double best)
+    /// <summary>
+    /// log(sd (φ(z) + z Φ(z))) with z = (best - mean) / sd. Its tail is kept, so that hopeless points can still be
+    /// ranked.
+    /// </summary>
+    private double LogImprovement(PointPrediction at, double best)
     {
-        double gain = best - (sign * at.Means[0]), sd = at.Sds[0], z = gain / sd;
-        return sd == 0 ? Math.Log(Math.Max(gain, 0))
-            : Math.Log(sd) + (z > -20 ? Math.Log(Statistics.NormalDensity(z) + (z * Statistics.NormalCdf(z))) : Statistics.LogNormalCdf(z) - Math.Log(-z));
+        double gain = best - (sign * at.Means[0]),
+            sd = at.Sds[0],
+            z = gain / sd;
+        return sd == 0
+            ? Math.Log(Math.Max(gain, 0))
+            : Math.Log(sd)
+                + (
+                    z > -20
+                        ? Math.Log(Statistics.NormalDensity(z) + (z * Statistics.NormalCdf(z)))
+                        : Statistics.LogNormalCdf(z) - Math.Log(-z)
+                );
     }
 
-    private double LogChance(Outlook at) => bounds.Select((bound, k) => bound.LogChance(at.Means[k + 1], at.Sds[k + 1])).Sum();
+    private double LogProbability(PointPrediction at) =>
+        bounds.Select((bound, k) => bound.LogProbability(at.Means[k + 1], at.Sds[k + 1])).Sum();
 
-    /// <summary>The means, and the emulator's own standard deviations: no run takes away the simulators' noise.</summary>
-    private Outlook[] Look(double[][] rows, bool withSds)
+    /// <summary>
+    /// The means, and the emulator's own standard deviations: no run takes away the simulators' noise.
+    /// </summary>
+    private PointPrediction[] Predict(double[][] rows, bool withSds)
     {
         Plan plan = emulator.Plan(Linking.Moments);
-        int[] slots = [.. watched.SelectMany(quantity => quantity.Outlet.Pooled)];
-        Route route = plan.RouteTo(slots, withSds ? slots : []);
-bool twice = withSds && emulator.Models.Any(model => model.Surrogate.IsRandom);
-        Outlook[] outlooks = new Outlook[rows.Length];
+        int[] slots = [.. watched.SelectMany(quantity => quantity.NetworkOutput.Pooled)];
+        Schedule schedule = plan.ScheduleTo(slots, withSds ? slots : []);
+        bool twice = withSds && emulator.Models.Any(model => model.Emulator.IsRandom);
+        PointPrediction[] predictions = new PointPrediction[rows.Length];
 
         // A generation is one batch, so it is cut up for the threads to share.
-        int[][] parts = [.. Enumerable.Range(0, rows.Length).Chunk(Math.Clamp(rows.Length / 4, 1, Frame.Capacity))];
+        int[][] parts = [.. Enumerable.Range(0, rows.Length).Chunk(Math.Clamp(rows.Length / 4, 1, Batch.Capacity))];
         Points points = space.At(rows);
-        workers.For(parts.Length, part => points.At(parts[part]).InBatches(plan, workers, (frame, _) =>
-        {
-            (double Mean, double Variance)[] Read(int i) => Array.ConvertAll(watched, quantity => quantity.Outlet.Read(frame, quantity.Outlet.Pooled, quantity.Column!.Value, i));
-            route.Run(frame);
-            double[][] means = [.. parts[part].Select((_, i) => Array.ConvertAll(Read(i), moments => moments.Mean))];
-            frame.Quiet = true;
-            if (twice)
-                route.Run(frame);
-            foreach ((int i, int row) in parts[part].Index())
-                outlooks[row] = new(rows[row], means[i], Array.ConvertAll(Read(i), moments => withSds ? Math.Sqrt(moments.Variance) : 0));
-        }));
-        return outlooks;
+        workers.For(parts.Length, part => points
+                .At(parts[part])
+                .InBatches(plan, workers, (batch, _) =>
+                {
+                    (double Mean, double Variance)[] Read(int i) =>
+                        Array.ConvertAll(watched, quantity =>
+                            quantity.NetworkOutput.Read(batch, quantity.NetworkOutput.Pooled, quantity.Column!.Value, i)
+                        );
+                    schedule.Run(batch);
+                    double[][] means =
+                    [
+                        .. parts[part].Select((_, i) => Array.ConvertAll(Read(i), moments => moments.Mean)),
+                    ];
+                    batch.NoiseFree = true;
+                    if (twice)
+                        schedule.Run(batch);
+                    foreach ((int i, int row) in parts[part].Index())
+                        predictions[row] = new(
+                            rows[row],
+                            means[i],
+                            Array.ConvertAll(Read(i), moments => withSds ? Math.Sqrt(moments.Variance) : 0)
+                        );
+                }));
+        return predictions;
     }
 
-    /// <summary>The models' own runs as further starts, since a narrow peak shows only near the run that touched it.</summary>
-    private IEnumerable<double[]> KnownRuns(int most, Rng random) => emulator.Uses.Where(use => space.Free.Any(inlet => use.Inputs.Contains(inlet.Input.Name))).SelectMany(use =>
-    {
-        Table runs = emulator.ModelOf(use).Model.Runs;
-        double[]?[] columns = [.. space.Free.Select((inlet, axis) => space.LawOf(axis) is not null && Array.IndexOf(use.Inputs, inlet.Input.Name) is >= 0 and int k ? runs.Numbers(use.Model.Inputs[k].Input.Name) : null)];
-        return random.Permutation(runs.RowCount).Take(1 + (most / emulator.Uses.Length))
-            .Select(row => columns.Select((column, axis) => column is null ? random.Uniform() : Place(space.LawOf(axis)!, column[row])).ToArray());
-    });
+    /// <summary>
+    /// The models' own runs as further starts, since a narrow peak shows only near the run that touched it.
+    /// </summary>
+    private IEnumerable<double[]> KnownRuns(int most, Rng random) =>
+        emulator
+            .Uses.Where(use => space.Free.Any(networkInput => use.Inputs.Contains(networkInput.Input.Name)))
+            .SelectMany(use =>
+            {
+                Table runs = emulator.ModelOf(use).Model.Runs;
+                double[]?[] columns =
+                [
+                    .. space.Free.Select(
+                        (networkInput, axis) =>
+                            space.DistributionOf(axis) is not null
+                            && Array.IndexOf(use.Inputs, networkInput.Input.Name) is >= 0 and int k
+                                ? runs.Numbers(use.Model.Inputs[k].Input.Name)
+                                : null
+                    ),
+                ];
+                return random
+                    .Permutation(runs.RowCount)
+                    .Take(1 + (most / emulator.Uses.Length))
+                    .Select(row =>
+                        columns
+                            .Select(
+                                (column, axis) =>
+                                    column is null ? random.Uniform() : Place(space.DistributionOf(axis)!, column[row])
+                            )
+                            .ToArray()
+                    );
+            });
 
     private static double Place(Distribution range, double value)
     {
         double low = range.Parameters[0];
-double high = range.Parameters[1];
+        double high = range.Parameters[1];
         value = Math.Clamp(value, low, high);
         return range.Family == "uniform" ? (value - low) / (high - low) : Math.Log(value / low) / Math.Log(high / low);
     }
 
-    /// <summary>The best trials that keep their distance from better ones. The distance is halved until there are enough.</summary>
+    /// <summary>
+    /// The best trials that keep their distance from better ones. The distance is halved until there are enough.
+    /// </summary>
     private Trial[] SpreadOut(Trial[] ranked)
     {
         Points points = space.At(Array.ConvertAll(ranked, trial => trial.Place));
-        double Squared(int i, int j) => space.Free.Select((inlet, axis) => space.LawOf(axis) is not null ? Statistics.Square(ranked[i].Place[axis] - ranked[j].Place[axis])
-            : Enumerable.Range(inlet.Slot, inlet.Width).Any(slot => points.Means[slot][i] != points.Means[slot][j]) ? 1 : 0).Average();
+        double Squared(int i, int j) =>
+            space
+                .Free.Select(
+                    (networkInput, axis) =>
+                        space.DistributionOf(axis) is not null
+                            ? Statistics.Square(ranked[i].Place[axis] - ranked[j].Place[axis])
+                        : Enumerable
+                            .Range(networkInput.Slot, networkInput.Width)
+                            .Any(slot => points.Means[slot][i] != points.Means[slot][j])
+                            ? 1
+                        : 0
+                )
+                .Average();
         List<int> chosen = [];
         for (double apart = Apart; apart > 1e-4 && chosen.Count < options.NextRuns; apart /= 2)
         {
@@ -140,5 +262,5 @@ double high = range.Parameters[1];
     }
 
     /// <summary>The prediction of each watched quantity at one point.</summary>
-    private sealed record Outlook(double[] Place, double[] Means, double[] Sds);
+    private sealed record PointPrediction(double[] Place, double[] Means, double[] Sds);
 }

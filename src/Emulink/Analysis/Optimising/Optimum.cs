@@ -9,12 +9,23 @@ public sealed record OptimizeOptions : ComputeOptions
     public bool Maximize { get; init; }
 
     /// <summary>By name, lower bounds on outputs or on inputs.</summary>
-    public IReadOnlyDictionary<string, double> AtLeast { get; init => field = Guard.Copy(value); } = ReadOnlyDictionary<string, double>.Empty;
+    public IReadOnlyDictionary<string, double> AtLeast
+    {
+        get;
+        init => field = Guard.Copy(value);
+    } = ReadOnlyDictionary<string, double>.Empty;
 
     /// <summary>By name, upper bounds on outputs or on inputs.</summary>
-    public IReadOnlyDictionary<string, double> AtMost { get; init => field = Guard.Copy(value); } = ReadOnlyDictionary<string, double>.Empty;
+    public IReadOnlyDictionary<string, double> AtMost
+    {
+        get;
+        init => field = Guard.Copy(value);
+    } = ReadOnlyDictionary<string, double>.Empty;
 
-    /// <summary>The probability with which each bound on an output must hold, given the emulator's error. Default: 0.5, which bounds the predicted mean.</summary>
+    /// <summary>
+    /// The probability with which each bound on an output must hold, given the emulator's error. Default: 0.5, which
+    /// bounds the predicted mean.
+    /// </summary>
     public double Confidence
     {
         get;
@@ -29,23 +40,39 @@ public sealed record OptimizeOptions : ComputeOptions
     public Table? Fixed { get; init; }
 
     /// <summary>How many next runs to suggest. Default: 5.</summary>
-    public int NextRuns { get; init => field = Guard.Between(value, 0, 1000, "The number of next runs")!.Value; } = 5;
+    public int NextRuns
+    {
+        get;
+        init => field = Guard.Between(value, 0, 1000, "The number of next runs")!.Value;
+    } = 5;
 
     /// <summary>The probability inside each interval. Default: 0.95.</summary>
-    public double Level { get; init => field = Guard.Level(value); } = 0.95;
+    public double Level
+    {
+        get;
+        init => field = Guard.Level(value);
+    } = 0.95;
 }
 
 /// <summary>The best inputs that the emulator knows of, and where the simulators may find better.</summary>
 public sealed class Optimum
 {
-    internal Optimum(Table inputs, Prediction prediction, bool keepsBounds, double chance, Table nextRuns, IReadOnlyList<string> warnings) {
-Inputs = inputs;
-Prediction = prediction;
-KeepsBounds = keepsBounds;
-ChanceWithinBounds = chance;
-NextRuns = nextRuns;
-Warnings = warnings;
-}
+    internal Optimum(
+        Table inputs,
+        Prediction prediction,
+        bool keepsBounds,
+        double probability,
+        Table nextRuns,
+        IReadOnlyList<string> warnings
+    )
+    {
+        Inputs = inputs;
+        Prediction = prediction;
+        KeepsBounds = keepsBounds;
+        ChanceWithinBounds = probability;
+        NextRuns = nextRuns;
+        Warnings = warnings;
+    }
 
     /// <summary>One row, with a column for each input.</summary>
     public Table Inputs { get; }
@@ -59,9 +86,14 @@ Warnings = warnings;
     /// <summary>The probability that the simulators, averaged over any noise, keep all the bounds there.</summary>
     public double ChanceWithinBounds { get; }
 
-    /// <summary>Runs that lie apart, the most promising first: each input, and last <c>expected_improvement</c>, in the output's units.</summary>
+    /// <summary>
+    /// Runs that lie apart, the most promising first: each input, and last <c>expected_improvement</c>, in the output's
+    /// units.
+    /// </summary>
     public Table NextRuns { get; }
 
-    /// <summary>Bounds that cannot be kept, an output that does not vary, and a best point outside a model's runs.</summary>
+    /// <summary>
+    /// Bounds that cannot be kept, an output that does not vary, and a best point outside a model's runs.
+    /// </summary>
     public IReadOnlyList<string> Warnings { get; }
 }

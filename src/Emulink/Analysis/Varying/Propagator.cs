@@ -1,51 +1,92 @@
 using System.Collections.Concurrent;
 using System.Numerics;
-using Emulink.Networks;
+using Emulink.Graph;
 using Emulink.Numerics;
 
 namespace Emulink.Analysis;
 
 /// <summary>
-/// Distributions come from one joint draw through the network at each of many quasi-random inputs. The variance is split in closed form
-/// at the first of those: Var y = Var(mean) + E(noise) + E(emulator variance), with the last dealt among the models by <see cref="Blame"/>.
+/// Distributions come from one joint draw through the network at each of many quasi-random inputs. The variance is
+/// split in closed form at the first of those: Var y = Var(mean) + E(noise) + E(emulator variance), with the last dealt
+/// among the models by <see cref="VarianceAttribution"/>.
 /// </summary>
 internal static class Propagator
 {
-    private const int UsualSamples = 32_768, SplitPoints = 2048;
+    private const int UsualSamples = 32_768,
+        SplitPoints = 2048;
 
     /// <summary>An emulator share above this gets a warning.</summary>
     private const double LargeShare = 0.1;
 
-    public static Propagation Run(Emulator emulator, PropagateOptions options, Meter meter, CancellationToken cancellation)
+    public static Propagation Run(
+        Emulator emulator,
+        PropagateOptions options,
+        ProgressMeter meter,
+        CancellationToken cancellation
+    )
     {
         Workers workers = new(options.Threads, cancellation);
-Rng random = new(options.Seed);
-Plan plugIn = emulator.Plan(Linking.PlugIn);
-        int width = plugIn.InputSlots + plugIn.Outlets.Sum(outlet => outlet.Columns.Count);
-        int samples = options.Samples ?? Math.Min(UsualSamples, 1 << BitOperations.Log2((ulong)(Limits.Cells / 2 / width)));
-        Guard.That((long)samples * width <= Limits.Cells, $"{samples:N0} samples make {(long)samples * width:N0} numbers, and the limit is {Limits.Cells:N0}. Ask for fewer samples.");
+        Rng random = new(options.Seed);
+        Plan plugIn = emulator.Plan(Linking.PlugIn);
+        int width = plugIn.InputSlots + plugIn.Outputs.Sum(networkOutput => networkOutput.Columns.Count);
+        int samples = options.Samples
+            ?? Math.Min(UsualSamples, 1 << BitOperations.Log2((ulong)(Limits.Cells / 2 / width)));
+        Guard.That(
+            (long)samples * width <= Limits.Cells,
+            $"{samples:N0} samples make {(long)samples * width:N0} numbers, and the limit is "
+                + $"{Limits.Cells:N0}. Ask for fewer samples."
+        );
         double[][] unit = new Sobol(emulator.Inputs.Count).Points(samples, random.Branch(0));
 
         // Imputations take the draws in turn, which must not fall in step with the sequence.
         int[] order = random.Branch(1).Permutation(samples);
-        double[][][] draws = Draw(emulator.Plan(Linking.Draws), Scenarios.At(emulator, Array.ConvertAll(unit, column => column.At(order))), options.Seed, workers, Meter.Part(meter.Advance, 0.4));
+        double[][][] draws = Draw(
+            emulator.Plan(Linking.Draws),
+            InputSampler.At(emulator, Array.ConvertAll(unit, column => column.At(order))),
+            options.Seed,
+            workers,
+            ProgressMeter.Part(meter.Advance, 0.4)
+        );
 
-        int split = Math.Clamp(samples / 16, Math.Min(samples, 256), Effort.Points(emulator, SplitPoints, calls: 2));
-        Points few = Scenarios.At(emulator, Array.ConvertAll(unit, column => column[..split]));
-        Prediction prediction = emulator.Forecaster.Predict(few, new() { Seed = options.Seed, Threads = options.Threads, Draws = 200 }, cancellation);
+        int split = Math.Clamp(
+            samples / 16,
+            Math.Min(samples, 256),
+            SampleBudget.Points(emulator, SplitPoints, calls: 2)
+        );
+        Points few = InputSampler.At(emulator, Array.ConvertAll(unit, column => column[..split]));
+        Prediction prediction = emulator.Predictor.Predict(
+            few,
+            new()
+            {
+                Seed = options.Seed,
+                Threads = options.Threads,
+                Draws = 200,
+            },
+            cancellation
+        );
         meter.Advance(0.3);
-        Blame blame = Blame.Measure(plugIn, plugIn.Outlets, few, workers);
+        VarianceAttribution attribution = VarianceAttribution.Measure(plugIn, plugIn.Outputs, few, workers);
         OrderedDictionary<string, Variation> outputs = [];
-List<string> warnings = [.. Extrapolation.Warnings(emulator, prediction)];
-        foreach ((int o, Outlet outlet) in plugIn.Outlets.Index())
+        List<string> warnings = [.. Extrapolation.Warnings(emulator, prediction)];
+        foreach ((int o, NetworkOutput networkOutput) in plugIn.Outputs.Index())
         {
-            double[] shares = ModelShares(emulator, outlet, Array.ConvertAll(blame.Caused, byTarget => byTarget[o].Average()));
-            Variation[] columns = workers.Map(outlet.Columns.Count, c => Describe(emulator, outlet.Output.Kind, draws[o][c], prediction.Columns[o][c], shares));
-            foreach ((string name, Variation variation) in outlet.Columns.Zip(columns))
+            double[] shares = ModelShares(
+                emulator,
+                networkOutput,
+                Array.ConvertAll(attribution.Caused, byTarget => byTarget[o].Average())
+            );
+            Variation[] columns = workers.Map(networkOutput.Columns.Count, c =>
+                Describe(emulator, networkOutput.Output.Kind, draws[o][c], prediction.Columns[o][c], shares)
+            );
+            foreach ((string name, Variation variation) in networkOutput.Columns.Zip(columns))
                 outputs[name] = variation;
-            double doubt = columns.Average(column => column.EmulatorShares.Values.Sum());
-            if (doubt > LargeShare && emulator.Targets.Contains(outlet.Output.Name))
-                warnings.Add($"{Spelling.Percent(doubt)} of the variance of '{outlet.Output.Name}' is the emulators' own error. More runs of model '{emulator.Models[shares.IndexOf(shares.Max())].Name}' would help most.");
+            double emulatorShare = columns.Average(column => column.EmulatorShares.Values.Sum());
+            if (emulatorShare > LargeShare && emulator.Targets.Contains(networkOutput.Output.Name))
+                warnings.Add(
+                    $"{Spelling.Percent(emulatorShare)} of the variance of '{networkOutput.Output.Name}' is "
+                        + $"the emulators' own error. More runs of model "
+                        + $"'{emulator.Models[shares.IndexOf(shares.Max())].Name}' would help most."
+                );
         }
 
         meter.Advance(0.3);
@@ -55,7 +96,9 @@ List<string> warnings = [.. Extrapolation.Warnings(emulator, prediction)];
     /// <summary>By outlet, column and point.</summary>
     private static double[][][] Draw(Plan plan, Points points, int seed, Workers workers, Action<double> advance)
     {
-        double[][][] results = Array.ConvertAll(plan.Outlets, outlet => outlet.Columns.Select(_ => new double[points.Count]).ToArray());
+        double[][][] results = Array.ConvertAll(plan.Outputs, networkOutput =>
+            networkOutput.Columns.Select(_ => new double[points.Count]).ToArray()
+        );
         Sampler Make() => new(plan, 1, points.Count, seed) { Scattered = true };
         ConcurrentBag<Sampler> idle = [Make()];
         int passes = idle.First().Passes;
@@ -69,26 +112,40 @@ List<string> warnings = [.. Extrapolation.Warnings(emulator, prediction)];
         return results;
     }
 
-    /// <summary>From the variance that each use causes to each model's share. What a field's basis leaves out is its own model's error.</summary>
-    private static double[] ModelShares(Emulator emulator, Outlet outlet, double[] caused)
+    /// <summary>
+    /// From the variance that each use causes to each model's share. What a field's basis leaves out is its own model's
+    /// error.
+    /// </summary>
+    private static double[] ModelShares(Emulator emulator, NetworkOutput networkOutput, double[] caused)
     {
-        caused[outlet.Use] += outlet.Code.Basis?.LeftOut.Sum() ?? 0;
+        caused[networkOutput.Use] += networkOutput.Code.Basis?.LeftOut.Sum() ?? 0;
         if (!(caused.Sum() > 0))
-            caused[outlet.Use] = 1;
-        return Array.ConvertAll(emulator.Models, model => caused.Where((_, use) => emulator.Uses[use].Model == model.Surrogate).Sum() / caused.Sum());
+            caused[networkOutput.Use] = 1;
+        return Array.ConvertAll(emulator.Models, model =>
+            caused.Where((_, use) => emulator.Uses[use].Model == model.Emulator).Sum() / caused.Sum()
+        );
     }
 
-    private static Variation Describe(Emulator emulator, OutputKind kind, double[] draws, PredictedColumn predicted, double[] shares)
+    private static Variation Describe(
+        Emulator emulator,
+        OutputKind kind,
+        double[] draws,
+        PredictedColumn predicted,
+        double[] shares
+    )
     {
         // A class comes up or not with the variance p (1 - p), of which only the doubt about p is the emulator's.
         bool isClass = kind == OutputKind.Category;
-        double variance = predicted.Variances!.Average(), total = isClass ? Math.Max(variance, predicted.Means.Average(p => p * (1 - p))) : variance;
-        double noise = isClass ? total - variance : predicted.Noises?.Average() ?? 0, error = Math.Max(0, total - noise);
+        double variance = predicted.Variances!.Average(),
+            total = isClass ? Math.Max(variance, predicted.Means.Average(p => p * (1 - p))) : variance;
+        double noise = isClass ? total - variance : predicted.Noises?.Average() ?? 0,
+            error = Math.Max(0, total - noise);
         return new(
             draws,
             isWhole: isClass || kind == OutputKind.Count,
             Statistics.Square(Statistics.MeanAndSd(predicted.Means).Sd),
             noise,
-            [.. emulator.Models.Zip(shares, (model, share) => (model.Name, share * error))]);
+            [.. emulator.Models.Zip(shares, (model, share) => (model.Name, share * error))]
+        );
     }
 }

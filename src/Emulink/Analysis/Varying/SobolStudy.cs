@@ -1,19 +1,25 @@
 using System.Numerics;
-using Emulink.Networks;
+using Emulink.Graph;
 using Emulink.Numerics;
 
 namespace Emulink.Analysis;
 
 /// <summary>
-/// Measures many plausible networks, each twice. On points of their own, their average is the estimate and their scatter gives its sampling error.
-/// On points that they share, they differ only by the emulator's error.
+/// Measures many plausible networks, each twice. On points of their own, their average is the estimate and their
+/// scatter gives its sampling error. On points that they share, they differ only by the emulator's error.
 /// </summary>
 internal sealed class SobolStudy
 {
-    private const int FewestNetworks = 32, MostNetworks = 48, CurveStops = 21;
-    private const int FewestPoints = 32, UsualPoints = 1024, MostPoints = 8192;
+    private const int FewestNetworks = 32,
+        MostNetworks = 48,
+        CurveStops = 21;
+    private const int FewestPoints = 32,
+        UsualPoints = 1024,
+        MostPoints = 8192;
 
-    /// <summary>The most work that the default number of points takes, in the units of <see cref="Plausible.Cost"/>.</summary>
+    /// <summary>
+    /// The most work that the default number of points takes, in the units of <see cref="NetworkPath.Cost"/>.
+    /// </summary>
     private const double Budget = 2e10;
 
     /// <summary>An interval wider than this gets a warning.</summary>
@@ -30,71 +36,119 @@ internal sealed class SobolStudy
     public SobolStudy(Emulator emulator, SensitivityOptions options)
     {
         this.emulator = emulator;
-this.options = options;
-plan = emulator.Plan(Linking.Moments);
-        quantities = [.. (options.Outputs.Count > 0 ? options.Outputs : emulator.Targets).Distinct().Select(name => Quantity.Find(emulator, name))];
+        this.options = options;
+        plan = emulator.Plan(Linking.Moments);
+        quantities =
+        [
+            .. (options.Outputs.Count > 0 ? options.Outputs : emulator.Targets)
+                .Distinct()
+                .Select(name => Quantity.Find(emulator, name)),
+        ];
         stops = [.. emulator.Inputs.Select(StopsOf)];
         int[] shuffle = new Rng(options.Seed).Branch(-1).Permutation(plan.Imputations);
-        imputations = [.. Enumerable.Range(0, Math.Min(shuffle.Length * (((FewestNetworks - 1) / shuffle.Length) + 1), MostNetworks)).Select(r => shuffle[r % shuffle.Length])];
+        imputations =
+        [
+            .. Enumerable
+                .Range(0, Math.Min(shuffle.Length * (((FewestNetworks - 1) / shuffle.Length) + 1), MostNetworks))
+                .Select(r => shuffle[r % shuffle.Length]),
+        ];
         reach = MathNet.Numerics.Distributions.StudentT.InvCDF(0, 1, FewestNetworks - 1, (1 + options.Level) / 2);
     }
 
-    public Sensitivity Run(Meter meter, CancellationToken cancellation)
+    public Sensitivity Run(ProgressMeter meter, CancellationToken cancellation)
     {
         Workers workers = new(options.Threads, cancellation);
         if (options.Samples is { } asked)
-            return Measure((int)BitOperations.RoundUpToPowerOf2((uint)Math.Max(16, ((asked - 1) / imputations.Length) + 1)), workers, meter.Advance);
+            return Measure(
+                (int)BitOperations.RoundUpToPowerOf2((uint)Math.Max(16, ((asked - 1) / imputations.Length) + 1)),
+                workers,
+                meter.Advance
+            );
 
-        // Each base point takes about 2.5 calls an input: one for the indices, most of one for the curves, and half as many again on the shared points.
-        double affordable = Budget / (2.5 * (stops.Length + 2) * imputations.Sum(imputation => 1 + Plausible.Cost(plan, Wanted(imputation))));
-        int most = 1 << BitOperations.Log2((uint)Math.Clamp(affordable, FewestPoints, MostPoints)), usual = Math.Min(most, UsualPoints);
+        // Each base point takes about 2.5 calls an input: one for the indices, most of one for the curves, and half as
+        // many again on the shared points.
+        double affordable =
+            Budget
+            / (
+                2.5 * (stops.Length + 2) * imputations.Sum(imputation => 1 + NetworkPath.Cost(plan, Wanted(imputation)))
+            );
+        int most = 1 << BitOperations.Log2((uint)Math.Clamp(affordable, FewestPoints, MostPoints)),
+            usual = Math.Min(most, UsualPoints);
         double share = most > usual ? (double)usual / (usual + most) : 1;
-        Sensitivity result = Measure(usual, workers, Meter.Part(meter.Advance, share));
+        Sensitivity result = Measure(usual, workers, ProgressMeter.Part(meter.Advance, share));
 
         // An output with rare large values needs more points than most.
         if (most > usual && result.Outputs.Values.Any(effects => Widest(effects) > WideInterval / 2))
-            result = Measure(most, workers, Meter.Part(meter.Advance, 1 - share));
+            result = Measure(most, workers, ProgressMeter.Part(meter.Advance, 1 - share));
         meter.Advance(1);
         return result;
     }
 
     private static double Widest(IReadOnlyDictionary<string, InputEffect> effects) =>
-        effects.Values.Max(effect => Math.Max(effect.First.Upper - effect.First.Lower, effect.Total.Upper - effect.Total.Lower));
+        effects.Values.Max(effect =>
+            Math.Max(effect.First.Upper - effect.First.Lower, effect.Total.Upper - effect.Total.Lower)
+        );
 
-    private int[] Wanted(int imputation) => [.. quantities.SelectMany(quantity => quantity.Outlet.Slots[imputation])];
+    private int[] Wanted(int imputation) =>
+        [.. quantities.SelectMany(quantity => quantity.NetworkOutput.Slots[imputation])];
 
     /// <summary>With <paramref name="count"/> base points for each network.</summary>
     private Sensitivity Measure(int count, Workers workers, Action<double> advance)
     {
         Rng random = new(options.Seed);
-int inputs = stops.Length;
-int networks = imputations.Length;
-        Guard.That((long)count * (plan.InputSlots + (2 * inputs)) <= Limits.Cells, $"{(long)count * networks:N0} samples of so many inputs are too many to hold. Ask for fewer samples.");
+        int inputs = stops.Length;
+        int networks = imputations.Length;
+        Guard.That(
+            (long)count * (plan.InputSlots + (2 * inputs)) <= Limits.Cells,
+            $"{(long)count * networks:N0} samples of so many inputs are too many to hold. Ask for fewer samples."
+        );
         Sobol sobol = new(2 * inputs);
         double[][] shared = sobol.Points(count / 2, random.Branch(-2));
-        Points Typical(Rng from) => Scenarios.At(emulator, Scenarios.LatinHypercube(Plausible.Anchors, inputs, from));
+        Points Typical(Rng from) =>
+            InputSampler.At(emulator, InputSampler.LatinHypercube(NetworkPath.Anchors, inputs, from));
         (SobolSums[] Own, SobolSums[] Shared)[] sums = workers.Map(networks, r =>
         {
             Rng own = random.Branch(r);
-            Plausible network = new(plan, Wanted(imputations[r]), Typical(own), own);
-            double[][][] Call(double[][] unit) => Evaluate(network, imputations[r], Scenarios.At(emulator, unit), workers);
-            (SobolSums[], SobolSums[]) both = (SobolSums.Measure(quantities, Call, sobol.Points(count, own), stops), SobolSums.Measure(quantities, Call, shared, stops));
+            NetworkPath network = new(plan, Wanted(imputations[r]), Typical(own), own);
+            double[][][] Call(double[][] unit) =>
+                Evaluate(network, imputations[r], InputSampler.At(emulator, unit), workers);
+            (SobolSums[], SobolSums[]) both = (
+                SobolSums.Measure(quantities, Call, sobol.Points(count, own), stops),
+                SobolSums.Measure(quantities, Call, shared, stops)
+            );
             advance(1.0 / networks);
             return both;
         });
 
         OrderedDictionary<string, IReadOnlyDictionary<string, InputEffect>> outputs = [];
-        List<string> warnings = [.. Extrapolation.Warnings(emulator, Typical(random.Branch(-3)), options, workers.Cancellation)];
+        List<string> warnings =
+        [
+            .. Extrapolation.Warnings(emulator, Typical(random.Branch(-3)), options, workers.Cancellation),
+        ];
         foreach ((int q, Quantity quantity) in quantities.Index())
         {
             SobolSums[] own = Array.ConvertAll(sums, pair => pair.Own[q]);
-SobolSums[] common = Array.ConvertAll(sums, pair => pair.Shared[q]);
-            outputs[quantity.Name] = new OrderedDictionary<string, InputEffect>(emulator.Inputs.Select((input, k) => KeyValuePair.Create(
-                input.Name, new InputEffect(Index(own, common, one => one.First[k]), Index(own, common, one => one.Total[k]), Curve(quantity, k, own, common)))));
+            SobolSums[] common = Array.ConvertAll(sums, pair => pair.Shared[q]);
+            outputs[quantity.Name] = new OrderedDictionary<string, InputEffect>(
+                emulator.Inputs.Select(
+                    (input, k) =>
+                        KeyValuePair.Create(
+                            input.Name,
+                            new InputEffect(
+                                Index(own, common, one => one.First[k]),
+                                Index(own, common, one => one.Total[k]),
+                                Curve(quantity, k, own, common)
+                            )
+                        )
+                )
+            );
             if (own.All(one => one.Variance == 0))
                 warnings.Add($"'{quantity.Name}' does not vary with the inputs, so all its indices are 0.");
             else if (Widest(outputs[quantity.Name]) > WideInterval)
-                warnings.Add($"The indices of '{quantity.Name}' are in much doubt, so read their intervals. More runs of the models behind it would narrow them, and so may more samples.");
+                warnings.Add(
+                    $"The indices of '{quantity.Name}' are in much doubt, so read their intervals. "
+                        + $"More runs of the models behind it would narrow them, and so may more samples."
+                );
         }
 
         return new(outputs, warnings);
@@ -104,21 +158,35 @@ SobolSums[] common = Array.ConvertAll(sums, pair => pair.Shared[q]);
     {
         if (input.IsCategory || input.IsField)
             return [.. input.Classes.Select((_, c) => (c + 0.5) / input.Classes.Count)];
-        Distribution distribution = Scenarios.DistributionOf(emulator, input);
+        Distribution distribution = InputSampler.DistributionOf(emulator, input);
         double edge = distribution.IsBounded ? 0 : 0.005;
-        return [.. Enumerable.Range(0, CurveStops).Select(k => Math.Clamp(k / (CurveStops - 1.0), edge, 1 - edge)).DistinctBy(distribution.Quantile)];
+        return
+        [
+            .. Enumerable
+                .Range(0, CurveStops)
+                .Select(k => Math.Clamp(k / (CurveStops - 1.0), edge, 1 - edge))
+                .DistinctBy(distribution.Quantile),
+        ];
     }
 
-    private double[][][] Evaluate(Plausible network, int imputation, Points points, Workers workers)
+    private double[][][] Evaluate(NetworkPath network, int imputation, Points points, Workers workers)
     {
-        double[][][] values = Array.ConvertAll(quantities, quantity => Array.ConvertAll(quantity.Outlet.Pooled, _ => new double[points.Count]));
-        points.InBatches(plan, workers, (frame, start) =>
+        double[][][] values = Array.ConvertAll(quantities, quantity =>
+            Array.ConvertAll(quantity.NetworkOutput.Pooled, _ => new double[points.Count])
+        );
+        points.InBatches(plan, workers, (batch, start) =>
         {
-            network.Run(frame);
+            network.Run(batch);
             for (int q = 0; q < values.Length; q++)
             {
                 for (int k = 0; k < values[q].Length; k++)
-                    Array.Copy(frame.Mean[quantities[q].Outlet.Slots[imputation][k]], 0, values[q][k], start, frame.Count);
+                    Array.Copy(
+                        batch.Mean[quantities[q].NetworkOutput.Slots[imputation][k]],
+                        0,
+                        values[q][k],
+                        start,
+                        batch.Count
+                    );
             }
         });
         return values;
@@ -133,19 +201,43 @@ SobolSums[] common = Array.ConvertAll(sums, pair => pair.Shared[q]);
         // A ratio of averages, with each network's pull on it standing for its own figure.
         double index = own.Average(part) / variance;
         return Combine(
-            Array.ConvertAll(own, one => index + ((part(one) - (index * one.Variance)) / variance)),
-            Array.ConvertAll(shared, one => one.Variance > 0 ? part(one) / one.Variance : 0)).Within(0, 1);
+                Array.ConvertAll(own, one => index + ((part(one) - (index * one.Variance)) / variance)),
+                Array.ConvertAll(shared, one => one.Variance > 0 ? part(one) / one.Variance : 0)
+            )
+            .Within(0, 1);
     }
 
     private Table Curve(Quantity quantity, int k, SobolSums[] own, SobolSums[] shared)
     {
         Input input = emulator.Inputs[k];
-        Table curve = input.IsCategory || input.IsField ? new Table().With("value", input.Classes) : new Table().With("value", stops[k].Select(Scenarios.DistributionOf(emulator, input).Quantile));
-        (double least, double most) = quantity.Kind switch { OutputKind.Category => (0, 1), OutputKind.Count => (0, double.MaxValue), _ => (double.MinValue, double.MaxValue) };
+        Table curve =
+            input.IsCategory || input.IsField
+                ? new Table().With("value", input.Classes)
+                : new Table().With("value", stops[k].Select(InputSampler.DistributionOf(emulator, input).Quantile));
+        (double least, double most) = quantity.Kind switch
+        {
+            OutputKind.Category => (0, 1),
+            OutputKind.Count => (0, double.MaxValue),
+            _ => (double.MinValue, double.MaxValue),
+        };
         foreach ((int line, string name) in SobolSums.LinesOf(quantity).Index())
         {
-            Estimate[] along = [.. stops[k].Select((_, s) => Combine(Array.ConvertAll(own, one => one.Curves[k][line][s]), Array.ConvertAll(shared, one => one.Curves[k][line][s])).Within(least, most))];
-            curve = curve.With($"{name}_mean", along.Select(at => at.Value)).With($"{name}_lower", along.Select(at => at.Lower)).With($"{name}_upper", along.Select(at => at.Upper));
+            Estimate[] along =
+            [
+                .. stops[k]
+                    .Select(
+                        (_, s) =>
+                            Combine(
+                                    Array.ConvertAll(own, one => one.Curves[k][line][s]),
+                                    Array.ConvertAll(shared, one => one.Curves[k][line][s])
+                                )
+                                .Within(least, most)
+                    ),
+            ];
+            curve = curve
+                .With($"{name}_mean", along.Select(at => at.Value))
+                .With($"{name}_lower", along.Select(at => at.Lower))
+                .With($"{name}_upper", along.Select(at => at.Upper));
         }
 
         return curve;
@@ -154,7 +246,10 @@ SobolSums[] common = Array.ConvertAll(sums, pair => pair.Shared[q]);
     private Estimate Combine(double[] own, double[] shared)
     {
         (double mean, double scatter) = Statistics.MeanAndSd(own);
-        double half = reach * double.Hypot(scatter, Math.Sqrt(shared.Length) * Statistics.MeanAndSd(shared).Sd) / Math.Sqrt(own.Length - 1);
+        double half =
+            reach
+            * double.Hypot(scatter, Math.Sqrt(shared.Length) * Statistics.MeanAndSd(shared).Sd)
+            / Math.Sqrt(own.Length - 1);
         return new(mean, mean - half, mean + half);
     }
 }

@@ -1,4 +1,4 @@
-using Emulink.Networks;
+using Emulink.Graph;
 using Emulink.Numerics;
 
 namespace Emulink.Analysis;
@@ -11,30 +11,53 @@ namespace Emulink.Analysis;
 internal sealed record SobolSums(double Variance, double[] First, double[] Total, double[][][] Curves)
 {
     /// <summary>The names of a quantity's main-effect curves.</summary>
-    public static IReadOnlyList<string> LinesOf(Quantity quantity) => quantity is { Column: null, Kind: OutputKind.Category } ? quantity.Outlet.Columns : [quantity.Name];
+    public static IReadOnlyList<string> LinesOf(Quantity quantity) =>
+        quantity is { Column: null, Kind: OutputKind.Category } ? quantity.NetworkOutput.Columns : [quantity.Name];
 
     /// <summary>
-    /// From two sets of points A and B, and A with one input from B: first = E (f(B) - mean) (f(AB) - f(A)) after Saltelli,
-    /// and total = E (f(AB) - f(A))² / 2 after Jansen. Both are centred, so an offset changes nothing.
+    /// From two sets of points A and B, and A with one input from B: first = E (f(B) - mean) (f(AB) - f(A)) after
+    /// Saltelli, and total = E (f(AB) - f(A))² / 2 after Jansen. Both are centred, so an offset changes nothing.
     /// </summary>
     /// <param name="quantities">What to measure.</param>
     /// <param name="evaluate">From columns in the unit cube to values by quantity, slot and point.</param>
     /// <param name="design">A column of A and one of B for each input.</param>
     /// <param name="stops">By input, where in the unit interval its curve is found.</param>
-    public static SobolSums[] Measure(Quantity[] quantities, Func<double[][], double[][][]> evaluate, double[][] design, double[][] stops)
+    public static SobolSums[] Measure(
+        Quantity[] quantities,
+        Func<double[][], double[][][]> evaluate,
+        double[][] design,
+        double[][] stops
+    )
     {
-        int inputs = stops.Length, count = design[0].Length, group = Math.Max(count / 32, 2);
+        int inputs = stops.Length,
+            count = design[0].Length,
+            group = Math.Max(count / 32, 2);
         double[][] a = design[..inputs];
-double[][] b = design[inputs..];
+        double[][] b = design[inputs..];
         double[][][] Parts(double[][][] values) => [.. quantities.Zip(values, PartsOf)];
         double[][][] atA = Parts(evaluate(a));
-double[][][] atB = Parts(evaluate(b));
-        (double Mean, double Sd)[][] spreads = [.. atA.Zip(atB, (left, right) => left.Zip(right, (x, y) => Statistics.MeanAndSd([.. x, .. y])).ToArray())];
-        SobolSums[] sums = Array.ConvertAll(spreads, parts => new SobolSums(parts.Sum(part => part.Sd * part.Sd), new double[inputs], new double[inputs], new double[inputs][][]));
+        double[][][] atB = Parts(evaluate(b));
+        (double Mean, double Sd)[][] spreads =
+        [
+            .. atA.Zip(atB, (left, right) => left.Zip(right, (x, y) => Statistics.MeanAndSd([.. x, .. y])).ToArray()),
+        ];
+        SobolSums[] sums = Array.ConvertAll(spreads, parts => new SobolSums(
+            parts.Sum(part => part.Sd * part.Sd),
+            new double[inputs],
+            new double[inputs],
+            new double[inputs][][]
+        ));
         for (int k = 0; k < inputs; k++)
         {
             double[][][] swapped = Parts(evaluate([.. a.Select((column, axis) => axis == k ? b[k] : column)]));
-            double[][][] along = evaluate([.. a.Select((column, axis) => stops[k].SelectMany(stop => axis == k ? Statistics.Filled(group, stop) : column[..group]).ToArray())]);
+            double[][][] along = evaluate([
+                .. a.Select(
+                    (column, axis) =>
+                        stops[k]
+                            .SelectMany(stop => axis == k ? Statistics.Filled(group, stop) : column[..group])
+                            .ToArray()
+                ),
+            ]);
             for (int q = 0; q < sums.Length; q++)
             {
                 for (int part = 0; part < swapped[q].Length; part++)
@@ -47,23 +70,37 @@ double[][][] atB = Parts(evaluate(b));
                     }
                 }
 
-                double[][] averages = Array.ConvertAll(along[q], slot => slot.Chunk(group).Select(values => Statistics.MeanAndSd(values).Mean).ToArray());
-                sums[q].Curves[k] = quantities[q].Outlet.Code.Basis is null ? PartsOf(quantities[q], averages) : [FieldValue(quantities[q], averages, stops[k].Length)];
+                double[][] averages = Array.ConvertAll(along[q], slot =>
+                    slot.Chunk(group).Select(values => Statistics.MeanAndSd(values).Mean).ToArray()
+                );
+                sums[q].Curves[k] = quantities[q].NetworkOutput.Code.Basis is null
+                    ? PartsOf(quantities[q], averages)
+                    : [FieldValue(quantities[q], averages, stops[k].Length)];
             }
         }
 
         return sums;
     }
 
-    /// <summary>The numbers whose variances add up to a quantity's. A field's basis is orthonormal, so its coefficients stand for its columns.</summary>
+    /// <summary>
+    /// The numbers whose variances add up to a quantity's. A field's basis is orthonormal, so its coefficients stand
+    /// for its columns.
+    /// </summary>
     private static double[][] PartsOf(Quantity quantity, double[][] slots) =>
-        quantity.Column is not { } column || slots.Length == 0 ? slots : [quantity.Outlet.Code.Basis is null ? slots[column] : FieldValue(quantity, slots, slots[0].Length)];
+        quantity.Column is not { } column || slots.Length == 0
+            ? slots
+            :
+            [
+                quantity.NetworkOutput.Code.Basis is null
+                    ? slots[column]
+                    : FieldValue(quantity, slots, slots[0].Length),
+            ];
 
     /// <summary>One column of a field or, for the whole field, the average of its columns.</summary>
     private static double[] FieldValue(Quantity quantity, double[][] coefficients, int count)
     {
         double Pick(double[] field) => quantity.Column is { } column ? field[column] : field.Average();
-        OutputCode code = quantity.Outlet.Code;
+        FittedOutput code = quantity.NetworkOutput.Code;
         double[] values = Statistics.Filled(count, Pick(code.Basis!.Mean));
         for (int k = 0; k < coefficients.Length; k++)
             Statistics.AddScaled(values, Pick(code.Basis.Components[k]), coefficients[k]);

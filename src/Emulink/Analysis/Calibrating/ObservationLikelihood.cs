@@ -1,0 +1,100 @@
+using Emulink.Graph;
+using Emulink.Numerics;
+
+namespace Emulink.Analysis;
+
+/// <summary>How well points agree with all the observations.</summary>
+internal sealed class ObservationLikelihood
+{
+    /// <summary>Stands for a likelihood of 0, so that differences stay numbers.</summary>
+    private const double Hopeless = -1e200;
+
+    private readonly Plan plan;
+    private readonly Observed[] observed,
+        informative;
+    private readonly Schedule[] schedules;
+    private readonly Schedule pooled;
+    private readonly Workers workers;
+
+    public ObservationLikelihood(Emulator emulator, Table observations, Workers workers, Action<string> warn)
+    {
+        plan = emulator.Plan(Linking.Moments);
+        observed = ObservationTable.Read(emulator, observations, warn);
+        this.workers = workers;
+
+        // A constant says nothing about the inputs, and a wide miss of one would round the other outputs' say away.
+        informative = Array.FindAll(observed, one =>
+            one.NetworkOutput.Code.Components.Any(component => component[0].Latents.Length > 0)
+        );
+        schedules =
+        [
+            .. Enumerable
+                .Range(0, plan.Imputations)
+                .Select(imputation =>
+                    plan.ScheduleTo([], informative.SelectMany(one => one.NetworkOutput.Slots[imputation]))
+                ),
+        ];
+        pooled = plan.ScheduleTo([], observed.SelectMany(one => one.NetworkOutput.Pooled));
+    }
+
+    public int Imputations => plan.Imputations;
+
+    /// <summary>
+    /// Three standard deviations, or more where so many observations are compared that the true inputs would pass that
+    /// over 5% of the time.
+    /// </summary>
+    public double UsualCutoff => Math.Max(3, -Statistics.NormalQuantile(0.025 / observed.Sum(one => one.Comparisons)));
+
+    /// <summary>Each point under an imputation of its own.</summary>
+    public double[] LogLikelihood(Points points, int[] imputations)
+    {
+        double[] results = new double[points.Count];
+        int[][] groups =
+        [
+            .. Enumerable.Range(0, points.Count).GroupBy(i => imputations[i]).Select(group => group.ToArray()),
+        ];
+        workers.For(groups.Length, g =>
+        {
+            int[] rows = groups[g];
+            int imputation = imputations[groups[g][0]];
+            Visit(points.At(rows), schedules[imputation], (batch, noiseFree, i, row) =>
+            {
+                double sum = 0;
+                foreach (Observed one in informative)
+                    sum += one.LogLikelihood(batch, noiseFree, imputation, i);
+                results[rows[row]] = sum > Hopeless ? sum : Hopeless;
+            });
+        });
+        return results;
+    }
+
+    /// <summary>At each point, the largest implausibility and the output that has it.</summary>
+    public (double Value, string Output)[] Implausibility(Points points)
+    {
+        (double, string)[] results = new (double, string)[points.Count];
+        Visit(points, pooled, (batch, noiseFree, i, row) =>
+            results[row] = observed
+                .Select(one => (Value: one.Implausibility(batch, noiseFree, i), one.NetworkOutput.Output.Name))
+                .MaxBy(pair => pair.Value)
+        );
+        return results;
+    }
+
+    private void Visit(Points points, Schedule schedule, Action<Batch, Batch, int, int> body) =>
+        points.InBatches(plan, workers, (batch, start) =>
+        {
+            schedule.Run(batch);
+            Batch noiseFree = Array.Exists(observed, one => one.NeedsNoiseFree) ? plan.Rent() : batch;
+            if (noiseFree != batch)
+            {
+                noiseFree.NoiseFree = true;
+                points.Load(noiseFree, start);
+                schedule.Run(noiseFree);
+            }
+
+            for (int i = 0; i < batch.Count; i++)
+                body(batch, noiseFree, i, start + i);
+            if (noiseFree != batch)
+                plan.Return(noiseFree);
+        });
+}

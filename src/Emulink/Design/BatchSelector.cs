@@ -1,0 +1,190 @@
+using Emulink.Graph;
+using Emulink.Numerics;
+using Emulink.Selection;
+
+namespace Emulink.Design;
+
+/// <summary>
+/// Chooses one batch of runs. Each model first gets its start by distance and then some runs by its own criterion,
+/// since a narrow peak that no run has touched causes no uncertainty. After that, each run goes to the model and the
+/// point that remove most of the outputs' uncertainty for their cost.
+/// </summary>
+internal sealed class BatchSelector(DesignState state, bool forNetwork)
+{
+    private const int Candidates = 200;
+
+    private readonly Dictionary<ModelState, CandidateSet> own = [];
+    private readonly HashSet<ModelState> exhausted = [];
+    private Dictionary<ModelState, CandidateSet>? shared;
+
+    /// <summary>Whether it stopped because the uncertainty is within the tolerance.</summary>
+    public bool MetTolerance { get; private set; }
+
+    /// <summary>Up to <paramref name="count"/> runs, which are marked as under way.</summary>
+    public List<(ModelState ModelState, Table Point)> Choose(int count)
+    {
+        state.FindDomains();
+        List<(ModelState, Table)> chosen = [];
+        while (
+            chosen.Count < count
+            && !(MetTolerance = chosen.Count == 0 && IsWithinTolerance())
+            && Next() is (ModelState modelState, var point)
+        )
+        {
+            if (point is null)
+            {
+                exhausted.Add(modelState);
+                continue;
+            }
+
+            modelState.Begin(point);
+            chosen.Add((modelState, point));
+        }
+
+        return chosen;
+    }
+
+    /// <summary>A warm fit may be too sure of itself, so the word of a fresh one is needed too.</summary>
+    private bool IsWithinTolerance() =>
+        state.Options.Tolerance is { } tolerance
+        && state.Open.All(modelState => modelState.Runs.RowCount >= Math.Min(modelState.Own, 10 * modelState.Axes))
+        && state.RefitAndAttribute()?.Uncertainty <= tolerance
+        && state.RefitAndAttribute(fresh: true)!.Uncertainty <= tolerance;
+
+    private (ModelState, Table?)? Next()
+    {
+        DesignOptions options = state.Options;
+        double left = ((options.Budget ?? double.PositiveInfinity) * (1 + 1e-12)) - state.Committed;
+        ModelState[] able =
+        [
+            .. state.Open.Where(modelState =>
+                modelState.Domain is not null
+                && !exhausted.Contains(modelState)
+                && modelState.Committed < (options.Runs ?? int.MaxValue)
+                && modelState.Model.Cost <= left
+            ),
+        ];
+        Rng RandomOf(ModelState modelState) => state.Random.Branch(Array.IndexOf(state.Models, modelState));
+        if (
+            able.Where(modelState => modelState.NotFailed < modelState.Start)
+                .MinBy(modelState => (double)modelState.Committed / modelState.Start) is
+            { } starting
+        )
+            return (starting, starting.Spread(RandomOf(starting)));
+
+        // Spare jobs must not use up the budget while a model still waits for its ranges.
+        if (
+            state.Open.Any(modelState => modelState.Domain is null)
+            && state.Open.Any(modelState => modelState.Running > 0)
+            && options.Budget is not null
+        )
+            return null;
+        if (
+            (
+                able.FirstOrDefault(modelState => !modelState.CanFit && modelState.Running == 0)
+                ?? able.Where(modelState => modelState.Committed < modelState.Own)
+                    .MinBy(modelState => (double)modelState.Committed / modelState.Own)
+            ) is
+            { } learning
+        )
+            return (learning, Alone(learning, RandomOf(learning)));
+        if (!forNetwork || able.Length == 0)
+            return null;
+
+        shared ??= state.RefitAndAttribute() is { } shares ? CandidateSets(shares, able) : null;
+        ModelState? neediest = shared is null
+            ? null
+            : able.Where(shared.ContainsKey).MaxBy(modelState => shared[modelState].Gain / modelState.Model.Cost);
+        if (neediest is not null && shared![neediest].Gain > 1e-100)
+            return (neediest, shared[neediest].Take());
+
+        // Nothing downstream seems to depend on any run, which more exploring may yet change.
+        ModelState fewest = able.MinBy(modelState => modelState.Committed * modelState.Model.Cost)!;
+        return (fewest, fewest.Spread(RandomOf(fewest)));
+    }
+
+    private Table? Alone(ModelState modelState, Rng random)
+    {
+        if (own.TryGetValue(modelState, out CandidateSet? made) && made.Take() is { } next)
+            return next;
+        state.Refit([modelState]);
+        Domain domain = modelState.Domain!;
+        if (
+            modelState.Fit is not { Emulator: var model }
+            || model.Outputs.All(output => output.Components.All(component => component[0].Latents.Length == 0))
+            || Lacks(model, domain)
+        )
+            return modelState.Spread(random);
+
+        Criterion criterion = state.Options.Criterion ?? Criterion.Alc;
+        Rng fresh = random.Branch(-1).Branch(modelState.Committed);
+        Table candidates = domain.At(
+            InputSampler.LatinHypercube(
+                criterion == Criterion.Mice ? Candidates : Candidates * Math.Min(modelState.Axes + 1, 5),
+                domain.Inputs.Length,
+                fresh
+            ),
+            fresh
+        );
+        double[][] NearestRuns()
+        {
+            double[][] runs = domain.Coordinates(modelState.Worked);
+            return FeatureEncoder.Of(
+                modelState.Worked.Rows(
+                    domain.Coordinates(candidates).Select(point => Spacing.Nearest(point, runs).Position)
+                ),
+                model.Inputs
+            );
+        }
+
+        double[] acquisition = Criteria.AcquisitionValues(
+            criterion,
+            model,
+            FeatureEncoder.Of(candidates, model.Inputs),
+            NearestRuns,
+            state.Workers
+        );
+        return (
+            own[modelState] = new(
+                modelState,
+                candidates,
+                acquisition,
+                summed: criterion == Criterion.Alc,
+                state.Workers
+            )
+        ).Take() ?? modelState.Spread(random);
+    }
+
+    /// <summary>Whether some class has no run yet, so that the fit can say nothing about it.</summary>
+    private static bool Lacks(ModelEmulator model, Domain domain) =>
+        model.Inputs.Zip(domain.Inputs).Any(pair => pair.Second.Classes.Except(pair.First.Input.Classes).Any());
+
+    /// <summary>A model's candidates are the points at which the network asks it, in all its uses.</summary>
+    private Dictionary<ModelState, CandidateSet> CandidateSets(UncertaintyShares shares, ModelState[] able)
+    {
+        Plan plan = shares.Emulator.Plan(Linking.PlugIn);
+        return able.Zip(state.Workers.Map(able.Length, k =>
+                {
+                    ModelState modelState = able[k];
+                    Rng random = state.Random.Branch(-2).Branch(able[k].Committed);
+                    int[] uses = shares.Uses[Array.IndexOf(state.Models, modelState)];
+                    Table candidates = uses.Aggregate(new Table(), (all, use) =>
+                        all.Append(
+                            modelState.Domain!.Nearest(
+                                [.. plan.ModelInputs.Where(modelInput => modelInput.Use == use)],
+                                shares.Attribution.Values,
+                                random
+                            )
+                        )
+                    );
+                    return new CandidateSet(
+                        modelState,
+                        candidates,
+                        [.. uses.SelectMany(shares.Attribution.Relative)],
+                        summed: true,
+                        state.Workers
+                    );
+                }))
+            .ToDictionary();
+    }
+}

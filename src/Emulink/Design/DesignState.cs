@@ -1,0 +1,217 @@
+using Emulink.Graph;
+using Emulink.Numerics;
+using Emulink.Selection;
+
+namespace Emulink.Design;
+
+/// <summary>The fits of a network while its runs come in, and what they say of who causes its uncertainty.</summary>
+internal sealed class DesignState
+{
+    /// <summary>
+    /// A model is refitted when its runs have grown by the first factor, and from the start when by the second.
+    /// </summary>
+    private const double WarmGrowth = 1.02,
+        FreshGrowth = 1.2;
+
+    private const int ScenarioCount = 960,
+        AlwaysFresh = 30;
+
+    private readonly Network network;
+    private readonly ResolvedNetwork resolved;
+    private readonly FittedModel?[] fits;
+    private UncertaintyShares? shares;
+
+    public DesignState(Network network, DesignOptions options, Func<Model, bool> canRun, CancellationToken cancellation)
+    {
+        FitOptions fit = options.Fit ?? new();
+        this.network = network;
+        Options = options;
+        resolved = new(
+            network,
+            options.Seed == FitOptions.DefaultSeed ? fit : fit with { Seed = fit.Seed ?? options.Seed }
+        );
+        Workers = new(options.Threads ?? fit.Threads, cancellation);
+        Random = new(options.Seed);
+        fits = new FittedModel?[resolved.Models.Length];
+        string[] names = [.. resolved.Models.Select(model => model.Name)];
+        Guard.That(
+            options.Model is null || names.Contains(options.Model),
+            $"The network has no model '{options.Model}'. {Spelling.Suggest(options.Model!, names)}"
+        );
+        Models = Array.ConvertAll(resolved.Models, model => new ModelState(
+            model,
+            model.Fitted is null && canRun(model) && (options.Model ?? model.Name) == model.Name
+        ));
+    }
+
+    public DesignOptions Options { get; }
+
+    public Workers Workers { get; }
+
+    public Rng Random { get; }
+
+    public ModelState[] Models { get; }
+
+    public IEnumerable<ModelState> Open => Models.Where(modelState => modelState.IsOpen);
+
+    /// <summary>The cost of all runs, finished or under way.</summary>
+    public double Committed => Models.Sum(modelState => modelState.Committed * modelState.Model.Cost);
+
+    /// <summary>
+    /// Finds the ranges that could not be known before. Those that are not stated may grow with the runs of the models
+    /// that feed them.
+    /// </summary>
+    public void FindDomains()
+    {
+        for (int m = 0; m < Models.Length; m++)
+        {
+            if (
+                Models[m].IsOpen && (Models[m].Domain is null || Models[m].Model.Inputs.Any(input => input.Low is null))
+            )
+                Models[m].Domain = Ranges.Of(m, Models, resolved, network.Inputs);
+        }
+    }
+
+    /// <summary>
+    /// Brings these models' fits up to date, or with <paramref name="fresh"/> fits them from the start to all their
+    /// runs.
+    /// </summary>
+    public void Refit(IEnumerable<ModelState> models, bool fresh = false)
+    {
+        bool IsStale(ModelState modelState) =>
+            modelState.Fit is null
+            || (
+                fresh
+                    ? modelState.FreshAt < modelState.Runs.RowCount
+                    : modelState.Runs.RowCount >= Math.Ceiling(WarmGrowth * modelState.Fit.Model.Runs.RowCount)
+            );
+        int[] stale =
+        [
+            .. models
+                .Where(modelState =>
+                    modelState.Model.Fitted is null
+                    && (fresh || !modelState.IsOpen || modelState.CanFit)
+                    && IsStale(modelState)
+                )
+                .Select(modelState => Array.IndexOf(Models, modelState)),
+        ];
+
+        // A model that takes a field must be on the final basis of that field.
+        stale = fresh
+            ?
+            [
+                .. stale.Union(
+                    Enumerable
+                        .Range(0, Models.Length)
+                        .Where(m => Models[m].Model.Fitted is null && resolved.FieldSources(m).Any())
+                ),
+            ]
+            : stale;
+        foreach (int m in stale)
+        {
+            ModelState modelState = Models[m];
+            resolved.Models[m] = modelState.Model with { Runs = modelState.Runs };
+            if (
+                fresh
+                || modelState.Runs.RowCount <= AlwaysFresh
+                || modelState.Runs.RowCount >= FreshGrowth * modelState.FreshAt
+            )
+                modelState.FreshAt = modelState.Runs.RowCount;
+        }
+
+        NetworkFitter.Fit(resolved, fits, stale, m => Models[m].FreshAt < Models[m].Runs.RowCount, Workers, _ => { });
+        foreach (int m in stale)
+            Models[m].Fit = fits[m];
+    }
+
+    /// <summary>
+    /// Refits, and pushes fresh draws of the network's inputs through. Null until every model can be fitted.
+    /// </summary>
+    public UncertaintyShares? RefitAndAttribute(bool fresh = false)
+    {
+        if (!fresh && Open.Any(modelState => !modelState.CanFit))
+            return null;
+        Refit(Models, fresh);
+        return AttributeAsFitted();
+    }
+
+    /// <summary>The same from the fits as they are, which changes no later choice.</summary>
+    public UncertaintyShares? AttributeAsFitted()
+    {
+        Refit(Models.Where(modelState => !modelState.IsOpen));
+        if (Models.Any(modelState => modelState.Model.Fitted is null && modelState.Fit is null))
+            return null;
+        Emulator emulator = resolved.Link(fits);
+        Plan plan = emulator.Plan(Linking.PlugIn);
+        Rng random = Random.Branch(-1).Branch(Models.Sum(modelState => modelState.Committed));
+        Points points = InputSampler.At(
+            emulator,
+            InputSampler.LatinHypercube(ScenarioCount, emulator.Inputs.Count, random)
+        );
+        VarianceAttribution attribution = VarianceAttribution.Measure(
+            plan,
+            [.. plan.Outputs.Where(networkOutput => emulator.Targets.Contains(networkOutput.Output.Name))],
+            points,
+            Workers
+        );
+        int[][] uses = Array.ConvertAll(Models, modelState =>
+            Enumerable
+                .Range(0, emulator.Uses.Length)
+                .Where(u =>
+                    emulator.Uses[u].Model == modelState.Fit?.Emulator
+                    || (modelState.Model.Fitted?.Models.Any(model => model.Emulator == emulator.Uses[u].Model) ?? false)
+                )
+                .ToArray()
+        );
+        return shares = new(
+            emulator,
+            attribution,
+            uses,
+            Array.ConvertAll(uses, own => own.Sum(use => attribution.Relative(use).Average()))
+        );
+    }
+
+    public DesignStatus Status(string? message)
+    {
+        double spent = Models.Sum(modelState => modelState.Runs.RowCount * modelState.Model.Cost),
+            total = shares?.Variances.Sum() ?? 0;
+        double byRuns = Options.Runs is { } runs
+            ? Open.Average(modelState => Math.Min(1, (double)modelState.Runs.RowCount / runs))
+            : 0;
+        return new(
+            Math.Min(1, Math.Max(byRuns, spent / Options.Budget ?? 0)),
+            spent,
+            shares?.Uncertainty,
+            message,
+            [.. Enumerable.Range(0, Models.Length).SelectMany(m => Ranges.Shortfalls(m, Models, resolved))],
+            [
+                .. Models.Select(
+                    (modelState, m) =>
+                        new ModelStatus(
+                            modelState.Model.Name,
+                            modelState.Model.Fitted?.Models.Sum(model => model.Model.Runs.RowCount)
+                                ?? modelState.Runs.RowCount,
+                            modelState.Failed.RowCount,
+                            modelState.Running,
+                            total > 0 ? shares!.Variances[m] / total : null
+                        )
+                ),
+            ]
+        );
+    }
+}
+
+/// <summary>Who causes a network's uncertainty.</summary>
+/// <param name="Emulator">The network at its latest fits.</param>
+/// <param name="Attribution">The variance that each use causes at each draw of the inputs.</param>
+/// <param name="Uses">By model, its uses.</param>
+/// <param name="Variances">By model, the mean variance that it causes, relative to the outputs' own.</param>
+internal sealed record UncertaintyShares(
+    Emulator Emulator,
+    VarianceAttribution Attribution,
+    int[][] Uses,
+    double[] Variances
+)
+{
+    public double Uncertainty => Math.Sqrt(Variances.Sum());
+}

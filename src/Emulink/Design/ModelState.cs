@@ -1,0 +1,167 @@
+using Emulink.Numerics;
+using Emulink.Selection;
+
+namespace Emulink.Design;
+
+/// <summary>One model during a design: its runs, those under way, and its latest fit.</summary>
+internal sealed class ModelState
+{
+    private readonly List<Table> pending = [];
+    private readonly string[] inputColumns;
+    private (int[] Worked, int[] Failed)? outcomes;
+    private Table? starts;
+
+    public ModelState(Model model, bool isOpen)
+    {
+        Model = model;
+        IsOpen = isOpen;
+        inputColumns = [.. model.Inputs.SelectMany(input => input.TableColumns)];
+        string[] columns = [.. inputColumns, .. model.Outputs.SelectMany(output => output.TableColumns)];
+        Runs = model.Runs.RowCount > 0 ? model.Runs.Select(columns.Distinct()) : new();
+    }
+
+    public Model Model { get; }
+
+    /// <summary>Whether it may get new runs.</summary>
+    public bool IsOpen { get; }
+
+    public Table Runs { get; private set; }
+
+    /// <summary>Null until its ranges are known, which may take runs of the models that feed it.</summary>
+    public Domain? Domain { get; set; }
+
+    public FittedModel? Fit { get; set; }
+
+    /// <summary>The runs that its latest fit from the start had.</summary>
+    public int FreshAt { get; set; }
+
+    /// <summary>The runs that it gets by distance alone, before any fit chooses.</summary>
+    public int Start { get; set; }
+
+    /// <summary>The runs that it gets for its own sake, before it must compete with the other models.</summary>
+    public int Own { get; set; }
+
+    public int Running => pending.Count;
+
+    /// <summary>Its runs, finished or under way.</summary>
+    public int Committed => Runs.RowCount + pending.Count;
+
+    /// <summary>Those of them that have not failed.</summary>
+    public int NotFailed => Committed - Outcomes.Failed.Length;
+
+    /// <summary>Its inputs that can vary.</summary>
+    public int Axes =>
+        Math.Max(
+            1,
+            Model.Inputs.Sum(input =>
+                input.IsField ? 3
+                : input.Low is { } low && low == input.High ? 0
+                : 1
+            )
+        );
+
+    /// <summary>The runs that must still work before every output can be fitted, if those under way do.</summary>
+    public int Lacking =>
+        Math.Max(
+            0,
+            ModelFitter.FewestPoints
+                - Running
+                - (Runs.RowCount == 0 ? 0 : Model.Outputs.Min(output => OutputRuns.Read(Runs, output).Rows.Length))
+        );
+
+    public Table Worked => Runs.Rows(Outcomes.Worked);
+
+    public Table Failed => Runs.Rows(Outcomes.Failed);
+
+    public Table Pending => pending.Aggregate(new Table(), (all, point) => all.Append(point));
+
+    /// <summary>The points that the latest fit has not seen, but whose runs have worked or are under way.</summary>
+    public Table Unseen
+    {
+        get
+        {
+            Table all = Pending.Append(
+                Runs.Rows(Outcomes.Worked.Where(row => row >= Fit!.Model.Runs.RowCount)).Select(inputColumns)
+            );
+            return all.Rows(
+                Enumerable
+                    .Range(0, all.RowCount)
+                    .Where(row =>
+                        Fit!.Emulator.Inputs.All(code =>
+                            !code.Input.IsCategory || code.Input.Classes.Contains(all.Text(code.Input.Name)[row])
+                        )
+                    )
+            );
+        }
+    }
+
+    public bool CanFit =>
+        Outcomes.Worked.Length >= ModelFitter.FewestPoints
+        && Outcomes.Worked.Any(row => inputColumns.Any(column => Differs(column, row, Outcomes.Worked[0])));
+
+    private (int[] Worked, int[] Failed) Outcomes => outcomes ??= Sort();
+
+    public void Begin(Table point) => pending.Add(point);
+
+    public void Finish(Table point, Table row)
+    {
+        pending.Remove(point);
+        Runs = Runs.Append(row);
+        outcomes = null;
+    }
+
+    /// <summary>
+    /// The next point of its maximin start, or after that the point furthest from all others. Points that are run
+    /// already are at no distance, so a design that is taken up again goes on with the same start.
+    /// </summary>
+    public Table? Spread(Rng random)
+    {
+        Domain domain = Domain!;
+        double[][] worked = domain.Coordinates(Worked);
+        double[][] failed = domain.Coordinates(Failed);
+        double[][] taken = [.. worked, .. failed, .. domain.Coordinates(Pending)];
+        Table? Furthest(Table among, Func<double[], double> safety)
+        {
+            (int position, double room) = domain
+                .Coordinates(among)
+                .Select((point, i) => (i, Spacing.Nearest(point, taken).Squared * safety(point)))
+                .MaxBy(pair => pair.Item2);
+            return room > 1e-100 ? among.Rows([position]) : null;
+        }
+
+        Rng fresh = random.Branch(Committed);
+        Table Anywhere() => domain.At(InputSampler.LatinHypercube(200, domain.Inputs.Length, fresh), fresh);
+        return (
+            Committed < Start
+                ? Furthest(starts ??= domain.At(Spacing.Maximin(Start, domain.Inputs.Length, random), random), _ => 1)
+                : null
+        )
+            ?? Furthest(Anywhere(), point => worked.Length > 0 ? Spacing.Safety(point, worked, failed) : 1)
+            ?? (
+                Model.Outputs.Any(output => output.Kind is not (OutputKind.Smooth or OutputKind.Field))
+                    ? Anywhere().Rows([0])
+                    : null
+            );
+    }
+
+    private bool Differs(string column, int a, int b) =>
+        Runs.IsText(column)
+            ? Runs.Text(column)[a] != Runs.Text(column)[b]
+            : Runs.Numbers(column)[a] != Runs.Numbers(column)[b];
+
+    /// <summary>A run has worked if it gave every output.</summary>
+    private (int[], int[]) Sort()
+    {
+        IEnumerable<int> all = Enumerable.Range(0, Runs.RowCount);
+        int[] worked =
+            Runs.RowCount == 0
+                ? []
+                :
+                [
+                    .. Model.Outputs.Aggregate(all, (rows, output) =>
+                        rows.Intersect(OutputRuns.Read(Runs, output).Rows)
+                    ),
+                ];
+        return (worked, [.. all.Except(worked)]);
+    }
+}

@@ -1,0 +1,165 @@
+using Emulink.Numerics;
+
+namespace Emulink.Likelihoods;
+
+/// <summary>
+/// One of several classes, counted from 0. Two classes read one GP as their log odds, and more read one each, through a
+/// softmax.
+/// </summary>
+internal sealed record CategoricalLikelihood(int Classes) : StochasticLikelihood
+{
+    public override int Latents => Classes > 2 ? Classes : Classes - 1;
+
+    public override int Width => Classes;
+
+    /// <summary>The mean and variance of the logistic of a normal.</summary>
+    public static (double Mean, double Variance) Probability(double mean, double variance)
+    {
+        Span<double> means = stackalloc double[2],
+            variances = stackalloc double[2];
+        Probabilities([mean], [variance], means, variances);
+        return (means[1], variances[1]);
+    }
+
+    /// <summary>Each class's probability, and the emulator's variance of that probability.</summary>
+    public override void Moments(
+        ReadOnlySpan<double> means,
+        ReadOnlySpan<double> variances,
+        bool noiseFree,
+        Span<double> mean,
+        Span<double> variance
+    ) => Probabilities(means, variances, mean[..Classes], variance[..Classes]);
+
+    /// <summary>Under the same rule as the moments, with ∂p_c / ∂score_k = p_c ([c = k] - p_k).</summary>
+    public override void Differentiate(
+        ReadOnlySpan<double> means,
+        ReadOnlySpan<double> variances,
+        MomentJacobians jacobians
+    )
+    {
+        (double[][] nodes, double[] weights) = Rule(means.Length);
+        Span<double> latents = stackalloc double[means.Length],
+            p = stackalloc double[Classes],
+            mean = stackalloc double[Classes];
+        Probabilities(means, variances, mean, p);
+        for (int q = 0; q < nodes.Length; q++)
+        {
+            for (int k = 0; k < latents.Length; k++)
+                latents[k] = means[k] + (Math.Sqrt(variances[k]) * nodes[q][k]);
+            Softmax(latents, p);
+            for (int k = 0, scored = Classes - latents.Length; k < latents.Length; k++, scored++)
+            {
+                for (int c = 0; c < Classes; c++)
+                    jacobians[c, k] += MomentJacobian.OfNode(
+                        weights[q] * p[c] * ((c == scored ? 1 : 0) - p[scored]),
+                        p[c] - mean[c],
+                        nodes[q][k],
+                        Math.Sqrt(variances[k])
+                    );
+            }
+        }
+    }
+
+    public override void Draw(ReadOnlySpan<double> latents, double normal, Span<double> value)
+    {
+        Softmax(latents, value[..Classes]);
+        double left = Statistics.NormalCdf(normal);
+        int chosen = 0;
+        while (chosen < Classes - 1 && (left -= value[chosen]) > 0)
+            chosen++;
+        value[..Classes].Clear();
+        value[chosen] = 1;
+    }
+
+    public override double LogLikelihood(Replicates runs, ReadOnlySpan<double> latents)
+    {
+        double sum = -runs.Count * Softmax(latents, stackalloc double[Classes]);
+        foreach ((double value, int times) in runs.Tally)
+            sum += times * Score(latents, (int)value, Classes);
+        return sum;
+    }
+
+    public override double[] Start(Replicates runs) => new double[Latents];
+
+    private static double Score(ReadOnlySpan<double> latents, int which, int classes) =>
+        classes > 2 ? latents[which]
+        : which == 0 ? 0
+        : latents[0];
+
+    /// <summary>Sets the probabilities, and returns the logarithm of the sum that they were divided by.</summary>
+    private static double Softmax(ReadOnlySpan<double> latents, Span<double> probabilities)
+    {
+        double highest = double.MinValue,
+            total = 0;
+        for (int k = 0; k < probabilities.Length; k++)
+            highest = Math.Max(highest, probabilities[k] = Score(latents, k, probabilities.Length));
+        for (int k = 0; k < probabilities.Length; k++)
+            total += probabilities[k] = Math.Exp(probabilities[k] - highest);
+        for (int k = 0; k < probabilities.Length; k++)
+            probabilities[k] /= total;
+        return highest + Math.Log(total);
+    }
+
+    private static void Probabilities(
+        ReadOnlySpan<double> means,
+        ReadOnlySpan<double> variances,
+        Span<double> mean,
+        Span<double> variance
+    )
+    {
+        (double[][] nodes, double[] weights) = Rule(means.Length);
+        Span<double> latents = stackalloc double[means.Length],
+            probabilities = stackalloc double[mean.Length];
+        mean.Clear();
+        variance.Clear();
+        for (int q = 0; q < nodes.Length; q++)
+        {
+            for (int k = 0; k < latents.Length; k++)
+                latents[k] = means[k] + (Math.Sqrt(variances[k]) * nodes[q][k]);
+            Softmax(latents, probabilities);
+            for (int k = 0; k < mean.Length; k++)
+            {
+                mean[k] += weights[q] * probabilities[k];
+                variance[k] += weights[q] * probabilities[k] * probabilities[k];
+            }
+        }
+
+        for (int k = 0; k < mean.Length; k++)
+            (mean[k], variance[k]) = (Math.Min(mean[k], 1), Math.Max(0, variance[k] - (mean[k] * mean[k])));
+    }
+}
+
+/// <summary>A category that was the same class in every run.</summary>
+internal sealed record FixedClassLikelihood(int Classes, int Class) : Likelihood
+{
+    public override int Latents => 0;
+
+    public override int Width => Classes;
+
+    public override void Moments(
+        ReadOnlySpan<double> means,
+        ReadOnlySpan<double> variances,
+        bool noiseFree,
+        Span<double> mean,
+        Span<double> variance
+    )
+    {
+        variance[..Classes].Clear();
+        Draw(means, 0, mean);
+    }
+
+    public override void Differentiate(
+        ReadOnlySpan<double> means,
+        ReadOnlySpan<double> variances,
+        MomentJacobians jacobians
+    )
+    {
+        // Nothing to add.
+    }
+
+    public override void Draw(ReadOnlySpan<double> latents, double normal, Span<double> value)
+    {
+        value[..Classes].Clear();
+        value[Class] = 1;
+    }
+}

@@ -1,0 +1,54 @@
+using Emulink.GaussianProcesses;
+using Emulink.Numerics;
+
+namespace Emulink.Likelihoods;
+
+/// <summary>
+/// A deterministic number: offset + scale × the latent value with its bend undone. With a scale of 0 it is a constant,
+/// and reads no GP.
+/// </summary>
+internal sealed record DeterministicLikelihood(double Offset, double Scale, Warp Warp = default) : Likelihood
+{
+    public override int Latents => Scale == 0 ? 0 : 1;
+
+    public override bool IsLinear => Warp.IsStraight;
+
+    public override void Moments(
+        ReadOnlySpan<double> means,
+        ReadOnlySpan<double> variances,
+        bool noiseFree,
+        Span<double> mean,
+        Span<double> variance
+    )
+    {
+        (double m, double v) = Scale == 0 ? (0, 0) : Warp.Propagate(means[0], variances[0], inverse: true);
+        mean[0] = Offset + (Scale * m);
+        variance[0] = Scale * Scale * v;
+    }
+
+    public override void Differentiate(
+        ReadOnlySpan<double> means,
+        ReadOnlySpan<double> variances,
+        MomentJacobians jacobians
+    )
+    {
+        if (Scale != 0)
+            jacobians[0, 0] += Warp.PropagationJacobian(means[0], variances[0], inverse: true)
+                .Then(MomentJacobian.Scaling(Scale));
+    }
+
+    public override void AddTo(
+        Mixture mixture,
+        double weight,
+        ReadOnlySpan<double> means,
+        ReadOnlySpan<double> variances
+    ) =>
+        mixture.Add(
+            Scale == 0
+                ? new WarpedNormal(weight, Offset, 0)
+                : new(weight, means[0], Math.Sqrt(variances[0]), Offset, Scale, Warp)
+        );
+
+    public override void Draw(ReadOnlySpan<double> latents, double normal, Span<double> value) =>
+        value[0] = Offset + (Scale == 0 ? 0 : Scale * Warp.Invert(latents[0]));
+}

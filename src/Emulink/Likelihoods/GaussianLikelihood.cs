@@ -1,0 +1,74 @@
+using Emulink.Numerics;
+
+namespace Emulink.Likelihoods;
+
+/// <summary>
+/// A normal whose mean and log variance are both GPs, in units of <paramref name="Scale"/> about
+/// <paramref name="Offset"/>.
+/// </summary>
+internal sealed record GaussianLikelihood(double Offset, double Scale) : StochasticLikelihood
+{
+    /// <summary>Keeps the likelihood bounded when the runs turn out to have no noise.</summary>
+    private const double LeastVariance = 1e-10;
+
+    private static readonly Quadrature Levels = Quadrature.Normal(5);
+
+    public override int Latents => 2;
+
+    public override void Moments(
+        ReadOnlySpan<double> means,
+        ReadOnlySpan<double> variances,
+        bool noiseFree,
+        Span<double> mean,
+        Span<double> variance
+    )
+    {
+        mean[0] = Offset + (Scale * means[0]);
+        variance[0] = Scale * Scale * (variances[0] + (noiseFree ? 0 : Noise(means[1] + (variances[1] / 2))));
+    }
+
+    public override void Differentiate(
+        ReadOnlySpan<double> means,
+        ReadOnlySpan<double> variances,
+        MomentJacobians jacobians
+    )
+    {
+        double logNoise = means[1] + (variances[1] / 2),
+            growth = logNoise < 20 ? Scale * Scale * Math.Exp(logNoise) : 0;
+        jacobians[0, 0] += MomentJacobian.Scaling(Scale);
+        jacobians[0, 1] += new MomentJacobian(0, 0, growth, growth / 2);
+    }
+
+    public override void AddTo(
+        Mixture mixture,
+        double weight,
+        ReadOnlySpan<double> means,
+        ReadOnlySpan<double> variances
+    )
+    {
+        for (int k = 0; k < Levels.Nodes.Length; k++)
+        {
+            double noise = Noise(means[1] + (Math.Sqrt(variances[1]) * Levels.Nodes[k]));
+            mixture.Add(
+                new WarpedNormal(weight * Levels.Weights[k], means[0], Math.Sqrt(variances[0] + noise), Offset, Scale)
+            );
+        }
+    }
+
+    public override void Draw(ReadOnlySpan<double> latents, double normal, Span<double> value) =>
+        value[0] = Offset + (Scale * (latents[0] + (normal * Math.Sqrt(Noise(latents[1])))));
+
+    /// <summary>Replicates enter only through their mean and their scatter.</summary>
+    public override double LogLikelihood(Replicates runs, ReadOnlySpan<double> latents)
+    {
+        double noise = Noise(latents[1]),
+            squares =
+                Statistics.Square(((runs.Mean - Offset) / Scale) - latents[0]) + (runs.Variance / (Scale * Scale));
+        return -0.5 * runs.Count * (Math.Log(noise) + (squares / noise));
+    }
+
+    public override double[] Start(Replicates runs) =>
+        [(runs.Mean - Offset) / Scale, Math.Log((0.05 / runs.Count) + (runs.Variance / (Scale * Scale)))];
+
+    private static double Noise(double logVariance) => LeastVariance + Math.Exp(Math.Min(logVariance, 20));
+}

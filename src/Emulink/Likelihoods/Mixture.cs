@@ -1,0 +1,132 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+using Emulink.Numerics;
+
+namespace Emulink.Likelihoods;
+
+/// <summary>
+/// The predictive distribution of one number at one point: a mixture over imputations, of normals or of counts.
+/// Reusable.
+/// </summary>
+internal sealed class Mixture
+{
+    private readonly List<WarpedNormal> normals = [];
+    private readonly List<CountDistribution> counts = [];
+
+    public ReadOnlySpan<WarpedNormal> Normals => CollectionsMarshal.AsSpan(normals);
+
+    public bool IsCount => counts.Count > 0;
+
+    public Mixture Clear()
+    {
+        normals.Clear();
+        counts.Clear();
+        return this;
+    }
+
+    public void Add(WarpedNormal part) => normals.Add(part);
+
+    public void Add(CountDistribution part) => counts.Add(part);
+
+    public double Cdf(double y)
+    {
+        double sum = 0;
+        foreach (ref readonly WarpedNormal part in Normals)
+            sum += part.Weight * part.Cdf(y);
+        foreach (CountDistribution part in counts)
+            sum += part.Weight * part.Cdf(y);
+        return sum;
+    }
+
+    /// <summary>For a count, the log probability.</summary>
+    public double LogDensity(double y)
+    {
+        double[] terms =
+        [
+            .. normals.Select(part => Math.Log(part.Weight) + part.LogDensity(y)),
+            .. counts.Select(part => Math.Log(part.Weight) + part.LogDensity(y)),
+        ];
+        double highest = terms.Max();
+        return double.IsFinite(highest) ? highest + Math.Log(terms.Sum(term => Math.Exp(term - highest))) : highest;
+    }
+
+    public double Quantile(double level) => Quantile(level, Statistics.NormalQuantile(level));
+
+    /// <summary>
+    /// The least value with at least this share at or below it. <paramref name="z"/> is the same quantile of a standard
+    /// normal.
+    /// </summary>
+    [MethodImpl(Lanes.Hot)]
+    public double Quantile(double level, double z)
+    {
+        if (IsCount)
+            return CountQuantile(level);
+
+        // It lies among the parts' own quantiles. Newton's method finds it, with halving whenever a step leaves the
+        // bracket.
+        double low = double.MaxValue,
+            high = double.MinValue,
+            y = 0;
+        foreach (ref readonly WarpedNormal part in Normals)
+        {
+            double own = part.At(z);
+            low = Math.Min(low, own);
+            high = Math.Max(high, own);
+            y += part.Weight * own;
+        }
+
+        y = Math.Clamp(y, low, high);
+        for (int step = 0; step < 100 && low < high; step++)
+        {
+            double excess = -level,
+                density = 0,
+                curvature = 0;
+            foreach (ref readonly WarpedNormal part in Normals)
+            {
+                double score = part.Sd == 0 ? (y >= part.At(0) ? 40 : -40) : part.Score(y);
+                excess +=
+                    part.Weight
+                    * (
+                        score > 8.5 ? 1
+                        : score < -8.5 ? 0
+                        : Statistics.NormalCdf(score)
+                    );
+                if (Math.Abs(score) > 8.5)
+                    continue;
+                double steepness = part.Steepness(y),
+                    own = part.Weight * steepness * Statistics.NormalDensity(score);
+                density += own;
+                curvature -= own * steepness * (score + (part.Warp.Strength * part.Sd));
+            }
+
+            (low, high) = excess < 0 ? (y, high) : (low, y);
+            double next =
+                y - (excess / (density - Math.Clamp(0.5 * excess * curvature / density, -density, density / 2)));
+            if (Math.Abs(excess) < 1e-4 * Math.Min(level, 1 - level) && next >= low && next <= high)
+                return next;
+            next = next > low && next < high ? next : (low + high) / 2;
+            if (next == y)
+                break;
+            y = next;
+        }
+
+        return y;
+    }
+
+    private double CountQuantile(double level)
+    {
+        double low = -1,
+            high = 1;
+        foreach (CountDistribution part in counts)
+            high = Math.Max(high, Math.Ceiling(part.Mean));
+        while (high < 1e30 && Cdf(high) < level)
+        {
+            low = high;
+            high = 2 * high;
+        }
+        double middle;
+        while ((middle = Math.Floor((low + high) / 2)) > low && middle < high)
+            (low, high) = Cdf(middle) < level ? (middle, high) : (low, middle);
+        return high;
+    }
+}

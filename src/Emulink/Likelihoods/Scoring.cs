@@ -1,0 +1,83 @@
+using Emulink.Numerics;
+
+namespace Emulink.Likelihoods;
+
+/// <summary>
+/// The continuous ranked probability score, ∫ (F(x) - [x ≥ y])² dx: a mean absolute error that rewards honest error
+/// bars.
+/// </summary>
+internal static class Scoring
+{
+    private static readonly Quadrature Piece = Quadrature.Uniform(3);
+    private static readonly double[] Cuts = [-6, -4, -2.5, -1.5, -0.5, 0.5, 1.5, 2.5, 4, 6];
+
+    /// <summary>In closed form, for a normal that misses by <paramref name="error"/>.</summary>
+    public static double Crps(double error, double sd)
+    {
+        double z = error / sd;
+        return double.IsFinite(z)
+            ? sd
+                * (
+                    (z * ((2 * Statistics.NormalCdf(z)) - 1))
+                    + (2 * Statistics.NormalDensity(z))
+                    - (1 / Math.Sqrt(Math.PI))
+                )
+            : Math.Abs(error);
+    }
+
+    public static double Crps(Mixture mixture, double y)
+    {
+        if (mixture.IsCount)
+            return CountCrps(mixture, y);
+        if (mixture.Normals is [{ Warp.IsStraight: true } only])
+            return Crps(y - only.At(0), only.Sd * only.Scale);
+        List<double> cuts = [y];
+        foreach (WarpedNormal law in mixture.Normals)
+            cuts.AddRange(Cuts.Select(law.At));
+        cuts.Sort();
+        double sum = 0;
+        for (int i = 1; i < cuts.Count; i++)
+        {
+            double length = cuts[i] - cuts[i - 1],
+                step = cuts[i - 1] >= y ? 1 : 0;
+            for (int k = 0; length > 0 && k < Piece.Nodes.Length; k++)
+                sum +=
+                    length
+                    * Piece.Weights[k]
+                    * Statistics.Square(mixture.Cdf(cuts[i - 1] + (length * Piece.Nodes[k])) - step);
+        }
+
+        return sum;
+    }
+
+    /// <summary>
+    /// The sum over whole numbers, in strides that lengthen where the distribution function changes slowly.
+    /// </summary>
+    private static double CountCrps(Mixture mixture, double y)
+    {
+        double low = Math.Min(mixture.Quantile(1e-5), y),
+            high = Math.Max(mixture.Quantile(1 - 1e-5), y),
+            sum = 0,
+            stride = 1,
+            before = mixture.Cdf(low);
+        double at = low;
+        while (at < high)
+        {
+            double length = Math.Min(stride, (at < y ? y : high) - at),
+                after = mixture.Cdf(at + length);
+            if (length > 1 && after - before > 0.03)
+            {
+                stride = Math.Floor(length / 2);
+                continue;
+            }
+
+            double middle = before + ((after - before) * (length - 1) / (2 * length));
+            sum += length * Statistics.Square(middle - (at >= y ? 1 : 0));
+            stride = after - before < 0.01 ? 2 * stride : stride;
+            at += length;
+            before = after;
+        }
+
+        return sum;
+    }
+}

@@ -1,0 +1,45 @@
+using Emulink.Numerics;
+
+namespace Emulink.Selection;
+
+/// <summary>
+/// Fits the models of a network side by side. Only a model that takes a field waits, for that field's basis.
+/// </summary>
+internal static class NetworkFitter
+{
+    /// <summary>
+    /// Fills in the fit of each model that is <paramref name="wanted"/>, going on from the fit that is there if
+    /// <paramref name="warm"/> says so.
+    /// </summary>
+    public static void Fit(
+        ResolvedNetwork resolved,
+        FittedModel?[] fits,
+        IEnumerable<int> wanted,
+        Func<int, bool> warm,
+        Workers workers,
+        Action<double> advance
+    )
+    {
+        List<int> waiting = [.. wanted.Where(m => resolved.Models[m].Fitted is null)];
+        int total = waiting.Count;
+        while (waiting.Count > 0)
+        {
+            int[] ready =
+            [
+                .. waiting.Where(m => !resolved.FieldSources(m).Any(waiting.Contains)).DefaultIfEmpty(waiting[0]),
+            ];
+            ModelFitter[] fitters = Array.ConvertAll(ready, m => new ModelFitter(resolved.Models[m], workers, input =>
+                resolved.Sent(m, input, fits)
+            ));
+            double share = (double)ready.Length / total / fitters.Sum(fitter => fitter.Work);
+            int[] longestFirst = [.. Enumerable.Range(0, ready.Length).OrderByDescending(k => fitters[k].Work)];
+            workers.For(ready.Length, i =>
+            {
+                ModelFitter fitter = fitters[longestFirst[i]];
+                int m = ready[longestFirst[i]];
+                fits[m] = fitter.Fit(ProgressMeter.Part(advance, share * fitter.Work), warm(m) ? fits[m] : null);
+            });
+            waiting.RemoveAll(ready.Contains);
+        }
+    }
+}

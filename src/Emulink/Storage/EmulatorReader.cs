@@ -1,0 +1,127 @@
+using System.Text.Json;
+using Emulink.Graph;
+
+namespace Emulink.Storage;
+
+/// <summary>
+/// Opens an emulator file, and tells apart one that is cut short, one that is damaged and one that is too new.
+/// </summary>
+internal static class EmulatorReader
+{
+    public static Emulator Read(string path)
+    {
+        Guard.That(File.Exists(path), $"There is no emulator file {path}. Check the name, or make it with fit.");
+        long size = new FileInfo(path).Length,
+            available = GC.GetGCMemoryInfo().TotalAvailableMemoryBytes;
+        Guard.That(
+            size <= Limits.EmulatorFileBytes,
+            $"{path} is larger than the limit of {Limits.EmulatorFileBytes >> 20} MiB for an emulator file."
+        );
+
+        // Parsing takes about as much again as the bytes.
+        Guard.That(
+            2 * size <= available,
+            $"Opening {path} needs at least {(2 * size) >> 20:N0} MiB of memory, and {available >> 20:N0} "
+                + $"MiB can be had. Check that it is the right file, or use a larger machine."
+        );
+        return Read(File.ReadAllBytes(path), path);
+    }
+
+    public static Emulator Read(ReadOnlyMemory<byte> bytes, string path)
+    {
+        bytes = bytes.Span.StartsWith("\uFEFF"u8) ? bytes[3..] : bytes;
+        using JsonDocument document = Parse(bytes, path);
+        Entry top = new(document.RootElement, "");
+        Guard.That(
+            document.RootElement.ValueKind == JsonValueKind.Object
+                && document.RootElement.TryGetProperty("format", out JsonElement format)
+                && format.ValueKind == JsonValueKind.String
+                && format.ValueEquals(EmulatorWriter.Format),
+            NotAnEmulator(path)
+        );
+        int version = 0;
+        try
+        {
+            if ((version = top["version"].Integer(1)) <= EmulatorWriter.Version)
+                return Read(top);
+        }
+        catch (Exception error) when (error is InputException or InvalidOperationException)
+        {
+            throw new InputException($"{path} is damaged: {error.Message} Fit it again, or get another copy.", error);
+        }
+
+        throw new InputException(
+            $"{path} is in a newer format (version {version}) than this Emulink reads (up to "
+                + $"{EmulatorWriter.Version}). Update Emulink."
+        );
+    }
+
+    private static string NotAnEmulator(string path) =>
+        $"{path} is not an emulator file. Give a file that fit or design wrote, such as model.emulink.";
+
+    private static JsonDocument Parse(ReadOnlyMemory<byte> bytes, string path)
+    {
+        try
+        {
+            return JsonDocument.Parse(bytes, new() { MaxDepth = 16 });
+        }
+        catch (JsonException error)
+        {
+            bool isOurs =
+                bytes.Span[..Math.Min(bytes.Length, 100)].IndexOf("\"emulink\""u8) >= 0
+                || "{\"format\":\"emulink\""u8.StartsWith(bytes.Span);
+            throw new InputException(
+                !isOurs
+                    ? NotAnEmulator(path)
+                    : $"{path} is {(EndsEarly(bytes.Span) ? "cut short" : "damaged: it is not valid JSON")}. "
+                        + $"Fit it again, or get another copy.",
+                error
+            );
+        }
+    }
+
+    private static bool EndsEarly(ReadOnlySpan<byte> bytes)
+    {
+        Utf8JsonReader reader = new(bytes, isFinalBlock: false, default);
+        try
+        {
+            while (reader.Read())
+                continue;
+            return true;
+        }
+        catch (JsonException)
+        {
+            return false;
+        }
+    }
+
+    private static Emulator Read(Entry top)
+    {
+        FittedModel[] models = top["models"].List(ModelReader.Read);
+        Use[] uses = top["uses"]
+            .List(use =>
+            {
+                ModelEmulator model = use["model"].Of(models).Emulator;
+                return new Use(
+                    model,
+                    use["inputs"].List(name => name.Text, model.Inputs.Length),
+                    use["outputs"].List(name => name.Text, model.Outputs.Length)
+                );
+            });
+        if (
+            uses.Length == 0
+            || uses.DistinctBy(use => use.Model).Count() != models.Length
+            || models.DistinctBy(model => model.Name).Count() != models.Length
+        )
+            throw top["uses"].Fault("do not match the models");
+        Dictionary<string, Distribution> distributions = [];
+        top["inputs"]
+            .List(input =>
+                distributions[input["name"].Text] = Distribution.Of(
+                    input["distribution"].Text,
+                    input["parameters"].Numbers()
+                )
+            );
+        return new(models, uses, distributions, top["outputs"].Texts, top["warnings"].Texts);
+    }
+}

@@ -1,0 +1,181 @@
+using System.Text.Json;
+using Emulink.GaussianProcesses;
+using Emulink.Graph;
+using Emulink.Likelihoods;
+
+namespace Emulink.Storage;
+
+/// <summary>Writes the emulator file, which docs/file-format.md describes.</summary>
+internal sealed class EmulatorWriter(Utf8JsonWriter json)
+{
+    public const string Format = "emulink";
+    public const int Version = 1;
+
+    // Columns and nodes are written once for each model, and referred to by position.
+    private readonly OrderedDictionary<double[], int> columns = [];
+    private readonly OrderedDictionary<Node, int> nodes = [];
+
+    public static void Write(Emulator emulator, Stream stream)
+    {
+        using Utf8JsonWriter json = new(stream, new() { SkipValidation = true });
+        json.WriteStartObject();
+        json.WriteString("format", Format);
+        json.WriteNumber("version", Version);
+        json.Objects("inputs", emulator.StatedDistributions, pair =>
+        {
+            json.WriteString("name", pair.Key);
+            json.WriteString("distribution", pair.Value.Family);
+            json.Numbers("parameters", [.. pair.Value.Parameters]);
+        });
+        json.Texts("outputs", emulator.StatedTargets);
+        json.Texts("warnings", emulator.Remarks);
+        json.Objects("uses", emulator.Uses, use =>
+        {
+            json.WriteNumber("model", Array.FindIndex(emulator.Models, model => model.Emulator == use.Model));
+            json.Texts("inputs", use.Inputs);
+            json.Texts("outputs", use.Outputs);
+        });
+        json.Objects("models", emulator.Models, model => new EmulatorWriter(json).Write(model));
+        json.WriteEndObject();
+        json.Flush();
+        Guard.That(
+            json.BytesCommitted <= Limits.EmulatorFileBytes,
+            $"The emulator file would be larger than the limit of {Limits.EmulatorFileBytes >> 20} MiB. "
+                + $"Fit fewer runs, outputs or imputations."
+        );
+    }
+
+    private void Write(FittedModel fit)
+    {
+        Model model = fit.Model;
+        json.WriteString("name", model.Name);
+        json.WriteNumber("cost", model.Cost);
+        json.Texts("warnings", fit.Warnings);
+        json.Object("options", model.Options, options => OptionsJson.Write(json, options));
+        json.Object("runs", model.Runs, runs => Write(runs, model));
+        json.Object("validation", model.Validation, runs => Write(runs, model));
+        json.Objects("inputs", fit.Emulator.Inputs, Write);
+        json.Objects("outputs", fit.Emulator.Outputs.Zip(fit.Reports), pair => Write(pair.First, pair.Second));
+        json.Objects("nodes", nodes.Keys, Write);
+        json.Rows("columns", columns.Keys);
+    }
+
+    private void Write(Table runs, Model model)
+    {
+        json.WriteString("file", runs.Origin is null ? null : Path.GetFileName(runs.Origin.File));
+        json.Integers("lines", runs.Origin?.Lines ?? []);
+        json.Objects(
+            "columns",
+            model
+                .Inputs.SelectMany(input => input.TableColumns)
+                .Concat(model.Outputs.SelectMany(output => output.TableColumns))
+                .Distinct()
+                .Where(runs.Has),
+            name =>
+            {
+                json.WriteString("name", name);
+                if (runs.IsText(name))
+                    json.Texts("text", runs.Text(name));
+                else
+                    json.Numbers("numbers", runs.Numbers(name));
+            }
+        );
+    }
+
+    private void Write(InputEncoding code)
+    {
+        json.WriteString("name", code.Input.Name);
+        json.WriteString("unit", code.Input.Unit);
+        json.Numbers("range", code.Input is { Low: { } low, High: { } high } ? [low, high] : []);
+        json.Texts("classes", code.Input.IsCategory ? code.Input.Classes : []);
+        json.Texts("columns", code.Input.Columns);
+        json.Numbers("low", code.Low);
+        json.WriteNumber("span", code.Span);
+        json.Numbers("least", code.Least);
+        json.Numbers("most", code.Most);
+        json.Object("basis", code.Basis, Write);
+    }
+
+    private void Write(FieldBasis basis)
+    {
+        json.Numbers("mean", basis.Mean);
+        json.Rows("components", basis.Components);
+        json.Numbers("leftOut", basis.LeftOut);
+    }
+
+    private void Write(FittedOutput code, OutputReport report)
+    {
+        json.WriteString("name", code.Output.Name);
+        json.WriteString("unit", code.Output.Unit);
+        json.WriteString("kind", Words.Of(code.Output.Kind));
+        json.WriteString("family", Words.Of(code.Output.Family));
+        json.Texts("classes", code.Classes);
+        json.Texts("columns", code.Output.Columns);
+        json.Object("basis", code.Basis, Write);
+        json.Objects("channels", code.Components, component =>
+        {
+            Imputation[] distinct = [.. component.Distinct()];
+            json.Objects("readouts", distinct, Write);
+            json.Integers(
+                "imputations",
+                Array.ConvertAll(component, imputation => Array.IndexOf(distinct, imputation))
+            );
+        });
+        json.WriteNumber("runs", report.Runs);
+        json.WriteNumber("points", report.Points);
+        json.WriteString("chosenBy", report.Basis);
+        json.Objects("candidates", report.Candidates, candidate =>
+        {
+            json.WriteString("name", candidate.Name);
+            json.WriteNumber("weight", candidate.Weight);
+            json.Number("error", candidate.Error);
+            json.Numbers("trace", candidate.Trace);
+            json.WriteNumber("restarts", candidate.Restarts);
+        });
+    }
+
+    private void Write(Imputation imputation)
+    {
+        (string kind, double[] parameters) = imputation.Likelihood switch
+        {
+            DeterministicLikelihood smooth => ("smooth", [smooth.Offset, smooth.Scale, smooth.Warp.Strength]),
+            GaussianLikelihood noisy => ("noisy", [noisy.Offset, noisy.Scale]),
+            CountLikelihood count => (Words.Of(count.Family), [count.SoftplusScale]),
+            FixedClassLikelihood only => ("one-class", [only.Class]),
+            _ => ("category", (double[])[]),
+        };
+        json.WriteString("response", kind);
+        json.Numbers("parameters", parameters);
+        json.Integers("nodes", Array.ConvertAll(imputation.Latents, Position));
+    }
+
+    private void Write(Node node)
+    {
+        GaussianProcess gp = node.Gp;
+        json.WriteString("kernel", Words.Of(gp.Kernel));
+        json.Integers("parents", Array.ConvertAll(node.Parents, Position));
+        json.Integers("features", node.Features);
+        json.Integers("inputs", Array.ConvertAll(gp.Inputs, Position));
+        json.WriteNumber("values", Position(gp.Values));
+        json.Number("noise", gp.Noise is null ? double.NaN : Position(gp.Noise));
+        json.Numbers("lengthscales", gp.Lengthscales);
+        json.Numbers("bends", Array.ConvertAll(gp.Warps, warp => warp.Strength));
+        json.WriteNumber("mean", gp.Mean);
+        json.WriteNumber("scale", gp.SignalVariance);
+        json.WriteNumber("nugget", gp.Nugget);
+        json.WriteNumber("neighbours", gp.Neighbours);
+    }
+
+    private int Position(double[] column) =>
+        columns.TryAdd(column, columns.Count) ? columns.Count - 1 : columns[column];
+
+    /// <summary>Parents are placed first.</summary>
+    private int Position(Node node)
+    {
+        if (nodes.TryGetValue(node, out int position))
+            return position;
+        foreach (Node parent in node.Parents)
+            Position(parent);
+        return nodes[node] = nodes.Count;
+    }
+}

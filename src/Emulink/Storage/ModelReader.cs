@@ -1,0 +1,218 @@
+using Emulink.GaussianProcesses;
+using Emulink.Graph;
+using Emulink.Likelihoods;
+using Emulink.Selection;
+
+namespace Emulink.Storage;
+
+/// <summary>
+/// Reads one model of an emulator file, checking every size and position so that no file can make the vector code read
+/// out of bounds.
+/// </summary>
+internal static class ModelReader
+{
+    /// <summary>
+    /// No scaled value, lengthscale or variance that a fit gives is beyond this, or below its inverse.
+    /// </summary>
+    private const double Largest = 1e40;
+
+    public static FittedModel Read(Entry entry)
+    {
+        InputEncoding[] inputs = entry["inputs"].List(ReadInput);
+        double[][] columns = entry["columns"].List(column => column.Numbers(largest: Largest));
+        int features = inputs.Sum(input => input.Width);
+        List<Node> nodes = [];
+        entry["nodes"]
+            .List(node =>
+            {
+                nodes.Add(ReadNode(node, nodes, columns, features));
+                return nodes[^1];
+            });
+        FittedOutput[] outputs = entry["outputs"].List(output => ReadOutput(output, nodes));
+        Model model = new(entry["name"].Text, inputs.Select(code => code.Input), outputs.Select(code => code.Output))
+        {
+            Cost = entry["cost"].Number,
+            Options = OptionsJson.Read(entry["options"]),
+            Runs = ReadTable(entry["runs"]),
+            Validation = entry["validation"].IsAbsent ? null : ReadTable(entry["validation"]),
+        };
+        string[] names = [.. inputs.Select(code => code.Input.Name), .. outputs.Select(code => code.Output.Name)];
+        if (features == 0 || outputs.Length == 0 || model.Runs.RowCount == 0 || names.Distinct().Count() < names.Length)
+            throw entry.Fault("lacks inputs, outputs or runs, or repeats a name");
+        foreach (InputEncoding code in inputs)
+            Points.Columns(model.Runs, code.Input);
+        foreach (FittedOutput code in outputs)
+            OutputRuns.Read(model.Runs, code.Output, code.Classes);
+        return new(model, new(inputs, outputs), entry["outputs"].List(ReadReport), entry["warnings"].Texts);
+    }
+
+    private static Table ReadTable(Entry table)
+    {
+        Array[] columns = table["columns"]
+            .List(column =>
+                column["text"].IsAbsent ? column["numbers"].Numbers(largest: double.NaN) : (Array)column["text"].Texts
+            );
+        TableOrigin? origin = table["file"].OptionalText is { } file
+            ? new(file, table["lines"].List(line => line.Integer(), columns.FirstOrDefault()?.Length ?? 0))
+            : null;
+        return new(table["columns"].List(column => column["name"].Text), columns, origin);
+    }
+
+    private static string[] Distinct(Entry names, int most) =>
+        names.Texts is var texts && texts.Length <= most && texts.Distinct().Count() == texts.Length
+            ? texts
+            : throw names.Fault("are too many, or repeat a name");
+
+    private static InputEncoding ReadInput(Entry entry)
+    {
+        string[] classes = Distinct(entry["classes"], Limits.Classes);
+        string[] columns = Distinct(entry["columns"], Limits.Columns);
+        Input input = new(entry["name"].Text)
+        {
+            IsCategory = classes.Length > 0,
+            Classes = classes,
+            Columns = classes.Length > 0 ? [] : columns,
+            Unit = entry["unit"].OptionalText,
+        };
+        FieldBasis? basis = input.IsField ? ReadBasis(entry["basis"], columns.Length) : null;
+        int width = basis?.Components.Length ?? Math.Max(classes.Length, 1);
+        double[] range = entry["range"].Numbers();
+        double[] least = entry["least"].Numbers(width);
+        double[] most = entry["most"].Numbers(width);
+        if (
+            range is not ([] or [_, _])
+            || (range is [var from, var to] && from > to)
+            || least.Zip(most).Any(ends => ends.First > ends.Second)
+        )
+            throw entry.Fault("has a range that runs backwards");
+        return new(
+            range is [var low, var high] ? input.Within(low, high) : input,
+            entry["low"].Numbers(width),
+            entry["span"].Within(1e-300, double.MaxValue),
+            least,
+            most,
+            basis
+        );
+    }
+
+    private static FieldBasis ReadBasis(Entry entry, int columns)
+    {
+        FieldBasis basis = new(
+            entry["mean"].Numbers(columns),
+            entry["components"].List(component => component.Numbers(columns, largest: 2)),
+            entry["leftOut"].Numbers(columns)
+        );
+        return columns > 0 && basis.Components.Length <= FieldBasis.MostComponents && basis.LeftOut.Min() >= 0
+            ? basis
+            : throw entry.Fault("is not a basis");
+    }
+
+    private static Node ReadNode(Entry entry, List<Node> earlier, double[][] columns, int features)
+    {
+        Node[] parents = entry["parents"].List(parent => parent.Of(earlier));
+        int[] own = entry["features"].List(feature => feature.Integer(0, features - 1));
+        double[] values = entry["values"].Of(columns);
+        int axes = parents.Length + own.Length,
+            neighbours = entry["neighbours"].Integer(0, 1000),
+            depth = 0;
+        double[] Column(Entry position) =>
+            position.Of(columns) is var column && column.Length == values.Length
+                ? column
+                : throw position.Fault("names a column of the wrong length");
+        for (Node[] layer = parents; layer.Length > 0 && depth < 10; layer = layer[0].Parents)
+            depth += layer.All(node => node.Parents.SequenceEqual(layer[0].Parents)) ? 1 : 10;
+        if (
+            own.Length == 0
+            || axes > 10_000
+            || values.Length == 0
+            || depth >= 10
+            || (neighbours == 0 && values.Length > MemoryCheck.MostDenseRuns)
+        )
+            throw entry.Fault("has a shape that no fit gives");
+        GaussianProcess gp = new()
+        {
+            Kernel = entry["kernel"].Word<KernelKind>(),
+            Inputs = entry["inputs"].List(Column, axes),
+            Values = values,
+            Noise =
+                entry["noise"].IsAbsent ? null
+                : Column(entry["noise"]) is var noise && noise.Min() >= 0 ? noise
+                : throw entry["noise"].Fault("is negative"),
+            Lengthscales = entry["lengthscales"].List(length => length.Within(1e-12, Largest), axes),
+            Warps = entry["bends"].List(warp => Warp.OfInput(warp.Within(-20, 20)), axes),
+            Mean = entry["mean"].Within(-Largest, Largest),
+            SignalVariance = entry["scale"].Within(1 / Largest, Largest),
+            Nugget = entry["nugget"].Within(double.Epsilon, 1e11),
+            Neighbours = neighbours,
+        };
+        return new(gp, parents, own);
+    }
+
+    private static FittedOutput ReadOutput(Entry entry, List<Node> nodes)
+    {
+        Output output = new(entry["name"].Text, entry["kind"].Word<OutputKind>())
+        {
+            Family = entry["family"].Word<CountFamily>(),
+            Columns = Distinct(entry["columns"], Limits.Columns),
+            Unit = entry["unit"].OptionalText,
+        };
+        string[] classes = output.Kind == OutputKind.Category ? Distinct(entry["classes"], Limits.Classes) : [];
+        FieldBasis? basis = output.Kind == OutputKind.Field ? ReadBasis(entry["basis"], output.Columns.Count) : null;
+        Imputation[][] components = entry["channels"]
+            .List(
+                component =>
+                {
+                    Imputation[] distinct = component["readouts"]
+                        .List(imputation => ReadImputation(imputation, output.Kind, classes.Length, nodes));
+                    Imputation[] order = component["imputations"].List(position => position.Of(distinct));
+                    return
+                        order.Length is > 0 and <= 1000
+                        && distinct.DistinctBy(imputation => imputation.Likelihood.GetType()).Count() == 1
+                        ? order
+                        : throw component.Fault("has no usable imputations");
+                },
+                basis?.Components.Length ?? 1
+            );
+        return new(output, components, classes, basis);
+    }
+
+    private static Imputation ReadImputation(Entry entry, OutputKind kind, int classes, List<Node> nodes)
+    {
+        Likelihood likelihood = (
+            entry["response"].Text,
+            kind,
+            entry["parameters"].Numbers(largest: 1e3 * Limits.Magnitude)
+        ) switch
+        {
+            ("smooth", not OutputKind.Category, [var offset, >= 0 and var scale, > -20 and < 20 and var warp]) =>
+                new DeterministicLikelihood(offset, scale, Warp.OfOutput(warp)),
+            ("noisy", OutputKind.Noisy, [var offset, > 0 and var scale]) => new GaussianLikelihood(offset, scale),
+            ("category", OutputKind.Category, []) when classes > 1 => new CategoricalLikelihood(classes),
+            ("one-class", OutputKind.Category, [>= 0 and var only]) when only < classes => new FixedClassLikelihood(
+                classes,
+                (int)only
+            ),
+            (not "auto", OutputKind.Count, [(0 or > 1e-20) and var knee]) => new CountLikelihood(
+                entry["response"].Word<CountFamily>(),
+                knee
+            ),
+            _ => throw entry.Fault("does not suit its kind of output"),
+        };
+        return new(likelihood, entry["nodes"].List(position => position.Of(nodes), likelihood.Latents));
+    }
+
+    private static OutputReport ReadReport(Entry entry) =>
+        new(
+            entry["runs"].Integer(),
+            entry["points"].Integer(),
+            entry["chosenBy"].Text,
+            entry["candidates"]
+                .List(candidate => new CandidateReport(
+                    candidate["name"].Text,
+                    candidate["weight"].Within(0, 1),
+                    candidate["error"].IsAbsent ? double.NaN : candidate["error"].Number,
+                    candidate["trace"].Numbers(largest: double.NaN),
+                    candidate["restarts"].Integer()
+                ))
+        );
+}

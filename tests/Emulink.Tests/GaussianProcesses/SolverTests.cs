@@ -1,0 +1,190 @@
+using Emulink.GaussianProcesses;
+using Emulink.Kernels;
+using Emulink.Numerics;
+using MathNet.Numerics.LinearAlgebra;
+using static Emulink.Tests.Reference;
+
+namespace Emulink.Tests.GaussianProcesses;
+
+[Trait("Category", "Vectors")]
+public class SolverTests
+{
+    private static readonly double[][] X = Hypercube(27, 3, 4);
+    private static readonly double[] Y = Evaluate(X, p => (1 + Math.Sin((3 * p[0]) + (p[1] * p[2]))) / 2);
+
+    [Theory]
+    [MemberData(nameof(KernelsAndWidths), MemberType = typeof(Reference))]
+    public void Gradients_match_finite_differences(KernelKind kind, int width)
+    {
+        GpSpecification everything = new(kind, [0, 1, 1], 1e-8)
+        {
+            FitNugget = true,
+            FitMean = true,
+            WarpedAxes = [0, 2],
+            WarpValues = true,
+        };
+        GpSpecification hidden = new(kind, [0, 0, 0], 1e-4)
+        {
+            GammaPrior = true,
+            UnitSignalVariance = true,
+            Weights = [1, 0.5, 0.2],
+        };
+        (GpSpecification, double[]?)[] cases =
+        [
+            (everything, null),
+            (everything with { Neighbours = 6 }, null),
+            (hidden, null),
+            (hidden with { UnitSignalVariance = false, Neighbours = 9 }, X[1]),
+            (everything with { WarpValues = false }, X[1]),
+        ];
+        foreach ((GpSpecification specification, double[]? noise) in cases)
+        {
+            MarginalPosterior posterior = new(specification, X, Y, noise, Workers.Serial, Kernel.Of(kind, width));
+            double[] at = [.. posterior.Layout.Start(0.7, 1e-3).Select((value, k) => value + (0.3 * Math.Sin(k + 1)))],
+                gradient = new double[at.Length];
+            posterior.Value(at);
+            posterior.Gradient(gradient);
+            for (int k = 0; k < at.Length; k++)
+            {
+                double Moved(double by) => posterior.Value([.. at.Select((value, j) => j == k ? value + by : value)]);
+                Close((Moved(1e-5) - Moved(-1e-5)) / 2e-5, gradient[k], 1e-5, 1e-5);
+            }
+        }
+    }
+
+    [Theory]
+    [MemberData(nameof(KernelsAndWidths), MemberType = typeof(Reference))]
+    public void Vecchia_with_every_neighbour_equals_the_dense_solver_and_MathNet(KernelKind kind, int width)
+    {
+        GpSpecification specification = new(kind, [0, 1, 2], 1e-4);
+        MarginalPosterior[] both =
+        [
+            .. new[] { specification, specification with { Neighbours = 26 } }.Select(one => new MarginalPosterior(
+                one,
+                X,
+                Y,
+                null,
+                new(2),
+                Kernel.Of(kind, width)
+            )),
+        ];
+        var r = (Correlation(kind, X, X, [0.8, 0.8, 0.8]) + (1e-4 * Matrix<double>.Build.DenseIdentity(27))).Cholesky();
+        Vector<double> y = Vector<double>.Build.Dense(Y);
+        double[][] results = Array.ConvertAll(both, posterior =>
+        {
+            double[] gradient = new double[3];
+            double[] draw = [.. X[0]];
+            posterior.Value(posterior.Layout.Start(0.8, 0));
+            Close(r.DeterminantLn, posterior.Solver.LogDeterminant, 1e-9);
+            Close(y * r.Solve(y) / 27, posterior.SignalVariance, 1e-9);
+            posterior.Gradient(gradient);
+            posterior.Solver.MultiplyByFactor(draw);
+            (double[] mean, double[] variance) = posterior.LeaveOneOut();
+            return (double[])[.. gradient, .. draw, .. mean, .. variance];
+        });
+        Assert.All(results[0].Zip(results[1]), pair => Close(pair.First, pair.Second, 1e-7));
+    }
+
+    [Theory]
+    [InlineData(KernelKind.SquaredExponential)]
+    [InlineData(KernelKind.Matern52)]
+    public void Vecchia_with_every_neighbour_predicts_and_draws_like_the_dense_solver(KernelKind kind)
+    {
+        double[][] results =
+        [
+            .. ((int[])[0, 25]).Select(neighbours =>
+            {
+                GaussianProcess gp = MakeGp(kind, 25, [0.4, 0.7], 1e-4, neighbours);
+                GpPredictor predictor = new();
+                double[] mean = new double[2];
+                double[] variance = new double[2];
+                predictor.Predict(
+                    gp,
+                    [
+                        [0.3, 0.8],
+                        [0.5, 0.1],
+                    ],
+                    [
+                        [0, 1e-3],
+                        [0, 1e-2],
+                    ],
+                    mean,
+                    variance
+                );
+                JointDraws functions = new(gp, 2);
+                double[] first = new double[2];
+                double[] second = new double[2];
+                functions.Draw(
+                    predictor,
+                    [
+                        [0.3, 1.1],
+                        [0.5, 0.5],
+                    ],
+                    [1, -1],
+                    first
+                );
+                functions.Draw(
+                    predictor,
+                    [
+                        [0.32, 1.2],
+                        [0.5, 0.5],
+                    ],
+                    [0.5, 2],
+                    second
+                );
+                return (double[])[.. mean, .. variance, .. first, .. second];
+            }),
+        ];
+        Assert.All(results[0].Zip(results[1]), pair => Close(pair.First, pair.Second, 1e-6));
+    }
+
+    [Theory]
+    [InlineData(0)]
+    [InlineData(30)]
+    public void Leaving_a_run_out_equals_a_GP_without_it(int neighbours)
+    {
+        GaussianProcess gp = MakeGp(KernelKind.Matern52, 30, [0.5, 0.9], neighbours: neighbours);
+        double[][] near = Array.ConvertAll(gp.Inputs, column => Array.ConvertAll(column, x => x + 0.01));
+        (double[] mean, double[] variance) = new GpPredictor().LeaveOneOut(gp, near);
+        foreach (int i in (int[])[0, 11, 29])
+        {
+            int[] rest = [.. Enumerable.Range(0, 30).Except([i])];
+            GaussianProcess without = new()
+            {
+                Kernel = gp.Kernel,
+                Inputs = Array.ConvertAll(gp.Inputs, column => column.At(rest)),
+                Values = gp.Values.At(rest),
+                Lengthscales = gp.Lengthscales,
+                Warps = gp.Warps,
+                SignalVariance = gp.SignalVariance,
+                Nugget = gp.Nugget,
+                Mean = gp.Mean,
+            };
+            (double m, double v) = Predict(without, near[0][i], near[1][i]);
+            Close(m, mean[i], 1e-7);
+            Close(v, variance[i], 1e-6);
+        }
+    }
+
+    [Fact]
+    public void Widening_keeps_the_mean_and_counts_only_the_inputs_that_matter()
+    {
+        GaussianProcess gp = MakeGp(KernelKind.Matern52, 22, [0.5, 500, 0.9]);
+        (double mean, double variance) = Predict(gp, 0.3, 0.1, 0.6);
+        (double wideMean, double wideVariance) = Predict(gp.WithInflatedVariance(), 0.3, 0.1, 0.6);
+        Close(mean, wideMean, 1e-12);
+        Close(variance * 24 / 20, wideVariance, 1e-12);
+    }
+
+    [Fact]
+    public void A_bend_is_a_logarithm_inside_and_can_be_undone_everywhere()
+    {
+        Warp warp = Warp.OfOutput(Math.Log(50));
+        Close(Math.Log(1 + (49 * 0.3)) / Math.Log(50), warp.Apply(0.3), 1e-14);
+        Assert.All((double[])[-2, 0, 0.3, 1, 4], u => Close(u, warp.Invert(warp.Apply(u)), 1e-12, 1e-15));
+        (double mean, double variance) = warp.Propagate(0.5, 0.0025, inverse: true);
+        double s = Math.Pow(Math.Log(50), 2) * 0.0025;
+        Close(((Math.Sqrt(50) * Math.Exp(s / 2)) - 1) / 49, mean, 1e-9);
+        Close(50 * Math.Exp(s) * (Math.Exp(s) - 1) / (49 * 49), variance, 1e-8);
+    }
+}
