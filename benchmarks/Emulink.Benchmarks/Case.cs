@@ -35,7 +35,7 @@ internal sealed record Case(string Set, string Name, Table Train, Table Test)
 
     public static Table Tabulate(int inputs, int rows, Func<double[], double> function, Rng random)
     {
-        double[][] columns = InputSampler.LatinHypercube(rows, inputs, random);
+        double[][] columns = LatinHypercube.Draw(rows, inputs, random);
         return new Table(columns.Select((_, d) => $"x{d + 1}"), columns).With(
             "y",
             Enumerable.Range(0, rows).Select(i => function(Array.ConvertAll(columns, column => column[i])))

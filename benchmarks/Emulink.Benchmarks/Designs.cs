@@ -1,3 +1,4 @@
+using Emulink.Numerics;
 using static Emulink.Benchmarks.Figures;
 
 namespace Emulink.Benchmarks;
@@ -70,7 +71,7 @@ internal static class Designs
                 int axes = model.Inputs.Count;
                 int seeds = arguments.Number("--seeds", 5);
                 Table Run(double[][] unit) => study.Run(model, unit);
-                Table test = Run(InputSampler.LatinHypercube(2000, axes, new(77)));
+                Table test = Run(LatinHypercube.Draw(2000, axes, new(77)));
                 int runs = 10 + (10 * axes);
                 double Error(Emulator emulator) => emulator.Validate(test).Outputs.Values.Single().Nrmse!.Value;
                 double plain = Enumerable

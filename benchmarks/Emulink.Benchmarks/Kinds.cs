@@ -138,7 +138,7 @@ internal static class Kinds
     {
         static Table Plumes(int runs, int seed)
         {
-            double[][] x = InputSampler.LatinHypercube(runs, 4, new(seed));
+            double[][] x = LatinHypercube.Draw(runs, 4, new(seed));
             double Cell(int cell, int i) =>
                 (1 + x[3][i])
                 * Math.Exp(

@@ -19,7 +19,7 @@ internal static class Likelihood
     public static void Run(Arguments arguments)
     {
         int width = arguments.Number("--width", Lanes.BestWidth);
-        Kernel kernel = Kernel.Of(KernelKind.SquaredExponential, width);
+        Kernel kernel = KernelFamily.SquaredExponential.OnWidth(width);
         double peak =
             width == 512 ? Peak<Lanes512>()
             : width == 256 ? Peak<Lanes256>()
@@ -38,30 +38,28 @@ internal static class Likelihood
         );
         foreach ((int n, int d) in new[] { (20, 2), (100, 6), (200, 8), (500, 8) })
         {
-            double[][] x = InputSampler.LatinHypercube(n, d, new(1));
+            double[][] x = LatinHypercube.Draw(n, d, new(1));
             double[] y = Array.ConvertAll(x[0], Math.Sin),
                 at = new double[d];
-            MarginalPosterior evidence = new(
-                new(KernelKind.SquaredExponential, [.. Enumerable.Range(0, d)], 1e-6) { UnitSignalVariance = true },
-                x,
-                y,
-                null,
+            MarginalPosterior posterior = new(
+                new(KernelFamily.SquaredExponential, [.. Enumerable.Range(0, d)], 1e-6) { UnitSignalVariance = true },
+                new(x, y),
                 Workers.Serial,
                 kernel
             );
-            double ours = PerCall(() => evidence.Value(at));
+            double ours = PerCall(() => posterior.Value(at));
             double theirs = PerCall(() => Plain(x, y));
-            if (Math.Abs((evidence.LogLikelihood / Plain(x, y)) - 1) > 1e-6)
+            if (Math.Abs((posterior.LogLikelihood / Plain(x, y)) - 1) > 1e-6)
                 throw new InvalidOperationException("The two log-likelihoods differ.");
 
             Cholesky factor = kernel.Algebra.NewCholesky();
             Panels rows = new(Moments.TileRows, n);
-            double fill = PerCall(() => kernel.Fill(evidence.Points, evidence.Points, factor.Matrix));
+            double fill = PerCall(() => kernel.Fill(posterior.Points, posterior.Points, factor.Matrix));
             double cholesky =
                 PerCall(() =>
                 {
-                    kernel.Fill(evidence.Points, evidence.Points, factor.Matrix);
-                    factor.Factor(evidence.Diagonal);
+                    kernel.Fill(posterior.Points, posterior.Points, factor.Matrix);
+                    factor.Factor(posterior.Diagonal);
                 }) - fill;
             double solve = PerCall(() => factor.Forward(rows)),
                 pairs = n * (n + 1) / 2.0;

@@ -1,3 +1,4 @@
+using Emulink.Numerics;
 using OxyPlot;
 using OxyPlot.Axes;
 using OxyPlot.Series;
@@ -24,7 +25,7 @@ internal static class Paper
         List<(string, double[])> plotted = [];
         foreach (Model model in Study.Hedging.Filled(100, seed: 1).Models.Select(model => model with { Uses = [] }))
         {
-            Table test = Study.Hedging.Run(model, InputSampler.LatinHypercube(2000, model.Inputs.Count, new(77)));
+            Table test = Study.Hedging.Run(model, LatinHypercube.Draw(2000, model.Inputs.Count, new(77)));
             double Error(EmulatorKind kind, int seed) =>
                 Emulator
                     .Fit(new Network(model), new() { Kind = kind, Seed = seed })

@@ -81,7 +81,7 @@ internal static class Scale
             (Emulator emulator, double fit) = Timed(() => Emulator.Fit(network));
             return (
                 fit,
-                Timed(() => emulator.Predict(new(["u0", "z"], InputSampler.LatinHypercube(10_000, 2, new(1))))).Seconds
+                Timed(() => emulator.Predict(new(["u0", "z"], LatinHypercube.Draw(10_000, 2, new(1))))).Seconds
             );
         }
 

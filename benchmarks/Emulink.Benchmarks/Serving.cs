@@ -1,6 +1,8 @@
 using System.Diagnostics;
 using System.Text.Json;
+using Emulink.Networks;
 using Emulink.Numerics;
+using Emulink.Variables;
 using static Emulink.Benchmarks.Figures;
 
 namespace Emulink.Benchmarks;
@@ -56,11 +58,11 @@ internal static class Serving
     private static Call[] Calls(Emulator emulator)
     {
         Guard.That(
-            emulator.Inputs.All(input => input is { IsCategory: false, IsField: false }),
+            emulator.Inputs.All(input => input.Variable.IsNumber),
             "This benchmark needs an emulator whose inputs are all numbers."
         );
         double[][] columns = InputSampler
-            .At(emulator, InputSampler.LatinHypercube(Requests, emulator.Inputs.Count, new Rng(1)))
+            .At(emulator.Network, LatinHypercube.Draw(Requests, emulator.Inputs.Count, new Rng(1)))
             .Means;
         Table points = new(emulator.Inputs.Select(input => input.Name), columns);
         Prediction prediction = emulator.Predict(points, new() { Method = PredictMethod.Moments });

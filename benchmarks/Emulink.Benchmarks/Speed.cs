@@ -1,4 +1,5 @@
 using Emulink.IO;
+using Emulink.Numerics;
 using static Emulink.Benchmarks.Figures;
 
 namespace Emulink.Benchmarks;
@@ -50,7 +51,7 @@ internal sealed class Speed(string cases, Tool tool, Peer? peer)
         );
 
     private static Table Spread(IReadOnlyList<Input> inputs) =>
-        Study.Scale(inputs, InputSampler.LatinHypercube(Points, inputs.Count, new(1)));
+        Study.Scale(inputs, LatinHypercube.Draw(Points, inputs.Count, new(1)));
 
     private void Models()
     {

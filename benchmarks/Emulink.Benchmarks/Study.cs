@@ -68,7 +68,7 @@ internal sealed record Study(
             ? Truth([
                 [.. Enumerable.Range(0, 500).Select(i => i / 499.0)],
             ])
-            : Truth(InputSampler.LatinHypercube(2000, Inputs.Length, new(77)));
+            : Truth(LatinHypercube.Draw(2000, Inputs.Length, new(77)));
 
     /// <summary>The whole network as one model, as a composite emulator sees it.</summary>
     public Network Composite =>
@@ -94,7 +94,7 @@ internal sealed record Study(
         return Functions.TryGetValue(model.Name, out var function)
             ? table.With(
                 model.Outputs[0].Name,
-                Selection.FeatureEncoder.Transpose([.. table.Names.Select(table.Numbers)]).Select(function)
+                Arrays.Transpose([.. table.Names.Select(table.Numbers)]).Select(function)
             )
             : Evaluate(table);
     }

@@ -23,8 +23,8 @@ public class FormatTests : CommandTest
     public void A_saved_emulator_keeps_giving_its_predictions(string name)
     {
         string file = Path.Combine(Formats, name);
-        Table expected = TableFile.Read(Path.ChangeExtension(file, ".predicted.csv")),
-            actual = Succeed("predict", file, Path.Combine(Path.GetDirectoryName(file)!, "points.csv")).ToTable();
+        Table expected = Expected(file);
+        Table actual = Succeed("predict", file, Path.Combine(Path.GetDirectoryName(file)!, "points.csv")).ToTable();
         foreach (string column in expected.Names)
         {
             if (expected.IsText(column))
@@ -53,4 +53,18 @@ public class FormatTests : CommandTest
     [Fact]
     public void The_present_version_has_samples() =>
         Assert.NotEmpty(Directory.GetFiles(Path.Combine(Formats, $"{Storage.EmulatorWriter.Version}"), "*.emulink"));
+
+    /// <summary>
+    /// What the release that saved it predicted. NAME.corrected.csv holds any columns that were wrong then: in 1/kinds,
+    /// those that follow from the probabilities of three classes, which were summed over too few nodes.
+    /// </summary>
+    private static Table Expected(string file)
+    {
+        Table released = TableFile.Read(Path.ChangeExtension(file, ".predicted.csv"));
+        string path = Path.ChangeExtension(file, ".corrected.csv");
+        if (!File.Exists(path))
+            return released;
+        Table corrected = TableFile.Read(path);
+        return corrected.Names.Aggregate(released, (table, name) => table.With(name, corrected[name]));
+    }
 }

@@ -1,5 +1,8 @@
 using Emulink.GaussianProcesses;
+using Emulink.Kernels;
+using Emulink.Likelihoods;
 using Emulink.Numerics;
+using Emulink.Regressors;
 using MathNet.Numerics.LinearAlgebra;
 
 namespace Emulink.Tests;
@@ -7,28 +10,67 @@ namespace Emulink.Tests;
 /// <summary>The textbook formulas in plain scalar code and MathNet, against which the fast code is judged.</summary>
 internal static class Reference
 {
-    public static TheoryData<KernelKind, int> KernelsAndWidths()
+    public static TheoryData<string> KernelWords() => [.. KernelFamily.All.Select(family => family.Word)];
+
+    public static TheoryData<string, int> KernelsAndWidths()
     {
-        TheoryData<KernelKind, int> data = [];
-        foreach (KernelKind kind in Enum.GetValues<KernelKind>())
+        TheoryData<string, int> data = [];
+        foreach (KernelFamily family in KernelFamily.All)
         {
             foreach (int width in (int[])[128, 256, 512])
-                data.Add(kind, width);
+                data.Add(family.Word, width);
         }
 
         return data;
     }
 
-    public static double KernelAt(KernelKind kind, double r) =>
-        kind switch
+    public static KernelFamily Family(string word) => KernelFamily.Named(word)!;
+
+    /// <summary>A central difference of the fourth order.</summary>
+    public static double Difference(Func<double, double> function, double step) =>
+        ((8 * (function(step) - function(-step))) - function(2 * step) + function(-2 * step)) / (12 * step);
+
+    /// <summary>A kernel that has no formula here is taken from its own shape, which ShapeTests checks.</summary>
+    public static double KernelAt(KernelFamily family, double r) =>
+        family.Word switch
         {
-            KernelKind.SquaredExponential => Math.Exp(-r * r),
-            KernelKind.Matern52 => (1 + (Math.Sqrt(5) * Math.Abs(r)) + (5 * r * r / 3))
-                * Math.Exp(-Math.Sqrt(5) * Math.Abs(r)),
-            _ => (1 + (Math.Sqrt(3) * Math.Abs(r))) * Math.Exp(-Math.Sqrt(3) * Math.Abs(r)),
+            "squared-exponential" => Math.Exp(-r * r),
+            "matern52" => (1 + (Math.Sqrt(5) * Math.Abs(r)) + (5 * r * r / 3)) * Math.Exp(-Math.Sqrt(5) * Math.Abs(r)),
+            "matern32" => (1 + (Math.Sqrt(3) * Math.Abs(r))) * Math.Exp(-Math.Sqrt(3) * Math.Abs(r)),
+            _ => Along(family, r * family.Kernel.KernelConstant).Value,
         };
 
-    public static Matrix<double> Correlation(KernelKind kind, double[][] a, double[][] b, double[] lengthscales) =>
+    public static (double Value, double Derivative) Along(KernelFamily family, double difference)
+    {
+        double[] values = new double[Panels.Height];
+        double[] derivatives = new double[Panels.Height];
+        family.Kernel.Along(Arrays.Filled(Panels.Height, difference), values, derivatives);
+        return (values[0], derivatives[0]);
+    }
+
+    /// <summary>The moments at one point, whose inputs are certain unless they have variances.</summary>
+    public static (double Mean, double Variance) At(
+        this IPredictor predictor,
+        double[] means,
+        double[]? variances = null
+    )
+    {
+        double[] mean = new double[1];
+        double[] variance = new double[1];
+        predictor.Predict(new(Row(means), Row(variances ?? [])), mean, variance, new());
+        return (mean[0], variance[0]);
+    }
+
+    /// <summary>One point as a column for each axis.</summary>
+    public static double[][] Row(params double[] point) => Array.ConvertAll(point, x => new[] { x });
+
+    public static Component FirstComponent(this Emulator emulator) =>
+        emulator.Models[0].Emulator.Outputs[0].Components[0];
+
+    public static GaussianProcess FirstGp(this Emulator emulator) =>
+        GpRegressor.Of(emulator.FirstComponent().Imputations[0].Latents[0]).Gp;
+
+    public static Matrix<double> Correlation(KernelFamily kind, double[][] a, double[][] b, double[] lengthscales) =>
         Matrix<double>.Build.Dense(a[0].Length, b[0].Length, (i, j) =>
             lengthscales.Select((length, d) => KernelAt(kind, (a[d][i] - b[d][j]) / length)).Aggregate((x, y) => x * y)
         );
@@ -48,7 +90,7 @@ internal static class Reference
     }
 
     public static double[][] Hypercube(int count, int axes, int seed) =>
-        InputSampler.LatinHypercube(count, axes, new Rng(seed));
+        LatinHypercube.Draw(count, axes, new Rng(seed));
 
     public static double[] Evaluate(double[][] columns, Func<double[], double> function) =>
         [
@@ -58,7 +100,7 @@ internal static class Reference
         ];
 
     public static GaussianProcess MakeGp(
-        KernelKind kind,
+        KernelFamily kind,
         int runs,
         double[] lengthscales,
         double nugget = 1e-6,

@@ -63,7 +63,7 @@ internal static class Samples
     public static byte[] Bytes(Emulator emulator)
     {
         using MemoryStream stream = new();
-        Storage.EmulatorWriter.Write(emulator, stream);
+        emulator.Save(stream);
         return stream.ToArray();
     }
 

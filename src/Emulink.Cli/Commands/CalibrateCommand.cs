@@ -1,5 +1,6 @@
 using System.CommandLine;
 using Emulink.Analysis;
+using Emulink.Variables;
 
 namespace Emulink.Cli;
 
@@ -98,7 +99,7 @@ internal sealed class CalibrateCommand()
             : new double[observations.RowCount];
         foreach ((string name, double sd) in call.Numbers(Discrepancy, known.Keys, "an output").Once(Discrepancy))
         {
-            HashSet<string> columns = known[name] is { Kind: OutputKind.Field, Column: null } field
+            HashSet<string> columns = known[name] is { Variable: FieldVariable, Column: null } field
                 ? [.. field.NetworkOutput.Columns]
                 : [name];
             int[] rows =

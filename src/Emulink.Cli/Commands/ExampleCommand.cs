@@ -1,4 +1,5 @@
 using System.CommandLine;
+using Emulink.Variables;
 
 namespace Emulink.Cli;
 
@@ -146,7 +147,7 @@ internal sealed class ExampleCommand()
             columns.Add(
                 (
                     $"predicted {output.Name}",
-                    output.Kind == OutputKind.Category
+                    output.Variable.IsText
                         ? prediction.Classes(output.Name)
                         : prediction[output.Name]
                             .Mean.Zip(prediction[output.Name].Variance, (mean, variance) =>

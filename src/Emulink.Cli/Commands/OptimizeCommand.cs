@@ -1,5 +1,6 @@
 using System.CommandLine;
 using System.Text.Json;
+using Emulink.Variables;
 
 namespace Emulink.Cli;
 
@@ -64,9 +65,7 @@ internal sealed class OptimizeCommand()
         string[] numbers =
         [
             .. Assignments.Predicted(emulator),
-            .. emulator
-                .Inputs.Where(input => input is { IsCategory: false, IsField: false })
-                .Select(input => input.Name),
+            .. emulator.Inputs.Where(input => input.Variable.IsNumber).Select(input => input.Name),
         ];
         Dictionary<string, double> Bounds(Option<string[]> option) =>
             call.Numbers(option, numbers, "a numeric output or input").Once(option);

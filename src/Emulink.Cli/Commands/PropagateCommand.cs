@@ -1,6 +1,7 @@
 using System.CommandLine;
 using System.Globalization;
 using System.Text.Json;
+using Emulink.Variables;
 
 namespace Emulink.Cli;
 
@@ -84,7 +85,7 @@ internal sealed class PropagateCommand()
         [
             .. emulator
                 .Plan(Graph.Linking.Moments)
-                .Outputs.Where(outlet => outlet.Output.Kind == OutputKind.Category)
+                .Outputs.Where(outlet => outlet.Output.Variable.IsText)
                 .SelectMany(outlet => outlet.Columns),
         ];
         Page page = new Page()

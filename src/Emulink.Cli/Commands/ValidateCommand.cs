@@ -99,7 +99,7 @@ internal sealed class ValidateCommand()
     private static string[] Row(Score score, Check check) =>
         [
             check.Where,
-            score.Output.Kind == OutputKind.Field ? check.Column : "",
+            check.Column != score.Output.Name ? check.Column : "",
             check.TrueClass ?? Page.Figure(check.Truth, digits: 6),
             check.PredictedClass ?? Page.Figure(check.Mean, digits: 6),
             check.TrueClass is null ? Page.Figure(check.Sd, digits: 3) : "",

@@ -120,7 +120,7 @@ internal sealed class ExampleRuns
     /// <summary>Every value in the network, at each point of a Latin hypercube.</summary>
     private Dictionary<string, string[]>[] Simulate(int count)
     {
-        double[][] unit = InputSampler.LatinHypercube(count, open.Length, random);
+        double[][] unit = LatinHypercube.Draw(count, open.Length, random);
         return
         [
             .. Enumerable

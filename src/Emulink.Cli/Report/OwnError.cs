@@ -1,4 +1,5 @@
 using Emulink.Graph;
+using Emulink.Networks;
 
 namespace Emulink.Cli.Report;
 
@@ -42,7 +43,13 @@ internal sealed record OwnError(Score Weakest, bool IsCrossValidated)
         ];
         IEnumerable<Score> Cross(FittedModel model) =>
             Findings
-                .Try(() => Emulator.Of(model).CrossValidate(subject.Options, subject.Progress, subject.Cancellation))
+                .Try(() =>
+                    new Emulator(FittedNetwork.Of(model)).CrossValidate(
+                        subject.Options,
+                        subject.Progress,
+                        subject.Cancellation
+                    )
+                )
                 .Value?.Outputs.Values
             ?? [];
         return errors.Concat(ByModel(rest.SelectMany(Cross), isCrossValidated: true)).ToDictionary();
@@ -75,7 +82,7 @@ internal sealed record OwnError(Score Weakest, bool IsCrossValidated)
             return scores;
 
         // A test run that lacks one of the model's inputs cannot score it.
-        Emulator alone = new([subject.Emulator.ModelOf(use)], [use], new Dictionary<string, Distribution>(), [], []);
+        Emulator alone = new(new FittedNetwork([subject.Emulator.ModelOf(use)], [use], NetworkSettings.None));
         string[] needed = [.. alone.Inputs.SelectMany(input => input.TableColumns)];
         if (!needed.All(test.Has))
             return [];

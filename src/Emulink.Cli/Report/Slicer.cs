@@ -1,5 +1,7 @@
 using Emulink.Graph;
+using Emulink.Networks;
 using Emulink.Numerics;
+using Emulink.Variables;
 
 namespace Emulink.Cli.Report;
 
@@ -52,9 +54,7 @@ internal static class Slicer
         [
             .. targets,
             .. emulator
-                .Outputs.Where(output =>
-                    output.Kind is OutputKind.Field or OutputKind.Category && !emulator.Targets.Contains(output.Name)
-                )
+                .Outputs.Where(output => !output.Variable.IsNumber && !emulator.Targets.Contains(output.Name))
                 .Take(MostOthers),
         ];
         Input[][] movable = Array.ConvertAll(outputs, output =>
@@ -113,20 +113,20 @@ internal static class Slicer
         input.IsCategory
             ? input.Classes.Count > 1
             : !input.IsField
-                && InputSampler.DistributionOf(emulator, input) is var law
+                && InputSampler.DistributionOf(emulator.Network, input) is var law
                 && law.Quantile(0.01) < law.Quantile(0.99);
 
     private static (double[] Stops, Prediction Prediction) Sweep(Subject subject, Input input, int count)
     {
         Emulator emulator = subject.Emulator;
-        Distribution? law = input.IsCategory ? null : InputSampler.DistributionOf(emulator, input);
+        Distribution? law = input.IsCategory ? null : InputSampler.DistributionOf(emulator.Network, input);
         double edge = law is { IsBounded: false } ? 0.005 : 0;
         double[] unit = law is null
             ? [.. input.Classes.Take(MostClasses).Select((_, c) => (c + 0.5) / input.Classes.Count)]
             : [.. Enumerable.Range(0, count).Select(k => edge + ((1 - (2 * edge)) * k / (count - 1)))];
         Points points = InputSampler.At(
-            emulator,
-            [.. emulator.Inputs.Select(other => other.Name == input.Name ? unit : Statistics.Filled(unit.Length, 0.5))]
+            emulator.Network,
+            [.. emulator.Inputs.Select(other => other.Name == input.Name ? unit : Arrays.Filled(unit.Length, 0.5))]
         );
         PredictOptions options = new() { Seed = subject.Options.Seed, Threads = subject.Options.Threads };
         return (
@@ -139,7 +139,7 @@ internal static class Slicer
     {
         if (output.Kind != OutputKind.Field)
         {
-            int prefix = output.Kind == OutputKind.Category ? $"{output.Name}_p_".Length : 0;
+            int prefix = output.Variable.IsText ? $"{output.Name}_p_".Length : 0;
             return Array.ConvertAll(columns, column => new Curve(
                 column.Name[prefix..],
                 column.Means,

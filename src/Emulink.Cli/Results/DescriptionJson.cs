@@ -1,5 +1,6 @@
 using System.Text.Json;
 using Emulink.Storage;
+using Emulink.Variables;
 
 namespace Emulink.Cli;
 
@@ -62,7 +63,7 @@ internal static class DescriptionJson
     {
         json.WriteString("type", Words.Of(output.Output.Kind));
         json.Text("unit", output.Output.Unit);
-        if (output.Output.Kind == OutputKind.Category)
+        if (output.Output.Variable.IsText)
             json.Texts("classes", output.Classes);
         if (output.Output.Kind == OutputKind.Field)
             json.Texts("columns", output.Output.Columns);

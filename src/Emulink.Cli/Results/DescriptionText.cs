@@ -1,3 +1,5 @@
+using Emulink.Variables;
+
 namespace Emulink.Cli;
 
 /// <summary>Puts the description of an emulator into words.</summary>
@@ -144,14 +146,7 @@ internal static class DescriptionText
         : $"{Page.Figure(input.Low)} to {Page.Figure(input.High)}";
 
     private static string Kind(OutputDescription output) =>
-        output.Output.Kind switch
-        {
-            OutputKind.Smooth => "a smooth number",
-            OutputKind.Noisy => "a noisy number",
-            OutputKind.Count => "a count",
-            OutputKind.Category => $"a category ({string.Join(", ", output.Classes)})",
-            _ => $"a field of {Spelling.Count(output.Output.Columns.Count, "column")}",
-        };
+        output.Output.Variable.Describe(output.Output, output.Classes);
 
     private static string Choice(OutputDescription output)
     {

@@ -1,6 +1,5 @@
 using System.Buffers;
 using System.Text.Json;
-using Emulink.Storage;
 
 namespace Emulink.Cli;
 
@@ -46,7 +45,7 @@ internal sealed class Destination
 
     public void Write(string text) => Write(stream => stream.Write(Terminal.Lines(text)));
 
-    public void Write(Emulator emulator) => Write(stream => EmulatorWriter.Write(emulator, stream));
+    public void Write(Emulator emulator) => Write(emulator.Save);
 
     /// <summary>Writes CSV, or a JSON list with an object for each row.</summary>
     public void Write(Table table, bool json = false) => Write(table.Names, Rows.Columns(table), json);

@@ -44,7 +44,7 @@ internal sealed class PredictionStream
     }
 
     /// <summary>One for each model that had to extrapolate, over all the points so far.</summary>
-    public IReadOnlyList<string> Warnings => Prediction.WarningsFor(emulator, outside, count);
+    public IReadOnlyList<string> Warnings => Prediction.WarningsFor(emulator.Network, outside, count);
 
     /// <summary>
     /// Writes every row in order. <paramref name="read"/> gives the next block of at most so many rows.

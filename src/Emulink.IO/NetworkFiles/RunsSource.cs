@@ -1,3 +1,5 @@
+using Emulink.Variables;
+
 namespace Emulink.IO;
 
 /// <summary>The files that hold one model's runs side by side, and how to read them.</summary>
@@ -12,7 +14,7 @@ internal sealed record RunsSource(IReadOnlyList<string> Paths, TableOptions Opti
         [
             .. model.Inputs.SelectMany(input => input.TableColumns.Select(column => (column, input.IsCategory))),
             .. model.Outputs.SelectMany(output =>
-                output.TableColumns.Select(column => (column, output.Kind == OutputKind.Category))
+                output.TableColumns.Select(column => (column, output.Variable.IsText))
             ),
         ];
         return new(

@@ -1,5 +1,6 @@
 using System.Globalization;
 using System.Text.RegularExpressions;
+using Emulink.Variables;
 
 namespace Emulink.IO;
 
@@ -11,9 +12,7 @@ internal sealed partial class ResultReader(Model model)
 {
     private readonly (string Name, bool IsText)[] columns =
     [
-        .. model.Outputs.SelectMany(output =>
-            output.TableColumns.Select(column => (column, output.Kind == OutputKind.Category))
-        ),
+        .. model.Outputs.SelectMany(output => output.TableColumns.Select(column => (column, output.Variable.IsText))),
     ];
 
     /// <summary>The last line that the run printed, in the declared order.</summary>

@@ -1,3 +1,5 @@
+using Emulink.Variables;
+
 namespace Emulink.IO;
 
 /// <summary>One or more files of runs side by side, matched by row. Each is read once, so any may be a pipe.</summary>
@@ -63,7 +65,7 @@ internal sealed class JoinedRuns
         foreach (Output output in outputs)
         {
             for (int i = 0; i < output.TableColumns.Count; i++)
-                values.Add(columns[found[values.Count]].Values(output.Kind == OutputKind.Category, null));
+                values.Add(columns[found[values.Count]].Values(output.Variable.IsText, null));
         }
 
         RefuseSummary(found);

@@ -10,7 +10,7 @@ internal static class Extrapolation
 
     public static IReadOnlyList<string> Warnings(Emulator emulator, Prediction prediction) =>
         Prediction.WarningsFor(
-            emulator,
+            emulator.Network,
             Array.ConvertAll(prediction.Outside, count => count > Share * prediction.Count ? count : 0),
             prediction.Count
         );

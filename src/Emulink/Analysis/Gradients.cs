@@ -1,5 +1,6 @@
 using Emulink.Graph;
 using Emulink.Numerics;
+using Emulink.Variables;
 
 namespace Emulink;
 
@@ -17,10 +18,8 @@ public sealed class Gradients
         (string Name, int Slot)[] inputs =
         [
             .. plan
-                .Inputs.Where(networkInput => !networkInput.Input.IsCategory)
-                .SelectMany(networkInput =>
-                    networkInput.Input.TableColumns.Select((name, k) => (name, networkInput.Slot + k))
-                ),
+                .Inputs.Where(networkInput => !networkInput.Input.Variable.IsText)
+                .SelectMany(input => input.Numbers),
         ];
         (NetworkOutput NetworkOutput, int Column)[] outputs =
         [

@@ -1,6 +1,7 @@
 using Emulink.Graph;
+using Emulink.Networks;
 using Emulink.Numerics;
-using Emulink.Selection;
+using Emulink.Variables;
 
 namespace Emulink.Analysis;
 
@@ -17,7 +18,7 @@ internal sealed class InputSpace
     {
         this.emulator = emulator;
         networkInputs = emulator.Plan(Linking.Moments).Inputs;
-        distributionOf = distributions ?? (input => InputSampler.DistributionOf(emulator, input));
+        distributionOf = distributions ?? (input => InputSampler.DistributionOf(emulator.Network, input));
         fixedInputs ??= new();
         string[] known = [.. emulator.Inputs.SelectMany(input => input.TableColumns)];
         Guard.That(
@@ -35,23 +36,11 @@ internal sealed class InputSpace
             )
         )
         {
-            foreach ((int k, double[] column) in Points.Columns(fixedInputs, networkInput.Input).Index())
+            foreach ((int k, double[] column) in networkInput.Input.NumbersIn(fixedInputs).Index())
                 held[networkInput.Slot + k] = column[0];
         }
 
-        Free =
-        [
-            .. networkInputs.Where(networkInput =>
-                !held.ContainsKey(networkInput.Slot)
-                && (
-                    networkInput.Input.IsCategory
-                        ? networkInput.Width > 1
-                        : networkInput.Input.IsField
-                            || distributionOf(networkInput.Input).Quantile(0.1)
-                                < distributionOf(networkInput.Input).Quantile(0.9)
-                )
-            ),
-        ];
+        Free = [.. networkInputs.Where(networkInput => !held.ContainsKey(networkInput.Slot) && Varies(networkInput))];
         Guard.That(
             Free.Length > 0,
             "Every input is fixed or constant, so there is nothing to find. "
@@ -64,22 +53,22 @@ internal sealed class InputSpace
 
     /// <summary>How the number on an axis varies. Null for a category or a field.</summary>
     public Distribution? DistributionOf(int axis) =>
-        Free[axis].Input is { IsCategory: false, IsField: false } input ? distributionOf(input) : null;
+        Free[axis].Input is { Variable.IsNumber: true } input ? distributionOf(input) : null;
 
     /// <summary>From a row for each point, with a number for each axis.</summary>
     public Points At(double[][] rows)
     {
-        double[][] unit = FeatureEncoder.Transpose(rows);
-        double[] middle = Statistics.Filled(rows.Length, 0.5);
+        double[][] unit = Arrays.Transpose(rows);
+        double[] middle = Arrays.Filled(rows.Length, 0.5);
         Points points = InputSampler.At(
-            emulator,
+            emulator.Network,
             Array.ConvertAll(networkInputs, networkInput =>
                 Array.IndexOf(Free, networkInput) is >= 0 and int axis ? unit[axis] : middle
             ),
             distributionOf
         );
         foreach ((int slot, double value) in held)
-            points.Means[slot] = Statistics.Filled(rows.Length, value);
+            points.Means[slot] = Arrays.Filled(rows.Length, value);
         return points;
     }
 
@@ -90,31 +79,24 @@ internal sealed class InputSpace
             (long)count * networkInputs.Sum(networkInput => networkInput.Width) <= Limits.Cells,
             $"{count:N0} points of so many inputs are too many to hold. Ask for fewer."
         );
-        return FeatureEncoder.Transpose(new Sobol(Free.Length).Points(count, random));
+        return Arrays.Transpose(new Sobol(Free.Length).Points(count, random));
     }
 
     /// <summary>Every input, as a table at which one can predict.</summary>
     public Table ToTable(Points points) =>
-        new(
-            emulator.Inputs.SelectMany(input => input.TableColumns),
-            networkInputs.SelectMany(networkInput =>
-                !networkInput.Input.IsCategory
-                    ? points.Means[networkInput.Slot..(networkInput.Slot + networkInput.Width)]
-                    : (Array[])
-                        [
-                            Enumerable
-                                .Range(0, points.Count)
-                                .Select(i =>
-                                    networkInput
-                                        .Input.Classes.Where((_, c) => points.Means[networkInput.Slot + c][i] == 1)
-                                        .First()
-                                )
-                                .ToArray(),
-                        ]
+        Table.Of(
+            networkInputs.SelectMany(one =>
+                one.Input.TableColumns.Zip(
+                    one.Input.Variable.Write(points.Means[one.Slot..(one.Slot + one.Width)], one.Input.Classes)
+                )
             )
         );
 
     /// <summary>A name for a column beside the inputs.</summary>
-    public string Beside(string name) =>
-        emulator.Inputs.Any(input => input.TableColumns.Contains(name)) ? Beside(name + "_") : name;
+    public string Beside(string name) => Spelling.Free(name, emulator.PointColumns);
+
+    private bool Varies(NetworkInput one) =>
+        one.Input.Variable.IsNumber
+            ? distributionOf(one.Input).Quantile(0.1) < distributionOf(one.Input).Quantile(0.9)
+            : one.Width > 1 || one.Input.IsField;
 }

@@ -1,4 +1,5 @@
 using Emulink.Graph;
+using Emulink.Variables;
 
 namespace Emulink.Analysis;
 
@@ -11,7 +12,7 @@ namespace Emulink.Analysis;
 /// <param name="Column">Its position among that output's columns.</param>
 internal sealed record Quantity(string Name, NetworkOutput NetworkOutput, int? Column)
 {
-    public OutputKind Kind => NetworkOutput.Output.Kind;
+    public Variable Variable => NetworkOutput.Variable;
 
     /// <summary>Every quantity of an emulator, by name.</summary>
     public static Dictionary<string, Quantity> All(Emulator emulator)
@@ -43,7 +44,7 @@ internal sealed record Quantity(string Name, NetworkOutput NetworkOutput, int? C
         Quantity found = Find(emulator, name);
         Guard.That(
             found.Column is not null,
-            $"'{name}' is a {Words.Of(found.Kind)}, and one number is needed here. "
+            $"'{name}' is a {Words.Of(found.Variable.Kind)}, and one number is needed here. "
                 + $"Name one of {Spelling.List(found.NetworkOutput.Columns)}."
         );
         return found;

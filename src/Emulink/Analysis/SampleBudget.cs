@@ -21,16 +21,10 @@ internal static class SampleBudget
         double cost = 0;
         foreach (Step step in emulator.Plan(Linking.Moments).Steps)
         {
-            if (step is RegressorStep { Gp: var gp })
-            {
-                double runs = gp.Neighbours > 0 ? gp.Neighbours : gp.Values.Length,
-                    perAxis = gp.Kernel == KernelKind.SquaredExponential ? 0.1 : 1;
-                cost +=
-                    runs * runs * ((gp.Neighbours > 0 ? 8 : 0.05) + (perAxis * step.Inputs.Count(uncertain.Contains)));
-            }
+            cost += step.Regressor?.Cost(step.Inputs.Count(uncertain.Contains)) ?? 0;
 
-            if (step is RegressorStep || step.Inputs.Any(uncertain.Contains))
-                uncertain.UnionWith(Enumerable.Range(step.Output, step.Width));
+            if (step.Regressor is not null || step.Inputs.Any(uncertain.Contains))
+                uncertain.UnionWith(step.Outputs);
         }
 
         return wanted >> (int)Math.Clamp(Math.Ceiling(Math.Log2(cost * wanted * calls / Budget)), 0, 3);

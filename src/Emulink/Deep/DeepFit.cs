@@ -1,5 +1,6 @@
 using Emulink.GaussianProcesses;
 using Emulink.Numerics;
+using Emulink.Regressors;
 
 namespace Emulink.Deep;
 
@@ -61,29 +62,28 @@ internal sealed record DeepFit(Node[][] Imputations, double[] Trace)
     /// predicted too, as they have seen its output. That still flatters a deep GP, so it serves to compare candidates
     /// and is never shown as an error.
     /// </summary>
-    public static (double[] Mean, double[] Variance) LeaveOneOut(Node output, int count, Rng random)
+    public static ColumnMoments LeaveOneOut(Node output, int count, Rng random)
     {
-        GpPredictor predictor = new();
-        double[][] inputs = Array.ConvertAll(output.Gp.Inputs[output.Parents.Length..], column => column[..count]);
-        (double[][] centres, double[][] shifted) = Hidden(output.Parents);
-        (double[] mean, double[] variance) = predictor.LeaveOneOut(output.Gp, [.. centres, .. inputs]);
-        double[] moved = predictor.LeaveOneOut(output.Gp, [.. shifted, .. inputs]).Mean;
-        return (mean, [.. variance.Select((own, i) => own + Statistics.Square(moved[i] - mean[i]))]);
-
-        // The hidden values' uncertainty is carried by moving each one standard deviation up or down.
-        (double[][] Centres, double[][] Shifted) Hidden(Node[] layer)
+        Workspace workspace = new();
+        GpRegressor top = GpRegressor.Of(output);
+        double[][] inputs = Array.ConvertAll(top.Gp.Inputs[output.Parents.Length..], column => column[..count]);
+        ColumnMoments[] Hidden(Node[] layer)
         {
-            double[][] below = layer[0].Parents.Length == 0 ? [] : Hidden(layer[0].Parents).Centres;
-            (double[] Mean, double[] Variance)[] nodes = Array.ConvertAll(layer, node =>
-                predictor.LeaveOneOut(node.Gp, [.. below, .. inputs])
-            );
-            return (
-                Array.ConvertAll(nodes, node => node.Mean),
-                Array.ConvertAll(nodes, node =>
-                    node.Mean.Select((m, i) => m + (((2 * random.Below(2)) - 1) * Math.Sqrt(node.Variance[i])))
-                        .ToArray()
-                )
+            ColumnMoments[] below = layer[0].Parents.Length == 0 ? [] : Hidden(layer[0].Parents);
+            return Array.ConvertAll(layer, node =>
+                GpRegressor.Of(node).LeaveOneOut([.. below.Select(one => one.Mean), .. inputs], workspace)
             );
         }
+
+        // The hidden values' uncertainty is carried by moving each one standard deviation up or down.
+        double[] Shifted(ColumnMoments node) =>
+            [.. node.Mean.Select((mean, i) => mean + (((2 * random.Below(2)) - 1) * Math.Sqrt(node.Variance[i])))];
+
+        ColumnMoments[] hidden = Hidden(output.Parents);
+        ColumnMoments result = top.LeaveOneOut([.. hidden.Select(node => node.Mean), .. inputs], workspace);
+        double[] moved = top.LeaveOneOut([.. hidden.Select(Shifted), .. inputs], workspace).Mean;
+        for (int i = 0; i < count; i++)
+            result.Variance[i] += Statistics.Square(moved[i] - result.Mean[i]);
+        return result;
     }
 }

@@ -1,4 +1,5 @@
 using Emulink.GaussianProcesses;
+using Emulink.Numerics;
 
 namespace Emulink.Deep;
 
@@ -7,7 +8,7 @@ namespace Emulink.Deep;
 /// as well.
 /// </summary>
 /// <param name="Inputs">
-/// How the model's inputs enter each GP: the kernel, nugget, solver, groups, weights and bends.
+/// How the model's inputs enter each GP: the kernel, nugget, solver, groups, weights and warps.
 /// </param>
 /// <param name="Widths">The GPs in each hidden layer.</param>
 /// <param name="Iterations">The rounds of stochastic EM.</param>
@@ -23,7 +24,9 @@ internal sealed record DeepSpecification(GpSpecification Inputs, int[] Widths, i
     /// <summary>Whether the parameters are fixed at their average before any imputation is drawn.</summary>
     public bool FixParameters { get; init; }
 
-    /// <summary>The recipe of a GP that sees <paramref name="hidden"/> hidden values and then the inputs.</summary>
+    /// <summary>
+    /// The specification of a GP that sees <paramref name="hidden"/> hidden values and then the inputs.
+    /// </summary>
     public GpSpecification ForNode(int hidden, bool isOutput) =>
         Inputs with
         {

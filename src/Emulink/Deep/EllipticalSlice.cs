@@ -42,6 +42,11 @@ internal sealed class EllipticalSlice
     }
 
     /// <summary>
+    /// Whether the arc still adapts. Adapting disturbs the distribution a little, so it must stop before draws are kept.
+    /// </summary>
+    public bool IsAdapting { get; set; } = true;
+
+    /// <summary>
     /// One update, given a draw from the prior and the log-likelihood now; returns the new one. Unless
     /// <paramref name="whole"/>, the bracket is a randomly placed arc a few times the usual move, which leaves the same
     /// law in place and saves most of the shrinking when the likelihood is sharp.
@@ -69,9 +74,10 @@ internal sealed class EllipticalSlice
             for (int column = 0; column < layer.Length; column++)
                 proposals[taken][column].CopyTo(layer[column], 0);
 
-            // The adaptation is slow beside the moves, so it does not disturb the law.
+            // The arc follows the size of the moves, and most quickly that of moves on the whole ellipse.
             double moved = Math.Min(Math.Abs(angles[taken]), Math.Tau - Math.Abs(angles[taken]));
-            typicalAngle += (whole ? 0.1 : 0.02) * (moved - typicalAngle);
+            if (IsAdapting)
+                typicalAngle += (whole ? 0.1 : 0.02) * (moved - typicalAngle);
             return reached[taken];
         }
 

@@ -1,5 +1,6 @@
 using Emulink.GaussianProcesses;
 using Emulink.Numerics;
+using Emulink.Regressors;
 using MathNet.Numerics.LinearAlgebra;
 
 namespace Emulink.Deep;
@@ -37,17 +38,19 @@ internal static class HiddenStart
     public static double[][] FromEarlier(Node[] layer, double[][] inputs)
     {
         double[][] before = layer[0].Parents.Length == 0 ? [] : FromEarlier(layer[0].Parents, inputs);
-        double[][] known = layer[0].Gp.Inputs[^inputs.Length..];
+        double[][] known = GpRegressor.Of(layer[0]).Gp.Inputs[^inputs.Length..];
         Dictionary<double, int> rows = [];
         for (int i = 0; i < known[0].Length; i++)
             rows[Fingerprint(known, i)] = i;
-        GpPredictor predictor = new();
+        Workspace workspace = new();
         return Array.ConvertAll(layer, node =>
         {
             double[] values = new double[inputs[0].Length];
-            predictor.Predict(node.Gp, [.. before, .. inputs], [], values, default);
+            node.Regressor.Predict(new([.. before, .. inputs]), values, default, workspace);
             for (int i = 0; i < values.Length; i++)
-                values[i] = rows.TryGetValue(Fingerprint(inputs, i), out int row) ? node.Gp.Values[row] : values[i];
+                values[i] = rows.TryGetValue(Fingerprint(inputs, i), out int row)
+                    ? GpRegressor.Of(node).Gp.Values[row]
+                    : values[i];
             return values;
         });
     }

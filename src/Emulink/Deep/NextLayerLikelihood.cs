@@ -18,7 +18,7 @@ internal sealed class NextLayerLikelihood(MarginalPosterior[] nodes, int width) 
         node.Points.Columns
     ));
     private readonly Panels?[] held = Array.ConvertAll(nodes, node =>
-        node.Specification.Neighbours == 0 && node.Points.Columns - width >= FewestHeld ? new Panels() : null
+        node.Solver.IsExact && node.Points.Columns - width >= FewestHeld ? new Panels() : null
     );
     private readonly double[] whitened = new double[nodes[0].Residuals.Length];
     private bool stale = true;

@@ -1,6 +1,7 @@
 using System.Numerics;
 using Emulink.GaussianProcesses;
 using Emulink.Numerics;
+using Emulink.Regressors;
 
 namespace Emulink.Deep;
 
@@ -77,13 +78,11 @@ internal sealed class StochasticEm
             {
                 MarginalPosterior posterior = new(
                     specification.ForNode(below.Length, l == depth),
-                    [.. below, .. inputs],
-                    values[k],
-                    l == depth ? runs.Noise : null,
+                    new([.. below, .. inputs], values[k], l == depth ? runs.Noise : null),
                     workers
                 );
                 double[] start = before[l] is { } nodes
-                    ? posterior.Layout.Start(nodes[k].Gp)
+                    ? posterior.Layout.Start(GpRegressor.Of(nodes[k]).Gp)
                     : posterior.Layout.Start(l == depth ? outputLengthscales[k] : 1, 1e-4);
                 layers[l][k] = new(posterior, start, l, k, random.Branch((l * 1000) + k));
             }
@@ -91,8 +90,7 @@ internal sealed class StochasticEm
             if (l > 0)
             {
                 // Vecchia's likelihood is itself shared between the threads.
-                Workers speculating =
-                    n >= FewestShared && specification.Inputs.Neighbours == 0 ? workers : Workers.Serial;
+                Workers speculating = n >= FewestShared && !specification.Inputs.IsVecchia ? workers : Workers.Serial;
                 MarginalPosterior[] fed = Array.ConvertAll(layers[l], unit => unit.Posterior);
                 NextLayerLikelihood first = new(fed, below.Length);
                 likelihoods[l - 1] = [first, speculating.Threads > 1 ? new(fed, below.Length) : first];
@@ -132,6 +130,8 @@ internal sealed class StochasticEm
     public void Iterate(bool averaged = false)
     {
         iteration++;
+        foreach (EllipticalSlice sampler in samplers)
+            sampler.IsAdapting = !averaged;
         foreach (NextLayerLikelihood[] pair in likelihoods)
         {
             pair[0].Invalidate();
@@ -178,8 +178,12 @@ internal sealed class StochasticEm
         Node[] parents = [];
         foreach (Unit[] layer in layers)
         {
-            double[][] lasting = [.. parents.Select(parent => parent.Gp.Values), .. inputs];
-            parents = Array.ConvertAll(layer, unit => new Node(unit.Posterior.Snapshot(lasting), parents, features));
+            double[][] lasting = [.. parents.Select(parent => GpRegressor.Of(parent).Gp.Values), .. inputs];
+            parents = Array.ConvertAll(layer, unit => new Node(
+                GpRegressor.Of(unit.Posterior.Snapshot(lasting)),
+                parents,
+                features
+            ));
         }
 
         return parents;

@@ -1,4 +1,4 @@
-using NormalLaw = MathNet.Numerics.Distributions.Normal;
+using Gaussian = MathNet.Numerics.Distributions.Normal;
 
 namespace Emulink;
 
@@ -17,9 +17,11 @@ public sealed class Distribution
     internal static IReadOnlyList<string> Families { get; } =
     ["uniform", "normal", "lognormal", "loguniform", "triangular"];
 
-    internal string Family { get; }
+    /// <summary>Its family as a network file spells it, such as "normal".</summary>
+    public string Family { get; }
 
-    internal IReadOnlyList<double> Parameters => p;
+    /// <summary>Its parameters, in the order in which its family takes them.</summary>
+    public IReadOnlyList<double> Parameters => p.AsReadOnly();
 
     internal bool IsBounded => Family is not ("normal" or "lognormal");
 
@@ -68,13 +70,22 @@ public sealed class Distribution
         return made;
     }
 
-    /// <summary>The value below which the share <paramref name="u"/> of the distribution lies.</summary>
-    internal double Quantile(double u) =>
+    /// <summary>The value below which the share <paramref name="level"/> of the distribution lies.</summary>
+    public double Quantile(double level)
+    {
+        Guard.That(
+            level is >= 0 and <= 1,
+            $"The level of a quantile must be from 0 to 1, such as 0.95, but is {level}."
+        );
+        return level is 0 or 1 && IsBounded ? p[level == 0 ? 0 : ^1] : InverseCdf(level);
+    }
+
+    private double InverseCdf(double u) =>
         Family switch
         {
             "uniform" => p[0] + (u * (p[1] - p[0])),
-            "normal" => NormalLaw.InvCDF(p[0], p[1], u),
-            "lognormal" => Math.Exp(NormalLaw.InvCDF(p[0], p[1], u)),
+            "normal" => Gaussian.InvCDF(p[0], p[1], u),
+            "lognormal" => Math.Exp(Gaussian.InvCDF(p[0], p[1], u)),
             "loguniform" => p[0] * Math.Pow(p[1] / p[0], u),
             _ => MathNet.Numerics.Distributions.Triangular.InvCDF(p[0], p[2], p[1], u),
         };

@@ -27,10 +27,11 @@ public sealed record FitOptions
         init
         {
             Guard.Between(value?.Count, 1, 9, "The number of hidden layers");
-            field = value
-                ?.Select(width => Guard.Between(width, 1, 200, "The width of a layer")!.Value)
-                .ToArray()
-                .AsReadOnly();
+            field = value is null
+                ? null
+                : new ValueList<int>(
+                    value.Select(width => Guard.Between(width, 1, 200, "The width of a layer")!.Value)
+                );
         }
     }
 

@@ -69,18 +69,21 @@ internal static class Guard
         [CallerArgumentExpression(nameof(items))] string? name = null
     )
         where T : class =>
-        [.. NotNull(items, name).Select(item => item ?? throw new ArgumentNullException(name, "An item is null."))];
+        new ValueList<T>(
+            NotNull(items, name).Select(item => item ?? throw new ArgumentNullException(name, "An item is null."))
+        );
 
     public static IReadOnlyDictionary<string, T> Copy<T>(
         IReadOnlyDictionary<string, T> items,
         [CallerArgumentExpression(nameof(items))] string? name = null
     ) =>
-        NotNull(items, name)
-            .ToDictionary(
-                pair => pair.Key,
-                pair => pair.Value ?? throw new ArgumentNullException(name, $"The value of '{pair.Key}' is null.")
-            )
-            .AsReadOnly();
+        new ValueDictionary<T>(
+            NotNull(items, name)
+                .ToDictionary(
+                    pair => pair.Key,
+                    pair => pair.Value ?? throw new ArgumentNullException(name, $"The value of '{pair.Key}' is null.")
+                )
+        );
 
     /// <summary>A message that is formatted only if the check fails, and the same in every locale.</summary>
     [InterpolatedStringHandler]

@@ -37,14 +37,14 @@ public sealed record Input
     {
         get;
         init => field = Guard.Copy(value);
-    } = [];
+    } = ValueList<string>.Empty;
 
     /// <summary>The columns of a field. An input fed by a field has that field's columns without saying so.</summary>
     public IReadOnlyList<string> Columns
     {
         get;
         init => field = Guard.Copy(value);
-    } = [];
+    } = ValueList<string>.Empty;
 
     /// <summary>The unit, for the axes of pictures.</summary>
     public string? Unit { get; init; }

@@ -24,7 +24,7 @@ public sealed record Output
     {
         get;
         init => field = Guard.Copy(value);
-    } = [];
+    } = ValueList<string>.Empty;
 
     /// <summary>The unit, for the axes of pictures.</summary>
     public string? Unit { get; init; }

@@ -34,6 +34,10 @@ internal static class Spelling
 
     public static string Count(long count, string noun) => Invariant($"{count:N0} {noun}{(count == 1 ? "" : "s")}");
 
+    /// <summary>A name for a further column, with underscores added until no other has it.</summary>
+    public static string Free(string name, IEnumerable<string> taken) =>
+        taken.Contains(name) ? Free(name + "_", taken) : name;
+
     /// <summary>A share as a percentage with two significant digits.</summary>
     public static string Percent(double share) =>
         (100 * share).ToString(

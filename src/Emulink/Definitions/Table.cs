@@ -82,9 +82,11 @@ public sealed class Table
         );
     }
 
-    internal bool Has(string name) => positions.ContainsKey(name);
+    /// <summary>Whether it has a column of this name.</summary>
+    public bool Has(string name) => positions.ContainsKey(Guard.NotNull(name));
 
-    internal bool IsText(string name) => Column(name) is string[];
+    /// <summary>Whether a column holds text, and not numbers.</summary>
+    public bool IsText(string name) => Column(name) is string[];
 
     /// <summary>The table's own array, which must not be changed.</summary>
     internal double[] Numbers(string name)
@@ -113,18 +115,24 @@ public sealed class Table
         return new(kept, kept.Select(Column), Origin);
     }
 
-    /// <summary>This table's rows and then the other's, which must have these columns too.</summary>
-    internal Table Append(Table other) =>
-        names.Length == 0
-            ? other
-            : new(
-                names,
-                names.Select(name =>
-                    IsText(name) || other.IsText(name)
-                        ? (string[])[.. Text(name), .. other.Text(name)]
-                        : (Array)(double[])[.. Numbers(name), .. other.Numbers(name)]
-                )
-            );
+    internal static Table Of(IEnumerable<(string Name, Array Cells)> columns)
+    {
+        (string Name, Array Cells)[] all = [.. columns];
+        return new(all.Select(column => column.Name), all.Select(column => column.Cells));
+    }
+
+    /// <summary>
+    /// This table's rows and then the other's, which must have these columns too. Its further columns are left out.
+    /// </summary>
+    public Table Append(Table other)
+    {
+        ArgumentNullException.ThrowIfNull(other);
+        Array Join(string name) =>
+            IsText(name) || other.IsText(name)
+                ? (string[])[.. Text(name), .. other.Text(name)]
+                : (double[])[.. Numbers(name), .. other.Numbers(name)];
+        return names.Length == 0 ? other : new(names, names.Select(Join));
+    }
 
     /// <summary>Where a row is, for a message: "runs.csv, line 7", or "row 6".</summary>
     internal string Where(int row) =>

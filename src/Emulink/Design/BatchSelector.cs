@@ -1,6 +1,6 @@
 using Emulink.Graph;
 using Emulink.Numerics;
-using Emulink.Selection;
+using Emulink.Variables;
 
 namespace Emulink.Design;
 
@@ -111,7 +111,7 @@ internal sealed class BatchSelector(DesignState state, bool forNetwork)
         Domain domain = modelState.Domain!;
         if (
             modelState.Fit is not { Emulator: var model }
-            || model.Outputs.All(output => output.Components.All(component => component[0].Latents.Length == 0))
+            || model.Outputs.All(output => output.IsConstant)
             || Lacks(model, domain)
         )
             return modelState.Spread(random);
@@ -119,7 +119,7 @@ internal sealed class BatchSelector(DesignState state, bool forNetwork)
         Criterion criterion = state.Options.Criterion ?? Criterion.Alc;
         Rng fresh = random.Branch(-1).Branch(modelState.Committed);
         Table candidates = domain.At(
-            InputSampler.LatinHypercube(
+            LatinHypercube.Draw(
                 criterion == Criterion.Mice ? Candidates : Candidates * Math.Min(modelState.Axes + 1, 5),
                 domain.Inputs.Length,
                 fresh
@@ -129,7 +129,7 @@ internal sealed class BatchSelector(DesignState state, bool forNetwork)
         double[][] NearestRuns()
         {
             double[][] runs = domain.Coordinates(modelState.Worked);
-            return FeatureEncoder.Of(
+            return InputEncoding.Features(
                 modelState.Worked.Rows(
                     domain.Coordinates(candidates).Select(point => Spacing.Nearest(point, runs).Position)
                 ),
@@ -140,7 +140,7 @@ internal sealed class BatchSelector(DesignState state, bool forNetwork)
         double[] acquisition = Criteria.AcquisitionValues(
             criterion,
             model,
-            FeatureEncoder.Of(candidates, model.Inputs),
+            InputEncoding.Features(candidates, model.Inputs),
             NearestRuns,
             state.Workers
         );

@@ -1,5 +1,5 @@
 using Emulink.Numerics;
-using Emulink.Selection;
+using Emulink.Variables;
 
 namespace Emulink.Design;
 
@@ -51,7 +51,7 @@ internal sealed class CandidateSet
                 (point, i) => room[i] < 1e-14 && !repeats ? 0 : Spacing.Safety(point, worked, failed)
             ),
         ];
-        apart = Statistics.Filled(candidates.RowCount, 1.0);
+        apart = Arrays.Filled(candidates.RowCount, 1.0);
         foreach (double[] point in domain.Coordinates(modelState.Pending))
             KeepAwayFrom(point);
         this.acquisition =
@@ -64,7 +64,7 @@ internal sealed class CandidateSet
         Table unseen = modelState.Unseen;
         reduction = new(
             modelState.Fit.Emulator,
-            FeatureEncoder.Of(
+            InputEncoding.Features(
                 unseen.RowCount > 0 ? candidates.Append(unseen) : candidates,
                 modelState.Fit.Emulator.Inputs
             ),

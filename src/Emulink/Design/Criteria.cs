@@ -1,8 +1,7 @@
-using Emulink.GaussianProcesses;
 using Emulink.Graph;
-using Emulink.Kernels;
 using Emulink.Likelihoods;
 using Emulink.Numerics;
+using Emulink.Regressors;
 
 namespace Emulink.Design;
 
@@ -12,8 +11,6 @@ namespace Emulink.Design;
 /// </summary>
 internal static class Criteria
 {
-    private const double MiceNugget = 1e-6;
-
     /// <summary>
     /// For <see cref="Criterion.Alc"/> this is the variance, which the choice then sums over the points that a run
     /// would help.
@@ -26,72 +23,58 @@ internal static class Criteria
         Workers workers
     )
     {
-        double[] acquisition = new double[candidates[0].Length];
+        double[] values = new double[candidates[0].Length];
         double[][]? nearest = criterion == Criterion.Vigf ? nearestRuns() : null;
-        foreach (FittedOutput output in model.Outputs)
+        foreach (FittedOutput output in model.Outputs.Where(output => !output.IsConstant))
         {
-            Imputation[][] components = [.. output.Components.Where(component => component[0].Latents.Length > 0)];
-            if (components.Length == 0)
-                continue;
+            Component[] components = Array.FindAll(output.Components, component => !component.IsConstant);
             if (criterion == Criterion.Mice)
             {
-                Statistics.AddScaled(acquisition, 1, Mice(components[0], candidates, workers));
+                Statistics.AddScaled(values, 1, Mice(components[0], candidates, workers));
                 continue;
             }
 
-            (double[][] Means, double[][] Variances)[] pooled = Array.ConvertAll(components, component =>
-                Imputation.Pool(component, candidates, workers)
-            );
-            double[][] means = [.. pooled.SelectMany(one => one.Means)];
-            double[][] variances = [.. pooled.SelectMany(one => one.Variances)];
+            ColumnMoments[] At(double[][] features) =>
+                [.. components.SelectMany(component => ModelEvaluation.Of(component, features, workers))];
+            ColumnMoments[] numbers = At(candidates);
+            ColumnMoments[]? neighbours = nearest is null ? null : At(nearest);
             double spread =
-                means.Sum(mean => Statistics.Square(Statistics.MeanAndSd(mean).Sd))
-                + variances.Sum(variance => variance.Average())
-                + double.Epsilon;
-            double[][]? neighbours = nearest is null
-                ? null
-                : [.. components.SelectMany(component => Imputation.Pool(component, nearest, workers).Means)];
-            for (int k = 0; k < means.Length; k++)
+                double.Epsilon
+                + numbers.Sum(number =>
+                    Statistics.Square(Statistics.MeanAndSd(number.Mean).Sd) + number.Variance.Average()
+                );
+            for (int k = 0; k < numbers.Length; k++)
             {
-                for (int i = 0; i < acquisition.Length; i++)
+                for (int i = 0; i < values.Length; i++)
                 {
                     // vigf is 4 v (m - y)² + 2 v², with y the output at the nearest run.
-                    double v = variances[k][i] / spread;
-                    acquisition[i] += neighbours is null
+                    double v = numbers[k].Variance[i] / spread;
+                    values[i] += neighbours is null
                         ? v
-                        : (4 * v * Statistics.Square(means[k][i] - neighbours[k][i]) / spread) + (2 * v * v);
+                        : (4 * v * Statistics.Square(numbers[k].Mean[i] - neighbours[k].Mean[i]) / spread)
+                            + (2 * v * v);
                 }
             }
         }
 
-        return acquisition;
+        return values;
     }
 
     /// <summary>
     /// The predictive variance over the variance given all the other candidates, as a geometric mean over imputations.
     /// </summary>
-    private static double[] Mice(Imputation[] component, double[][] candidates, Workers workers)
+    private static double[] Mice(Component component, double[][] candidates, Workers workers)
     {
-        var nodes = component.CountBy(imputation => imputation.Latents[0]).ToArray();
-        int count = candidates[0].Length;
-        double[][] logarithms = workers.Map(nodes.Length, k =>
+        (Imputation Imputation, double Weight)[] parts = [.. component.Distinct];
+        double[][] logarithms = workers.Map(parts.Length, k =>
         {
-            Node node = nodes[k].Key;
-            GpPredictor predictor = new();
-            double[] variance = new double[count];
-            (double[][] means, double[]?[] variances) = node.InputsAt(candidates, predictor);
-            predictor.Predict(node.Gp, means, variances, new double[count], variance);
-            GpPosterior among = new(Kernel.Of(node.Gp.Kernel));
-            node.Gp.Place(means, among.Points);
-            double[] precisions = among
-                .Condition(new double[count], [], 1, MiceNugget)
-                .Factor.Precisions(among.Kernel.Algebra, new());
-            return variance
-                .Select(
-                    (v, i) => nodes[k].Value * Math.Log(v * precisions[i] / node.Gp.SignalVariance) / component.Length
-                )
+            Node node = parts[k].Imputation.Latents[0];
+            double[] givenOthers = node.Regressor.VarianceGivenOthers(ModelEvaluation.InputsOf(node, candidates));
+            return ModelEvaluation
+                .Of(node, candidates)
+                .Variance.Zip(givenOthers, (variance, rest) => parts[k].Weight * Math.Log(variance / rest))
                 .ToArray();
         });
-        return [.. Enumerable.Range(0, count).Select(i => Math.Exp(logarithms.Sum(one => one[i])))];
+        return Array.ConvertAll(Arrays.Transpose(logarithms), terms => Math.Exp(terms.Sum()));
     }
 }

@@ -61,7 +61,7 @@ internal sealed class DesignLoop(
                     modelState.Model.Fitted is null && (!modelState.IsOpen || modelState.CanFit)
                 )
             )
-                _ = new ModelFitter(modelState.Model, state.Workers, _ => null);
+                _ = new ModelFitter(new(modelState.Model, state.Workers, _ => null), state.Workers);
             return await new DesignLoop(state, sessions, progress).RunAsync(cancellation).ConfigureAwait(false);
         }
         finally

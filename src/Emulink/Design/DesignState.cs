@@ -1,4 +1,5 @@
 using Emulink.Graph;
+using Emulink.Networks;
 using Emulink.Numerics;
 using Emulink.Selection;
 
@@ -141,12 +142,12 @@ internal sealed class DesignState
         Refit(Models.Where(modelState => !modelState.IsOpen));
         if (Models.Any(modelState => modelState.Model.Fitted is null && modelState.Fit is null))
             return null;
-        Emulator emulator = resolved.Link(fits);
+        Emulator emulator = new(resolved.Link(fits));
         Plan plan = emulator.Plan(Linking.PlugIn);
         Rng random = Random.Branch(-1).Branch(Models.Sum(modelState => modelState.Committed));
         Points points = InputSampler.At(
-            emulator,
-            InputSampler.LatinHypercube(ScenarioCount, emulator.Inputs.Count, random)
+            emulator.Network,
+            LatinHypercube.Draw(ScenarioCount, emulator.Inputs.Count, random)
         );
         VarianceAttribution attribution = VarianceAttribution.Measure(
             plan,

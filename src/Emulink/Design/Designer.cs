@@ -84,7 +84,7 @@ public static class Designer
         return open.Length == 1
             ? new(columns, columns.Select(Cells))
             : new(
-                [columns.Contains("model") ? "model_" : "model", .. columns],
+                [Spelling.Free("model", columns), .. columns],
                 [chosen.Select(run => run.ModelState.Model.Name).ToArray(), .. columns.Select(Cells)]
             );
     }

@@ -1,5 +1,7 @@
+using Emulink.Networks;
 using Emulink.Numerics;
 using Emulink.Selection;
+using Emulink.Variables;
 
 namespace Emulink.Design;
 
@@ -50,23 +52,15 @@ internal sealed class ModelState
     public int NotFailed => Committed - Outcomes.Failed.Length;
 
     /// <summary>Its inputs that can vary.</summary>
-    public int Axes =>
-        Math.Max(
-            1,
-            Model.Inputs.Sum(input =>
-                input.IsField ? 3
-                : input.Low is { } low && low == input.High ? 0
-                : 1
-            )
-        );
+    public int Axes => Math.Max(1, Model.Inputs.Sum(input => input.Variable.DesignAxes(input)));
 
     /// <summary>The runs that must still work before every output can be fitted, if those under way do.</summary>
     public int Lacking =>
         Math.Max(
             0,
-            ModelFitter.FewestPoints
+            ModelRuns.FewestPoints
                 - Running
-                - (Runs.RowCount == 0 ? 0 : Model.Outputs.Min(output => OutputRuns.Read(Runs, output).Rows.Length))
+                - (Runs.RowCount == 0 ? 0 : Model.Outputs.Min(output => output.RunsIn(Runs).Rows.Length))
         );
 
     public Table Worked => Runs.Rows(Outcomes.Worked);
@@ -96,7 +90,7 @@ internal sealed class ModelState
     }
 
     public bool CanFit =>
-        Outcomes.Worked.Length >= ModelFitter.FewestPoints
+        Outcomes.Worked.Length >= ModelRuns.FewestPoints
         && Outcomes.Worked.Any(row => inputColumns.Any(column => Differs(column, row, Outcomes.Worked[0])));
 
     private (int[] Worked, int[] Failed) Outcomes => outcomes ??= Sort();
@@ -130,18 +124,14 @@ internal sealed class ModelState
         }
 
         Rng fresh = random.Branch(Committed);
-        Table Anywhere() => domain.At(InputSampler.LatinHypercube(200, domain.Inputs.Length, fresh), fresh);
+        Table Anywhere() => domain.At(LatinHypercube.Draw(200, domain.Inputs.Length, fresh), fresh);
         return (
             Committed < Start
                 ? Furthest(starts ??= domain.At(Spacing.Maximin(Start, domain.Inputs.Length, random), random), _ => 1)
                 : null
         )
             ?? Furthest(Anywhere(), point => worked.Length > 0 ? Spacing.Safety(point, worked, failed) : 1)
-            ?? (
-                Model.Outputs.Any(output => output.Kind is not (OutputKind.Smooth or OutputKind.Field))
-                    ? Anywhere().Rows([0])
-                    : null
-            );
+            ?? (Model.Outputs.Any(output => output.Variable.IsStochastic) ? Anywhere().Rows([0]) : null);
     }
 
     private bool Differs(string column, int a, int b) =>
@@ -156,12 +146,7 @@ internal sealed class ModelState
         int[] worked =
             Runs.RowCount == 0
                 ? []
-                :
-                [
-                    .. Model.Outputs.Aggregate(all, (rows, output) =>
-                        rows.Intersect(OutputRuns.Read(Runs, output).Rows)
-                    ),
-                ];
+                : [.. Model.Outputs.Aggregate(all, (rows, output) => rows.Intersect(output.RunsIn(Runs).Rows))];
         return (worked, [.. all.Except(worked)]);
     }
 }

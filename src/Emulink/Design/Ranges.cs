@@ -1,5 +1,6 @@
 using Emulink.Graph;
-using Emulink.Selection;
+using Emulink.Networks;
+using Emulink.Variables;
 
 namespace Emulink.Design;
 
@@ -47,8 +48,8 @@ internal static class Ranges
             }
 
             double[][] Known(bool own) =>
-                own ? Points.Columns(modelState.Runs, input)
-                : fed is var (runs, sent) && OutputRuns.Read(runs, sent) is var read
+                own ? input.NumbersIn(modelState.Runs)
+                : fed is var (runs, sent) && sent.RunsIn(runs) is var read
                     ? [.. read.Columns.Select(column => read.Rows.Select(row => column[row]).ToArray())]
                 :
                 [
@@ -57,12 +58,14 @@ internal static class Ranges
             if (input.IsCategory)
             {
                 string[] sent = fed is var (runs, declared)
-                    ? FeatureEncoder.Classes(runs, declared.Name, input.Classes)
+                    ? CategoryVariable.Classes(runs, declared.Name, input.Classes)
                     : [.. input.Classes];
                 inputs[k] = input with
                 {
                     Classes =
-                        modelState.Runs.RowCount > 0 ? FeatureEncoder.Classes(modelState.Runs, input.Name, sent) : sent,
+                        modelState.Runs.RowCount > 0
+                            ? CategoryVariable.Classes(modelState.Runs, input.Name, sent)
+                            : sent,
                 };
                 Guard.That(inputs[k].Classes.Count > 0, Unknown(modelState, input, "list its classes"));
             }
@@ -88,7 +91,7 @@ internal static class Ranges
                 double[] values =
                 [
                     .. stated,
-                    .. settled ? Points.Columns(modelState.Model.Runs, input)[0] : [.. own, .. Known(own: false)[0]],
+                    .. settled ? input.NumbersIn(modelState.Model.Runs)[0] : [.. own, .. Known(own: false)[0]],
                 ];
                 Guard.That(
                     values.Length > 0,
@@ -98,7 +101,16 @@ internal static class Ranges
             }
         }
 
-        return new(inputs, fields);
+        return new([
+            .. inputs.Select(
+                (input, k) =>
+                    new InputRegion(
+                        input,
+                        input.Variable.IsNumber ? Distribution.Uniform(input.Low!.Value, input.High!.Value) : null,
+                        fields[k]
+                    )
+            ),
+        ]);
     }
 
     /// <summary>
@@ -139,10 +151,10 @@ internal static class Ranges
             ? [distribution.Quantile(0), distribution.Quantile(1)]
             : [distribution.Quantile(Tail), distribution.Quantile(1 - Tail)];
 
-    private static (Table, Output) RunsOf(Emulator fitted, int output)
+    private static (Table, Output) RunsOf(FittedNetwork fitted, int output)
     {
         NetworkOutput networkOutput = fitted.Plan(Linking.Moments).Outputs[output];
-        return (fitted.ModelOf(fitted.Uses[networkOutput.Use]).Model.Runs, networkOutput.Code.Output);
+        return (fitted.ModelOf(fitted.Uses[networkOutput.Use]).Model.Runs, networkOutput.Fitted.Output);
     }
 
     private static string Unknown(ModelState modelState, Input input, string mend) =>

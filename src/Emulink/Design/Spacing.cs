@@ -15,7 +15,7 @@ internal static class Spacing
             [
                 [.. Enumerable.Range(0, count).Select(i => count == 1 ? 0.5 : i / (count - 1.0))],
             ];
-        double[][] rows = Selection.FeatureEncoder.Transpose([
+        double[][] rows = Arrays.Transpose([
             .. Enumerable
                 .Range(0, axes)
                 .Select(_ => Array.ConvertAll(random.Permutation(count), strip => (strip + 0.5) / count)),
@@ -48,7 +48,7 @@ internal static class Spacing
                 (rows[a][axis], rows[b][axis]) = (rows[b][axis], rows[a][axis]);
         }
 
-        return Selection.FeatureEncoder.Transpose(rows);
+        return Arrays.Transpose(rows);
     }
 
     public static double SquaredDistance(double[] a, double[] b)

@@ -1,9 +1,8 @@
 using System.Collections.Concurrent;
-using Emulink.GaussianProcesses;
 using Emulink.Graph;
-using Emulink.Kernels;
 using Emulink.Likelihoods;
 using Emulink.Numerics;
+using Emulink.Regressors;
 
 namespace Emulink.Design;
 
@@ -14,7 +13,11 @@ namespace Emulink.Design;
 /// </summary>
 internal sealed class VarianceReduction
 {
+    // Correlations differ far less between imputations and components than variances do, so a few of each stand for
+    // all.
     private const int Views = 3;
+    private const int ComponentsOfField = 2;
+    private const int MostComponents = 4;
 
     private readonly (View View, double Weight)[] views;
 
@@ -22,27 +25,25 @@ internal sealed class VarianceReduction
     public VarianceReduction(ModelEmulator model, double[][] features, Workers workers)
     {
         Count = features[0].Length;
-        Imputation[][] components =
+        Component[] components =
         [
             .. model
-                .Outputs.SelectMany(output => output.Components.Take(2))
-                .Where(component => component[0].Latents.Length > 0)
-                .Take(4),
+                .Outputs.SelectMany(output => output.Components.Take(ComponentsOfField))
+                .Where(component => !component.IsConstant)
+                .Take(MostComponents),
         ];
-        var nodes = components
-            .SelectMany(component =>
-                Enumerable
-                    .Range(0, Views)
-                    .Select(k => component[((2 * k) + 1) * component.Length / (2 * Views)].Latents[0])
-            )
-            .CountBy(node => node)
-            .ToArray();
-        views = workers.Map(nodes.Length, k =>
-            (
-                new View(nodes[k].Key.Gp, nodes[k].Key.InputsAt(features, new()).Means),
-                (double)nodes[k].Value / (Views * components.Length)
-            )
-        );
+        (Imputation Imputation, double Weight)[] parts =
+        [
+            .. components.SelectMany(component => component.Thinned(Views).Distinct),
+        ];
+        views = workers.Map(parts.Length, k =>
+        {
+            Node node = parts[k].Imputation.Latents[0];
+            return (
+                new View(node.Regressor.CorrelateErrors(ModelEvaluation.InputsOf(node, features)), Count),
+                parts[k].Weight / components.Length
+            );
+        });
     }
 
     public int Count { get; }
@@ -60,87 +61,32 @@ internal sealed class VarianceReduction
         return shares;
     }
 
-    private sealed class View
+    private sealed class View(IErrorCorrelation errors, int count)
     {
-        private readonly GaussianProcess gp;
-        private readonly Kernel kernel;
-        private readonly Panels points;
-        private readonly (Panels Whitened, double[] Variance)? whole;
-        private readonly double noise;
-        private readonly double[] left;
+        private readonly double[] left = Arrays.Filled(count, 1.0);
         private readonly List<double[]> made = [];
         private readonly ConcurrentDictionary<int, (double[], double)> correlations = [];
-        private readonly ConcurrentBag<Panels> repeats = [];
-
-        public View(GaussianProcess gp, double[][] inputs)
-        {
-            this.gp = gp;
-            kernel = Kernel.Of(gp.Kernel);
-            points = gp.Place(inputs, new());
-            whole = gp.Neighbours == 0 ? Whiten(gp.Exact) : default((Panels, double[])?);
-            left = Statistics.Filled(points.Rows, 1.0);
-            noise =
-                gp.Nugget + (gp.Noise is { } own ? Statistics.Quantile([.. own.Order()], 0.5) / gp.SignalVariance : 0);
-        }
 
         /// <summary>One more column of the Cholesky factor of the correlations, whose squares are the shares.</summary>
         public double[] Of(int run, bool make)
         {
-            (double[] correlation, double blur) = correlations.GetOrAdd(run, Correlate);
+            (double[] correlation, double noiseRatio) = correlations.GetOrAdd(run, errors.With);
             double[] column = [.. correlation];
-            double[] shares = new double[points.Rows];
             foreach (double[] earlier in made)
                 Statistics.AddScaled(column, -earlier[run], earlier);
-            double inverse = 1 / Math.Sqrt(left[run] + blur);
-            for (int i = 0; i < shares.Length; i++)
+            double inverse = 1 / Math.Sqrt(left[run] + noiseRatio);
+            double[] shares = new double[count];
+            for (int i = 0; i < count; i++)
             {
                 column[i] = Math.Clamp(column[i] * inverse, -Math.Sqrt(left[i]), Math.Sqrt(left[i]));
                 shares[i] = column[i] * column[i] / left[i];
             }
 
-            for (int i = 0; make && i < shares.Length; i++)
+            for (int i = 0; make && i < count; i++)
                 left[i] = Math.Max(left[i] * (1 - shares[i]), 1e-8);
             if (make)
                 made.Add(column);
             return shares;
-        }
-
-        /// <summary>
-        /// Each point's posterior correlation with one of them, and a run's noise over the variance there.
-        /// </summary>
-        private (double[], double) Correlate(int run)
-        {
-            double[] point = [.. Enumerable.Range(0, points.Columns).Select(d => points[run, d])];
-            (Panels whitened, double[] variance) = whole ?? Whiten(gp.Near(point, new(kernel)));
-            double[] explained = new double[points.PaddedRows];
-            double[] prior = new double[points.PaddedRows];
-            Panels repeated = repeats.TryTake(out Panels? free) ? free : new(points.Rows, points.Columns);
-            for (int i = 0; i < points.Rows; i++)
-            {
-                for (int d = 0; d < point.Length; d++)
-                    repeated[i, d] = point[d];
-            }
-
-            kernel.Pairs(points, repeated, prior);
-            repeats.Add(repeated);
-            kernel.Algebra.Multiply(
-                whitened,
-                [.. Enumerable.Range(0, whitened.Columns).Select(k => whitened[run, k])],
-                explained
-            );
-            for (int i = 0; i < points.Rows; i++)
-                prior[i] = (prior[i] - explained[i]) / Math.Sqrt(variance[i] * variance[run]);
-            return (prior[..points.Rows], noise / variance[run]);
-        }
-
-        private (Panels, double[]) Whiten(GpPosterior gp)
-        {
-            Panels whitened = new();
-            double[] explained = new double[points.PaddedRows];
-            kernel.Fill(points, gp.Points, whitened);
-            gp.Factor.Forward(whitened);
-            kernel.Algebra.RowDots(whitened, whitened, explained);
-            return (whitened, Array.ConvertAll(explained, share => Math.Max(1 - share, 1e-14)));
         }
     }
 }

@@ -1,5 +1,6 @@
 using Emulink.Deep;
 using Emulink.Graph;
+using Emulink.Networks;
 
 namespace Emulink;
 
@@ -10,7 +11,7 @@ public sealed class Description
     {
         Distributions = emulator
             .Inputs.Where(input => input.Low is not null)
-            .ToDictionary(input => input.Name, input => InputSampler.DistributionOf(emulator, input));
+            .ToDictionary(input => input.Name, input => InputSampler.DistributionOf(emulator.Network, input));
         Outputs = emulator.Targets;
         Models =
         [
@@ -43,12 +44,7 @@ public sealed class ModelDescription
         ];
         Model = fit.Model with
         {
-            Inputs =
-            [
-                .. fit.Emulator.Inputs.Select(code =>
-                    code.IsNumber ? code.Input.Within(code.Range.Low, code.Range.High) : code.Input
-                ),
-            ],
+            Inputs = [.. fit.Emulator.Inputs.Select(code => code.WithRange(code.Input))],
             Uses =
             [
                 .. uses.Select(use =>
@@ -56,11 +52,12 @@ public sealed class ModelDescription
                 ),
             ],
         };
-        double[][] importance = InputSampler.Importance(fit);
+        double[][] importance = InputImportance.Of(fit);
         Outputs =
         [
             .. fit.Emulator.Outputs.Select(
-                (code, o) => new OutputDescription(code, fit.Reports[o], names.Zip(importance[o]).ToDictionary())
+                (code, o) =>
+                    new OutputDescription(fit.Emulator, code, fit.Reports[o], names.Zip(importance[o]).ToDictionary())
             ),
         ];
     }
@@ -75,15 +72,23 @@ public sealed class ModelDescription
 /// <summary>What was fitted to one output.</summary>
 public sealed class OutputDescription
 {
-    internal OutputDescription(FittedOutput code, OutputReport report, Dictionary<string, double> importance)
+    private readonly Lazy<IReadOnlyList<GpDescription>> gps;
+
+    internal OutputDescription(
+        ModelEmulator model,
+        FittedOutput code,
+        OutputReport report,
+        Dictionary<string, double> importance
+    )
     {
+        gps = new(() => GpDescription.All(model, code));
         Output = code.Output;
         Runs = report.Runs;
         Points = report.Points;
-        ChosenBy = report.Basis;
+        ChosenBy = report.ChosenBy;
         Importance = importance;
         Classes = [.. code.Classes];
-        Imputations = code.Components.Select(component => component.Length).DefaultIfEmpty(1).Max();
+        Imputations = report.Imputations;
         BasisSize = code.Basis?.Components.Length;
         Candidates =
         [
@@ -117,6 +122,9 @@ public sealed class OutputDescription
 
     /// <summary>What decided between the candidates, such as "runs left out"; empty if there was no choice.</summary>
     public string ChosenBy { get; }
+
+    /// <summary>The fitted parameters of each GP in the mix.</summary>
+    public IReadOnlyList<GpDescription> Gps => gps.Value;
 
     /// <summary>Each input's rough share of the output's variation over the runs.</summary>
     public IReadOnlyDictionary<string, double> Importance { get; }

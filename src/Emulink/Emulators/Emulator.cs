@@ -1,5 +1,7 @@
 using Emulink.Graph;
+using Emulink.Networks;
 using Emulink.Numerics;
+using Emulink.Predictions;
 using Emulink.Selection;
 using Emulink.Storage;
 
@@ -8,60 +10,41 @@ namespace Emulink;
 /// <summary>A fitted model, or a network of them. Immutable, and safe to share between threads.</summary>
 public sealed class Emulator
 {
-    private readonly Plan?[] plans = new Plan?[3];
-    private readonly NetworkSignature signature;
-    private NetworkPredictor? predictor;
+    private readonly Lazy<NetworkPredictor> predictor;
 
-    internal Emulator(
-        IEnumerable<FittedModel> models,
-        IReadOnlyList<Use> uses,
-        IReadOnlyDictionary<string, Distribution> distributions,
-        IReadOnlyList<string> targets,
-        IReadOnlyList<string> remarks
-    )
+    internal Emulator(FittedNetwork network)
     {
-        Models = [.. models];
-        Uses = uses.ToArray()
-            .At(
-                Wiring.Order([.. uses.Select(use => new Wiring.Part(ModelOf(use).Name, null, use.Inputs, use.Outputs))])
-            );
-        StatedDistributions = new Dictionary<string, Distribution>(distributions);
-        StatedTargets = [.. targets];
-        Remarks = remarks;
-        signature = new(this);
-        Warnings =
-        [
-            .. Models.SelectMany(model => model.Warnings.Select(warning => $"Model '{model.Name}': {warning}")),
-            .. remarks,
-            .. signature.Warnings,
-        ];
+        Network = network;
+        predictor = new(() => new(network));
     }
 
     /// <summary>The inputs that no model produces, with their ranges or classes.</summary>
-    public IReadOnlyList<Input> Inputs => signature.Inputs;
+    public IReadOnlyList<Input> Inputs => Network.Inputs;
 
     /// <summary>Every output of every model, in the order of computing.</summary>
-    public IReadOnlyList<Output> Outputs => signature.Outputs;
+    public IReadOnlyList<Output> Outputs => Network.Outputs;
 
     /// <summary>
     /// What the user should know about the runs and the wiring, such as failed runs that were left out.
     /// </summary>
-    public IReadOnlyList<string> Warnings { get; }
+    public IReadOnlyList<string> Warnings => Network.Warnings;
 
-    internal FittedModel[] Models { get; }
+    /// <summary>What each number of a point is, in the form of <c>Predict</c> that takes spans.</summary>
+    public IReadOnlyList<string> PointColumns => [.. Inputs.SelectMany(input => input.TableColumns)];
+
+    /// <summary>What each number of a result is there.</summary>
+    public IReadOnlyList<string> ResultColumns =>
+        [.. Plan(Linking.Moments).Outputs.SelectMany(output => output.Columns)];
+
+    internal FittedNetwork Network { get; }
+
+    internal FittedModel[] Models => Network.Models;
 
     /// <summary>In an order in which they can be computed.</summary>
-    internal Use[] Uses { get; }
-
-    internal IReadOnlyDictionary<string, Distribution> StatedDistributions { get; }
-
-    internal IReadOnlyList<string> StatedTargets { get; }
-
-    /// <summary>Warnings about the network as a whole.</summary>
-    internal IReadOnlyList<string> Remarks { get; }
+    internal Use[] Uses => Network.Uses;
 
     /// <summary>The outputs that design and analysis care about.</summary>
-    internal IReadOnlyList<string> Targets => signature.Targets;
+    internal IReadOnlyList<string> Targets => Network.Targets;
 
     /// <summary>
     /// Fits one model to a table of runs. The columns that are not outputs are its inputs, and those of text are
@@ -110,47 +93,31 @@ public sealed class Emulator
             workers,
             new ProgressMeter(progress, "Fitting").Advance
         );
-        return resolved.Link(fits);
+        return new(resolved.Link(fits));
     }
 
     /// <summary>Joins emulators without a refit: each output feeds every input of the same name.</summary>
     public static Emulator Link(params IEnumerable<Emulator> parts) =>
-        Join(Guard.Copy(parts), new Dictionary<string, Distribution>(), [], []);
+        new(FittedNetwork.Join([.. Guard.Copy(parts).Select(part => part.Network)], NetworkSettings.None));
 
     /// <summary>Opens a saved emulator. The file is data only, and nothing in it is run.</summary>
-    public static Emulator Load(string path) => EmulatorReader.Read(Guard.Path(path));
+    public static Emulator Load(string path) => new(EmulatorReader.Read(Guard.Path(path)));
+
+    /// <summary>Opens a saved emulator from the rest of a stream, which stays open.</summary>
+    public static Emulator Load(Stream stream) => new(EmulatorReader.Read(Guard.NotNull(stream)));
 
     /// <summary>
     /// Saves everything, the runs included, in one file. If saving fails, an older file there stays whole.
     /// </summary>
-    public void Save(string path) => AtomicFile.Write(Guard.Path(path), stream => EmulatorWriter.Write(this, stream));
+    public void Save(string path) => AtomicFile.Write(Guard.Path(path), Save);
+
+    /// <summary>Writes the bytes of the emulator file to a stream, which stays open.</summary>
+    public void Save(Stream stream) => EmulatorWriter.Write(Network, Guard.NotNull(stream));
 
     /// <summary>
     /// The same emulator with some inputs and outputs under new names, so that one fit can be linked in several places.
     /// </summary>
-    public Emulator Renamed(IReadOnlyDictionary<string, string> names)
-    {
-        string[] known = [.. Inputs.Select(input => input.Name), .. Outputs.Select(output => output.Name)];
-        foreach ((string name, string renamed) in Guard.NotNull(names))
-            Guard.That(
-                known.Contains(name) && !string.IsNullOrWhiteSpace(renamed),
-                $"'{name}' cannot be renamed to '{renamed}'. {Spelling.Suggest(name, known)}"
-            );
-        string Rename(string name) => names.GetValueOrDefault(name, name);
-        return new(
-            Models,
-            Array.ConvertAll(Uses, use => new Use(
-                use.Model,
-                Array.ConvertAll(use.Inputs, Rename),
-                Array.ConvertAll(use.Outputs, Rename)
-            )),
-            StatedDistributions
-                .DistinctBy(pair => Rename(pair.Key))
-                .ToDictionary(pair => Rename(pair.Key), pair => pair.Value),
-            [.. StatedTargets.Select(Rename)],
-            Remarks
-        );
-    }
+    public Emulator Renamed(IReadOnlyDictionary<string, string> names) => new(Network.Renamed(Guard.NotNull(names)));
 
     /// <summary>
     /// Predicts every output at each row. The table has a column for each input; a column NAME_sd makes that input
@@ -181,82 +148,14 @@ public sealed class Emulator
         int draws,
         ComputeOptions? options = null,
         CancellationToken cancellation = default
-    ) => Draws.Joint(this, Points.From(Guard.NotNull(points), Inputs), draws, options ?? new(), cancellation);
+    ) => Draws.Joint(Network, Points.From(Guard.NotNull(points), Inputs), draws, options ?? new(), cancellation);
 
     /// <summary>The network, and what was fitted to each model and why.</summary>
     public Description Describe() => new(this);
 
-    internal NetworkPredictor Predictor => predictor ??= new(this);
+    internal NetworkPredictor Predictor => predictor.Value;
 
-    internal static Emulator Of(FittedModel model) =>
-        new(
-            [model],
-            [
-                new(
-                    model.Emulator,
-                    [.. model.Model.Inputs.Select(input => input.Name)],
-                    [.. model.Model.Outputs.Select(output => output.Name)]
-                ),
-            ],
-            new Dictionary<string, Distribution>(),
-            [],
-            []
-        );
+    internal FittedModel ModelOf(Use use) => Network.ModelOf(use);
 
-    /// <summary>A part's own distributions hold for the inputs that stay open, unless others are stated.</summary>
-    internal static Emulator Join(
-        IReadOnlyList<Emulator> parts,
-        IReadOnlyDictionary<string, Distribution> distributions,
-        IReadOnlyList<string> targets,
-        IReadOnlyList<string> remarks
-    )
-    {
-        Guard.That(parts.Count > 0, "There is nothing to link. Give at least one emulator.");
-        HashSet<string> produced = [.. parts.SelectMany(part => part.Outputs).Select(output => output.Name)],
-            taken = [];
-        FittedModel[] models =
-        [
-            .. parts
-                .SelectMany(part => part.Models)
-                .DistinctBy(model => model.Emulator)
-                .Select(model =>
-                    model.Named(
-                        Enumerable
-                            .Range(1, int.MaxValue)
-                            .Select(k => k == 1 ? model.Name : $"{model.Name} ({k})")
-                            .First(taken.Add)
-                    )
-                ),
-        ];
-        var inherited = parts.SelectMany(part => part.StatedDistributions).Where(pair => !produced.Contains(pair.Key));
-        return new(
-            models,
-            [.. parts.SelectMany(part => part.Uses)],
-            distributions.Concat(inherited).DistinctBy(pair => pair.Key).ToDictionary(),
-            targets,
-            remarks
-        );
-    }
-
-    /// <summary>
-    /// As a model of a larger network: its models take that model's name, and the warnings of their own fits are old
-    /// news.
-    /// </summary>
-    internal Emulator AsPartNamed(string name) =>
-        new(
-            Models.Select(model =>
-                model.Named(Models.Length == 1 ? name : $"{name}/{model.Name}") with
-                {
-                    Warnings = [],
-                }
-            ),
-            Uses,
-            StatedDistributions,
-            [],
-            []
-        );
-
-    internal FittedModel ModelOf(Use use) => Array.Find(Models, model => model.Emulator == use.Model)!;
-
-    internal Plan Plan(Linking linking) => plans[(int)linking] ??= Planner.Lay(Inputs, Uses, linking);
+    internal Plan Plan(Linking linking) => Network.Plan(linking);
 }

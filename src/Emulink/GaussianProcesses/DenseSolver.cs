@@ -10,6 +10,8 @@ internal sealed class DenseSolver(Kernel kernel) : Solver
     private readonly Panels scratch = new(),
         pairs = new();
 
+    public override bool IsExact => true;
+
     public override double LogDeterminant => factor.LogDeterminant;
 
     public override bool Factor(Panels points, ReadOnlySpan<double> diagonal, Panels? held = null, int axes = 0)
@@ -27,19 +29,11 @@ internal sealed class DenseSolver(Kernel kernel) : Solver
     public override double[] Precisions() => factor.Precisions(kernel.Algebra, scratch);
 
     /// <summary>∂/∂R = (a a' / scale - R⁻¹) / 2.</summary>
-    public override void Gradient(
-        Panels points,
-        ReadOnlySpan<double> diagonal,
-        ReadOnlySpan<double> values,
-        ReadOnlySpan<double> weights,
-        double signalVariance,
-        Panels byPoints,
-        Span<double> byDiagonal
-    )
+    public override void Gradient(Panels points, SolvedValues solved, Panels byPoints, Span<double> byDiagonal)
     {
         kernel.Algebra.NegativeGram(factor.InverseRoot(scratch), pairs, upperTriangular: true);
         kernel.Fill(points, points, scratch);
-        kernel.Algebra.WeighSymmetric(pairs, weights, 1 / signalVariance, scratch);
+        kernel.Algebra.WeighSymmetric(pairs, solved.Weights, 1 / solved.SignalVariance, scratch);
         for (int i = 0; i < points.Rows; i++)
             byDiagonal[i] = pairs[i, i] / 2;
         kernel.Gradients(points, points, pairs, byPoints);

@@ -1,7 +1,10 @@
+using Emulink.Kernels;
+using Emulink.Numerics;
+
 namespace Emulink.GaussianProcesses;
 
 /// <summary>Which of a GP's parameters are fitted, under what prior, and by which solver.</summary>
-internal sealed record GpSpecification(KernelKind Kernel, int[] Groups, double Nugget)
+internal sealed record GpSpecification(KernelFamily Kernel, int[] Groups, double Nugget)
 {
     /// <summary>For each axis, the position of its lengthscale. Axes may share one.</summary>
     public int[] Groups { get; init; } = Groups;
@@ -28,15 +31,31 @@ internal sealed record GpSpecification(KernelKind Kernel, int[] Groups, double N
     /// <summary>Fixed factors on the axes, which divide their lengthscales.</summary>
     public double[]? Weights { get; init; }
 
-    /// <summary>Fixed bends of the axes.</summary>
+    /// <summary>Fixed warps of the axes.</summary>
     public Warp[]? Warps { get; init; }
 
-    /// <summary>The axes, each within [0, 1], whose bend is fitted.</summary>
+    /// <summary>The axes, each within [0, 1], whose warp is fitted.</summary>
     public int[] WarpedAxes { get; init; } = [];
 
-    /// <summary>Whether a bend of the values, which lie in [0, 1], is fitted.</summary>
+    /// <summary>Whether a warp of the values, which lie in [0, 1], is fitted.</summary>
     public bool WarpValues { get; init; }
 
     /// <summary>The neighbours of the Vecchia solver, or 0 for the dense one.</summary>
     public int Neighbours { get; init; }
+
+    public bool IsVecchia => Neighbours > 0;
+
+    /// <summary>Roughly the arithmetic in one likelihood of so many runs.</summary>
+    public double LikelihoodCost(double runs) =>
+        IsVecchia ? runs * 500 * (Groups.Length + 30) : runs * runs * ((runs / 6) + Groups.Length + 20);
+
+    /// <summary>
+    /// The memory that training holds: three matrices, or a Vecchia GP's neighbours, points and gradients.
+    /// </summary>
+    public double TrainingBytes(double runs) =>
+        sizeof(double) * runs * (IsVecchia ? (1.5 * Neighbours) + (8.0 * (Groups.Length + 2)) : 3 * runs);
+
+    /// <summary>The memory that the fitted GP holds once it has predicted.</summary>
+    public double FittedBytes(int runs) =>
+        IsVecchia ? VecchiaRegressor.BytesFor(runs, Groups.Length) : DenseRegressor.BytesFor(runs, Groups.Length);
 }

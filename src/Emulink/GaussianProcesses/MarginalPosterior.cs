@@ -24,25 +24,19 @@ internal sealed class MarginalPosterior : IObjective
     private readonly Warp[] warps;
     private readonly Panels byPoints = new();
     private readonly QuasiNewton optimiser;
+    private readonly CancellationToken cancellation;
     private double nugget,
         mean,
         quadratic;
 
-    public MarginalPosterior(
-        GpSpecification specification,
-        double[][] inputs,
-        double[] values,
-        double[]? noise,
-        Workers workers,
-        Kernel? kernel = null
-    )
+    public MarginalPosterior(GpSpecification specification, GpRuns runs, Workers workers, Kernel? kernel = null)
     {
-        int n = values.Length;
+        int n = runs.Count;
+        (inputs, values, noise) = runs;
+        cancellation = workers.Cancellation;
         Specification = specification;
-        this.inputs = inputs;
-        this.values = values;
-        this.noise = noise;
-        Kernel = kernel ?? Kernel.Of(specification.Kernel);
+
+        Kernel = kernel ?? specification.Kernel.Kernel;
         Layout = new(specification, n, fitSignalVariance: noise is not null);
         Solver =
             specification.Neighbours > 0
@@ -80,7 +74,7 @@ internal sealed class MarginalPosterior : IObjective
 
     public double[] Diagonal { get; }
 
-    /// <summary>The values, bent and less their mean.</summary>
+    /// <summary>The values, warped and less their mean.</summary>
     public double[] Residuals { get; }
 
     public ReadOnlySpan<double> InverseLengthscales => inverseLengthscales;
@@ -106,6 +100,7 @@ internal sealed class MarginalPosterior : IObjective
     public double Value(ReadOnlySpan<double> at)
     {
         int n = values.Length;
+        cancellation.ThrowIfCancellationRequested();
         at.CopyTo(latest);
         double jacobian = Specification.WarpValues || Specification.WarpedAxes.Length > 0 ? WarpAll() : 0;
         for (int d = 0; d < inputs.Length; d++)
@@ -161,7 +156,7 @@ internal sealed class MarginalPosterior : IObjective
     public void Gradient(Span<double> gradient)
     {
         int n = values.Length;
-        Solver.Gradient(Points, Diagonal, Residuals, SolveWeights(), SignalVariance, byPoints, byDiagonal);
+        Solver.Gradient(Points, new(Residuals, SolveWeights(), SignalVariance), byPoints, byDiagonal);
         gradient.Clear();
         for (int d = 0; d < inputs.Length; d++)
         {
@@ -194,8 +189,8 @@ internal sealed class MarginalPosterior : IObjective
         Layout.LogPrior(latest, nugget, gradient);
     }
 
-    /// <summary>The mean and variance of each (bent) value given the others, without its own noise.</summary>
-    public (double[] Mean, double[] Variance) LeaveOneOut()
+    /// <summary>The mean and variance of each (warped) value given the others, without its own noise.</summary>
+    public ColumnMoments LeaveOneOut()
     {
         double[] weights = SolveWeights();
         double[] precisions = Solver.Precisions();
@@ -206,7 +201,7 @@ internal sealed class MarginalPosterior : IObjective
             means[i] = warpedValues[i] - (weights[i] / precisions[i]);
             variances[i] = Math.Max((SignalVariance / precisions[i]) - (noise?[i] ?? 0), SignalVariance * nugget);
         }
-        return (means, variances);
+        return new(means, variances);
     }
 
     /// <summary>
@@ -237,7 +232,7 @@ internal sealed class MarginalPosterior : IObjective
         return whitened;
     }
 
-    /// <summary>Applies the fitted bends, and returns the log Jacobian of the values' bend.</summary>
+    /// <summary>Applies the fitted warps, and returns the log Jacobian of the values' warp.</summary>
     [MethodImpl(Lanes.Hot)]
     private double WarpAll()
     {
@@ -252,7 +247,7 @@ internal sealed class MarginalPosterior : IObjective
         if (!Specification.WarpValues)
             return 0;
 
-        // The slope falls exponentially along the bent value.
+        // The slope falls exponentially along the warped value.
         ValueWarp = Warp.OfOutput(latest[Layout.ValueWarp]);
         double sum = 0;
         for (int i = 0; i < values.Length; i++)

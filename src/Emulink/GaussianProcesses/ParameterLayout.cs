@@ -3,8 +3,9 @@ using Emulink.Numerics;
 namespace Emulink.GaussianProcesses;
 
 /// <summary>
-/// The vector that the optimiser moves, with its bounds and prior: log lengthscales, then whichever the recipe fits of
-/// the axes' bends, the values' bend, the log nugget and the log scale. The position of one that is not fitted is -1.
+/// The vector that the optimiser moves, with its bounds and prior: log lengthscales, then whichever the specification
+/// fits of
+/// the axes' warps, the values' warp, the log nugget and the log scale. The position of one that is not fitted is -1.
 /// </summary>
 internal sealed class ParameterLayout
 {
@@ -23,8 +24,8 @@ internal sealed class ParameterLayout
         LogNugget = specification.FitNugget ? count++ : -1;
         LogSignalVariance = fitSignalVariance ? count++ : -1;
         spacing = Math.Pow(runs, -1.0 / Lengthscales);
-        Lower = Statistics.Filled(count, -StrongestWarp);
-        Upper = Statistics.Filled(count, StrongestWarp);
+        Lower = Arrays.Filled(count, -StrongestWarp);
+        Upper = Arrays.Filled(count, StrongestWarp);
         Array.Fill(Lower, Math.Log(1e-4), 0, Lengthscales);
         Array.Fill(Upper, Math.Log(1e4), 0, Lengthscales);
         if (LogNugget >= 0)
@@ -39,7 +40,7 @@ internal sealed class ParameterLayout
         }
     }
 
-    /// <summary>How many lengthscales there are. The axes' bends follow them.</summary>
+    /// <summary>How many lengthscales there are. The axes' warps follow them.</summary>
     public int Lengthscales { get; }
 
     public int ValueWarp { get; }
@@ -61,7 +62,9 @@ internal sealed class ParameterLayout
         return start;
     }
 
-    /// <summary>The vector nearest to a GP that was fitted to the same axes, perhaps by another recipe.</summary>
+    /// <summary>
+    /// The vector nearest to a GP that was fitted to the same axes, perhaps by another specification.
+    /// </summary>
     public double[] Start(GaussianProcess earlier, Warp valueWarp = default)
     {
         double[] start = Start(1, earlier.Nugget);

@@ -8,6 +8,8 @@ namespace Emulink.GaussianProcesses;
 /// </summary>
 internal abstract class Solver
 {
+    public abstract bool IsExact { get; }
+
     public abstract double LogDeterminant { get; }
 
     /// <summary>
@@ -28,19 +30,8 @@ internal abstract class Solver
     /// <summary>The diagonal of R⁻¹.</summary>
     public abstract double[] Precisions();
 
-    /// <summary>
-    /// The derivatives of log N(values; 0, scale R) by the points and by the diagonal, given weights = R⁻¹ values with
-    /// padding.
-    /// </summary>
-    public abstract void Gradient(
-        Panels points,
-        ReadOnlySpan<double> diagonal,
-        ReadOnlySpan<double> values,
-        ReadOnlySpan<double> weights,
-        double signalVariance,
-        Panels byPoints,
-        Span<double> byDiagonal
-    );
+    /// <summary>The derivatives of the log-likelihood by the points and by the diagonal, at the latest factor.</summary>
+    public abstract void Gradient(Panels points, SolvedValues solved, Panels byPoints, Span<double> byDiagonal);
 
     /// <summary>Adapts the approximation, if there is one, to points that have moved or been stretched.</summary>
     public virtual void Rearrange(Panels points) { }
@@ -48,3 +39,8 @@ internal abstract class Solver
     /// <summary>Another solver that always makes the same approximation as this one.</summary>
     public abstract Solver Twin();
 }
+
+/// <summary>
+/// Values with the covariance SignalVariance × R, and the weights R⁻¹ values, padded to a whole panel.
+/// </summary>
+internal readonly record struct SolvedValues(double[] Values, double[] Weights, double SignalVariance);

@@ -22,7 +22,7 @@ internal sealed class VecchiaSolver : Solver
         diagonal,
         values,
         logarithms = new double[Parts];
-    private readonly double[][] gradients = Statistics.Filled<double[]>(Parts, []);
+    private readonly double[][] gradients = Arrays.Filled<double[]>(Parts, []);
     private readonly VecchiaBlocks[] blocks;
     private readonly Workers.Loop factorLoop,
         gradientLoop;
@@ -43,7 +43,7 @@ internal sealed class VecchiaSolver : Solver
         factorLoop = new(workers, FactorPart);
         gradientLoop = new(workers, part =>
         {
-            Span<double> gradient = Statistics.Room(ref gradients[part], Start(part + 1) * (points.Columns + 1));
+            Span<double> gradient = Arrays.Room(ref gradients[part], Start(part + 1) * (points.Columns + 1));
             gradient.Clear();
             blocks[part]
                 .AddGradient(
@@ -59,6 +59,8 @@ internal sealed class VecchiaSolver : Solver
                 );
         });
     }
+
+    public override bool IsExact => false;
 
     public override double LogDeterminant => logarithms.Sum();
 
@@ -109,19 +111,11 @@ internal sealed class VecchiaSolver : Solver
         return result;
     }
 
-    public override void Gradient(
-        Panels points,
-        ReadOnlySpan<double> diagonal,
-        ReadOnlySpan<double> values,
-        ReadOnlySpan<double> weights,
-        double signalVariance,
-        Panels byPoints,
-        Span<double> byDiagonal
-    )
+    public override void Gradient(Panels points, SolvedValues solved, Panels byPoints, Span<double> byDiagonal)
     {
         int axes = points.Columns;
-        values.CopyTo(this.values);
-        this.signalVariance = signalVariance;
+        solved.Values.CopyTo(values, 0);
+        signalVariance = solved.SignalVariance;
         gradientLoop.Run(Parts);
         byPoints.Resize(count, axes).Clear();
         byDiagonal.Clear();

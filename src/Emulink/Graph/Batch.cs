@@ -1,4 +1,5 @@
-using Emulink.GaussianProcesses;
+using Emulink.Numerics;
+using Emulink.Regressors;
 
 namespace Emulink.Graph;
 
@@ -13,8 +14,11 @@ internal sealed class Batch
     private double[][] gatheredMeans = [],
         gatheredVariances = [];
 
-    public Batch(int slots, int capacity = Capacity)
+    private double[] numbers = [];
+
+    public Batch(int slots, int capacity = Capacity, Workspace? workspace = null)
     {
+        Workspace = workspace ?? new();
         Mean = new double[slots][];
         Variance = new double[slots][];
         for (int slot = 0; slot < slots; slot++)
@@ -34,7 +38,25 @@ internal sealed class Batch
     /// <summary>Whether simulators' noise is left out, so that variances are the emulators' alone.</summary>
     public bool NoiseFree { get; set; }
 
-    public GpPredictor Predictor { get; } = new();
+    public Workspace Workspace { get; }
+
+    public Span<double> MeanIn(int slot) => Mean[slot].AsSpan(0, Count);
+
+    public Span<double> VarianceIn(int slot) => Variance[slot].AsSpan(0, Count);
+
+    public NormalInputs InputsIn(int[] slots) => new(Means(slots), Variances(slots)!);
+
+    /// <summary>Room for some numbers, until the next call.</summary>
+    public Span<double> Scratch(int count) => Arrays.Room(ref numbers, count);
+
+    /// <summary>Fills a step's slot from a predictor at its inputs.</summary>
+    public void Predict(IPredictor predictor, Step step, bool withVariance) =>
+        predictor.Predict(
+            InputsIn(step.Inputs),
+            MeanIn(step.Output),
+            withVariance ? VarianceIn(step.Output) : default,
+            Workspace
+        );
 
     public ReadOnlySpan<double[]> Means(int[] slots) => Gather(Mean, slots, ref gatheredMeans);
 
@@ -52,7 +74,7 @@ internal sealed class Batch
 
     private static Span<double[]> Gather(double[][] all, int[] slots, ref double[][] scratch)
     {
-        Span<double[]> gathered = Numerics.Statistics.Room(ref scratch, slots.Length);
+        Span<double[]> gathered = Arrays.Room(ref scratch, slots.Length);
         for (int k = 0; k < slots.Length; k++)
             gathered[k] = all[slots[k]];
         return gathered;

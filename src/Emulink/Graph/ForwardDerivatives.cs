@@ -1,6 +1,3 @@
-using System.Collections.Concurrent;
-using Emulink.GaussianProcesses;
-using Emulink.Kernels;
 using Emulink.Numerics;
 
 namespace Emulink.Graph;
@@ -11,8 +8,6 @@ namespace Emulink.Graph;
 /// </summary>
 internal sealed class ForwardDerivatives
 {
-    private static readonly ConcurrentBag<MomentGradients> Idle = [];
-
     private readonly Batch batch;
     private readonly int point,
         directions;
@@ -29,16 +24,14 @@ internal sealed class ForwardDerivatives
         this.point = point;
         directions = moves[0].Length;
         means = [.. moves, .. new double[plan.Slots - moves.Length][]];
-        variances = Statistics.Filled(plan.Slots, new double[directions]);
-        MomentGradients scratch = Idle.TryTake(out MomentGradients? free) ? free : new();
+        variances = Arrays.Filled(plan.Slots, new double[directions]);
         foreach ((Step step, _) in schedule.Steps)
-            Propagate(step, PartialsOf(step, scratch));
-        Idle.Add(scratch);
+            Propagate(step);
     }
 
     /// <summary>The route that a frame must run first.</summary>
     public static Schedule ScheduleOf(Plan plan) =>
-        plan.ScheduleTo(
+        plan.ScheduleFor(
             [],
             plan.Outputs.SelectMany(networkOutput => networkOutput.Pooled)
                 .Concat(plan.Steps.SelectMany(step => step.Inputs))
@@ -55,7 +48,7 @@ internal sealed class ForwardDerivatives
         double spread = Math.Sqrt(networkOutput.Read(batch, networkOutput.Pooled, column, point).Variance);
         for (int k = 0; k < networkOutput.Pooled.Length; k++)
         {
-            double weight = networkOutput.Code.Basis?.Components[k][column] ?? (k == column ? 1 : 0);
+            double weight = networkOutput.Fitted.Basis?.Components[k][column] ?? (k == column ? 1 : 0);
             Statistics.AddScaled(mean, weight, means[networkOutput.Pooled[k]]);
             Statistics.AddScaled(
                 sd,
@@ -67,92 +60,21 @@ internal sealed class ForwardDerivatives
         return (mean, sd);
     }
 
-    private void Propagate(Step step, MomentJacobians jacobians)
+    private void Propagate(Step step)
     {
+        MomentJacobians jacobians = new(step.Width, step.Inputs.Length);
+        step.Differentiate(batch, point, jacobians);
         for (int o = 0; o < step.Width; o++)
         {
-            (double[] mean, double[] variance) = (means[step.Output + o], variances[step.Output + o]) = (
-                new double[directions],
-                new double[directions]
-            );
-            for (int k = 0; k < step.Inputs.Length; k++)
+            double[] mean = means[step.Output + o] = new double[directions];
+            double[] variance = variances[step.Output + o] = new double[directions];
+            foreach ((int k, int slot) in step.Inputs.Index())
             {
-                MomentJacobian slope = jacobians[o, k];
-                int slot = step.Inputs[k];
-                Statistics.AddScaled(mean, slope.MeanByMean, means[slot]);
-                Statistics.AddScaled(mean, slope.MeanByVariance, variances[slot]);
-                Statistics.AddScaled(variance, slope.VarianceByMean, means[slot]);
-                Statistics.AddScaled(variance, slope.VarianceByVariance, variances[slot]);
-            }
-        }
-    }
-
-    private MomentJacobians PartialsOf(Step step, MomentGradients scratch)
-    {
-        int count = step.Inputs.Length;
-        MomentJacobians jacobians = new(step.Width, count);
-        double[] m = new double[count];
-        double[] v = new double[count];
-        double result = batch.Mean[step.Output][point];
-        batch.Read(step.Inputs, point, m, v);
-        switch (step)
-        {
-            case LinearStep linear:
-                for (int k = 0; k < count; k++)
-                    jacobians[0, k] = MomentJacobian.Scaling(linear.Weights[k]);
-                break;
-            case PoolStep pool:
-                for (int k = 0; k < count; k++)
-                    jacobians[0, k] = new(pool.Weights[k], 0, 2 * pool.Weights[k] * (m[k] - result), pool.Weights[k]);
-                break;
-            case RegressorStep { Gp: var gp }:
-                Moments tile = batch.Predictor.Load(
-                    gp,
-                    batch.Means(step.Inputs),
-                    batch.Variances(step.Inputs)!,
-                    point,
-                    1
-                );
-                MomentJacobian[] inner = scratch.At(gp.Kernel, batch.Predictor.Given(gp, tile), tile);
-                for (int k = 0; k < count; k++)
-                    jacobians[0, k] = Entry(gp, k, m[k], v[k]).Then(inner[k]);
-                break;
-            case LikelihoodStep { Likelihood: var likelihood }:
-                likelihood.Differentiate(m, v, jacobians);
-                break;
-            case CaseStep cases:
-                OfCases(cases, m, v, result, jacobians);
-                break;
-            default:
-                throw new InvalidOperationException($"A {step.GetType().Name} has no derivative.");
-        }
-
-        return jacobians;
-    }
-
-    /// <summary>From an input to the kernel's own axis: bent, and then stretched.</summary>
-    private static MomentJacobian Entry(GaussianProcess gp, int axis, double mean, double variance) =>
-        gp.Warps[axis]
-            .PropagationJacobian(mean, variance, inverse: false)
-            .Then(MomentJacobian.Scaling(gp.InverseLengthscale(axis)));
-
-    /// <summary>mean = Σ p m and variance = Σ p (v + (m - mean)²), where the chances p always sum to 1.</summary>
-    private void OfCases(CaseStep step, double[] m, double[] v, double mean, MomentJacobians jacobians)
-    {
-        for (int c = 0; c < step.Values.Length; c++)
-        {
-            double probability = CaseStep.Probability(batch, step.Probabilities[c], point),
-                excess = m[c] - mean;
-            jacobians[0, c] += new MomentJacobian(probability, 0, 2 * probability * excess, probability);
-            for (int k = 0; k < step.Probabilities[c].Length; k++)
-            {
-                double others = CaseStep.Probability(
-                    batch,
-                    [.. step.Probabilities[c][..k], .. step.Probabilities[c][(k + 1)..]],
-                    point
-                );
-                jacobians[0, Array.IndexOf(step.Inputs, step.Probabilities[c][k], step.Values.Length)] +=
-                    new MomentJacobian(others * excess, 0, others * (v[c] + (excess * excess)), 0);
+                MomentJacobian jacobian = jacobians[o, k];
+                Statistics.AddScaled(mean, jacobian.MeanByMean, means[slot]);
+                Statistics.AddScaled(mean, jacobian.MeanByVariance, variances[slot]);
+                Statistics.AddScaled(variance, jacobian.VarianceByMean, means[slot]);
+                Statistics.AddScaled(variance, jacobian.VarianceByVariance, variances[slot]);
             }
         }
     }

@@ -1,4 +1,6 @@
 using Emulink.Likelihoods;
+using Emulink.Regressors;
+using Emulink.Variables;
 
 namespace Emulink.Graph;
 
@@ -9,53 +11,39 @@ internal sealed class ModelEmulator(InputEncoding[] inputs, FittedOutput[] outpu
 
     public FittedOutput[] Outputs => outputs;
 
-    /// <summary>The length of its longest list of imputations.</summary>
-    public int Imputations { get; } =
-        outputs.SelectMany(output => output.Components).Select(component => component.Length).DefaultIfEmpty(1).Max();
+    public IEnumerable<Component> Components => outputs.SelectMany(output => output.Components);
 
     /// <summary>Whether the simulator's answers vary at a fixed point.</summary>
-    public bool IsRandom { get; } =
-        outputs.Any(output => output.Components.Any(component => component[0].Likelihood.IsRandom));
+    public bool IsRandom => Components.Any(component => component.IsRandom);
+
+    /// <summary>Every regressor once, hidden ones included.</summary>
+    public IEnumerable<IRegressor> Regressors
+    {
+        get
+        {
+            HashSet<Node> nodes = [];
+            void Visit(Node node)
+            {
+                if (nodes.Add(node))
+                    Array.ForEach(node.Parents, Visit);
+            }
+
+            foreach (Imputation imputation in Components.SelectMany(component => component.Imputations))
+                Array.ForEach(imputation.Latents, Visit);
+            return nodes.Select(node => node.Regressor);
+        }
+    }
 }
 
-/// <summary>
-/// How one input becomes features: a number scaled to [0, 1], a 0 or 1 for each class, or a field's coefficients on one
-/// common scale.
-/// </summary>
-/// <param name="Input">The input, under the model's own name for it.</param>
-/// <param name="Low">For each feature, the value that becomes 0.</param>
-/// <param name="Span">The change that becomes 1.</param>
-/// <param name="Least">For each feature, its least value among the runs, before scaling.</param>
-/// <param name="Most">Likewise its greatest.</param>
-/// <param name="Basis">A field's basis.</param>
-internal sealed record InputEncoding(
-    Input Input,
-    double[] Low,
-    double Span,
-    double[] Least,
-    double[] Most,
-    FieldBasis? Basis = null
-)
-{
-    public int Width => Low.Length;
-
-    public bool IsNumber => !Input.IsCategory && Basis is null;
-
-    /// <summary>A number's stated range or, without one, that of its runs.</summary>
-    public (double Low, double High) Range => (Input.Low ?? Least[0], Input.High ?? Most[0]);
-}
-
-/// <summary>The imputations of one output.</summary>
+/// <summary>What was fitted to one output.</summary>
 /// <param name="Output">The output, under the model's own name for it.</param>
-/// <param name="Components">One list of imputations or, for a field, one for each coefficient.</param>
+/// <param name="Components">One or, for a field, one for each coefficient.</param>
 /// <param name="Classes">A category's classes.</param>
 /// <param name="Basis">A field's basis.</param>
-internal sealed record FittedOutput(
-    Output Output,
-    Imputation[][] Components,
-    string[] Classes,
-    FieldBasis? Basis = null
-);
+internal sealed record FittedOutput(Output Output, Component[] Components, string[] Classes, FieldBasis? Basis = null)
+{
+    public bool IsConstant => Array.TrueForAll(Components, component => component.IsConstant);
+}
 
 /// <summary>One place of a model in a network, with the network's names for its inputs and outputs.</summary>
 internal sealed record Use(ModelEmulator Model, string[] Inputs, string[] Outputs)

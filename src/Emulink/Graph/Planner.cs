@@ -1,6 +1,5 @@
-using Emulink.GaussianProcesses;
-using Emulink.Likelihoods;
 using Emulink.Numerics;
+using Emulink.Variables;
 
 namespace Emulink.Graph;
 
@@ -17,7 +16,7 @@ internal enum Linking
     PlugIn,
 }
 
-/// <summary>Lays out a <see cref="Plan"/>. The i-th imputation of the network joins the i-th of every model.</summary>
+/// <summary>Lays out a <see cref="Plan"/>.</summary>
 internal sealed class Planner
 {
     /// <summary>
@@ -25,305 +24,221 @@ internal sealed class Planner
     /// </summary>
     private const int MostCases = 64;
 
-    private readonly List<Step> steps = [];
-    private readonly Dictionary<Key, Step> made = [];
     private readonly Dictionary<string, Source> sources = [];
     private readonly Linking linking;
-    private readonly int imputations;
-    private int slots;
-    private bool exact = true;
+    private readonly Pairing pairing;
+    private readonly NetworkInput[] inputs;
+    private readonly StepList steps;
 
-    private Planner(Linking linking, int imputations)
+    private Planner(IReadOnlyList<Input> declared, IReadOnlyList<Use> uses, Linking linking)
     {
         this.linking = linking;
-        this.imputations = imputations;
-    }
-
-    /// <summary>The uses must come in an order in which they can be computed.</summary>
-    public static Plan Lay(IReadOnlyList<Input> inputs, IReadOnlyList<Use> uses, Linking linking)
-    {
-        Planner planner = new(linking, uses.Max(use => use.Model.Imputations));
-        List<NetworkInput> networkInputs = [];
-        foreach (Input input in inputs)
+        pairing = new(uses.SelectMany(use => use.Model.Components));
+        inputs = new NetworkInput[declared.Count];
+        int slots = 0;
+        for (int k = 0; k < inputs.Length; k++)
         {
-            networkInputs.Add(new(input, planner.slots));
-            planner.sources[input.Name] = new(
-                Statistics.Filled(
-                    planner.imputations,
-                    Enumerable.Range(planner.slots, networkInputs[^1].Width).ToArray()
-                ),
-                input.Classes,
+            inputs[k] = new(declared[k], slots);
+            int[] own = [.. Enumerable.Range(slots, inputs[k].Width)];
+            sources[declared[k].Name] = new(
+                Arrays.Filled(pairing.Count, own),
+                declared[k].Classes,
                 null,
                 IsGiven: true
             );
-            planner.slots += networkInputs[^1].Width;
+            slots += own.Length;
         }
 
-        List<NetworkOutput> networkOutputs = [];
+        steps = new(slots);
+    }
+
+    /// <summary>The uses must come in an order in which they can be computed.</summary>
+    public static Plan Lay(IReadOnlyList<Input> inputs, IReadOnlyList<Use> uses, Linking linking) =>
+        new Planner(inputs, uses, linking).Lay(uses);
+
+    private Plan Lay(IReadOnlyList<Use> uses)
+    {
+        List<NetworkOutput> outputs = [];
         List<ModelInput> modelInputs = [];
-        Dictionary<ModelEmulator, int[]> shuffles = [];
-        for (int u = 0; u < uses.Count; u++)
+        foreach ((int position, Use use) in uses.Index())
         {
-            // Each model is shuffled its own way, so that one model's candidate does not always meet another's.
-            Use use = uses[u];
-            if (!shuffles.TryGetValue(use.Model, out int[]? shuffle))
-                shuffles[use.Model] = shuffle =
-                    shuffles.Count == 0
-                        ? [.. Enumerable.Range(0, planner.imputations)]
-                        : new Rng(shuffles.Count).Permutation(planner.imputations);
-            for (int k = 0; k < use.Inputs.Length; k++)
-            {
-                Source origin = planner.sources[use.Inputs[k]];
-                int[] pooled = planner.Pool(origin.Slots);
-                modelInputs.Add(new(u, use.Model.Inputs[k], planner.Translate(use.Model.Inputs[k], origin, pooled)));
-            }
-
-            networkOutputs.AddRange(planner.LayUse(u, use, shuffle));
+            steps.Begin(use.Outputs[0]);
+            foreach ((string name, InputEncoding encoding) in use.Inputs.Zip(use.Model.Inputs))
+                modelInputs.Add(
+                    new(
+                        position,
+                        encoding,
+                        Translate(encoding, sources[name], steps.Pool(sources[name].Slots, pairing.Weights))
+                    )
+                );
+            Case[][] cases = [.. Enumerable.Range(0, pairing.Count).Select(imputation => CasesOf(use, imputation))];
+            for (int o = 0; o < use.Outputs.Length; o++)
+                outputs.Add(LayOutput(position, use, o, cases));
         }
 
-        return new(
-            [.. planner.steps],
-            planner.slots,
-            [.. networkInputs],
-            [.. networkOutputs],
-            [.. modelInputs],
-            planner.imputations
-        )
+        return new(steps)
         {
-            IsExact = planner.exact,
+            Inputs = inputs,
+            Outputs = [.. outputs],
+            ModelInputs = [.. modelInputs],
+            Imputations = pairing,
         };
     }
 
-    private NetworkOutput[] LayUse(int position, Use use, int[] shuffle)
+    private NetworkOutput LayOutput(int position, Use use, int index, Case[][] cases)
     {
-        (int[] Features, int[] Probabilities)[][] cases =
-        [
-            .. Enumerable.Range(0, imputations).Select(i => CasesOf(use, i)),
-        ];
-        NetworkOutput[] networkOutputs = new NetworkOutput[use.Outputs.Length];
-        for (int o = 0; o < networkOutputs.Length; o++)
+        FittedOutput fitted = use.Model.Outputs[index];
+        int[][] slots = new int[pairing.Count][];
+        MixturePart[][] parts = new MixturePart[pairing.Count][];
+        for (int i = 0; i < pairing.Count; i++)
         {
-            FittedOutput code = use.Model.Outputs[o];
-            List<(LikelihoodStep Step, int[] Probabilities)> parts = [];
-            int[][] each = new int[imputations][];
-            for (int i = 0; i < imputations; i++)
-            {
-                List<int> own = [];
-                int[][] probabilities = Array.ConvertAll(cases[i], one => one.Probabilities);
-                foreach (Imputation[] component in code.Components)
-                {
-                    LikelihoodStep[] likelihoods = Array.ConvertAll(cases[i], one =>
-                        LayImputation(component[shuffle[i] % component.Length], one.Features, position)
-                    );
-                    parts.AddRange(likelihoods.Zip(probabilities));
-                    for (int k = 0; k < likelihoods[0].Width; k++)
-                    {
-                        int[] values = Array.ConvertAll(likelihoods, likelihood => likelihood.Output + k);
-                        own.Add(
-                            values.Length == 1
-                                ? values[0]
-                                : Add(typeof(CaseStep), [.. values, .. probabilities.SelectMany(slots => slots)], () =>
-                                    new CaseStep(values, probabilities)
-                                ).Output
-                        );
-                    }
-                }
-
-                each[i] = [.. own];
-            }
-
-            int[] pooled = Pool(each),
-                passed = linking == Linking.PlugIn
-                    ? Array.ConvertAll(pooled, slot => Add(use, [slot], () => new CertainStep(slot)).Output)
-                    : [];
-            sources[use.Outputs[o]] = new(
-                linking == Linking.PlugIn ? Statistics.Filled(imputations, passed) : each,
-                code.Classes,
-                code.Basis,
-                IsGiven: linking == Linking.Draws
+            MixturePart[][] byComponent = Array.ConvertAll(fitted.Components, component =>
+                Array.ConvertAll(cases[i], one => new MixturePart(
+                    steps.Add(component.At(pairing.Levels[i]), one.Features),
+                    one.Probabilities,
+                    1
+                ))
             );
-            networkOutputs[o] = new(
-                position,
-                use.Output(o),
-                code,
-                each,
-                pooled,
-                passed,
-                code.Output.Kind is OutputKind.Field or OutputKind.Category
-                    ? []
-                    :
-                    [
-                        .. parts
-                            .GroupBy(part => new Key(part.Step, part.Probabilities))
-                            .Select(same => new NetworkOutput.Part(
-                                same.First().Step,
-                                same.Key.Slots,
-                                (double)same.Count() / imputations
-                            )),
-                    ]
-            );
+            slots[i] = [.. byComponent.SelectMany(SumOverCases)];
+            parts[i] = fitted.Output.Variable.IsNumber ? byComponent[0] : [];
         }
 
-        return networkOutputs;
+        int[] pooled = steps.Pool(slots, pairing.Weights);
+        int[] passed =
+            linking == Linking.PlugIn
+                ? Array.ConvertAll(pooled, slot => steps.Add(use, [slot], () => new CertainStep(slot)).Output)
+                : [];
+        bool hasClosedForm = Combinations(use) <= MostCases && use.Inputs.All(name => sources[name].HasClosedForm);
+        sources[use.Outputs[index]] = new(
+            linking == Linking.PlugIn ? Arrays.Filled(pairing.Count, passed) : slots,
+            fitted.Classes,
+            fitted.Basis,
+            linking == Linking.Draws,
+            hasClosedForm
+        );
+        return new(position, use.Output(index), fitted)
+        {
+            Slots = slots,
+            Pooled = pooled,
+            Passed = passed,
+            PartsByImputation = parts,
+            Parts = Merge(parts),
+            HasClosedForm = hasClosedForm,
+        };
     }
+
+    private IEnumerable<int> SumOverCases(MixturePart[] cases) =>
+        Enumerable
+            .Range(0, cases[0].Step.Width)
+            .Select(k =>
+            {
+                int[] values = Array.ConvertAll(cases, one => one.Step.Output + k);
+                int[][] probabilities = Array.ConvertAll(cases, one => one.Probabilities);
+                return values.Length == 1
+                    ? values[0]
+                    : steps
+                        .Add(typeof(CaseStep), [.. values, .. probabilities.SelectMany(slots => slots)], () =>
+                            new CaseStep(values, probabilities)
+                        )
+                        .Output;
+            });
+
+    private MixturePart[] Merge(MixturePart[][] parts) =>
+        [
+            .. parts
+                .SelectMany((own, i) => own.Select(part => part with { Weight = pairing.Weights[i] }))
+                .GroupBy(part => (part.Step, string.Join(' ', part.Probabilities)))
+                .Select(same => same.First() with { Weight = same.Sum(part => part.Weight) }),
+        ];
+
+    private bool IsUncertainClass(Use use, int input) =>
+        use.Model.Inputs[input].Input.Variable.IsText && !sources[use.Inputs[input]].IsGiven;
+
+    private double Combinations(Use use) =>
+        Enumerable
+            .Range(0, use.Inputs.Length)
+            .Where(k => IsUncertainClass(use, k))
+            .Aggregate(1.0, (count, k) => count * sources[use.Inputs[k]].Classes.Count);
 
     /// <summary>
     /// The slots of a use's features: once, or once for each combination of classes that earlier models may send it.
     /// </summary>
-    private (int[] Features, int[] Probabilities)[] CasesOf(Use use, int imputation)
+    private Case[] CasesOf(Use use, int imputation)
     {
-        (int[] Features, int[] Probabilities)[] cases = [([], [])];
+        Case[] cases = [new([], [])];
         for (int k = 0; k < use.Inputs.Length; k++)
         {
-            InputEncoding code = use.Model.Inputs[k];
-            Source origin = sources[use.Inputs[k]];
-            int[] source = origin.Slots[imputation];
-            bool uncertain = code.Input.IsCategory && !origin.IsGiven;
-            exact &= !uncertain || cases.Length * source.Length <= MostCases;
-            (int[] Features, int[] Probabilities)[] options =
-                uncertain && cases.Length * source.Length <= MostCases
-                    ?
-                    [
-                        .. source.Select(
-                            (probability, c) =>
-                                (
-                                    code.Input.Classes.Select(name => Constant(name == origin.Classes[c] ? 1 : 0))
-                                        .ToArray(),
-                                    new[] { probability }
-                                )
-                        ),
-                    ]
-                    :
-                    [
-                        (
-                            [
-                                .. Translate(code, origin, source)
-                                    .Select(
-                                        (slot, f) =>
-                                            Add((code, f), [slot], () =>
-                                                new LinearStep([slot], [1 / code.Span], [code.Low[f]], 0)
-                                            ).Output
-                                    ),
-                            ],
-                            []
-                        ),
-                    ];
-            cases =
-            [
-                .. cases.SelectMany(one =>
-                    options.Select(option =>
-                        (
-                            (int[])[.. one.Features, .. option.Features],
-                            (int[])[.. one.Probabilities, .. option.Probabilities]
-                        )
-                    )
-                ),
-            ];
+            InputEncoding encoding = use.Model.Inputs[k];
+            Source source = sources[use.Inputs[k]];
+            int[] slots = source.Slots[imputation];
+            Case OfClass(int probability, int c) =>
+                new(
+                    [.. encoding.Input.Classes.Select(name => steps.Constant(name == source.Classes[c] ? 1 : 0))],
+                    [probability]
+                );
+            Case[] options =
+                IsUncertainClass(use, k) && cases.Length * slots.Length <= MostCases
+                    ? [.. slots.Select(OfClass)]
+                    : [new(Scale(encoding, Translate(encoding, source, slots)), [])];
+            cases = [.. cases.SelectMany(one => options.Select(one.And))];
         }
 
         return cases;
     }
 
-    /// <summary>
-    /// From a wire's slots to an input's own: its classes in its own order, or its coefficients on its own basis.
-    /// </summary>
-    private int[] Translate(InputEncoding code, Source origin, int[] source)
-    {
-        if (code.Input.IsCategory)
-            return
-            [
-                .. code.Input.Classes.Select(name =>
-                    origin.Classes.ToList().IndexOf(name) is >= 0 and int c ? source[c] : Constant(0)
-                ),
-            ];
-        if (code.Basis is not { } basis)
-            return source;
-        return
+    private int[] Scale(InputEncoding encoding, int[] slots) =>
         [
-            .. basis.Components.Select(
-                (component, k) =>
-                    Add(component, source, () =>
-                        origin.Basis is not { } sent
-                            ? new LinearStep(source, component, basis.Mean, 0)
-                            : new LinearStep(
-                                source,
-                                Array.ConvertAll(sent.Components, other => Statistics.Dot(other, component)),
-                                new double[source.Length],
-                                basis.Coefficient(sent.Mean, k)
-                            )
-                    ).Output
+            .. slots.Select(
+                (slot, f) =>
+                    steps
+                        .Add((encoding, f), [slot], () =>
+                            new LinearStep([slot], [1 / encoding.Span], [encoding.Low[f]], 0)
+                        )
+                        .Output
             ),
         ];
-    }
 
-    private LikelihoodStep LayImputation(Imputation imputation, int[] features, int use)
+    /// <summary>
+    /// From a source's slots to an input's own: its classes in its own order, or its coefficients on its own basis.
+    /// </summary>
+    private int[] Translate(InputEncoding encoding, Source source, int[] slots)
     {
-        // Two calls of a noisy simulator draw their own noise, even at one point.
-        int[] latents = Array.ConvertAll(imputation.Latents, node => LayNode(node, features));
-        return (LikelihoodStep)Add((imputation, imputation.Likelihood.IsRandom ? use : -1), latents, () =>
-            new LikelihoodStep(latents, imputation.Likelihood)
-        );
-    }
-
-    private int LayNode(Node node, int[] features)
-    {
-        // The node and its features settle its parents' slots too, so those need not be visited again.
-        return Add(node, features, () =>
-            new RegressorStep(
-                [.. node.Parents.Select(parent => LayNode(parent, features)), .. features.At(node.Features)],
-                node.Gp
-            )
-        ).Output;
-    }
-
-    private int[] Pool(int[][] each) =>
-        [
-            .. each[0]
-                .Select(
-                    (_, k) =>
-                    {
-                        int[] all = Array.ConvertAll(each, slots => slots[k]);
-                        return all.AsSpan().ContainsAnyExcept(all[0]) ? Add(typeof(PoolStep), all, () =>
-                            {
-                                int[] distinct = [.. all.Distinct()];
-                                return new PoolStep(
-                                    distinct,
-                                    Array.ConvertAll(distinct, slot => (double)all.AsSpan().Count(slot) / all.Length)
-                                );
-                            }).Output : all[0];
-                    }
+        if (encoding.Input.Variable.IsText)
+            return
+            [
+                .. encoding.Input.Classes.Select(name =>
+                    source.Classes.ToList().IndexOf(name) is >= 0 and int c ? slots[c] : steps.Constant(0)
                 ),
-        ];
-
-    private int Constant(double value) => Add(value, [], () => new LinearStep([], [], [], value)).Output;
-
-    private Step Add(object what, int[] from, Func<Step> make)
-    {
-        if (made.TryGetValue(new(what, from), out Step? step))
-            return step;
-        step = made[new(what, from)] = make();
-        step.Output = slots;
-        slots += step.Width;
-        steps.Add(step);
-        return step;
+            ];
+        if (encoding.Basis is not { } basis)
+            return slots;
+        LinearStep Project(int k) =>
+            source.Basis is { } sent
+                ? new(
+                    slots,
+                    Array.ConvertAll(sent.Components, other => Statistics.Dot(other, basis.Components[k])),
+                    new double[slots.Length],
+                    basis.Coefficient(sent.Mean, k)
+                )
+                : new(slots, basis.Components[k], basis.Mean, 0);
+        return [.. basis.Components.Select((component, k) => steps.Add(component, slots, () => Project(k)).Output)];
     }
 
     /// <summary>
     /// A name's slots in each imputation. A given category is one class for sure, and not a probability for each.
     /// </summary>
-    private sealed record Source(int[][] Slots, IReadOnlyList<string> Classes, FieldBasis? Basis, bool IsGiven);
+    private sealed record Source(
+        int[][] Slots,
+        IReadOnlyList<string> Classes,
+        FieldBasis? Basis,
+        bool IsGiven,
+        bool HasClosedForm = true
+    );
 
-    private sealed record Key(object What, int[] Slots)
+    /// <summary>The slots of a model's features, and of the probabilities of the classes that they stand for.</summary>
+    private sealed record Case(int[] Features, int[] Probabilities)
     {
-        public bool Equals(Key? other) =>
-            other is not null && What.Equals(other.What) && Slots.AsSpan().SequenceEqual(other.Slots);
-
-        public override int GetHashCode()
-        {
-            int hash = What.GetHashCode();
-            foreach (int slot in Slots)
-                hash = (31 * hash) + slot;
-            return hash;
-        }
+        public Case And(Case other) =>
+            new([.. Features, .. other.Features], [.. Probabilities, .. other.Probabilities]);
     }
 }

@@ -1,4 +1,5 @@
 using Emulink.Numerics;
+using Emulink.Variables;
 
 namespace Emulink.Graph;
 
@@ -20,11 +21,11 @@ internal sealed record Points(double[][] Means, double[]?[] Variances)
         List<double[]?> variances = [];
         foreach (Input input in inputs)
         {
-            means.AddRange(Columns(table, input));
-            foreach (string column in input.IsCategory ? input.Classes : input.TableColumns)
+            means.AddRange(input.NumbersIn(table));
+            foreach (string column in input.NumberNames)
             {
                 string name = column + "_sd";
-                bool given = !input.IsCategory && table.Has(name) && !inputs.Any(other => other.Name == name);
+                bool given = !input.Variable.IsText && table.Has(name) && !inputs.Any(other => other.Name == name);
                 variances.Add(
                     given ? [.. table.Numbers(name).Select((sd, row) => Variance(table, name, row, sd))] : null
                 );
@@ -32,62 +33,6 @@ internal sealed record Points(double[][] Means, double[]?[] Variances)
         }
 
         return new([.. means], [.. variances]);
-    }
-
-    /// <summary>
-    /// One input's cells as numbers: the number itself, a 0 or 1 for each class, or a field's columns. None may be
-    /// missing.
-    /// </summary>
-    public static double[][] Columns(Table table, Input input)
-    {
-        if (input.IsCategory)
-        {
-            int[] classes = ClassIndices(table, input.Name, input.Classes);
-            int missing = Array.IndexOf(classes, -1);
-            Guard.That(
-                missing < 0,
-                $"{table.Where(missing)}, column '{input.Name}': the class is missing. "
-                    + $"Fill in the cell, or remove the row."
-            );
-            return [.. input.Classes.Select((_, c) => Array.ConvertAll(classes, found => found == c ? 1.0 : 0))];
-        }
-
-        return
-        [
-            .. input.TableColumns.Select(column =>
-            {
-                double[] values = table.Numbers(column);
-                int bad = Array.FindIndex(values, value => !(Math.Abs(value) <= Limits.Magnitude));
-                Guard.That(
-                    bad < 0,
-                    $"{table.Where(bad)}, column '{column}': an input must be a number within "
-                        + $"±{Limits.Magnitude:0e0}, but this is "
-                        + $"{(double.IsNaN(values[bad]) ? "missing" : table.Text(column)[bad])}. "
-                        + $"Mend the cell, or remove the row."
-                );
-                return values;
-            }),
-        ];
-    }
-
-    /// <summary>Each cell's position among the classes, or -1 where it is empty.</summary>
-    public static int[] ClassIndices(Table table, string column, IReadOnlyList<string> classes)
-    {
-        Dictionary<string, int> positions = classes.Index().ToDictionary(pair => pair.Item, pair => pair.Index);
-        return
-        [
-            .. table
-                .Text(column)
-                .Select(
-                    (cell, row) =>
-                        cell.Length == 0 ? -1
-                        : positions.TryGetValue(cell, out int position) ? position
-                        : throw new InputException(
-                            $"{table.Where(row)}, column '{column}': no run has the class '{cell}'. "
-                                + $"{Spelling.Suggest(cell, classes)}"
-                        )
-                ),
-        ];
     }
 
     /// <summary>The points in these rows.</summary>
@@ -115,11 +60,11 @@ internal sealed record Points(double[][] Means, double[]?[] Variances)
     /// Calls <paramref name="body"/> in parallel with each batch loaded in a frame of the plan, and the row at which it
     /// starts.
     /// </summary>
-    public void InBatches(Plan plan, Workers workers, Action<Batch, int> body) =>
+    public void InBatches(StepGraph plan, Workers workers, Action<Batch, int> body) =>
         workers.For((Count + Batch.Capacity - 1) / Batch.Capacity, index =>
         {
             Batch batch = plan.Rent();
-            batch.NoiseFree = false;
+
             Load(batch, index * Batch.Capacity);
             body(batch, index * Batch.Capacity);
             plan.Return(batch);

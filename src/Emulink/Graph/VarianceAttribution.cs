@@ -18,12 +18,12 @@ internal sealed record VarianceAttribution(double[][][] Caused, double[] Spread,
         int uses = plan.Outputs[^1].Use + 1;
         int[] wanted = [.. targets.SelectMany(target => target.Passed)],
             seen = [.. wanted.Concat(plan.ModelInputs.SelectMany(modelInput => modelInput.Slots)).Distinct()];
-        Schedule all = plan.ScheduleTo(
+        Schedule all = plan.ScheduleFor(
                 seen.Concat(plan.Outputs.SelectMany(networkOutput => networkOutput.Passed)),
                 plan.Outputs.SelectMany(networkOutput => networkOutput.Pooled)
             ),
-            means = plan.ScheduleTo(wanted, []);
-        Schedule[] downstream = Array.ConvertAll(plan.Outputs, networkOutput => After(means, networkOutput.Passed));
+            means = plan.ScheduleFor(wanted, []);
+        Schedule[] downstream = Array.ConvertAll(plan.Outputs, networkOutput => means.After(networkOutput.Passed));
         double[][][] caused =
         [
             .. Enumerable.Range(0, uses).Select(_ => Array.ConvertAll(targets, _ => new double[points.Count])),
@@ -58,11 +58,7 @@ internal sealed record VarianceAttribution(double[][][] Caused, double[] Spread,
                     }
                 }
 
-                foreach (
-                    int slot in downstream[o]
-                        .Steps.SelectMany(pair => Enumerable.Range(pair.Step.Output, pair.Step.Width))
-                        .Concat(moved.Passed)
-                )
+                foreach (int slot in downstream[o].Steps.SelectMany(pair => pair.Step.Outputs).Concat(moved.Passed))
                 {
                     restMean[slot].CopyTo(batch.Mean[slot], 0);
                     restVariance[slot].CopyTo(batch.Variance[slot], 0);
@@ -103,7 +99,7 @@ internal sealed record VarianceAttribution(double[][][] Caused, double[] Spread,
         int start
     )
     {
-        bool isCategory = networkOutput.Output.Kind == OutputKind.Category;
+        bool isCategory = networkOutput.Variable.IsText;
         for (int i = 0; i < batch.Count; i++)
         {
             Rng? signs = centres.Length > (isCategory ? 2 : 1) ? new(start + i) : null;
@@ -118,19 +114,5 @@ internal sealed record VarianceAttribution(double[][][] Caused, double[] Spread,
             for (int k = 0; isCategory && k < centres.Length; k++)
                 batch.Mean[networkOutput.Passed[k]][i] /= total;
         }
-    }
-
-    /// <summary>The steps of a route that depend on these slots.</summary>
-    private static Schedule After(Schedule schedule, int[] slots)
-    {
-        HashSet<int> changed = [.. slots];
-        List<(Step, bool)> steps = [];
-        foreach ((Step step, bool withVariance) in schedule.Steps.Where(pair => pair.Step.Inputs.Any(changed.Contains)))
-        {
-            steps.Add((step, withVariance));
-            changed.UnionWith(Enumerable.Range(step.Output, step.Width));
-        }
-
-        return new([.. steps]);
     }
 }

@@ -41,7 +41,7 @@ internal sealed class AxisGradients
     public Span<double> Gradients(int node) => slopes.AsSpan(node * runs, runs);
 
     [MethodImpl(Lanes.Hot)]
-    public void Lay(KernelKind kind, Panels points, int axis, double mean, double sd)
+    public void Lay(KernelFamily family, Panels points, int axis, double mean, double sd)
     {
         runs = points.Rows;
         double[] offsets = new double[runs];
@@ -49,14 +49,16 @@ internal sealed class AxisGradients
             offsets[i] = points[i, axis] - mean;
         Rule =
             sd == 0 ? Certain
-            : kind == KernelKind.SquaredExponential ? SmoothRule(sd)
+            : family.IsSmooth ? SmoothRule(sd)
             : KinkedRuleFor(offsets, sd);
         (double[] nodes, double[] weights) = Rule;
-        Statistics.Room(ref values, nodes.Length * runs);
-        Statistics.Room(ref slopes, nodes.Length * runs);
-        Span<double> average = Statistics.Room(ref expected, runs),
-            byMean = Statistics.Room(ref rise, runs),
-            bySd = Statistics.Room(ref widening, runs);
+        // Each node's padding runs into the next node's place, before that is filled.
+        Arrays.Room(ref values, (nodes.Length * runs) + Panels.Height);
+        Arrays.Room(ref slopes, (nodes.Length * runs) + Panels.Height);
+        double[] differences = new double[points.PaddedRows];
+        Span<double> average = Arrays.Room(ref expected, runs),
+            byMean = Arrays.Room(ref rise, runs),
+            bySd = Arrays.Room(ref widening, runs);
         average.Clear();
         byMean.Clear();
         bySd.Clear();
@@ -65,7 +67,8 @@ internal sealed class AxisGradients
             Span<double> value = Values(node),
                 slope = Gradients(node);
             for (int i = 0; i < runs; i++)
-                (value[i], slope[i]) = At(kind, (sd * nodes[node]) - offsets[i]);
+                differences[i] = (sd * nodes[node]) - offsets[i];
+            family.Kernel.Along(differences, values.AsSpan(node * runs), slopes.AsSpan(node * runs));
             Statistics.AddScaled(average, weights[node], value);
             Statistics.AddScaled(byMean, weights[node], slope);
         }
@@ -84,20 +87,6 @@ internal sealed class AxisGradients
         row.Clear();
         for (int node = 0; node < Rule.Nodes.Length; node++)
             Statistics.AddScaled(row, Rule.Weights[node] * Values(node)[run], Values(node));
-    }
-
-    /// <summary>The kernel at a stretched difference, and its derivative.</summary>
-    [MethodImpl(Lanes.Inline)]
-    private static (double Value, double Slope) At(KernelKind kind, double difference)
-    {
-        double s = Math.Abs(difference),
-            decay = Math.Exp(kind == KernelKind.SquaredExponential ? -s * s : -s);
-        return kind switch
-        {
-            KernelKind.SquaredExponential => (decay, -2 * difference * decay),
-            KernelKind.Matern52 => ((1 + s + (s * s / 3)) * decay, -difference * (1 + s) / 3 * decay),
-            _ => ((1 + s) * decay, -difference * decay),
-        };
     }
 
     /// <summary>

@@ -44,7 +44,7 @@ internal sealed class GpPosterior(Kernel kernel)
         double nugget
     )
     {
-        Span<double> added = Statistics.Room(ref diagonal, Points.Rows);
+        Span<double> added = Arrays.Room(ref diagonal, Points.Rows);
         for (; ; nugget *= 10)
         {
             Guard.That(
@@ -58,7 +58,7 @@ internal sealed class GpPosterior(Kernel kernel)
                 break;
         }
 
-        Span<double> a = Statistics.Room(ref weights, Points.PaddedRows);
+        Span<double> a = Arrays.Room(ref weights, Points.PaddedRows);
         a.Clear();
         values.CopyTo(a);
         Factor.Forward(a);

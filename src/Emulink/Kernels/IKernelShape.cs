@@ -3,18 +3,40 @@ using Emulink.Numerics;
 namespace Emulink.Kernels;
 
 /// <summary>
-/// A kernel along one axis, as factor exp(exponent) of a difference that is already divided by the lengthscale and
-/// multiplied by <see cref="KernelConstant"/>. The product over axes then costs one exp.
+/// A stationary kernel along one axis, written as factor × exp(-distance), so that its product over the axes costs one
+/// exp.
+/// Its argument is a difference, divided by the lengthscale and multiplied by <see cref="KernelConstant"/>.
+/// It must be negligible where that is above 30. The members with a default only make it faster.
 /// </summary>
 internal interface IKernelShape
 {
+    /// <summary>Its name in files and options.</summary>
+    static abstract string Word { get; }
+
+    /// <summary>Its name in prose.</summary>
+    static abstract string Title { get; }
+
     static abstract double KernelConstant { get; }
 
-    /// <summary>Adds this axis to the (negated) exponent and to the factor.</summary>
+    /// <summary>
+    /// Whether it is as smooth as a bell curve at 0, so that quadrature need not cut the line at each run.
+    /// </summary>
+    static virtual bool IsSmooth => false;
+
+    /// <summary>
+    /// The g of a kernel of the form (1 + s + g s²) exp(-s), for which <see cref="NarrowAxis{T}"/> is a shortcut.
+    /// </summary>
+    static virtual double? MaternCoefficient => null;
+
+    /// <summary>Adds this axis to the distance and to the factor.</summary>
     static abstract void Include<T>(T difference, ref T distance, ref T factor)
         where T : unmanaged, ILanes<T>;
 
     /// <summary>The derivative of the kernel's logarithm by the difference.</summary>
     static abstract T LogDerivative<T>(T difference)
         where T : unmanaged, ILanes<T>;
+
+    /// <summary>Its moments under a normal input in closed form. Without one, they are found by quadrature.</summary>
+    static virtual Moments? ClosedForm<T>(Kernel kernel)
+        where T : unmanaged, ILanes<T> => null;
 }

@@ -9,21 +9,9 @@ namespace Emulink.Kernels;
 /// </summary>
 internal abstract class Kernel
 {
-    private static readonly Kernel?[] Best = new Kernel?[3];
-
     public abstract double KernelConstant { get; }
 
     public abstract Algebra Algebra { get; }
-
-    public static Kernel Of(KernelKind kind) => Best[(int)kind] ??= Of(kind, Lanes.BestWidth);
-
-    public static Kernel Of(KernelKind kind, int width) =>
-        width switch
-        {
-            512 => Of<Lanes512>(kind),
-            256 => Of<Lanes256>(kind),
-            _ => Of<Lanes128>(kind),
-        };
 
     /// <summary>
     /// result[i, j] = k(a[i], b[j]), or its lower triangle if a is b. With <paramref name="held"/>, only the first
@@ -34,6 +22,11 @@ internal abstract class Kernel
     /// <summary>result[i] = k(a[i], b[i]). The result needs room for the padded rows.</summary>
     public abstract void Pairs(Panels a, Panels b, Span<double> result);
 
+    /// <summary>
+    /// The kernel along one axis at each difference, and its derivative. The spans are padded to whole panels.
+    /// </summary>
+    public abstract void Along(ReadOnlySpan<double> differences, Span<double> values, Span<double> derivatives);
+
     /// <summary>result[i, d] = Σ_j weights[i, j] ∂ log k(a[i], b[j]) / ∂ a[i, d].</summary>
     public abstract void Gradients(Panels a, Panels b, Panels weights, Panels result);
 
@@ -42,21 +35,10 @@ internal abstract class Kernel
 
     /// <summary>A reusable factoriser of the small blocks of the Vecchia approximation.</summary>
     public abstract VecchiaBlocks NewBlocks();
-
-    private static Kernel Of<T>(KernelKind kind)
-        where T : unmanaged, ILanes<T> =>
-        kind switch
-        {
-            KernelKind.SquaredExponential => new Kernel<SquaredExponential, T>(
-                kernel => new SquaredExponentialMoments<T>(kernel)
-            ),
-            KernelKind.Matern52 => new Kernel<Matern52, T>(kernel => new MaternMoments<Matern52, T>(kernel)),
-            _ => new Kernel<Matern32, T>(kernel => new MaternMoments<Matern32, T>(kernel)),
-        };
 }
 
 /// <inheritdoc/>
-internal sealed unsafe class Kernel<TShape, T>(Func<Kernel, Moments> newMoments) : Kernel
+internal sealed unsafe class Kernel<TShape, T> : Kernel
     where TShape : struct, IKernelShape
     where T : unmanaged, ILanes<T>
 {
@@ -66,7 +48,7 @@ internal sealed unsafe class Kernel<TShape, T>(Func<Kernel, Moments> newMoments)
 
     public override Algebra Algebra { get; } = new Algebra<T>();
 
-    public override Moments NewMoments() => newMoments(this);
+    public override Moments NewMoments() => TShape.ClosedForm<T>(this) ?? new QuadratureMoments<TShape, T>(this);
 
     public override VecchiaBlocks NewBlocks() => new VecchiaBlocks<TShape, T>();
 
@@ -140,6 +122,28 @@ internal sealed unsafe class Kernel<TShape, T>(Func<Kernel, Moments> newMoments)
                 for (int cell = a.Offset(row), end = cell + (a.Columns * Step); cell < end; cell += Step)
                     TShape.Include(T.Load(left + cell) - T.Load(right + cell), ref distance, ref factor);
                 T.Store(Lanes.Exp(default(T) - distance, factor), target + row);
+            }
+        }
+    }
+
+    [MethodImpl(Lanes.Hot)]
+    public override void Along(ReadOnlySpan<double> differences, Span<double> values, Span<double> derivatives)
+    {
+        int count = differences.Length;
+        fixed (
+            double* source = differences,
+                value = values[..count],
+                derivative = derivatives[..count]
+        )
+        {
+            for (int i = 0; i + T.Count <= count; i += T.Count)
+            {
+                T distance = default,
+                    factor = T.All(1);
+                TShape.Include(T.Load(source + i), ref distance, ref factor);
+                T kernel = Lanes.Exp(default(T) - distance, factor);
+                T.Store(kernel, value + i);
+                T.Store(kernel * TShape.LogDerivative(T.Load(source + i)), derivative + i);
             }
         }
     }

@@ -39,7 +39,7 @@ internal sealed class KinkedRule
     {
         double edge = Span * sd;
         int count = 0;
-        Span<double> all = Statistics.Room(ref cuts, Span + 1 + (offsets.Length * (sd > 1 ? Tail + 3 : 1)));
+        Span<double> all = Arrays.Room(ref cuts, Span + 1 + (offsets.Length * (sd > 1 ? Tail + 3 : 1)));
         for (int i = -Span; i <= Span; i += 2)
             all[count++] = i * sd;
         foreach (double offset in offsets)
@@ -65,8 +65,8 @@ internal sealed class KinkedRule
         }
 
         fixed (
-            double* z = Statistics.Room(ref nodes, pieces * NodesPerPiece),
-                w = Statistics.Room(ref weights, pieces * NodesPerPiece),
+            double* z = Arrays.Room(ref nodes, pieces * NodesPerPiece),
+                w = Arrays.Room(ref weights, pieces * NodesPerPiece),
                 at = Piece.Nodes,
                 share = Piece.Weights
         )

@@ -20,19 +20,19 @@ internal sealed class MomentGradients
 
     /// <summary>By axis, at the first point of a tile.</summary>
     [MethodImpl(Lanes.Hot)]
-    public MomentJacobian[] At(KernelKind kind, GpPosterior gp, Moments tile)
+    public MomentJacobian[] At(KernelFamily family, GpPosterior gp, Moments tile)
     {
         int n = gp.Points.Rows,
             count = gp.Points.Columns;
-        double[] expected = Statistics.Filled(n, 1.0),
+        double[] expected = Arrays.Filled(n, 1.0),
             sds = [.. Enumerable.Range(0, count).Select(d => Math.Sqrt(tile.Variances[0, d]))];
         bool uncertain = sds.AsSpan().ContainsAnyExcept(0);
-        Statistics.Room(ref covariance, uncertain ? n * (n + 1) / 2 : 0).Clear();
+        Arrays.Room(ref covariance, uncertain ? n * (n + 1) / 2 : 0).Clear();
         for (int d = 0; d < count; d++)
         {
             if (d == axes.Count)
                 axes.Add(new());
-            axes[d].Lay(kind, gp.Points, d, tile.Means[0, d], sds[d]);
+            axes[d].Lay(family, gp.Points, d, tile.Means[0, d], sds[d]);
             if (uncertain)
                 Include(axes[d], expected);
             for (int i = 0; i < n; i++)

@@ -39,8 +39,8 @@ internal sealed unsafe class NarrowAxis<T>(double curve)
         int pieces = cuts.Length - 1;
         double* c = stackalloc double[2 * Basis];
         fixed (
-            double* left = Statistics.Room(ref below, cuts.Length * Sums),
-                right = Statistics.Room(ref above, cuts.Length * Sums),
+            double* left = Arrays.Room(ref below, cuts.Length * Sums),
+                right = Arrays.Room(ref above, cuts.Length * Sums),
                 all = factors.Resize(runs, 2 * Basis)
         )
         {
@@ -101,7 +101,7 @@ internal sealed unsafe class NarrowAxis<T>(double curve)
         fixed (
             double* z = rule.Nodes,
                 w = rule.Weights,
-                e = Statistics.Room(ref basis, count * Basis)
+                e = Arrays.Room(ref basis, count * Basis)
         )
         {
             for (int k = 0; k < count; k += T.Count)

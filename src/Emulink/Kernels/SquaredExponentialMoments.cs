@@ -258,7 +258,7 @@ internal sealed unsafe class SquaredExponentialMoments<T>(Kernel kernel) : Momen
             weights = gp.PairWeights(inverseRoot);
         int n = runs.Rows,
             depth = axes.Length * Step;
-        Span<double> both = Statistics.Room(ref perRun, 2 * runs.PaddedRows),
+        Span<double> both = Arrays.Room(ref perRun, 2 * runs.PaddedRows),
             expected = both[..runs.PaddedRows],
             own = both[runs.PaddedRows..];
         both.Clear();

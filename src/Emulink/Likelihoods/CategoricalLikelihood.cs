@@ -12,6 +12,21 @@ internal sealed record CategoricalLikelihood(int Classes) : StochasticLikelihood
 
     public override int Width => Classes;
 
+    public override double Cost => 1500;
+
+    public override bool AddsNoise => false;
+
+    public override string Title => $"{Classes} classes";
+
+    public override (string, double[]) Stored => ("category", []);
+
+    public override int Locations => Latents;
+
+    /// <summary>Classes alone say too little to settle a warp.</summary>
+    public override bool SupportsWarps => false;
+
+    public override bool PrefersExpectationPropagation => Classes == 2;
+
     /// <summary>The mean and variance of the logistic of a normal.</summary>
     public static (double Mean, double Variance) Probability(double mean, double variance)
     {
@@ -37,7 +52,7 @@ internal sealed record CategoricalLikelihood(int Classes) : StochasticLikelihood
         MomentJacobians jacobians
     )
     {
-        (double[][] nodes, double[] weights) = Rule(means.Length);
+        (double[][] nodes, double[] weights) = NormalRules.Fine(means.Length);
         Span<double> latents = stackalloc double[means.Length],
             p = stackalloc double[Classes],
             mean = stackalloc double[Classes];
@@ -107,7 +122,7 @@ internal sealed record CategoricalLikelihood(int Classes) : StochasticLikelihood
         Span<double> variance
     )
     {
-        (double[][] nodes, double[] weights) = Rule(means.Length);
+        (double[][] nodes, double[] weights) = NormalRules.Fine(means.Length);
         Span<double> latents = stackalloc double[means.Length],
             probabilities = stackalloc double[mean.Length];
         mean.Clear();
@@ -126,40 +141,5 @@ internal sealed record CategoricalLikelihood(int Classes) : StochasticLikelihood
 
         for (int k = 0; k < mean.Length; k++)
             (mean[k], variance[k]) = (Math.Min(mean[k], 1), Math.Max(0, variance[k] - (mean[k] * mean[k])));
-    }
-}
-
-/// <summary>A category that was the same class in every run.</summary>
-internal sealed record FixedClassLikelihood(int Classes, int Class) : Likelihood
-{
-    public override int Latents => 0;
-
-    public override int Width => Classes;
-
-    public override void Moments(
-        ReadOnlySpan<double> means,
-        ReadOnlySpan<double> variances,
-        bool noiseFree,
-        Span<double> mean,
-        Span<double> variance
-    )
-    {
-        variance[..Classes].Clear();
-        Draw(means, 0, mean);
-    }
-
-    public override void Differentiate(
-        ReadOnlySpan<double> means,
-        ReadOnlySpan<double> variances,
-        MomentJacobians jacobians
-    )
-    {
-        // Nothing to add.
-    }
-
-    public override void Draw(ReadOnlySpan<double> latents, double normal, Span<double> value)
-    {
-        value[..Classes].Clear();
-        value[Class] = 1;
     }
 }

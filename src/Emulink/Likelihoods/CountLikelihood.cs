@@ -13,6 +13,16 @@ internal sealed record CountLikelihood(CountFamily Family, double SoftplusScale 
 {
     public override int Latents => 1 + (IsDispersed ? 1 : 0) + (IsInflated ? 1 : 0);
 
+    public override double Cost => 1500;
+
+    public override string Title => Words.Of(Family) + (SoftplusScale > 0 ? " counts that level off" : " counts");
+
+    public override (string, double[]) Stored => (Words.Of(Family), [SoftplusScale]);
+
+    /// <summary>The log link, and a softplus link that turns straight well below the typical count.</summary>
+    public override StochasticLikelihood[] Links(Replicates[] runs) =>
+        [this, this with { SoftplusScale = runs.Average(point => point.Mean) / 4 }];
+
     public bool IsDispersed => Family is CountFamily.NegativeBinomial or CountFamily.ZeroInflatedNegativeBinomial;
 
     public bool IsInflated => Family is CountFamily.ZeroInflatedPoisson or CountFamily.ZeroInflatedNegativeBinomial;
@@ -166,7 +176,7 @@ internal sealed record CountLikelihood(CountFamily Family, double SoftplusScale 
     {
         if (SoftplusScale == 0)
             return (mean, variance, MomentJacobian.Scaling(1));
-        (double[][] nodes, double[] weights) = Rule(1);
+        (double[][] nodes, double[] weights) = NormalRules.Fine(1);
         double sd = Math.Sqrt(variance);
         double rate = 0;
         double spread = 0;

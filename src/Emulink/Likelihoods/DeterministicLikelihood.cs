@@ -1,10 +1,9 @@
-using Emulink.GaussianProcesses;
 using Emulink.Numerics;
 
 namespace Emulink.Likelihoods;
 
 /// <summary>
-/// A deterministic number: offset + scale × the latent value with its bend undone. With a scale of 0 it is a constant,
+/// A deterministic number: offset + scale × the latent value with its warp undone. With a scale of 0 it is a constant,
 /// and reads no GP.
 /// </summary>
 internal sealed record DeterministicLikelihood(double Offset, double Scale, Warp Warp = default) : Likelihood
@@ -12,6 +11,8 @@ internal sealed record DeterministicLikelihood(double Offset, double Scale, Warp
     public override int Latents => Scale == 0 ? 0 : 1;
 
     public override bool IsLinear => Warp.IsStraight;
+
+    public override (string, double[]) Stored => ("smooth", [Offset, Scale, Warp.Strength]);
 
     public override void Moments(
         ReadOnlySpan<double> means,

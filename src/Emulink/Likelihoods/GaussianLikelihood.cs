@@ -15,6 +15,10 @@ internal sealed record GaussianLikelihood(double Offset, double Scale) : Stochas
 
     public override int Latents => 2;
 
+    public override string Title => "noise that varies with the inputs";
+
+    public override (string, double[]) Stored => ("noisy", [Offset, Scale]);
+
     public override void Moments(
         ReadOnlySpan<double> means,
         ReadOnlySpan<double> variances,

@@ -1,4 +1,3 @@
-using Emulink.GaussianProcesses;
 using Emulink.Numerics;
 
 namespace Emulink.Likelihoods;
@@ -17,6 +16,17 @@ internal abstract record Likelihood
 
     /// <summary>Whether its mean depends on the latent means alone.</summary>
     public virtual bool IsLinear => false;
+
+    /// <summary>Roughly the nanoseconds that its moments take.</summary>
+    public virtual double Cost => 10;
+
+    /// <summary>
+    /// Whether its variance holds the simulator's noise. A class's noise is in its probabilities instead.
+    /// </summary>
+    public virtual bool AddsNoise => IsRandom;
+
+    /// <summary>Its name in the emulator file, and the numbers that settle it.</summary>
+    public abstract (string Word, double[] Parameters) Stored { get; }
 
     /// <summary>
     /// The mean and variance for independent normal latents. If <paramref name="noiseFree"/>, the simulator's own noise
@@ -56,82 +66,4 @@ internal abstract record Likelihood
     /// What the simulator gives at these latent values, with its noise decided by one standard normal.
     /// </summary>
     public abstract void Draw(ReadOnlySpan<double> latents, double normal, Span<double> value);
-}
-
-/// <summary>One imputation of one number or class that a model gives.</summary>
-internal sealed record Imputation(Likelihood Likelihood, Node[] Latents)
-{
-    /// <summary>
-    /// The mean and the emulator's own variance of each number that it gives, at columns of the model's features.
-    /// </summary>
-    public (double[][] Means, double[][] Variances) At(double[][] features, GpPredictor predictor)
-    {
-        int count = features[0].Length,
-            width = Likelihood.Width;
-        (double[] Mean, double[] Variance)[] latents = Array.ConvertAll(Latents, node => node.At(features, predictor));
-        double[][] Columns() => [.. Enumerable.Range(0, width).Select(_ => new double[count])];
-        double[][] means = Columns();
-        double[][] variances = Columns();
-        Span<double> m = stackalloc double[latents.Length],
-            v = stackalloc double[latents.Length],
-            mean = stackalloc double[width],
-            variance = stackalloc double[width];
-        for (int i = 0; i < count; i++)
-        {
-            for (int k = 0; k < latents.Length; k++)
-            {
-                m[k] = latents[k].Mean[i];
-                v[k] = latents[k].Variance[i];
-            }
-            Likelihood.Moments(m, v, noiseFree: true, mean, variance);
-            for (int k = 0; k < width; k++)
-            {
-                means[k][i] = mean[k];
-                variances[k][i] = variance[k];
-            }
-        }
-
-        return (means, variances);
-    }
-
-    /// <summary>
-    /// The same for a list of imputations: the mean of the means, and the mean of the variances plus the variance of
-    /// the means.
-    /// </summary>
-    public static (double[][] Means, double[][] Variances) Pool(
-        Imputation[] imputations,
-        double[][] features,
-        Workers workers
-    )
-    {
-        KeyValuePair<Imputation, int>[] distinct = [.. imputations.CountBy(imputation => imputation)];
-        (double[][] Means, double[][] Variances)[] parts = workers.Map(distinct.Length, p =>
-            distinct[p].Key.At(features, new())
-        );
-        double[][] Sum(Func<int, int, double[]> term) =>
-            [
-                .. parts[0]
-                    .Means.Select(
-                        (column, k) =>
-                        {
-                            double[] sum = new double[column.Length];
-                            for (int p = 0; p < parts.Length; p++)
-                                Statistics.AddScaled(sum, (double)distinct[p].Value / imputations.Length, term(p, k));
-                            return sum;
-                        }
-                    ),
-            ];
-        double[][] means = Sum((p, k) => parts[p].Means[k]);
-        return (
-            means,
-            Sum(
-                (p, k) =>
-                    [
-                        .. parts[p]
-                            .Variances[k]
-                            .Select((variance, i) => variance + Statistics.Square(parts[p].Means[k][i] - means[k][i])),
-                    ]
-            )
-        );
-    }
 }

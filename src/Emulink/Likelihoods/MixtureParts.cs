@@ -1,10 +1,9 @@
-using Emulink.GaussianProcesses;
 using Emulink.Numerics;
 using MathNet.Numerics;
 
 namespace Emulink.Likelihoods;
 
-/// <summary>A weighted part of a mixture: offset + scale × a normal with its bend undone.</summary>
+/// <summary>A weighted part of a mixture: offset + scale × a normal with its warp undone.</summary>
 internal readonly record struct WarpedNormal(
     double Weight,
     double Centre,

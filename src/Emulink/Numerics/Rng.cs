@@ -4,7 +4,7 @@ namespace Emulink.Numerics;
 
 /// <summary>
 /// Seeded random numbers (SplitMix64) that are the same on every machine and runtime.
-/// Each piece of parallel work takes its own <see cref="Branch"/>, so that results do not depend on the threads.
+/// Each piece of parallel work takes its own <see cref="Branch(long)"/>, so that results do not depend on the threads.
 /// </summary>
 internal sealed class Rng(long seed)
 {
@@ -19,10 +19,37 @@ internal sealed class Rng(long seed)
     /// <summary>An independent stream that depends on the seed and the label, and not on what has been drawn.</summary>
     public Rng Branch(long label) => new((long)(origin ^ Mix((ulong)label + 0x632BE59BD9B4E019)));
 
+    /// <summary>
+    /// The same for a label that is text. <see cref="string.GetHashCode()"/> would differ from one process to the next.
+    /// </summary>
+    public Rng Branch(string label) => label.Aggregate(Branch(label.Length), (stream, letter) => stream.Branch(letter));
+
+    /// <summary>
+    /// Goes to a place in the stream that depends on the seed and the index, and not on what has been drawn.
+    /// </summary>
+    public Rng Seek(long index)
+    {
+        state = Mix(origin ^ Mix((ulong)index + 0x2545F4914F6CDD1D));
+        return this;
+    }
+
     /// <summary>Uniform on (0, 1), never either end.</summary>
     public double Uniform() => ((long)(Next() >> 12) + 0.5) * (1.0 / (1L << 52));
 
     public int Below(int count) => (int)Math.BigMul(Next(), (ulong)count, out _);
+
+    /// <summary>A position, with probability in proportion to its weight.</summary>
+    public int Choose(ReadOnlySpan<double> weights)
+    {
+        double left = 0;
+        foreach (double weight in weights)
+            left += weight;
+        left *= Uniform();
+        int chosen = 0;
+        while (chosen < weights.Length - 1 && (left -= weights[chosen]) > 0)
+            chosen++;
+        return chosen;
+    }
 
     /// <summary>A standard normal, by Marsaglia and Tsang's ziggurat.</summary>
     [MethodImpl(Lanes.Inline)]

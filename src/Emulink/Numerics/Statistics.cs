@@ -53,9 +53,13 @@ internal static class Statistics
         return (values[0] + shift, widest * Math.Sqrt(squares / values.Length));
     }
 
-    /// <summary>The quantile of values in rising order, by straight lines between them.</summary>
-    public static double Quantile(ReadOnlySpan<double> sorted, double level)
+    /// <summary>
+    /// The quantile of values in rising order, by straight lines between them, or as one of them if they are whole.
+    /// </summary>
+    public static double Quantile(ReadOnlySpan<double> sorted, double level, bool isWhole = false)
     {
+        if (isWhole)
+            return sorted[Math.Min((int)(level * sorted.Length), sorted.Length - 1)];
         double position = level * (sorted.Length - 1);
         int below = Math.Min((int)position, sorted.Length - 1);
         return sorted[below] + ((position - below) * (sorted[Math.Min(below + 1, sorted.Length - 1)] - sorted[below]));
@@ -82,29 +86,4 @@ internal static class Statistics
     public static double Softplus(double x) => Math.Max(x, 0) + Log1P(Math.Exp(-Math.Abs(x)));
 
     public static double Logistic(double x) => 1 / (1 + Math.Exp(-x));
-
-    public static T[] Filled<T>(int count, T value)
-    {
-        T[] array = new T[count];
-        Array.Fill(array, value);
-        return array;
-    }
-
-    public static T[] At<T>(this T[] values, int[] positions)
-    {
-        T[] taken = new T[positions.Length];
-        for (int i = 0; i < taken.Length; i++)
-            taken[i] = values[positions[i]];
-        return taken;
-    }
-
-    /// <summary>
-    /// The first <paramref name="count"/> cells of a scratch array, which is replaced if it is too short.
-    /// </summary>
-    public static Span<T> Room<T>(ref T[] scratch, int count)
-    {
-        if (scratch.Length < count)
-            scratch = new T[Math.Max(count, 2 * scratch.Length)];
-        return scratch.AsSpan(0, count);
-    }
 }

@@ -20,7 +20,12 @@ internal sealed class Workers(int? threads = null, CancellationToken cancellatio
 
     public static Workers Serial { get; } = new(1);
 
-    public int Threads { get; } = Math.Min(threads ?? int.MaxValue, Environment.ProcessorCount);
+    /// <summary>
+    /// More threads than cores gain nothing. Two are always granted, so that one core too runs the parallel code when
+    /// asked.
+    /// </summary>
+    public int Threads { get; } =
+        Math.Min(threads ?? Environment.ProcessorCount, Math.Max(2, Environment.ProcessorCount));
 
     public CancellationToken Cancellation => cancellation;
 

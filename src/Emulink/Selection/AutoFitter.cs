@@ -1,13 +1,13 @@
 using Emulink.Deep;
 using Emulink.GaussianProcesses;
-using Emulink.Likelihoods;
+using Emulink.Kernels;
 using Emulink.Numerics;
 
 namespace Emulink.Selection;
 
 /// <summary>
 /// Fits complementary candidates to one number, and mixes them. Plain GPs are cheap, so each kernel is tried on the
-/// scales as given and on bent ones. Deep GPs are dear, so the size of the problem, never the clock, decides how long
+/// scales as given and on warped ones. Deep GPs are dear, so the size of the problem, never the clock, decides how long
 /// they run and whether at all.
 /// </summary>
 internal static class AutoFitter
@@ -35,19 +35,11 @@ internal static class AutoFitter
     public static ComponentFit Fit(Target target, FitContext context, int siblings)
     {
         DesignPoints design = target.Design;
-        double n = design.Count;
-        int axes = design.Inputs.Length;
-        double work =
-            siblings
-            * (
-                design.Specification(context.Options, default, Nugget).Neighbours > 0
-                    ? n * 500 * (axes + 30)
-                    : n * n * ((n / 6) + axes + 20)
-            );
-        KernelKind[] kernels = context.Options.Kernel is { } only
+        double work = Work(design, context.Options, siblings);
+        KernelFamily[] kernels = KernelFamily.Of(context.Options.Kernel) is { } only
             ? [only]
-            : [KernelKind.Matern52, KernelKind.SquaredExponential, KernelKind.Matern32];
-        bool deep = work <= MostDeepWork && axes <= 12 && n <= DesignPoints.MostDenseDeep && siblings <= 8;
+            : [KernelFamily.Matern52, KernelFamily.SquaredExponential, KernelFamily.Matern32];
+        bool deep = TriesDeep(design, work, siblings);
         FitContext share = context.Part(0, (deep ? 0.1 : 1) / kernels.Length);
         Candidate[][] plain = context.Workers.Map(kernels.Length, k =>
             Plain(target, share, kernels[k], all: work <= MostPlainWork)
@@ -65,12 +57,31 @@ internal static class AutoFitter
             [.. plain.SelectMany(family => family), .. deeper],
             target,
             context.Options.Imputations ?? Imputations,
-            context.Workers
+            context
         );
     }
 
-    /// <summary>One kernel: first on the scales as given, and last with the inputs and the output bent.</summary>
-    private static Candidate[] Plain(Target target, FitContext context, KernelKind kernel, bool all)
+    /// <summary>The most GPs that the mix for one number may hold. A deep imputation has up to five.</summary>
+    public static int MostKept(DesignPoints design, FitOptions options, int siblings)
+    {
+        double work = Work(design, options, siblings);
+        int imputations = options.Imputations ?? Imputations;
+        return TriesDeep(design, work, siblings)
+            ? 5 * imputations
+            : Math.Min(imputations, work <= MostPlainWork ? 9 : 6);
+    }
+
+    private static double Work(DesignPoints design, FitOptions options, int siblings) =>
+        siblings * design.Specification(options, KernelFamily.Matern52, Nugget).LikelihoodCost(design.Count);
+
+    private static bool TriesDeep(DesignPoints design, double work, int siblings) =>
+        work <= MostDeepWork
+        && design.Inputs.Length <= 12
+        && design.Count <= DesignPoints.MostDenseDeep
+        && siblings <= 8;
+
+    /// <summary>One kernel: first on the scales as given, and last with the inputs and the output warped.</summary>
+    private static Candidate[] Plain(Target target, FitContext context, KernelFamily kernel, bool all)
     {
         GpSpecification specification = target.Design.Specification(context.Options, kernel, Nugget) with
         {
@@ -89,13 +100,13 @@ internal static class AutoFitter
             target.Design.Count < 6 ? []
             : axes.Length == 0 ? [([], true)]
             : !all ? [(axes, true)]
-            : [kernel == KernelKind.Matern32 ? ([], true) : (axes, false), (axes, true)];
+            : [kernel == KernelFamily.Matern32 ? ([], true) : (axes, false), (axes, true)];
         Candidate[] warped = context.Workers.Map(warps.Length, b =>
         {
             string trait =
-                warps[b].Axes.Length == 0 ? "bent output"
-                : warps[b].Output ? "bent inputs and output"
-                : "bent inputs";
+                warps[b].Axes.Length == 0 ? "warped output"
+                : warps[b].Output ? "warped inputs and output"
+                : "warped inputs";
             return GpFitter.Fit(
                 GpFitter.Name("GP", specification, trait),
                 specification with
@@ -147,28 +158,23 @@ internal static class AutoFitter
                     Nugget = context.Options.Nugget ?? GpFitter.Nugget,
                 },
                 Widths = context.Options.Widths is null
-                    ? Statistics.Filled(paper.Widths.Length, Math.Min(weights.Length, 4))
+                    ? Arrays.Filled(paper.Widths.Length, Math.Min(weights.Length, 4))
                     : paper.Widths,
                 Annealed = true,
                 Iterations = context.Options.Iterations ?? (int)(100 * length),
             };
         }
 
-        (double[] Scaled, DeterministicLikelihood Units) standard = target.Scale(toUnitRange: false),
+        ScaledValues standard = target.Scale(toUnitRange: false),
             unit = target.Scale(toUnitRange: true);
         Warp warp = warped.Plain!.ValueWarp;
-        List<(
-            string Trait,
-            DeepSpecification Specification,
-            (double[], DeterministicLikelihood) Values,
-            Candidate Guide
-        )> chains =
+        List<(string Trait, DeepSpecification Specification, ScaledValues Values, Candidate Guide)> chains =
         [
             ("a lengthscale for each input", From(straight) with { SeparateLengthscales = true }, standard, straight),
             (
-                "weighted and bent inputs",
+                "weighted and warped inputs",
                 From(warped),
-                (Array.ConvertAll(unit.Scaled, warp.Apply), unit.Units with { Warp = warp }),
+                new(Array.ConvertAll(unit.Values, warp.Apply), unit.Units with { Warp = warp }),
                 warped
             ),
         ];
@@ -181,15 +187,12 @@ internal static class AutoFitter
         if (target.Design.Inputs.Length <= 3 && length >= 2)
             chains.Add(("", paper, standard, straight));
         return context.Workers.Map(chains.Count, c =>
-            DeepFitter.Train(
+            new DeepFitter(
                 DeepFitter.Name(chains[c].Specification, chains[c].Trait),
                 chains[c].Specification,
-                [target],
-                [chains[c].Values],
-                [chains[c].Guide],
-                context.Part(c, 1.0 / chains.Count),
-                persist: length >= 1
-            )[0]
+                [new(target, chains[c].Values, chains[c].Guide)],
+                context.Part(c, 1.0 / chains.Count)
+            ).Train(persist: length >= 1)[0]
         );
     }
 }

@@ -1,37 +1,47 @@
 using Emulink.Deep;
 using Emulink.GaussianProcesses;
-using Emulink.Likelihoods;
+using Emulink.Kernels;
 using Emulink.Numerics;
+using Emulink.Regressors;
 
 namespace Emulink.Selection;
 
-/// <summary>Fits a deep GP to numbers that are known at the same sites and share its hidden layers.</summary>
-internal static class DeepFitter
+/// <summary>
+/// One output of a deep GP: its values on the scale that the chain sees, and the plain GP that its lengthscale starts
+/// from.
+/// </summary>
+internal sealed record DeepTarget(Target Target, ScaledValues Scaled, Candidate Guide);
+
+/// <summary>Fits a deep GP to numbers that are known at the same points and share its hidden layers.</summary>
+internal sealed class DeepFitter(string name, DeepSpecification specification, DeepTarget[] targets, FitContext context)
 {
+    // The paper's settings.
     public const double Nugget = 1e-6;
     public const int Imputations = 10;
+    private const int Iterations = 500;
 
-    private const int Iterations = 500,
-        MostRestarts = 2,
-        WarmIterations = 20;
+    private const int MostRestarts = 2;
+    private const int WarmIterations = 20;
 
     /// <summary>The deep GP of <c>--emulator dgp</c>.</summary>
     public static ComponentFit[] Fit(Target[] targets, FitContext context)
     {
-        // A plain GP says where the output lengthscale starts.
-        Candidate[] plain = context.Workers.Map(targets.Length, k =>
-            GpFitter.Fit(targets[k], context with { Options = context.Options with { Nugget = null } }, deep: true)
-        );
+        FitContext guiding = context with { Options = context.Options with { Nugget = null } };
+        DeepTarget[] guided = context.Workers.Map(targets.Length, k => new DeepTarget(
+            targets[k],
+            targets[k].Scale(toUnitRange: false),
+            GpFitter.Fit(targets[k], guiding, deep: true)
+        ));
         DeepSpecification specification = Specification(targets[0].Design, context.Options);
-        (double[] Scaled, DeterministicLikelihood Units)[] scaled = Array.ConvertAll(targets, target =>
-            target.Scale(toUnitRange: false)
-        );
-        Candidate[] fits = Train(Name(specification), specification, targets, scaled, plain, context);
-        string basis =
+        Candidate[] fits = new DeepFitter(Name(specification), specification, guided, context).Train();
+        string chosenBy =
             context.Options.Restarts > 1
-                ? $"the best of {context.Options.Restarts} trainings on {targets[0].Basis}"
+                ? $"the best of {context.Options.Restarts} trainings on {targets[0].ChosenBy}"
                 : "";
-        return [.. fits.Select((fit, k) => ComponentFit.Of(fit, basis) with { Candidates = [fit, plain[k]] })];
+        return
+        [
+            .. fits.Select((fit, k) => ComponentFit.Of(fit, chosenBy) with { Candidates = [fit, guided[k].Guide] }),
+        ];
     }
 
     public static string Name(DeepSpecification specification, params string[] traits) =>
@@ -41,18 +51,13 @@ internal static class DeepFitter
     {
         Guard.That(
             options.Layers is null || options.Widths is null || options.Layers == options.Widths.Count + 1,
-            $"A deep GP of {options.Layers} layers has {options.Layers - 1} hidden, but "
-                + $"{options.Widths?.Count} widths are given."
+            $"A deep GP of {options.Layers} layers has {options.Layers - 1} hidden, but {options.Widths?.Count} widths are given."
         );
         int[] widths = options.Widths is { } given
             ? [.. given]
-            : Statistics.Filled((options.Layers ?? 2) - 1, design.Inputs.Length);
-        return new(
-            design.Specification(options, KernelKind.SquaredExponential, Nugget, deep: true),
-            widths,
-            options.Iterations ?? iterations,
-            options.Imputations ?? Imputations
-        )
+            : Arrays.Filled((options.Layers ?? 2) - 1, design.Inputs.Length);
+        GpSpecification inputs = design.Specification(options, KernelFamily.SquaredExponential, Nugget, deep: true);
+        return new(inputs, widths, options.Iterations ?? iterations, options.Imputations ?? Imputations)
         {
             FixParameters = options.FixParameters ?? false,
         };
@@ -62,80 +67,21 @@ internal static class DeepFitter
     /// Trains as often as the options ask, and keeps the best. With <paramref name="persist"/>, a chain that collapses
     /// is started again.
     /// </summary>
-    public static Candidate[] Train(
-        string name,
-        DeepSpecification specification,
-        Target[] targets,
-        (double[] Scaled, DeterministicLikelihood Units)[] scaled,
-        Candidate[] plain,
-        FitContext context,
-        bool persist = true
-    )
+    public Candidate[] Train(bool persist = true)
     {
-        DesignPoints design = targets[0].Design;
-        DeepRuns runs = new(design.Inputs, design.Features, Array.ConvertAll(scaled, column => column.Scaled));
-        double[] lengthscales = Array.ConvertAll(plain, fit =>
-            fit.Plain!.Gp.Lengthscales.Select((length, d) => length * (specification.Inputs.Weights?[d] ?? 1)).Min()
-        );
-        double[] variances = Array.ConvertAll(targets, target =>
-            Statistics.Square(Statistics.MeanAndSd(target.Values).Sd)
-        );
-        Node[]? earlier =
-        [
-            .. targets.Select(target => target.EarlierNamed(name)?.Imputations[^1].Latents[0]).OfType<Node>(),
-        ];
-        earlier =
-            earlier.Length == targets.Length
-            && earlier.All(node => node.Parents == earlier[0].Parents)
-            && earlier[0].Parents.Length == specification.Widths[^1]
-                ? earlier
-                : null;
-
-        Candidate[] Once(Rng random, Action<double> advance, Node[]? from)
-        {
-            DeepSpecification chosen = from is null
-                ? specification
-                : specification with
-                {
-                    Iterations = Math.Min(specification.Iterations, WarmIterations),
-                    FixParameters = false,
-                };
-            DeepFit fit = DeepFit.Train(
-                chosen,
-                new(chosen, runs, lengthscales, from, random, context.Workers),
-                advance,
-                context.Workers.Cancellation
-            );
-            return [.. scaled.Select((column, k) => Candidate.Of(name, fit, k, column.Units, context.Workers))];
-        }
-
-        double Loss(Candidate[] fits, bool validated) =>
-            fits.Select(
-                    (fit, k) =>
-                        (
-                            validated
-                                ? targets[k].Check(fit).SquaredError(targets[k].Truth)
-                                : fit.SquaredError(targets[k].Values)
-                        ) / variances[k]
-                )
-                .Max();
-
+        Node[]? earlier = EarlierNodes();
         int trainings = earlier is null ? context.Options.Restarts ?? 1 : 1;
         Candidate[][] trained = context.Workers.Map(trainings, t =>
         {
-            Candidate[] best = Once(
-                context.Random.Branch(t),
-                ProgressMeter.Part(context.Advance, 1.0 / trainings),
-                earlier
-            );
+            FitContext own = context.Part(t, 1.0 / trainings);
+            Candidate[] best = TrainOnce(own, earlier);
             int restarts = 0;
-            while (restarts < (persist ? MostRestarts : 0) && best.Any(HasCollapsed))
+            while (persist && restarts < MostRestarts && best.Any(fit => fit.HasCollapsed))
             {
-                Candidate[] again = Once(context.Random.Branch(t).Branch(-++restarts), _ => { }, null);
-                best =
-                    !again.Any(HasCollapsed) || Loss(again, validated: false) < Loss(best, validated: false)
-                        ? again
-                        : best;
+                restarts++;
+                Candidate[] again = TrainOnce(own.Part(-restarts, 0), null);
+                if (!again.Any(fit => fit.HasCollapsed) || Loss(again, validated: false) < Loss(best, validated: false))
+                    best = again;
             }
 
             return Array.ConvertAll(best, fit => fit with { Restarts = restarts });
@@ -143,9 +89,49 @@ internal static class DeepFitter
         return trainings == 1 ? trained[0] : trained.MinBy(fits => Loss(fits, validated: true))!;
     }
 
-    /// <summary>
-    /// A collapsed chain takes the output for noise, for all or part of the time in which it keeps imputations: its
-    /// runs say little about each other.
-    /// </summary>
-    private static bool HasCollapsed(Candidate fit) => fit.Unexplained > 0.1;
+    /// <summary>The last state of an earlier chain, if it had the same outputs and shape.</summary>
+    private Node[]? EarlierNodes()
+    {
+        Node[] nodes =
+        [
+            .. targets
+                .Select(one => one.Target.EarlierNamed(name)?.Component.Imputations[^1].Latents[0])
+                .OfType<Node>(),
+        ];
+        bool suits =
+            nodes.Length == targets.Length
+            && nodes.All(node => node.Parents == nodes[0].Parents && node.Parents.Length == specification.Widths[^1]);
+        return suits ? nodes : null;
+    }
+
+    private Candidate[] TrainOnce(FitContext own, Node[]? earlier)
+    {
+        DesignPoints design = targets[0].Target.Design;
+        DeepSpecification chosen = earlier is null
+            ? specification
+            : specification with
+            {
+                Iterations = Math.Min(specification.Iterations, WarmIterations),
+                FixParameters = false,
+            };
+        DeepRuns runs = new(design.Inputs, design.Features, Array.ConvertAll(targets, one => one.Scaled.Values));
+        double Shortest(DeepTarget one) =>
+            one
+                .Guide.Plain!.Gp.Lengthscales.Select((length, d) => length * (specification.Inputs.Weights?[d] ?? 1))
+                .Min();
+        StochasticEm chain = new(chosen, runs, Array.ConvertAll(targets, Shortest), earlier, own.Random, own.Workers);
+        DeepFit fit = DeepFit.Train(chosen, chain, own.Advance, own.Workers.Cancellation);
+        return [.. targets.Select((one, k) => Candidate.Of(name, fit, k, one.Scaled.Units, own.Workers))];
+    }
+
+    /// <summary>The worst output's mean squared error, over its variance.</summary>
+    private double Loss(Candidate[] fits, bool validated) =>
+        targets
+            .Zip(fits, (one, fit) =>
+            {
+                Target target = validated ? one.Target : one.Target with { Validation = null };
+                return Candidate.SquaredError(target.Check(fit), target.Truth)
+                    / Statistics.Square(Statistics.MeanAndSd(target.Values).Sd);
+            })
+            .Max();
 }

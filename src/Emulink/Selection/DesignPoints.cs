@@ -1,6 +1,7 @@
 using Emulink.GaussianProcesses;
-using Emulink.Graph;
+using Emulink.Kernels;
 using Emulink.Numerics;
+using Emulink.Variables;
 
 namespace Emulink.Selection;
 
@@ -11,7 +12,7 @@ namespace Emulink.Selection;
 /// <param name="Inputs">A column for each axis: a feature that varies among these points.</param>
 /// <param name="Features">Each axis's position among the model's features.</param>
 /// <param name="Groups">Each axis's lengthscale. The classes of one category share one.</param>
-/// <param name="Warpable">The axes that are numbers with enough distinct values to show a bend.</param>
+/// <param name="Warpable">The axes that are numbers with enough distinct values to show a warp.</param>
 /// <param name="Rows">For each point, the rows of the table that were run there.</param>
 internal sealed record DesignPoints(double[][] Inputs, int[] Features, int[] Groups, int[] Warpable, int[][] Rows)
 {
@@ -21,7 +22,7 @@ internal sealed record DesignPoints(double[][] Inputs, int[] Features, int[] Gro
 
     public int Count => Rows.Length;
 
-    /// <summary>Each bend is one more parameter, which a handful of runs cannot settle.</summary>
+    /// <summary>Each warp is one more parameter, which a handful of runs cannot settle.</summary>
     public int[] AxesToWarp => Count >= 2 * (Inputs.Length + 2) ? Warpable : [];
 
     public static DesignPoints Of(double[][] features, InputEncoding[] encodings, int[] rows)
@@ -60,7 +61,8 @@ internal sealed record DesignPoints(double[][] Inputs, int[] Features, int[] Gro
         int[] firsts = Array.ConvertAll(shuffled, point => point[0]),
             groups = new int[axes.Length];
         for (int d = 1; d < axes.Length; d++)
-            groups[d] = groups[d - 1] + (axes[d].Item.Input.IsCategory && axes[d].Item == axes[d - 1].Item ? 0 : 1);
+            groups[d] =
+                groups[d - 1] + (axes[d].Item.Input.Variable.IsText && axes[d].Item == axes[d - 1].Item ? 0 : 1);
         double[][] inputs = Array.ConvertAll(columns, column => column.At(firsts));
         int[] warpable =
         [
@@ -81,14 +83,15 @@ internal sealed record DesignPoints(double[][] Inputs, int[] Features, int[] Gro
     public static double[] Sorted(double[] column, int[] rows) => [.. column.At(rows).Order()];
 
     /// <summary>
-    /// The recipe of a GP on these points, with a lengthscale for each input and the solver that suits their number.
+    /// The specification of a GP on these points, with a lengthscale for each input and the solver that suits their
+    /// number.
     /// </summary>
-    public GpSpecification Specification(FitOptions options, KernelKind kernel, double nugget, bool deep = false)
+    public GpSpecification Specification(FitOptions options, KernelFamily kernel, double nugget, bool deep = false)
     {
         bool vecchia =
             options.Solver == SolverKind.Vecchia
             || (options.Solver != SolverKind.Dense && Count > (deep ? MostDenseDeep : MostDense));
-        return new(options.Kernel ?? kernel, Groups, options.Nugget ?? nugget)
+        return new(KernelFamily.Of(options.Kernel) ?? kernel, Groups, options.Nugget ?? nugget)
         {
             FitNugget = options.FitNugget ?? false,
             Neighbours = vecchia ? options.Neighbours ?? 25 : 0,

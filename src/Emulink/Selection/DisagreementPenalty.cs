@@ -1,4 +1,4 @@
-using Emulink.Likelihoods;
+using Emulink.Graph;
 using Emulink.Numerics;
 
 namespace Emulink.Selection;
@@ -22,27 +22,21 @@ internal static class DisagreementPenalty
         // With many runs there is little room between them, and the probes would cost a factor of every candidate's
         // matrix.
         if (design.Warpable.Length == 0 || design.Count > DesignPoints.MostDenseDeep)
-            return Statistics.Filled(candidates.Length, 1.0);
+            return Arrays.Filled(candidates.Length, 1.0);
         double[][] probes = Probes(design);
-        double[] between = Disagreement(workers.Map(candidates.Length, c =>
-            {
-                (double[][] means, double[][] variances) = Imputation.Pool(
-                    [.. candidates[c].Spread(Math.Min(4, candidates[c].Imputations.Length))],
-                    probes,
-                    Workers.Serial
-                );
-                return (means[0], variances[0]);
-            }));
-        double[] atRuns = Disagreement(
-            Array.ConvertAll(candidates, candidate => (candidate.LeftOutMean, candidate.LeftOutVariance))
+        double[] between = Disagreement(
+            workers.Map(candidates.Length, c =>
+                ModelEvaluation.Of(candidates[c].Component.Thinned(4), probes, Workers.Serial)[0]
+            )
         );
+        double[] atRuns = Disagreement(Array.ConvertAll(candidates, candidate => candidate.LeftOut));
         return [.. between.Select((disagreement, c) => Math.Pow(disagreement / atRuns[c], Power))];
     }
 
     /// <summary>
     /// For each candidate, the mean of its variance and its squared distance from the candidates' median.
     /// </summary>
-    private static double[] Disagreement((double[] Mean, double[] Variance)[] predictions)
+    private static double[] Disagreement(ColumnMoments[] predictions)
     {
         double[] sums = new double[predictions.Length];
         double[] sorted = new double[predictions.Length];
@@ -65,7 +59,7 @@ internal static class DisagreementPenalty
     /// </summary>
     private static double[][] Probes(DesignPoints design)
     {
-        double[][] features = Statistics.Filled(design.Features.Max() + 1, new double[ProbeCount]);
+        double[][] features = Arrays.Filled(design.Features.Max() + 1, new double[ProbeCount]);
         int[] rows = [.. Enumerable.Range(0, ProbeCount).Select(i => i % design.Count)],
             strips = new Rng(0).Permutation(ProbeCount);
         for (int d = 0; d < design.Inputs.Length; d++)

@@ -1,6 +1,7 @@
 using Emulink.GaussianProcesses;
-using Emulink.Likelihoods;
+using Emulink.Kernels;
 using Emulink.Numerics;
+using Emulink.Variables;
 
 namespace Emulink.Selection;
 
@@ -20,7 +21,7 @@ internal static class FieldFitter
         FieldBasis all = FieldBasis.Of(known, context.Workers);
         GpSpecification specification = design.Specification(
             context.Options,
-            KernelKind.Matern52,
+            KernelFamily.Matern52,
             GpFitter.Nugget,
             deep: true
         ) with
@@ -44,9 +45,10 @@ internal static class FieldFitter
                     variance,
                     target.Values.Distinct().Count() == 1
                         ? variance
-                        : GpFitter
-                            .Fit("", specification, target, context.Workers, toUnitRange: false)
-                            .SquaredError(target.Values)
+                        : Candidate.SquaredError(
+                            GpFitter.Fit("", specification, target, context.Workers, toUnitRange: false).LeftOut,
+                            target.Values
+                        )
                 );
             });
             if (first > 0 && tried.All(component => component.Error > 0.9 * component.Variance))

@@ -1,4 +1,6 @@
 using Emulink.GaussianProcesses;
+using Emulink.Kernels;
+using Emulink.Numerics;
 
 namespace Emulink.Selection;
 
@@ -7,49 +9,41 @@ internal static class GpFitter
 {
     public const double Nugget = 1e-8;
 
+    /// <summary>After a few more runs the best parameters have hardly moved.</summary>
+    private const int WarmSteps = 6;
+
     /// <summary>The GP of <c>--emulator gp</c>.</summary>
     public static Candidate Fit(Target target, FitContext context, bool deep = false)
     {
         GpSpecification specification = target.Design.Specification(
             context.Options,
-            KernelKind.SquaredExponential,
+            KernelFamily.SquaredExponential,
             Nugget,
             deep
         );
         return Fit(Name("GP", specification), specification, target, context.Workers, toUnitRange: false);
     }
 
+    /// <summary>The search also starts from the fit of a <paramref name="relative"/>.</summary>
     public static Candidate Fit(
         string name,
         GpSpecification specification,
         Target target,
-        Numerics.Workers workers,
+        Workers workers,
         bool toUnitRange,
-        params GpFit[] relatives
+        GpFit? relative = null
     )
     {
-        (double[] values, Likelihoods.DeterministicLikelihood units) = target.Scale(toUnitRange);
-        GpFit fit = target
-            .EarlierNamed(name)
-            ?.Plain?.Refit(specification, target.Design.Inputs, values, null, workers, steps: 6)
-            ?? GpFit.Search(specification, target.Design.Inputs, values, null, workers, relatives);
-        return Candidate.Of(name, fit, units, target.Design);
+        ScaledValues scaled = target.Scale(toUnitRange);
+        GpRuns runs = new(target.Design.Inputs, scaled.Values);
+        GpFit fit = target.EarlierNamed(name)?.Plain?.Refit(specification, runs, workers, WarmSteps)
+            ?? GpFit.Search(specification, runs, workers, relative is null ? [] : [relative]);
+        return Candidate.Of(name, fit, scaled.Units, target.Design) with { Specification = specification };
     }
 
-    public static string Name(string kind, GpSpecification specification, params string[] traits) =>
-        string.Join(
-            ", ",
-            (string[])
-                [
-                    kind,
-                    specification.Kernel switch
-                    {
-                        KernelKind.Matern52 => "Matérn 5/2",
-                        KernelKind.Matern32 => "Matérn 3/2",
-                        _ => "squared exponential",
-                    },
-                    .. traits.Where(trait => trait.Length > 0),
-                    .. specification.Neighbours > 0 ? ["Vecchia"] : (string[])[],
-                ]
-        );
+    public static string Name(string kind, GpSpecification specification, params string[] traits)
+    {
+        string[] parts = [kind, specification.Kernel.Title, .. traits, specification.IsVecchia ? "Vecchia" : ""];
+        return string.Join(", ", parts.Where(part => part.Length > 0));
+    }
 }

@@ -1,17 +1,24 @@
 using Emulink.Deep;
 using Emulink.GaussianProcesses;
+using Emulink.Kernels;
 using Emulink.Likelihoods;
+using Emulink.Networks;
+using Emulink.Numerics;
+using Emulink.Regressors;
 
 namespace Emulink.Selection;
 
 /// <summary>Fits a noisy number, a count or a category: latent GPs under a likelihood.</summary>
-internal static class LatentGpFitter
+internal sealed class LatentGpFitter(DesignPoints design, double[] column, FitContext context)
 {
     /// <summary>
-    /// What a further latent GP, and a further bend, must add to the bound to be worth its parameters.
+    /// What a further latent GP must add to the bound: Akaike's one for each of its mean, its variance and a
+    /// lengthscale.
     /// </summary>
-    private const double LatentPenalty = 3,
-        WarpPenalty = 0.5;
+    private const double LatentPenalty = 3;
+
+    /// <summary>The same for a warp, whose prior has already cost it about half of that one.</summary>
+    private const double WarpPenalty = 0.5;
 
     /// <summary>
     /// Noisy runs say so little each that the usual prior would outweigh them, and smooth away real features.
@@ -21,189 +28,158 @@ internal static class LatentGpFitter
     /// <summary>The most latent values for which every kernel is tried.</summary>
     private const int MostMixed = 1000;
 
-    /// <summary>The laws that a count may follow. Extra zeros are tried only if there are zeros.</summary>
-    public static StochasticLikelihood[] Counts(CountFamily family, bool hasZeros) =>
-        family != CountFamily.Auto
-            ? [new CountLikelihood(family)]
-            :
-            [
-                .. Enum.GetValues<CountFamily>()
-                    .Skip(1)
-                    .Select(one => new CountLikelihood(one))
-                    .Where(likelihood => hasZeros || !likelihood.IsInflated),
-            ];
+    private readonly Replicates[] runs = Array.ConvertAll(design.Rows, rows => new Replicates(
+        DesignPoints.Sorted(column, rows)
+    ));
 
     /// <summary>
-    /// Chooses among the responses, and then under <c>auto</c> mixes the kernels, bends and links that suit the best.
+    /// Chooses among the likelihoods, and then under <c>auto</c> mixes the kernels, warps and links that suit the best.
     /// </summary>
-    public static ComponentFit Fit(
-        StochasticLikelihood[] likelihoods,
-        DesignPoints design,
-        double[] column,
-        FitContext context
-    )
+    public ComponentFit Fit(StochasticLikelihood[] likelihoods)
     {
-        Replicates[] runs = Array.ConvertAll(design.Rows, rows => new Replicates(DesignPoints.Sorted(column, rows)));
         EmulatorKind kind = context.Options.Kind ?? EmulatorKind.Auto;
-        GpSpecification first = design.Specification(
-            context.Options,
-            kind == EmulatorKind.Auto ? KernelKind.Matern52 : KernelKind.SquaredExponential,
-            GpFitter.Nugget,
-            deep: true
-        );
-        first = first with { FitMean = true, FitNugget = false, PriorWeight = PriorWeight };
-        LatentFit[] Try((StochasticLikelihood Likelihood, GpSpecification Specification)[] variants, double share) =>
-            context.Workers.Map(variants.Length, v =>
-            {
-                LatentFit fit = LatentFit.Of(
-                    variants[v].Likelihood,
-                    variants[v].Specification,
-                    design.Inputs,
-                    runs,
-                    context.Workers
-                );
-                context.Advance(share / variants.Length);
-                return fit;
-            });
-
+        KernelFamily kernel = kind == EmulatorKind.Auto ? KernelFamily.Matern52 : KernelFamily.SquaredExponential;
+        GpSpecification first = design.Specification(context.Options, kernel, GpFitter.Nugget, deep: true) with
+        {
+            FitMean = true,
+            FitNugget = false,
+            PriorWeight = PriorWeight,
+        };
         LatentFit[] families = Try(
             Array.ConvertAll(likelihoods, likelihood => (likelihood, first)),
             kind == EmulatorKind.Gp ? 1 : 0.2
         );
         LatentFit best = families.MaxBy(PenalisedElbo)!;
         if (kind == EmulatorKind.Dgp)
-            return Deepen(best, design, context.Part(1, 0.8));
-        LatentFit[] fits =
-        [
-            best,
-            .. kind == EmulatorKind.Auto
-                ? Try([.. Variants(best.Likelihood, first, design, runs, context.Options).Skip(1)], 0.8)
-                : [],
-        ];
+            return Deepen(best, context.Part(1, 0.8));
+        return Mix([best, .. kind == EmulatorKind.Auto ? Try([.. Variants(best).Skip(1)], 0.8) : []], families);
+    }
 
-        // Bounds differ by chance as the root of the number of latent values, and taken at face value would pick one
+    private static double PenalisedElbo(LatentFit fit) =>
+        double.IsFinite(fit.Bound)
+            ? fit.Bound - (fit.Latents.Length * (LatentPenalty + (WarpPenalty * fit.Specification.WarpedAxes.Length)))
+            : double.MinValue;
+
+    private static CandidateReport Report(LatentFit fit, double weight) =>
+        new(
+            GpFitter.Name(
+                "GP",
+                fit.Specification,
+                fit.Likelihood.Title,
+                fit.Specification.WarpedAxes.Length > 0 ? "warped inputs" : ""
+            ),
+            weight,
+            double.NaN,
+            [],
+            0
+        );
+
+    private LatentFit[] Try(
+        (StochasticLikelihood Likelihood, GpSpecification Specification)[] variants,
+        double share
+    ) => context.Workers.Map(variants.Length, v =>
+        {
+            LatentFit fit = LatentFit.Of(
+                variants[v].Likelihood,
+                variants[v].Specification,
+                design.Inputs,
+                runs,
+                context.Workers
+            );
+            context.Advance(share / variants.Length);
+            return fit;
+        });
+
+    /// <summary>The first is the one given. With many points one kernel has to do.</summary>
+    private IEnumerable<(StochasticLikelihood, GpSpecification)> Variants(LatentFit fit)
+    {
+        KernelFamily first = fit.Specification.Kernel;
+        KernelFamily[] kernels =
+            context.Options.Kernel is null && design.Count * fit.Latents.Length <= MostMixed
+                ? [first, KernelFamily.SquaredExponential, KernelFamily.Matern32]
+                : [first];
+        int[][] warps =
+            fit.Likelihood.SupportsWarps && design.AxesToWarp.Length > 0
+                ?
+                [
+                    [],
+                    design.AxesToWarp,
+                ]
+                :
+                [
+                    [],
+                ];
+        return from link in fit.Likelihood.Links(runs)
+            from axes in warps
+            from kernel in kernels
+            select (link, fit.Specification with { Kernel = kernel, WarpedAxes = axes });
+    }
+
+    private ComponentFit Mix(LatentFit[] fits, LatentFit[] families)
+    {
+        // Bounds differ by chance as the root of the number of latent values. Taken at face value, they would pick one
         // candidate where a mix does better.
         double highest = fits.Max(PenalisedElbo);
+        double temperature = Math.Sqrt(design.Count * fits[0].Latents.Length);
+        int count = fits.Length == 1 ? 1 : context.Options.Imputations ?? DeepFitter.Imputations;
         int[] shares = Stacking.Apportion(
-            Array.ConvertAll(fits, fit =>
-                Math.Exp((PenalisedElbo(fit) - highest) / Math.Sqrt(design.Count * best.Latents.Length))
-            ),
-            context.Options.Imputations ?? DeepFitter.Imputations
+            Array.ConvertAll(fits, fit => Math.Exp((PenalisedElbo(fit) - highest) / temperature)),
+            count
         );
-        Imputation[] imputations = Array.ConvertAll(fits, fit => new Imputation(
-            fit.Likelihood,
-            Array.ConvertAll(fit.Latents, latent => new Node(latent.Gp.WithInflatedVariance(), [], design.Features))
-        ));
-        CandidateReport Report(LatentFit fit, int c) =>
+        Imputation ImputationOf(LatentFit fit) =>
             new(
-                GpFitter.Name(
-                    "GP",
-                    first with
-                    {
-                        Kernel = fit.Latents[0].Gp.Kernel,
-                    },
-                    Describe(fit.Likelihood),
-                    Warps(fit.Latents[0]) > 0 ? "bent inputs" : ""
-                ),
-                c < shares.Length ? (double)shares[c] / shares.Sum() : 0,
-                double.NaN,
-                [],
-                0
+                fit.Likelihood,
+                Array.ConvertAll(fit.Latents, latent => NodeOf(latent.WithInflatedVariance(fit.Specification)))
             );
-        CandidateReport[] reports = [.. fits.Union(families).Select(Report)];
+        Imputation[] imputations = [.. fits.SelectMany((fit, c) => Enumerable.Repeat(ImputationOf(fit), shares[c]))];
+        CandidateReport[] reports =
+        [
+            .. fits.Select((fit, c) => Report(fit, (double)shares[c] / count)),
+            .. families.Except(fits).Select(fit => Report(fit, 0)),
+        ];
         return new(
-            fits.Length == 1
-                ? imputations
-                : [.. imputations.SelectMany((imputation, c) => Enumerable.Repeat(imputation, shares[c]))],
+            ComponentFit.Shuffle(imputations, context.Random.Branch(-1)),
             reports,
             reports.Length > 1 ? "how likely each makes the runs" : "",
             []
         );
     }
 
-    private static double PenalisedElbo(LatentFit fit) =>
-        double.IsFinite(fit.Bound)
-            ? fit.Bound - fit.Latents.Sum(latent => LatentPenalty + (WarpPenalty * Warps(latent)))
-            : double.MinValue;
-
-    /// <summary>
-    /// The first is the one given. With many points one kernel has to do, and classes alone say too little to settle a
-    /// bend.
-    /// </summary>
-    private static IEnumerable<(StochasticLikelihood, GpSpecification)> Variants(
-        StochasticLikelihood likelihood,
-        GpSpecification first,
-        DesignPoints design,
-        Replicates[] runs,
-        FitOptions options
-    ) =>
-        from link in likelihood is CountLikelihood count
-            ? [count, count with { SoftplusScale = runs.Average(point => point.Mean) / 4 }]
-            : (StochasticLikelihood[])[likelihood]
-        from axes in likelihood is CategoricalLikelihood || design.AxesToWarp.Length == 0
-            ?
-            [
-                [],
-            ]
-            : (int[][])
-                [
-                    [],
-                    design.AxesToWarp,
-                ]
-        from kernel in options.Kernel is null && design.Count * likelihood.Latents <= MostMixed
-            ? Enum.GetValues<KernelKind>().Prepend(first.Kernel).Distinct()
-            : [first.Kernel]
-        select (link, first with { Kernel = kernel, WarpedAxes = axes });
-
     /// <summary>
     /// Makes each latent that places the output a deep GP, trained by the usual sampler on that latent's estimates.
     /// </summary>
-    private static ComponentFit Deepen(LatentFit fit, DesignPoints design, FitContext context)
+    private ComponentFit Deepen(LatentFit fit, FitContext own)
     {
-        DeepSpecification specification = DeepFitter.Specification(design, context.Options);
+        DeepSpecification specification = DeepFitter.Specification(design, own.Options);
         specification = specification with { Inputs = specification.Inputs with { FitMean = true, FitNugget = false } };
-        int count = fit.Likelihood is CategoricalLikelihood ? fit.Latents.Length : 1;
-        DeepFit[] deep = context.Workers.Map(count, k =>
+        int count = fit.Likelihood.Locations;
+        DeepFit[] deep = own.Workers.Map(count, k =>
         {
             GaussianProcess plain = fit.Latents[k].Gp;
+            FitContext part = own.Part(k, 1.0 / count);
+            DeepRuns estimates = new(design.Inputs, design.Features, [plain.Values], plain.Noise);
             StochasticEm chain = new(
                 specification,
-                new(design.Inputs, design.Features, [plain.Values], plain.Noise),
+                estimates,
                 [plain.Lengthscales.Min()],
                 null,
-                context.Random.Branch(k),
-                context.Workers
+                part.Random,
+                part.Workers
             );
-            return DeepFit.Train(
-                specification,
-                chain,
-                ProgressMeter.Part(context.Advance, 1.0 / count),
-                context.Workers.Cancellation
-            );
+            return DeepFit.Train(specification, chain, part.Advance, part.Workers.Cancellation);
         });
-        Node[] others = Array.ConvertAll(fit.Latents[count..], latent => new Node(latent.Gp, [], design.Features));
-        Imputation[] imputations =
-        [
-            .. Enumerable
-                .Range(0, specification.Imputations)
-                .Select(i => new Imputation(fit.Likelihood, [.. deep.Select(one => one.Imputations[i][0]), .. others])),
-        ];
-        return new(
-            imputations,
-            [new(DeepFitter.Name(specification, Describe(fit.Likelihood)), 1, double.NaN, deep[0].Trace, 0)],
-            "",
-            []
+        Node[] others = Array.ConvertAll(fit.Latents[count..], latent => NodeOf(latent.Gp));
+        Imputation ImputationAt(int i) =>
+            new(fit.Likelihood, [.. deep.Select(one => one.Imputations[i][0]), .. others]);
+        CandidateReport report = new(
+            DeepFitter.Name(specification, fit.Likelihood.Title),
+            1,
+            double.NaN,
+            deep[0].Trace,
+            0
         );
+        return new(new(Array.ConvertAll(Arrays.Indices(specification.Imputations), ImputationAt)), [report], "", []);
     }
 
-    private static int Warps(GpFit fit) => fit.Gp.Warps.Count(warp => !warp.IsStraight);
-
-    private static string Describe(StochasticLikelihood likelihood) =>
-        likelihood switch
-        {
-            CountLikelihood count => Words.Of(count.Family)
-                + (count.SoftplusScale > 0 ? " counts that level off" : " counts"),
-            CategoricalLikelihood category => $"{category.Classes} classes",
-            _ => "noise that varies with the inputs",
-        };
+    private Node NodeOf(GaussianProcess gp) => new(GpRegressor.Of(gp), [], design.Features);
 }

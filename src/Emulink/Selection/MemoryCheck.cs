@@ -1,45 +1,68 @@
+using Emulink.GaussianProcesses;
+using Emulink.Kernels;
+using Emulink.Networks;
+using Emulink.Numerics;
+
 namespace Emulink.Selection;
 
-/// <summary>Refuses a fit that cannot fit in memory, before it starts.</summary>
+/// <summary>Refuses a fit that could not be made, or then used, in the memory that there is.</summary>
 internal static class MemoryCheck
 {
     /// <summary>A dense matrix of more runs than this has more cells than an array can hold.</summary>
     public const int MostDenseRuns = 40_000;
 
-    public static void Check(Model model, int points, int features, int threads) =>
-        Check(model, points, features, threads, GC.GetGCMemoryInfo().TotalAvailableMemoryBytes);
+    public static double Available => GC.GetGCMemoryInfo().TotalAvailableMemoryBytes;
 
-    public static void Check(Model model, int points, int features, int threads, double available)
+    /// <summary>
+    /// <paramref name="components"/> counts each number, each class's latent, and each coefficient of a field.
+    /// </summary>
+    public static void BeforeFitting(Model model, DesignPoints design, int components, int threads, double available)
     {
         FitOptions options = model.Options;
-        bool deep = options.Kind == EmulatorKind.Dgp;
-        bool dense =
-            options.Solver == SolverKind.Dense
-            || (
-                options.Solver != SolverKind.Vecchia
-                && points <= (deep ? DesignPoints.MostDenseDeep : DesignPoints.MostDense)
-            );
-        double outputs = model.Outputs.Count,
-            hidden = deep ? options.Widths?.Sum() ?? (((options.Layers ?? 2) - 1) * features) : 0;
-
-        // Training holds three matrices a GP, or a Vecchia GP's neighbours, points and slopes; prediction then holds
-        // one for each GP kept.
-        double training = deep
-            ? hidden + outputs + 1
-            : Math.Min(threads, outputs * (options.Kind == EmulatorKind.Gp ? 1 : 2));
-        double kept = deep ? (hidden + outputs) * (options.Imputations ?? DeepFitter.Imputations) : outputs;
-        double perRun = dense
-            ? points * ((3 * training) + kept)
-            : (training * ((1.5 * (options.Neighbours ?? 25)) + (8.0 * (features + 2))))
-                + (kept * ((2 * features) + 4));
+        EmulatorKind kind = options.Kind ?? EmulatorKind.Auto;
+        GpSpecification gp = design.Specification(
+            options,
+            KernelFamily.SquaredExponential,
+            0,
+            deep: kind == EmulatorKind.Dgp
+        );
+        double hidden = options.Widths?.Sum() ?? (((options.Layers ?? 2) - 1) * design.Inputs.Length);
+        (double training, double kept) = kind switch
+        {
+            EmulatorKind.Dgp => (
+                hidden + components + 1,
+                (hidden + components) * (options.Imputations ?? DeepFitter.Imputations)
+            ),
+            EmulatorKind.Gp => (Math.Min(threads, components), components),
+            _ => (
+                Math.Min(threads, 2 * components),
+                (double)components * AutoFitter.MostKept(design, options, components)
+            ),
+        };
 
         // The optimiser keeps a matrix of the lengthscales by themselves.
-        double needed = 8 * ((perRun * points) + ((double)features * features));
+        double needed =
+            (training * gp.TrainingBytes(design.Count))
+            + (kept * gp.FittedBytes(design.Count))
+            + (sizeof(double) * Statistics.Square(design.Inputs.Length));
         Guard.That(
-            needed <= available && !(dense && points > MostDenseRuns),
-            $"Fitting model '{model.Name}' to {points:N0} runs needs about {needed / (1 << 30):F1} GiB of "
-                + $"memory, and {available / (1 << 30):F1} GiB can be had. "
-                + $"{(dense ? "Use the vecchia solver, or" : "Use")} fewer runs, inputs, outputs or imputations."
+            needed <= available && (gp.IsVecchia || design.Count <= MostDenseRuns),
+            $"Fitting model '{model.Name}' to {design.Count:N0} runs needs about {Size(needed)} of memory, and {Size(available)} can be had. {(gp.IsVecchia ? "Use" : "Use the vecchia solver, or")} fewer runs, inputs, outputs or imputations."
         );
     }
+
+    /// <summary>The same for a network that is fitted already, perhaps on a larger machine.</summary>
+    public static void BeforePredicting(FittedNetwork network, double available)
+    {
+        double needed = network
+            .Models.SelectMany(model => model.Emulator.Regressors)
+            .Sum(regressor => (double)regressor.Bytes);
+        Guard.That(
+            needed <= available,
+            $"Predicting from this emulator needs about {Size(needed)} of memory, and {Size(available)} can be had. Use a larger machine, or fit it again with the vecchia solver or fewer imputations."
+        );
+    }
+
+    private static string Size(double bytes) =>
+        bytes < 1 << 30 ? Invariant($"{bytes / (1 << 20):F0} MiB") : Invariant($"{bytes / (1 << 30):F1} GiB");
 }

@@ -1,3 +1,4 @@
+using Emulink.Networks;
 using Emulink.Numerics;
 
 namespace Emulink.Selection;
@@ -28,8 +29,9 @@ internal static class NetworkFitter
             [
                 .. waiting.Where(m => !resolved.FieldSources(m).Any(waiting.Contains)).DefaultIfEmpty(waiting[0]),
             ];
-            ModelFitter[] fitters = Array.ConvertAll(ready, m => new ModelFitter(resolved.Models[m], workers, input =>
-                resolved.Sent(m, input, fits)
+            ModelFitter[] fitters = Array.ConvertAll(ready, m => new ModelFitter(
+                new(resolved.Models[m], workers, input => resolved.Sent(m, input, fits)),
+                workers
             ));
             double share = (double)ready.Length / total / fitters.Sum(fitter => fitter.Work);
             int[] longestFirst = [.. Enumerable.Range(0, ready.Length).OrderByDescending(k => fitters[k].Work)];

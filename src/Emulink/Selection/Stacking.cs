@@ -1,4 +1,6 @@
+using Emulink.GaussianProcesses;
 using Emulink.Likelihoods;
+using Emulink.Networks;
 using Emulink.Numerics;
 
 namespace Emulink.Selection;
@@ -24,24 +26,23 @@ internal static class Stacking
     /// </summary>
     private const double Ridge = 0.16;
 
-    public static ComponentFit Mix(Candidate[] candidates, Target target, int imputations, Workers workers)
+    public static ComponentFit Mix(Candidate[] candidates, Target target, int imputations, FitContext context)
     {
+        Workers workers = context.Workers;
         double unit = Statistics.MeanAndSd(target.Values).Sd;
         double[][] misses = new double[candidates.Length][];
         double[] errors = new double[candidates.Length];
-        double[] penalties = target.CheckValues is null
+        double[] penalties = target.Validation is null
             ? DisagreementPenalty.Of(candidates, target.Design, workers)
             : [];
         workers.For(candidates.Length, c =>
         {
-            Candidate seen = target.Check(candidates[c]);
+            ColumnMoments seen = target.Check(candidates[c]);
             double factor =
-                (target.CheckValues is null ? OptimismCorrection(seen, target.Design.Count) * penalties[c] : 1) / unit;
-            misses[c] = [.. seen.LeftOutMean.Select((mean, i) => factor * (mean - target.Truth[i]))];
-            errors[c] = Error(
-                misses[c],
-                Array.ConvertAll(seen.LeftOutVariance, variance => factor * Math.Sqrt(variance))
-            );
+                (target.Validation is null ? OptimismCorrection(candidates[c], target.Design.Count) * penalties[c] : 1)
+                / unit;
+            misses[c] = [.. seen.Mean.Select((mean, i) => factor * (mean - target.Truth[i]))];
+            errors[c] = Error(misses[c], Array.ConvertAll(seen.Variance, variance => factor * Math.Sqrt(variance)));
         });
 
         double least = errors.Min();
@@ -52,7 +53,10 @@ internal static class Stacking
             imputations
         );
         return new(
-            [.. candidates.SelectMany((candidate, c) => candidate.WithInflatedVariance().Spread(shares[c]))],
+            ComponentFit.Shuffle(
+                [.. candidates.SelectMany((candidate, c) => candidate.Spread(shares[c]))],
+                context.Random.Branch(-1)
+            ),
             [
                 .. candidates.Select(
                     (candidate, c) =>
@@ -65,7 +69,7 @@ internal static class Stacking
                         )
                 ),
             ],
-            target.Basis,
+            target.ChosenBy,
             candidates
         );
     }
@@ -90,12 +94,13 @@ internal static class Stacking
         return shares;
     }
 
-    /// <summary>The bends, too, were fitted with the run that is left out.</summary>
+    /// <summary>The warps, too, were fitted with the run that is left out.</summary>
     private static double OptimismCorrection(Candidate candidate, int runs)
     {
-        Imputation imputation = candidate.Imputations[0];
+        Imputation imputation = candidate.Component.Imputations[0];
         int warps =
-            imputation.Latents[0].Gp.Warps.Count(warp => !warp.IsStraight) + (imputation.Likelihood.IsLinear ? 0 : 1);
+            GpRegressor.Of(imputation.Latents[0]).Gp.Warps.Count(warp => !warp.IsStraight)
+            + (imputation.Likelihood.IsLinear ? 0 : 1);
         return (candidate.Plain is null ? DeepOptimism : 1) * Math.Exp(2.0 * warps / runs);
     }
 

@@ -1,5 +1,7 @@
 using System.Text.Json;
 using Emulink.Graph;
+using Emulink.Networks;
+using Emulink.Selection;
 
 namespace Emulink.Storage;
 
@@ -8,26 +10,29 @@ namespace Emulink.Storage;
 /// </summary>
 internal static class EmulatorReader
 {
-    public static Emulator Read(string path)
+    public static FittedNetwork Read(string path)
     {
         Guard.That(File.Exists(path), $"There is no emulator file {path}. Check the name, or make it with fit.");
-        long size = new FileInfo(path).Length,
-            available = GC.GetGCMemoryInfo().TotalAvailableMemoryBytes;
-        Guard.That(
-            size <= Limits.EmulatorFileBytes,
-            $"{path} is larger than the limit of {Limits.EmulatorFileBytes >> 20} MiB for an emulator file."
-        );
-
-        // Parsing takes about as much again as the bytes.
-        Guard.That(
-            2 * size <= available,
-            $"Opening {path} needs at least {(2 * size) >> 20:N0} MiB of memory, and {available >> 20:N0} "
-                + $"MiB can be had. Check that it is the right file, or use a larger machine."
-        );
+        CheckSize(new FileInfo(path).Length, path);
         return Read(File.ReadAllBytes(path), path);
     }
 
-    public static Emulator Read(ReadOnlyMemory<byte> bytes, string path)
+    public static FittedNetwork Read(Stream stream)
+    {
+        const string Name = "The stream";
+        using MemoryStream copy = new();
+        byte[] block = new byte[1 << 16];
+        int count;
+        while ((count = stream.Read(block)) > 0)
+        {
+            CheckSize(copy.Length + count, Name);
+            copy.Write(block, 0, count);
+        }
+
+        return Read(copy.GetBuffer().AsMemory(0, (int)copy.Length), Name);
+    }
+
+    public static FittedNetwork Read(ReadOnlyMemory<byte> bytes, string path)
     {
         bytes = bytes.Span.StartsWith("\uFEFF"u8) ? bytes[3..] : bytes;
         using JsonDocument document = Parse(bytes, path);
@@ -43,7 +48,7 @@ internal static class EmulatorReader
         try
         {
             if ((version = top["version"].Integer(1)) <= EmulatorWriter.Version)
-                return Read(top);
+                return version == 1 ? VersionOne.Migrate(Read(top)) : Read(top);
         }
         catch (Exception error) when (error is InputException or InvalidOperationException)
         {
@@ -58,6 +63,21 @@ internal static class EmulatorReader
 
     private static string NotAnEmulator(string path) =>
         $"{path} is not an emulator file. Give a file that fit or design wrote, such as model.emulink.";
+
+    private static void CheckSize(long size, string path)
+    {
+        Guard.That(
+            size <= Limits.EmulatorFileBytes,
+            $"{path} is larger than the limit of {Limits.EmulatorFileBytes >> 20} MiB for an emulator file."
+        );
+
+        // Parsing takes about as much again as the bytes.
+        long available = (long)MemoryCheck.Available;
+        Guard.That(
+            2 * size <= available,
+            $"Opening {path} needs at least {(2 * size) >> 20:N0} MiB of memory, and {available >> 20:N0} MiB can be had. Check that it is the right file, or use a larger machine."
+        );
+    }
 
     private static JsonDocument Parse(ReadOnlyMemory<byte> bytes, string path)
     {
@@ -95,7 +115,7 @@ internal static class EmulatorReader
         }
     }
 
-    private static Emulator Read(Entry top)
+    private static FittedNetwork Read(Entry top)
     {
         FittedModel[] models = top["models"].List(ModelReader.Read);
         Use[] uses = top["uses"]
@@ -122,6 +142,6 @@ internal static class EmulatorReader
                     input["parameters"].Numbers()
                 )
             );
-        return new(models, uses, distributions, top["outputs"].Texts, top["warnings"].Texts);
+        return new(models, uses, new(distributions, top["outputs"].Texts, top["warnings"].Texts));
     }
 }

@@ -2,6 +2,9 @@ using System.Text.Json;
 using Emulink.GaussianProcesses;
 using Emulink.Graph;
 using Emulink.Likelihoods;
+using Emulink.Networks;
+using Emulink.Regressors;
+using Emulink.Variables;
 
 namespace Emulink.Storage;
 
@@ -9,33 +12,33 @@ namespace Emulink.Storage;
 internal sealed class EmulatorWriter(Utf8JsonWriter json)
 {
     public const string Format = "emulink";
-    public const int Version = 1;
+    public const int Version = 2;
 
     // Columns and nodes are written once for each model, and referred to by position.
     private readonly OrderedDictionary<double[], int> columns = [];
     private readonly OrderedDictionary<Node, int> nodes = [];
 
-    public static void Write(Emulator emulator, Stream stream)
+    public static void Write(FittedNetwork network, Stream stream)
     {
         using Utf8JsonWriter json = new(stream, new() { SkipValidation = true });
         json.WriteStartObject();
         json.WriteString("format", Format);
         json.WriteNumber("version", Version);
-        json.Objects("inputs", emulator.StatedDistributions, pair =>
+        json.Objects("inputs", network.Settings.Distributions, pair =>
         {
             json.WriteString("name", pair.Key);
             json.WriteString("distribution", pair.Value.Family);
             json.Numbers("parameters", [.. pair.Value.Parameters]);
         });
-        json.Texts("outputs", emulator.StatedTargets);
-        json.Texts("warnings", emulator.Remarks);
-        json.Objects("uses", emulator.Uses, use =>
+        json.Texts("outputs", network.Settings.Targets);
+        json.Texts("warnings", network.Settings.Warnings);
+        json.Objects("uses", network.Uses, use =>
         {
-            json.WriteNumber("model", Array.FindIndex(emulator.Models, model => model.Emulator == use.Model));
+            json.WriteNumber("model", Array.FindIndex(network.Models, model => model.Emulator == use.Model));
             json.Texts("inputs", use.Inputs);
             json.Texts("outputs", use.Outputs);
         });
-        json.Objects("models", emulator.Models, model => new EmulatorWriter(json).Write(model));
+        json.Objects("models", network.Models, model => new EmulatorWriter(json).Write(model));
         json.WriteEndObject();
         json.Flush();
         Guard.That(
@@ -87,7 +90,7 @@ internal sealed class EmulatorWriter(Utf8JsonWriter json)
         json.WriteString("name", code.Input.Name);
         json.WriteString("unit", code.Input.Unit);
         json.Numbers("range", code.Input is { Low: { } low, High: { } high } ? [low, high] : []);
-        json.Texts("classes", code.Input.IsCategory ? code.Input.Classes : []);
+        json.Texts("classes", code.Input.Variable.IsText ? code.Input.Classes : []);
         json.Texts("columns", code.Input.Columns);
         json.Numbers("low", code.Low);
         json.WriteNumber("span", code.Span);
@@ -114,16 +117,18 @@ internal sealed class EmulatorWriter(Utf8JsonWriter json)
         json.Object("basis", code.Basis, Write);
         json.Objects("channels", code.Components, component =>
         {
-            Imputation[] distinct = [.. component.Distinct()];
+            Imputation[] distinct = [.. component.Imputations.Distinct()];
             json.Objects("readouts", distinct, Write);
             json.Integers(
                 "imputations",
-                Array.ConvertAll(component, imputation => Array.IndexOf(distinct, imputation))
+                Array.ConvertAll(component.Imputations, imputation => Array.IndexOf(distinct, imputation))
             );
+            json.Numbers("weights", component.Weights);
         });
         json.WriteNumber("runs", report.Runs);
         json.WriteNumber("points", report.Points);
-        json.WriteString("chosenBy", report.Basis);
+        json.WriteNumber("imputations", report.Imputations);
+        json.WriteString("chosenBy", report.ChosenBy);
         json.Objects("candidates", report.Candidates, candidate =>
         {
             json.WriteString("name", candidate.Name);
@@ -136,14 +141,7 @@ internal sealed class EmulatorWriter(Utf8JsonWriter json)
 
     private void Write(Imputation imputation)
     {
-        (string kind, double[] parameters) = imputation.Likelihood switch
-        {
-            DeterministicLikelihood smooth => ("smooth", [smooth.Offset, smooth.Scale, smooth.Warp.Strength]),
-            GaussianLikelihood noisy => ("noisy", [noisy.Offset, noisy.Scale]),
-            CountLikelihood count => (Words.Of(count.Family), [count.SoftplusScale]),
-            FixedClassLikelihood only => ("one-class", [only.Class]),
-            _ => ("category", (double[])[]),
-        };
+        (string kind, double[] parameters) = imputation.Likelihood.Stored;
         json.WriteString("response", kind);
         json.Numbers("parameters", parameters);
         json.Integers("nodes", Array.ConvertAll(imputation.Latents, Position));
@@ -151,8 +149,8 @@ internal sealed class EmulatorWriter(Utf8JsonWriter json)
 
     private void Write(Node node)
     {
-        GaussianProcess gp = node.Gp;
-        json.WriteString("kernel", Words.Of(gp.Kernel));
+        GaussianProcess gp = GpRegressor.Of(node).Gp;
+        json.WriteString("kernel", gp.Kernel.Word);
         json.Integers("parents", Array.ConvertAll(node.Parents, Position));
         json.Integers("features", node.Features);
         json.Integers("inputs", Array.ConvertAll(gp.Inputs, Position));

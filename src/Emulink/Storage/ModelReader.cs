@@ -1,7 +1,12 @@
 using Emulink.GaussianProcesses;
 using Emulink.Graph;
+using Emulink.Kernels;
 using Emulink.Likelihoods;
+using Emulink.Networks;
+using Emulink.Numerics;
+using Emulink.Regressors;
 using Emulink.Selection;
+using Emulink.Variables;
 
 namespace Emulink.Storage;
 
@@ -40,9 +45,9 @@ internal static class ModelReader
         if (features == 0 || outputs.Length == 0 || model.Runs.RowCount == 0 || names.Distinct().Count() < names.Length)
             throw entry.Fault("lacks inputs, outputs or runs, or repeats a name");
         foreach (InputEncoding code in inputs)
-            Points.Columns(model.Runs, code.Input);
+            code.Input.NumbersIn(model.Runs);
         foreach (FittedOutput code in outputs)
-            OutputRuns.Read(model.Runs, code.Output, code.Classes);
+            code.Output.RunsIn(model.Runs, code.Classes);
         return new(model, new(inputs, outputs), entry["outputs"].List(ReadReport), entry["warnings"].Texts);
     }
 
@@ -131,7 +136,7 @@ internal static class ModelReader
             throw entry.Fault("has a shape that no fit gives");
         GaussianProcess gp = new()
         {
-            Kernel = entry["kernel"].Word<KernelKind>(),
+            Kernel = KernelFamily.Named(entry["kernel"].Text) ?? throw entry["kernel"].Fault("is not a known kernel"),
             Inputs = entry["inputs"].List(Column, axes),
             Values = values,
             Noise =
@@ -145,7 +150,7 @@ internal static class ModelReader
             Nugget = entry["nugget"].Within(double.Epsilon, 1e11),
             Neighbours = neighbours,
         };
-        return new(gp, parents, own);
+        return new(GpRegressor.Of(gp), parents, own);
     }
 
     private static FittedOutput ReadOutput(Entry entry, List<Node> nodes)
@@ -156,48 +161,38 @@ internal static class ModelReader
             Columns = Distinct(entry["columns"], Limits.Columns),
             Unit = entry["unit"].OptionalText,
         };
-        string[] classes = output.Kind == OutputKind.Category ? Distinct(entry["classes"], Limits.Classes) : [];
-        FieldBasis? basis = output.Kind == OutputKind.Field ? ReadBasis(entry["basis"], output.Columns.Count) : null;
-        Imputation[][] components = entry["channels"]
+        string[] classes = output.Variable.IsText ? Distinct(entry["classes"], Limits.Classes) : [];
+        FieldBasis? basis = output.Variable is FieldVariable ? ReadBasis(entry["basis"], output.Columns.Count) : null;
+        Component[] components = entry["channels"]
             .List(
-                component =>
-                {
-                    Imputation[] distinct = component["readouts"]
-                        .List(imputation => ReadImputation(imputation, output.Kind, classes.Length, nodes));
-                    Imputation[] order = component["imputations"].List(position => position.Of(distinct));
-                    return
-                        order.Length is > 0 and <= 1000
-                        && distinct.DistinctBy(imputation => imputation.Likelihood.GetType()).Count() == 1
-                        ? order
-                        : throw component.Fault("has no usable imputations");
-                },
+                component => ReadComponent(component, output.Variable, classes.Length, nodes),
                 basis?.Components.Length ?? 1
             );
         return new(output, components, classes, basis);
     }
 
-    private static Imputation ReadImputation(Entry entry, OutputKind kind, int classes, List<Node> nodes)
+    /// <summary>In version 1 there are no weights, and all count alike.</summary>
+    private static Component ReadComponent(Entry entry, Variable variable, int classes, List<Node> nodes)
     {
-        Likelihood likelihood = (
-            entry["response"].Text,
-            kind,
-            entry["parameters"].Numbers(largest: 1e3 * Limits.Magnitude)
-        ) switch
-        {
-            ("smooth", not OutputKind.Category, [var offset, >= 0 and var scale, > -20 and < 20 and var warp]) =>
-                new DeterministicLikelihood(offset, scale, Warp.OfOutput(warp)),
-            ("noisy", OutputKind.Noisy, [var offset, > 0 and var scale]) => new GaussianLikelihood(offset, scale),
-            ("category", OutputKind.Category, []) when classes > 1 => new CategoricalLikelihood(classes),
-            ("one-class", OutputKind.Category, [>= 0 and var only]) when only < classes => new FixedClassLikelihood(
-                classes,
-                (int)only
-            ),
-            (not "auto", OutputKind.Count, [(0 or > 1e-20) and var knee]) => new CountLikelihood(
-                entry["response"].Word<CountFamily>(),
-                knee
-            ),
-            _ => throw entry.Fault("does not suit its kind of output"),
-        };
+        Imputation[] distinct = entry["readouts"]
+            .List(imputation => ReadImputation(imputation, variable, classes, nodes));
+        Imputation[] order = entry["imputations"].List(position => position.Of(distinct));
+        if (
+            order.Length is 0 or > 1000
+            || distinct.DistinctBy(imputation => imputation.Likelihood.GetType()).Count() > 1
+        )
+            throw entry.Fault("has no usable imputations");
+        return new(
+            order,
+            entry["weights"].IsAbsent ? null : entry["weights"].List(weight => weight.Within(1e-9, 1), order.Length)
+        );
+    }
+
+    private static Imputation ReadImputation(Entry entry, Variable variable, int classes, List<Node> nodes)
+    {
+        double[] parameters = entry["parameters"].Numbers(largest: 1e3 * Limits.Magnitude);
+        Likelihood likelihood = variable.StoredLikelihood(entry["response"].Text, parameters, classes)
+            ?? throw entry.Fault("does not suit its kind of output");
         return new(likelihood, entry["nodes"].List(position => position.Of(nodes), likelihood.Latents));
     }
 
@@ -205,6 +200,9 @@ internal static class ModelReader
         new(
             entry["runs"].Integer(),
             entry["points"].Integer(),
+            entry["imputations"].IsAbsent
+                ? entry["channels"].List(component => component["imputations"].Numbers().Length).DefaultIfEmpty(1).Max()
+                : entry["imputations"].Integer(1),
             entry["chosenBy"].Text,
             entry["candidates"]
                 .List(candidate => new CandidateReport(

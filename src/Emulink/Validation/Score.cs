@@ -1,4 +1,5 @@
 using Emulink.Numerics;
+using Emulink.Variables;
 
 namespace Emulink;
 
@@ -16,7 +17,7 @@ public sealed class Score
         Checks = checks;
         Points = checks.DistinctBy(check => check.Row).Count();
         LogScore = -checks.Average(check => check.LogDensity);
-        if (output.Kind == OutputKind.Category)
+        if (output.Variable.IsText)
         {
             Accuracy = checks.Average(check => check.Truth == check.Mean ? 1.0 : 0);
             Brier = checks.Average(check => check.Crps);
@@ -87,55 +88,4 @@ public sealed class Score
 
     /// <summary>The range of the true values.</summary>
     internal double Range { get; }
-}
-
-/// <summary>One prediction beside the truth.</summary>
-public sealed class Check
-{
-    private readonly Table runs;
-
-    internal Check(Table runs, int row, string column)
-    {
-        this.runs = runs;
-        Row = row;
-        Column = column;
-    }
-
-    /// <summary>The position of the run in its table, from 0.</summary>
-    public int Row { get; }
-
-    /// <summary>Where the run is, such as "runs.csv, line 7".</summary>
-    public string Where => runs.Where(Row);
-
-    /// <summary>The column: the output's name, or one of a field's columns.</summary>
-    public string Column { get; }
-
-    /// <summary>The true value, or the position of the true class.</summary>
-    public double Truth { get; internal init; }
-
-    /// <summary>The predicted mean, or the position of the likeliest class.</summary>
-    public double Mean { get; internal init; }
-
-    /// <summary>The predicted standard deviation.</summary>
-    public double Sd { get; internal init; }
-
-    /// <summary>For a category, the true class.</summary>
-    public string? TrueClass { get; internal init; }
-
-    /// <summary>For a category, the likeliest class.</summary>
-    public string? PredictedClass { get; internal init; }
-
-    /// <summary>For a category, the probability of the likeliest class.</summary>
-    internal double Confidence { get; init; }
-
-    internal double NoiseVariance { get; init; }
-
-    internal double Lower { get; init; }
-
-    internal double Upper { get; init; }
-
-    /// <summary>For a category, the Brier score.</summary>
-    internal double Crps { get; init; }
-
-    internal double LogDensity { get; init; }
 }

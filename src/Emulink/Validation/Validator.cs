@@ -1,7 +1,10 @@
+using System.Collections.Concurrent;
 using Emulink.Graph;
 using Emulink.Likelihoods;
+using Emulink.Networks;
 using Emulink.Numerics;
 using Emulink.Selection;
+using Emulink.Variables;
 
 namespace Emulink;
 
@@ -91,7 +94,7 @@ public static class Validator
                 Runs = kept,
                 Outputs = [.. whole.Emulator.Outputs.Select(code => code.Output)],
             };
-            FittedModel fit = new ModelFitter(model, workers, _ => null, like: whole.Emulator).Fit(
+            FittedModel fit = new ModelFitter(new(model, workers, _ => null, like: whole.Emulator), workers).Fit(
                 ProgressMeter.Part(meter.Advance, 1.0 / folds.Length)
             );
             Table test = runs.Select(
@@ -101,7 +104,7 @@ public static class Validator
                     .Distinct()
             );
             return Compare(
-                Emulator.Of(fit),
+                new Emulator(FittedNetwork.Of(fit)),
                 test,
                 left,
                 [.. Enumerable.Range(0, model.Outputs.Count)],
@@ -153,11 +156,9 @@ public static class Validator
     private static int[][] Folds(FittedModel model, Rng random)
     {
         Table runs = model.Model.Runs;
-        int[][] known = Array.ConvertAll(model.Emulator.Outputs, code =>
-            OutputRuns.Read(runs, code.Output, code.Classes).Rows
-        );
+        int[][] known = Array.ConvertAll(model.Emulator.Outputs, code => code.Output.RunsIn(runs, code.Classes).Rows);
         DesignPoints sites = DesignPoints.Of(
-            FeatureEncoder.Of(runs, model.Emulator.Inputs),
+            InputEncoding.Features(runs, model.Emulator.Inputs),
             model.Emulator.Inputs,
             [.. known.SelectMany(rows => rows).Distinct()]
         );
@@ -191,82 +192,36 @@ public static class Validator
     )
     {
         Table test = table.Rows(rows);
-        NetworkOutput[] networkOutputs = emulator.Plan(Linking.Moments).Outputs;
-        OutputRuns?[] truths =
-        [
-            .. networkOutputs.Select(
-                (networkOutput, o) =>
-                    wanted.Contains(o) ? OutputRuns.Read(test, networkOutput.Output, networkOutput.Code.Classes) : null
-            ),
-        ];
-        (double Crps, double LogDensity)[][][] scores = Array.ConvertAll(truths, truth =>
-            Array.ConvertAll(truth?.Output.Kind == OutputKind.Category ? [] : truth?.Columns ?? [], column =>
-                new (double, double)[column.Length]
-            )
+        NetworkOutput[] outputs = emulator.Plan(Linking.Moments).Outputs;
+        Dictionary<int, OutputRuns> truths = wanted.ToDictionary(
+            o => o,
+            o => outputs[o].Output.RunsIn(test, outputs[o].Fitted.Classes)
         );
+        ConcurrentDictionary<(int Output, int Column, int Row), (double Crps, double LogDensity)> scores = [];
+        void Score(int o, int c, int i, Mixture mixture)
+        {
+            if (
+                truths.TryGetValue(o, out OutputRuns? truth)
+                && !outputs[o].Variable.IsText
+                && truth.Columns[c][i] is var y
+                && double.IsFinite(y)
+            )
+                scores[(o, c, i)] = (Scoring.Crps(mixture, y), mixture.LogDensity(y));
+        }
+
         Prediction prediction = emulator.Predictor.Predict(
             Points.From(test, emulator.Inputs),
             new() { Seed = options.Seed, Threads = options.Threads },
             cancellation,
-            (o, c, i, mixture) =>
-            {
-                if (scores[o].Length > 0 && truths[o]!.Columns[c][i] is var y && double.IsFinite(y))
-                    scores[o][c][i] = (Scoring.Crps(mixture, y), mixture.LogDensity(y));
-            }
+            Score
         );
-
-        Check[] Checks(int o)
-        {
-            OutputRuns truth = truths[o]!;
-            PredictedColumn[] columns = prediction.Columns[o];
-            return truth.Output.Kind == OutputKind.Category
-                ? Array.ConvertAll(truth.Rows, i =>
-                    OfClass(
-                        table,
-                        rows[i],
-                        truth,
-                        (int)truth.Columns[0][i],
-                        Array.ConvertAll(columns, column => column.Means[i])
-                    )
-                )
-                :
-                [
-                    .. truth.Rows.SelectMany(i =>
-                        columns.Select(
-                            (column, c) =>
-                                new Check(table, rows[i], column.Name)
-                                {
-                                    Truth = truth.Columns[c][i],
-                                    Mean = column.Means[i],
-                                    Sd = Math.Sqrt(column.Variances![i]),
-                                    NoiseVariance = column.Noises?[i] ?? 0,
-                                    Lower = column.Lowers![i],
-                                    Upper = column.Uppers![i],
-                                    Crps = scores[o][c][i].Crps,
-                                    LogDensity = scores[o][c][i].LogDensity,
-                                }
-                        )
-                    ),
-                ];
-        }
-
+        Check[] Checks(int o) =>
+            [
+                .. from i in truths[o].Rows
+                from comparison in outputs[o]
+                    .Variable.Compare(truths[o], i, prediction.Columns[o], c => scores[(o, c, i)])
+                select new Check(table, rows[i], comparison),
+            ];
         return (Array.ConvertAll(wanted, Checks), prediction.Warnings);
-    }
-
-    private static Check OfClass(Table table, int row, OutputRuns truth, int actual, double[] probabilities)
-    {
-        int likeliest = Array.IndexOf(probabilities, probabilities.Max());
-        return new(table, row, truth.Output.Name)
-        {
-            Truth = actual,
-            Mean = likeliest,
-            TrueClass = truth.Classes[actual],
-            PredictedClass = truth.Classes[likeliest],
-            Confidence = probabilities[likeliest],
-            Crps = probabilities
-                .Select((probability, c) => Statistics.Square(probability - (c == actual ? 1 : 0)))
-                .Sum(),
-            LogDensity = Math.Log(Math.Max(probabilities[actual], 1e-15)),
-        };
     }
 }

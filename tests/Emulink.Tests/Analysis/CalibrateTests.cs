@@ -133,13 +133,13 @@ public class CalibrateTests
         // The dense normal, with the covariance of the columns taken from the coefficients.
         var (plan, grid) = (emulator.Plan(Emulink.Graph.Linking.Moments), Grid("x", 501));
         var networkOutput = plan.Outputs[0];
-        var basis = plan.Outputs[0].Code.Basis!;
+        var basis = plan.Outputs[0].Fitted.Basis!;
         double[] density = new double[501];
         Emulink
             .Graph.Points.From(grid, emulator.Inputs)
             .InBatches(plan, Workers.Serial, (batch, start) =>
             {
-                plan.ScheduleTo([], networkOutput.Pooled).Run(batch);
+                plan.ScheduleFor([], networkOutput.Pooled).Run(batch);
                 for (int i = 0; i < batch.Count; i++)
                 {
                     var factor = Matrix<double>

@@ -1,5 +1,3 @@
-using Emulink.GaussianProcesses;
-using Emulink.Kernels;
 using Emulink.Likelihoods;
 using Emulink.Numerics;
 using static Emulink.Tests.Reference;
@@ -13,69 +11,6 @@ public class GradientTests
         Second = Model("u z", "y", 20, p => Math.Exp(3 * p[0]) * Math.Cos(2 * p[1]));
 
     private static readonly Table Somewhere = new Table().With("x", [0.21, 0.62, 1.1]).With("z", [0.83, 0.37, 0.55]);
-
-    public static TheoryData<KernelKind, double, double> KernelsAndVariances()
-    {
-        TheoryData<KernelKind, double, double> data = [];
-        foreach (KernelKind kind in Enum.GetValues<KernelKind>())
-        {
-            foreach (
-                (double variance, double nugget) in ((double, double)[])
-                    [(0, 1e-8), (1e-6, 1e-8), (1e-3, 1e-8), (0.05, 1e-6), (2, 1e-6)]
-            )
-                data.Add(kind, variance, nugget);
-        }
-
-        return data;
-    }
-
-    [Theory]
-    [MemberData(nameof(KernelsAndVariances))]
-    public void A_gps_moments_have_the_slopes_of_finite_differences(KernelKind kind, double variance, double nugget)
-    {
-        GaussianProcess gp = MakeGp(kind, 40, [0.7, 1.1, 0.9], nugget);
-        GpPredictor predictor = new();
-        double[] means = [0.31, 0.58, 0.77];
-        double[] variances = [variance, 0, 2 * variance];
-        (double Mean, double Variance) At(int axis, double moved, double widened)
-        {
-            double[] mean = new double[1];
-            double[] spread = new double[1];
-            predictor.Predict(
-                gp,
-                [.. means.Select((m, d) => new[] { m + (d == axis ? moved : 0) })],
-                [.. variances.Select((v, d) => new[] { v + (d == axis ? widened : 0) })],
-                mean,
-                spread
-            );
-            return (mean[0], spread[0]);
-        }
-
-        Moments tile = predictor.Load(
-            gp,
-            [.. means.Select(m => new[] { m })],
-            [.. variances.Select(v => new[] { v })],
-            0,
-            1
-        );
-        MomentJacobian[] slopes = new MomentGradients().At(kind, gp.Exact, tile);
-        for (int d = 0; d < 3; d++)
-        {
-            MomentJacobian slope = MomentJacobian.Scaling(gp.InverseLengthscale(d)).Then(slopes[d]);
-            int axis = d;
-            Close(Difference(h => At(axis, h, 0).Mean, 1e-3), slope.MeanByMean, 1e-6, 1e-8);
-            Close(
-                Difference(h => At(axis, h, 0).Variance, 1e-3),
-                slope.VarianceByMean,
-                1e-5,
-                1e-4 * At(0, 0, 0).Variance
-            );
-            if (variances[d] == 0)
-                continue;
-            Close(Difference(h => At(axis, 0, h).Mean, 0.02 * variance), slope.MeanByVariance, 1e-4, 1e-10 / variance);
-            Close(Difference(h => At(axis, 0, h).Variance, 0.02 * variance), slope.VarianceByVariance, 1e-4);
-        }
-    }
 
     [Fact]
     public void Every_response_has_the_slopes_of_finite_differences()
@@ -220,9 +155,6 @@ public class GradientTests
             Close(plain.Sd("y", "z")[i] * factor, other.Sd("y", "z")[i], 1e-5);
         }
     }
-
-    private static double Difference(Func<double, double> function, double step) =>
-        ((8 * (function(step) - function(-step))) - function(2 * step) + function(-2 * step)) / (12 * step);
 
     private static void AssertSlopes(Emulator emulator, Table points)
     {

@@ -1,5 +1,6 @@
 using Emulink.Deep;
 using Emulink.GaussianProcesses;
+using Emulink.Kernels;
 using Emulink.Numerics;
 using MathNet.Numerics.LinearAlgebra;
 using static Emulink.Tests.Reference;
@@ -67,7 +68,7 @@ public class SamplerTests
     [InlineData(1, 10)]
     public void Iterations_allocate_nothing(int hiddenLayers, int neighbours)
     {
-        StochasticEm chain = NewChain(Statistics.Filled(hiddenLayers, 4), neighbours, Workers.Serial);
+        StochasticEm chain = NewChain(Arrays.Filled(hiddenLayers, 4), neighbours, Workers.Serial);
         for (int i = 0; i < 16; i++)
             chain.Iterate();
         long before = GC.GetAllocatedBytesForCurrentThread();
@@ -86,7 +87,7 @@ public class SamplerTests
             .. ((int[])[1, 4]).Select(threads =>
                 DeepFit
                     .Train(
-                        new(new(default, [], 0), [], 8, 2),
+                        new(new(KernelFamily.SquaredExponential, [], 0), [], 8, 2),
                         NewChain([3, 5], neighbours, new(threads)),
                         _ => { },
                         default
@@ -112,7 +113,7 @@ public class SamplerTests
     {
         double[][] x = Hypercube(50, 4, 1);
         DeepSpecification specification = new(
-            new GpSpecification(KernelKind.SquaredExponential, [0, 1, 2, 3], 1e-6) { Neighbours = neighbours },
+            new GpSpecification(KernelFamily.SquaredExponential, [0, 1, 2, 3], 1e-6) { Neighbours = neighbours },
             widths,
             0,
             0

@@ -1,4 +1,5 @@
 using Emulink.Design;
+using Emulink.Numerics;
 using static Emulink.Tests.Samples;
 
 namespace Emulink.Tests.Design;
@@ -11,7 +12,7 @@ public class DesignTests
     public void A_start_is_a_Latin_hypercube_that_is_better_spread_than_chance()
     {
         static double Closest(double[][] columns) =>
-            Selection.FeatureEncoder.Transpose(columns) is var rows
+            Arrays.Transpose(columns) is var rows
                 ? rows.SelectMany((a, i) => rows.Take(i).Select(b => Spacing.SquaredDistance(a, b))).Min()
                 : 0;
         double[][] design = Spacing.Maximin(20, 3, new(1));

@@ -1,3 +1,4 @@
+using Emulink.Numerics;
 using Emulink.Selection;
 using static Emulink.Tests.Reference;
 using static Emulink.Tests.Samples;
@@ -185,15 +186,38 @@ public class AwkwardRunsTests
     public void A_fit_that_cannot_fit_in_memory_says_so_first()
     {
         Model model = new("big", ["a"], ["y"]) { Options = new() { Solver = SolverKind.Dense } };
-        Assert.Contains(
-            "Use the vecchia solver",
-            Refusal(() => MemoryCheck.Check(model, 30_000, 4, 2, available: 8e9))
-        );
-        MemoryCheck.Check(model with { Options = new() }, 30_000, 4, 2, available: 8e9);
-        Assert.Contains("3.0 GiB", Refusal(() => MemoryCheck.Check(model, 8, 20_000, 2, available: 1e9)));
+        static void Check(Model model, int runs, int axes, double available) =>
+            MemoryCheck.BeforeFitting(
+                model,
+                new(new double[axes][], [], Arrays.Indices(axes), [], new int[runs][]),
+                1,
+                2,
+                available
+            );
+        Assert.Contains("Use the vecchia solver", Refusal(() => Check(model, 30_000, 4, available: 8e9)));
+        Check(model with { Options = new() }, 30_000, 4, available: 8e9);
+        Assert.Contains("3.0 GiB", Refusal(() => Check(model, 8, 20_000, available: 1e9)));
         Assert.Contains(
             "GiB of memory",
             Refusal(() => Emulator.Fit(Grid("a", 200_000).With("y", "a", p => p[0]), ["y"], model.Options))
+        );
+    }
+
+    [Fact]
+    public void The_memory_check_counts_each_component_of_a_field_and_what_predicting_holds()
+    {
+        Model model = new("wide", ["a"], ["y"]);
+        DesignPoints design = new(new double[3][], [], [0, 1, 2], [], new int[600][]);
+        MemoryCheck.BeforeFitting(model, design, components: 1, threads: 2, available: 80 << 20);
+        Assert.Contains(
+            "80 MiB can be had",
+            Refusal(() => MemoryCheck.BeforeFitting(model, design, components: 45, threads: 2, available: 80 << 20))
+        );
+        Assert.Contains(
+            "Predicting",
+            Refusal(() =>
+                MemoryCheck.BeforePredicting(Fit(Gp, Model("x", "y", 20, p => p[0])).Network, available: 3000)
+            )
         );
     }
 

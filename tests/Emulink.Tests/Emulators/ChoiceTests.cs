@@ -1,3 +1,7 @@
+using Emulink.GaussianProcesses;
+using Emulink.Graph;
+using Emulink.Likelihoods;
+using Emulink.Numerics;
 using Emulink.Selection;
 using MathNet.Numerics.Distributions;
 using static Emulink.Tests.Reference;
@@ -77,12 +81,22 @@ public class ChoiceTests
     [Fact]
     public void A_chain_that_takes_its_output_for_noise_is_started_again_at_most_twice()
     {
-        Emulink.Numerics.Rng random = new(1);
+        Rng random = new(1);
         static int Restarts(Model model) =>
             Fit(QuickDeep, model).Describe().Models[0].Outputs[0].Candidates[0].Restarts;
         Assert.Equal(
             (2, 0),
             (Restarts(Model("a b", "y", 30, _ => random.Normal())), Restarts(Model("a b", "y", 30, p => p[0] * p[1])))
+        );
+    }
+
+    [Fact]
+    public void A_chain_that_stays_collapsed_is_warned_of()
+    {
+        Rng random = new(1);
+        Assert.Contains(
+            "for noise",
+            Assert.Single(Fit(QuickDeep, Model("a b", "y", 30, _ => random.Normal())).Warnings)
         );
     }
 
@@ -102,21 +116,22 @@ public class ChoiceTests
             },
             Model("a b", "y", 30, Front)
         );
-        var outputs = Array.ConvertAll(emulator.Models[0].Emulator.Outputs[0].Components[0], imputation =>
-            imputation.Latents[0]
-        );
+        var outputs = Array.ConvertAll(emulator.FirstComponent().Imputations, imputation => imputation.Latents[0]);
         List<int> found = [];
         for (var layer = outputs[0].Parents; layer.Length > 0; layer = layer[0].Parents)
             found.Insert(0, layer.Length);
         Assert.Equal(widths, found);
-        Assert.Equal(fixParameters ? 1 : 4, outputs.DistinctBy(node => node.Gp.Lengthscales[0]).Count());
+        Assert.Equal(
+            fixParameters ? 1 : 4,
+            outputs.DistinctBy(node => GpRegressor.Of(node).Gp.Lengthscales[0]).Count()
+        );
         Assert.InRange(Nrmse(emulator, Points("a b", 60).With("y", "a b", Front), "y"), 0, 0.05);
     }
 
     [Fact]
     public void Validation_runs_decide_between_restarts_and_between_candidates()
     {
-        Model model = Model("x", "y", 20, Spike) with { Validation = Fine };
+        Model model = Model("x", "y", 20, Spike) with { Validation = Points("x", 150).With("y", "x", Spike) };
         FitOptions deep = new() { Kind = EmulatorKind.Dgp, Iterations = 100 };
         double[] gains =
         [
@@ -127,7 +142,8 @@ public class ChoiceTests
                     / Nrmse(Fit(deep with { Seed = seed }, model), Fine, "y")
                 ),
         ];
-        Assert.True(gains.Max() <= 1 && gains.Min() < 0.8, string.Join(", ", gains));
+        // The score is on other points than those that chose.
+        Assert.True(gains.Average() < 1 && gains.Min() < 0.8, string.Join(", ", gains));
 
         // Validation runs that agree with a plain GP overturn what the runs left out say.
         Table plain = Fine.With("y", Fit(Gp with { Kernel = KernelKind.Matern52 }, model).Predict(Fine)["y"].Mean);
@@ -145,13 +161,14 @@ public class ChoiceTests
     {
         Emulator emulator = Fit(QuickDeep with { Imputations = 10 }, Model("x", "y", 8, p => p[0] < 0.5 ? 0 : 1));
         PredictedColumn predicted = emulator.Predict(new Table().With("x", [0.46]), new() { Level = 0.9 })["y"];
-        var parts = Array.ConvertAll(emulator.Models[0].Emulator.Outputs[0].Components[0], imputation => imputation.At(
+        var parts = Array.ConvertAll(emulator.FirstComponent().Imputations, imputation => ModelEvaluation.Of(
+                new Component([imputation]),
                 [
                     [0.46],
                 ],
-                new()
-            ));
-        double Cdf(double y) => parts.Average(part => Normal.CDF(part.Means[0][0], Math.Sqrt(part.Variances[0][0]), y));
+                Workers.Serial
+            )[0]);
+        double Cdf(double y) => parts.Average(part => Normal.CDF(part.Mean[0], Math.Sqrt(part.Variance[0]), y));
         Close(0.05, Cdf(predicted.Lower[0]), 1e-6);
         Close(0.95, Cdf(predicted.Upper[0]), 1e-6);
         Assert.NotEqual(predicted.Mean[0] - predicted.Lower[0], predicted.Upper[0] - predicted.Mean[0], 1e-4);
@@ -167,13 +184,10 @@ public class ChoiceTests
     [Fact]
     public void A_fitted_nugget_finds_the_noise_and_a_fixed_one_is_kept()
     {
-        Emulink.Numerics.Rng random = new(3);
+        Rng random = new(3);
         Model model = Model("x", "y", 150, p => Math.Sin(5 * p[0]) + (0.1 * random.Normal()));
         Close(0.1, Math.Sqrt(Fit(Gp with { FitNugget = true }, model).Predict(Grid("x", 3))["y"].Variance[1]), 0.15);
-        Assert.Equal(
-            0.25,
-            Fit(Gp with { Nugget = 0.25 }, model).Models[0].Emulator.Outputs[0].Components[0][0].Latents[0].Gp.Nugget
-        );
+        Assert.Equal(0.25, Fit(Gp with { Nugget = 0.25 }, model).FirstGp().Nugget);
     }
 
     [Theory]

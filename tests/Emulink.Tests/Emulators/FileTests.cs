@@ -71,8 +71,8 @@ public sealed class FileTests : IDisposable
         );
         Assert.StartsWith("m.emulink is damaged: it is not valid JSON", Fault(text.Replace("\"uses\"", "uses")));
         Assert.StartsWith(
-            "m.emulink is in a newer format (version 2)",
-            Fault(text.Replace("\"version\":1", "\"version\":2"))
+            "m.emulink is in a newer format (version 3)",
+            Fault(text.Replace("\"version\":2", "\"version\":3"))
         );
         Assert.StartsWith("m.emulink is not an emulator file", Fault("x,y\n1,2\n"));
     }
@@ -136,7 +136,7 @@ public sealed class FileTests : IDisposable
                 at.ReplaceWith(JsonNode.Parse(replacements[random.Below(replacements.Length)]));
             try
             {
-                Emulator emulator = EmulatorReader.Read(Encoding.UTF8.GetBytes(root.ToJsonString()), "m.emulink");
+                Emulator emulator = new(EmulatorReader.Read(Encoding.UTF8.GetBytes(root.ToJsonString()), "m.emulink"));
                 emulator.Predict(AllKindsPoints).ToTable();
                 emulator.Sample(AllKindsPoints, 2);
                 if (opened++ % 10 == 0)

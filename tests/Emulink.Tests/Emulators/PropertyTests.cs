@@ -95,7 +95,7 @@ public class PropertyTests
                 );
             });
 
-            Emulator loaded = Storage.EmulatorReader.Read(Bytes(emulator), "saved");
+            Emulator loaded = Emulator.Load(new MemoryStream(Bytes(emulator)));
             AssertSame(prediction.ToTable(), loaded.Predict(points).ToTable());
             Assert.Equal(Bytes(emulator), Bytes(loaded));
         });

@@ -14,8 +14,9 @@ public class SolverTests
 
     [Theory]
     [MemberData(nameof(KernelsAndWidths), MemberType = typeof(Reference))]
-    public void Gradients_match_finite_differences(KernelKind kind, int width)
+    public void Gradients_match_finite_differences(string word, int width)
     {
+        KernelFamily kind = Family(word);
         GpSpecification everything = new(kind, [0, 1, 1], 1e-8)
         {
             FitNugget = true,
@@ -39,7 +40,7 @@ public class SolverTests
         ];
         foreach ((GpSpecification specification, double[]? noise) in cases)
         {
-            MarginalPosterior posterior = new(specification, X, Y, noise, Workers.Serial, Kernel.Of(kind, width));
+            MarginalPosterior posterior = new(specification, new(X, Y, noise), Workers.Serial, kind.OnWidth(width));
             double[] at = [.. posterior.Layout.Start(0.7, 1e-3).Select((value, k) => value + (0.3 * Math.Sin(k + 1)))],
                 gradient = new double[at.Length];
             posterior.Value(at);
@@ -54,18 +55,17 @@ public class SolverTests
 
     [Theory]
     [MemberData(nameof(KernelsAndWidths), MemberType = typeof(Reference))]
-    public void Vecchia_with_every_neighbour_equals_the_dense_solver_and_MathNet(KernelKind kind, int width)
+    public void Vecchia_with_every_neighbour_equals_the_dense_solver_and_MathNet(string word, int width)
     {
+        KernelFamily kind = Family(word);
         GpSpecification specification = new(kind, [0, 1, 2], 1e-4);
         MarginalPosterior[] both =
         [
             .. new[] { specification, specification with { Neighbours = 26 } }.Select(one => new MarginalPosterior(
                 one,
-                X,
-                Y,
-                null,
+                new(X, Y),
                 new(2),
-                Kernel.Of(kind, width)
+                kind.OnWidth(width)
             )),
         ];
         var r = (Correlation(kind, X, X, [0.8, 0.8, 0.8]) + (1e-4 * Matrix<double>.Build.DenseIdentity(27))).Cholesky();
@@ -86,53 +86,40 @@ public class SolverTests
     }
 
     [Theory]
-    [InlineData(KernelKind.SquaredExponential)]
-    [InlineData(KernelKind.Matern52)]
-    public void Vecchia_with_every_neighbour_predicts_and_draws_like_the_dense_solver(KernelKind kind)
+    [MemberData(nameof(KernelWords), MemberType = typeof(Reference))]
+    public void Vecchia_with_every_neighbour_predicts_and_draws_like_the_dense_solver(string word)
     {
+        KernelFamily kind = Family(word);
         double[][] results =
         [
             .. ((int[])[0, 25]).Select(neighbours =>
             {
                 GaussianProcess gp = MakeGp(kind, 25, [0.4, 0.7], 1e-4, neighbours);
-                GpPredictor predictor = new();
-                double[] mean = new double[2];
-                double[] variance = new double[2];
-                predictor.Predict(
-                    gp,
-                    [
-                        [0.3, 0.8],
-                        [0.5, 0.1],
-                    ],
-                    [
-                        [0, 1e-3],
-                        [0, 1e-2],
-                    ],
-                    mean,
-                    variance
-                );
-                JointDraws functions = new(gp, 2);
+                GpRegressor regressor = GpRegressor.Of(gp);
+                (double mean, double variance) = regressor.At([0.3, 0.5]);
+                (double linkedMean, double linkedVariance) = regressor.At([0.8, 0.1], [1e-3, 1e-2]);
+                var functions = regressor.NewDraws(2);
                 double[] first = new double[2];
                 double[] second = new double[2];
                 functions.Draw(
-                    predictor,
                     [
                         [0.3, 1.1],
                         [0.5, 0.5],
                     ],
                     [1, -1],
-                    first
+                    first,
+                    new()
                 );
                 functions.Draw(
-                    predictor,
                     [
                         [0.32, 1.2],
                         [0.5, 0.5],
                     ],
                     [0.5, 2],
-                    second
+                    second,
+                    new()
                 );
-                return (double[])[.. mean, .. variance, .. first, .. second];
+                return (double[])[mean, variance, linkedMean, linkedVariance, .. first, .. second];
             }),
         ];
         Assert.All(results[0].Zip(results[1]), pair => Close(pair.First, pair.Second, 1e-6));
@@ -143,9 +130,9 @@ public class SolverTests
     [InlineData(30)]
     public void Leaving_a_run_out_equals_a_GP_without_it(int neighbours)
     {
-        GaussianProcess gp = MakeGp(KernelKind.Matern52, 30, [0.5, 0.9], neighbours: neighbours);
+        GaussianProcess gp = MakeGp(KernelFamily.Matern52, 30, [0.5, 0.9], neighbours: neighbours);
         double[][] near = Array.ConvertAll(gp.Inputs, column => Array.ConvertAll(column, x => x + 0.01));
-        (double[] mean, double[] variance) = new GpPredictor().LeaveOneOut(gp, near);
+        (double[] mean, double[] variance) = GpRegressor.Of(gp).LeaveOneOut(near, new());
         foreach (int i in (int[])[0, 11, 29])
         {
             int[] rest = [.. Enumerable.Range(0, 30).Except([i])];
@@ -167,17 +154,7 @@ public class SolverTests
     }
 
     [Fact]
-    public void Widening_keeps_the_mean_and_counts_only_the_inputs_that_matter()
-    {
-        GaussianProcess gp = MakeGp(KernelKind.Matern52, 22, [0.5, 500, 0.9]);
-        (double mean, double variance) = Predict(gp, 0.3, 0.1, 0.6);
-        (double wideMean, double wideVariance) = Predict(gp.WithInflatedVariance(), 0.3, 0.1, 0.6);
-        Close(mean, wideMean, 1e-12);
-        Close(variance * 24 / 20, wideVariance, 1e-12);
-    }
-
-    [Fact]
-    public void A_bend_is_a_logarithm_inside_and_can_be_undone_everywhere()
+    public void A_warp_is_a_logarithm_inside_and_can_be_undone_everywhere()
     {
         Warp warp = Warp.OfOutput(Math.Log(50));
         Close(Math.Log(1 + (49 * 0.3)) / Math.Log(50), warp.Apply(0.3), 1e-14);

@@ -84,7 +84,7 @@ public class LinkTests
         [
             .. ((int[])[1, 2]).Select(point => draws["y"].Where((_, row) => draws["point"][row] == point).ToArray()),
         ];
-        var gp = emulator.Models[0].Emulator.Outputs[0].Components[0][0].Latents[0].Gp;
+        var gp = emulator.FirstGp();
         var cross = Correlation(
             gp.Kernel,
             gp.Inputs,
@@ -132,7 +132,7 @@ public class LinkTests
         AssertSame(together, Emulator.Link(Fit(null, plain), Fit(null, deep)).Predict(Grid("x", 9)).ToTable());
         AssertSame(
             together,
-            Fit(null, new Model("theirs", Storage.EmulatorReader.Read(Bytes(Fit(null, deep)), "theirs")), plain)
+            Fit(null, new Model("theirs", Emulator.Load(new MemoryStream(Bytes(Fit(null, deep))))), plain)
                 .Predict(Grid("x", 9))
                 .ToTable()
         );

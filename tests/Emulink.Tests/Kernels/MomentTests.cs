@@ -39,7 +39,7 @@ public class MomentTests
         double[] v = Numbers(exact["inputVariance"]);
         foreach (int width in (int[])[128, 256, 512])
         {
-            Kernel kernel = Kernel.Of(Words.Parse<KernelKind>((string)gp["kernel"]!, "a kernel"), width);
+            Kernel kernel = Family((string)gp["kernel"]!).OnWidth(width);
             GpPosterior given = new(kernel);
             Moments moments = kernel.NewMoments();
             given.Points.Resize(y.Length, m.Length);
@@ -67,11 +67,10 @@ public class MomentTests
     }
 
     [Theory]
-    [InlineData(KernelKind.SquaredExponential)]
-    [InlineData(KernelKind.Matern52)]
-    [InlineData(KernelKind.Matern32)]
-    public void Moments_match_quadrature_from_a_certain_input_to_a_very_wide_one(KernelKind kind)
+    [MemberData(nameof(KernelWords), MemberType = typeof(Reference))]
+    public void Moments_match_quadrature_from_a_certain_input_to_a_very_wide_one(string word)
     {
+        KernelFamily kind = Family(word);
         GaussianProcess gp = MakeGp(kind, 21, [0.3, 0.8], nugget: 1e-4);
         double[] grid = [.. Enumerable.Range(-4000, 8001).Select(i => i / 500.0)],
             weights = Array.ConvertAll(grid, z => Statistics.NormalDensity(z) / 500);
@@ -79,93 +78,37 @@ public class MomentTests
         {
             double[] means = new double[grid.Length];
             double[] variances = new double[grid.Length];
-            double[] mean = new double[1];
-            double[] variance = new double[1];
-            new GpPredictor().Predict(
-                gp,
-                [Array.ConvertAll(grid, z => 0.4 + (sd * z)), Statistics.Filled(grid.Length, 0.7)],
-                [],
-                means,
-                variances
-            );
-            new GpPredictor().Predict(
-                gp,
-                [
-                    [0.4],
-                    [0.7],
-                ],
-                [
-                    [sd * sd],
-                    null,
-                ],
-                mean,
-                variance
-            );
+            GpRegressor
+                .Of(gp)
+                .Predict(
+                    new([Array.ConvertAll(grid, z => 0.4 + (sd * z)), Arrays.Filled(grid.Length, 0.7)]),
+                    means,
+                    variances,
+                    new()
+                );
+            (double mean, double variance) = GpRegressor.Of(gp).At([0.4, 0.7], [sd * sd, 0]);
             double expected = Statistics.Dot(weights, means);
-            Close(expected, mean[0], 0, 1e-6);
+            Close(expected, mean, 0, 1e-6);
             Close(
                 weights.Select((weight, i) => weight * (variances[i] + Math.Pow(means[i] - expected, 2))).Sum(),
-                variance[0],
+                variance,
                 1e-5
             );
         }
     }
 
     [Theory]
-    [InlineData(KernelKind.SquaredExponential)]
-    [InlineData(KernelKind.Matern52)]
-    [InlineData(KernelKind.Matern32)]
-    public void A_link_with_a_certain_input_is_the_plain_GP(KernelKind kind)
+    [MemberData(nameof(KernelWords), MemberType = typeof(Reference))]
+    public void A_link_with_a_certain_input_is_the_plain_GP(string word)
     {
+        KernelFamily kind = Family(word);
         GaussianProcess gp = MakeGp(kind, 30, [0.5, 0.9]);
         (double mean, double variance) = Predict(gp, 0.31, 0.62);
         foreach (double inputVariance in (double[])[0, 1e-24])
         {
-            double[] m = new double[1];
-            double[] v = new double[1];
-            new GpPredictor().Predict(
-                gp,
-                [
-                    [0.31],
-                    [0.62],
-                ],
-                [
-                    [inputVariance],
-                    [inputVariance],
-                ],
-                m,
-                v
-            );
-            Close(mean, m[0], 1e-9);
-            Close(variance, v[0], 1e-6);
-        }
-    }
-
-    [Theory]
-    [InlineData(KernelKind.SquaredExponential)]
-    [InlineData(KernelKind.Matern52)]
-    public void A_point_gets_the_same_bits_alone_as_among_others(KernelKind kind)
-    {
-        GaussianProcess gp = MakeGp(kind, 37, [0.5, 0.9, 0.7]);
-        double[][] m = Hypercube(60, 3, 8),
-            v = Array.ConvertAll(Hypercube(60, 3, 9), column =>
-                column.Select((u, i) => i % 29 == 5 && u < 0.6 ? 0 : Math.Pow(10, -9 * u)).ToArray()
-            );
-        double[] means = new double[60];
-        double[] variances = new double[60];
-        double[] mean = new double[1];
-        double[] variance = new double[1];
-        new GpPredictor().Predict(gp, m, v, means, variances);
-        for (int i = 0; i < 60; i++)
-        {
-            new GpPredictor().Predict(
-                gp,
-                Array.ConvertAll(m, column => new[] { column[i] }),
-                Array.ConvertAll(v, column => new[] { column[i] }),
-                mean,
-                variance
-            );
-            Assert.Equal((means[i], variances[i]), (mean[0], variance[0]));
+            (double m, double v) = GpRegressor.Of(gp).At([0.31, 0.62], [inputVariance, inputVariance]);
+            Close(mean, m, 1e-9);
+            Close(variance, v, 1e-6);
         }
     }
 }

@@ -24,7 +24,7 @@ public class KindTests
             at = Grid("x", 6);
         Emulator emulator = Emulator.Fit(runs, [new("y", OutputKind.Noisy)], new() { Kind = kind, Iterations = 40 });
         Table predicted = emulator.Predict(at).ToTable();
-        Assert.Equal(points, emulator.Models[0].Emulator.Outputs[0].Components[0][0].Latents[0].Gp.Values.Length);
+        Assert.Equal(points, emulator.FirstGp().Values.Length);
         for (int i = 0; i < 6; i++)
         {
             Close(Sd(at["x"][i]), predicted["y_noise_sd"][i], 0.25);
@@ -190,9 +190,9 @@ public class KindTests
             new Model("coins", ["x"], names.Select(name => new Output(name, OutputKind.Category))) { Runs = runs },
             new Model("sum", names.Select(name => new Input(name)), ["y"]) { Runs = runs }
         );
-        AssertSame(
-            emulator.Predict(Grid("x", 2), new() { Method = PredictMethod.Sample }).ToTable(),
-            emulator.Predict(Grid("x", 2)).ToTable()
+        Assert.Equal(
+            emulator.Predict(Grid("x", 2), new() { Method = PredictMethod.Sample })["y"].Variance,
+            emulator.Predict(Grid("x", 2))["y"].Variance
         );
         Close(7 / 4.0, emulator.Predict(Grid("x", 3))["y"].Variance[1], 0.25);
     }

@@ -18,9 +18,10 @@ public class VectorTests
 
     [Theory]
     [MemberData(nameof(KernelsAndWidths), MemberType = typeof(Reference))]
-    public void Kernel_factor_and_solves_match_MathNet_at_every_length(KernelKind kind, int width)
+    public void Kernel_factor_and_solves_match_MathNet_at_every_length(string word, int width)
     {
-        Kernel kernel = Kernel.Of(kind, width);
+        KernelFamily kind = Family(word);
+        Kernel kernel = kind.OnWidth(width);
         Cholesky factor = kernel.Algebra.NewCholesky();
         double[] lengthscales = [0.4, 0.9, 2];
         foreach (int n in Enumerable.Range(1, 34).Append(53).Append(7))
@@ -33,7 +34,7 @@ public class VectorTests
                 lower = r.Cholesky().Factor,
                 inverse = r.Inverse();
             kernel.Fill(points, points, factor.Matrix);
-            Assert.True(factor.Factor(Statistics.Filled(n, 0.01)));
+            Assert.True(factor.Factor(Arrays.Filled(n, 0.01)));
             Close(r.Cholesky().DeterminantLn, factor.LogDeterminant, 1e-11, 1e-12);
 
             double[] solved = [.. x[0]];
@@ -67,7 +68,7 @@ public class VectorTests
     {
         Cholesky factor = Algebra.For(width).NewCholesky();
         factor.Matrix.Resize(10, 10).Clear()[9, 8] = 2;
-        Assert.False(factor.Factor(Statistics.Filled(10, 1.0)));
+        Assert.False(factor.Factor(Arrays.Filled(10, 1.0)));
     }
 
     private static void CheckExp<T>()

@@ -1,3 +1,4 @@
+using Emulink.Variables;
 using static Emulink.Cli.Report.Blocks;
 
 namespace Emulink.Cli.Report;
@@ -27,7 +28,7 @@ internal static class AccuracySection
 
     private static Html?[] Pictures(Score score)
     {
-        if (score.Output.Kind == OutputKind.Category)
+        if (score.Output.Variable.IsText)
             return ClassPictures.Of(score);
         if (score is { Range: 0, Rmse: 0 })
             return

@@ -1,4 +1,5 @@
 using Emulink.Graph;
+using Emulink.Networks;
 using static Emulink.Cli.Report.Blocks;
 
 namespace Emulink.Cli.Report;

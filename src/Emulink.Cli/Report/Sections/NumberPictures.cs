@@ -1,4 +1,5 @@
 using Emulink.Numerics;
+using Emulink.Variables;
 using static Emulink.Cli.Report.Blocks;
 
 namespace Emulink.Cli.Report;
@@ -26,7 +27,7 @@ internal sealed class NumberPictures
     {
         this.score = score;
         label = Wording.WithUnit(score.Name, score.Output.Unit);
-        isCount = score.Output.Kind == OutputKind.Count;
+        isCount = score.Output.Variable.IsWhole;
         shown = [.. score.Checks.At(Thinning.Positions(score.Checks.Length, MostPoints)).Union(score.Worst)];
         inside = Array.FindAll(shown, check => check.Truth >= check.Lower && check.Truth <= check.Upper);
         outside = [.. shown.Except(inside)];

@@ -1,3 +1,4 @@
+using Emulink.Variables;
 using static Emulink.Cli.Report.Blocks;
 
 namespace Emulink.Cli.Report;
@@ -67,7 +68,7 @@ internal static class SensitivitySection
         if (findings.Splits.GetValueOrDefault(output.Name) is not { } split)
             return null;
         string range = "";
-        if (output.Kind is not (OutputKind.Field or OutputKind.Category))
+        if (output.Variable.IsNumber)
         {
             Variation variation = findings.Propagation.Value!.Outputs[output.Name];
             string Of(double value) => Wording.Value(value, variation.Sd);

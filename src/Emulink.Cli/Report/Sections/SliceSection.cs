@@ -1,3 +1,4 @@
+using Emulink.Variables;
 using static Emulink.Cli.Report.Blocks;
 
 namespace Emulink.Cli.Report;
@@ -48,13 +49,12 @@ internal static class SliceSection
                 .Shown.SelectMany(slice => slice.Curves)
                 .SelectMany(curve => (double[])[.. curve.Lower, .. curve.Upper, .. curve.Mean]),
         ];
-        if (output.Kind != OutputKind.Category && extent.Min() == extent.Max())
+        if (!output.Variable.IsText && extent.Min() == extent.Max())
             return [Sentence($"It stays at {Wording.Value(extent[0], 0)} whichever input moves.")];
 
-        Axis height =
-            output.Kind == OutputKind.Category
-                ? Axis.OfChance($"chance of each {output.Name}")
-                : Axis.Over(Wording.WithUnit(output.Name, output.Unit), extent);
+        Axis height = output.Variable.IsText
+            ? Axis.OfChance($"chance of each {output.Name}")
+            : Axis.Over(Wording.WithUnit(output.Name, output.Unit), extent);
         Html? capped = Capped(
             slices.Shown.Length,
             slices.Inputs,
@@ -92,19 +92,18 @@ internal static class SliceSection
                 .Order(),
         ];
         Html grid = Grid(slices.Shown.Select(slice => OfNumbers(slice, lines, Along(findings, slice), height)));
-        Html figure =
-            output.Kind == OutputKind.Category
-                ? Figure(
-                    $"{Key(lines.Select(c => all[c].Name))}{grid}",
-                    $"The chance of each class, with its 95% "
-                        + $"interval.{(slices.Shown.Any(slice => slice.Input.IsCategory) ? " Dots side by side follow the order of the key." : "")}"
-                )
-                : Figure(
-                    grid,
-                    $"The prediction in its 95% "
-                        + $"interval{(findings.Splits.GetValueOrDefault(output.Name)?.Noise > 0 ? ", which includes the simulators' noise" : "")}. "
-                        + $"Flat means that the input does little here; wide, that the result is unsure."
-                );
+        Html figure = output.Variable.IsText
+            ? Figure(
+                $"{Key(lines.Select(c => all[c].Name))}{grid}",
+                $"The chance of each class, with its 95% "
+                    + $"interval.{(slices.Shown.Any(slice => slice.Input.IsCategory) ? " Dots side by side follow the order of the key." : "")}"
+            )
+            : Figure(
+                grid,
+                $"The prediction in its 95% "
+                    + $"interval{(findings.Splits.GetValueOrDefault(output.Name)?.Noise > 0 ? ", which includes the simulators' noise" : "")}. "
+                    + $"Flat means that the input does little here; wide, that the result is unsure."
+            );
         return
         [
             figure,

@@ -27,16 +27,7 @@ internal static class Calibrator
         List<string> warnings = [];
         InputSpace space = new(emulator, options.Fixed);
         ObservationLikelihood likelihood = new(emulator, observations, workers, warnings.Add);
-        (string Name, int Slot)[] unknowns =
-        [
-            .. space.Free.SelectMany(networkInput =>
-                (
-                    networkInput.Input.IsCategory
-                        ? networkInput.Input.Classes.Select(name => $"{networkInput.Input.Name}_p_{name}")
-                        : networkInput.Input.TableColumns
-                ).Select((name, k) => (name, networkInput.Slot + k))
-            ),
-        ];
+        (string Name, int Slot)[] unknowns = [.. space.Free.SelectMany(input => input.Numbers)];
         int perChain = ((Math.Max(options.Draws, FewestParticles) - 1) / SmcSampler.Chains) + 1;
         Guard.That(
             (long)options.Draws * emulator.Plan(Linking.Moments).InputSlots <= Limits.Cells,

@@ -22,22 +22,22 @@ internal sealed class ObservationLikelihood
         observed = ObservationTable.Read(emulator, observations, warn);
         this.workers = workers;
 
-        // A constant says nothing about the inputs, and a wide miss of one would round the other outputs' say away.
-        informative = Array.FindAll(observed, one =>
-            one.NetworkOutput.Code.Components.Any(component => component[0].Latents.Length > 0)
-        );
+        // A constant says nothing about the inputs, and a wide miss of one would be so large a term that the others
+        // were lost in rounding.
+        informative = Array.FindAll(observed, one => !one.NetworkOutput.Fitted.IsConstant);
         schedules =
         [
             .. Enumerable
-                .Range(0, plan.Imputations)
+                .Range(0, plan.Imputations.Count)
                 .Select(imputation =>
-                    plan.ScheduleTo([], informative.SelectMany(one => one.NetworkOutput.Slots[imputation]))
+                    plan.ScheduleFor([], informative.SelectMany(one => one.NetworkOutput.Slots[imputation]))
                 ),
         ];
-        pooled = plan.ScheduleTo([], observed.SelectMany(one => one.NetworkOutput.Pooled));
+        pooled = plan.ScheduleFor([], observed.SelectMany(one => one.NetworkOutput.Pooled));
     }
 
-    public int Imputations => plan.Imputations;
+    /// <summary>The weight of each imputation.</summary>
+    public double[] Imputations => plan.Imputations.Weights;
 
     /// <summary>
     /// Three standard deviations, or more where so many observations are compared that the true inputs would pass that

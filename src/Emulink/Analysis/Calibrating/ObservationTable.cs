@@ -1,5 +1,7 @@
 using System.Globalization;
 using Emulink.Graph;
+using Emulink.Numerics;
+using Emulink.Variables;
 
 namespace Emulink.Analysis;
 
@@ -23,7 +25,7 @@ internal static class ObservationTable
                     + $"{table.Where(Enumerable.Range(0, table.RowCount).Except(given).First())}."
             );
         double[] Optional(string column) =>
-            table.Has(column) ? table.Numbers(column) : Numerics.Statistics.Filled(table.RowCount, double.NaN);
+            table.Has(column) ? table.Numbers(column) : Arrays.Filled(table.RowCount, double.NaN);
         double[] sds = Optional("sd");
         double[] discrepancies = Optional("discrepancy");
 
@@ -35,7 +37,7 @@ internal static class ObservationTable
                 $"{table.Where(row)}: '{names[row]}' is not an output. {Spelling.Suggest(names[row], all.Keys)}"
             );
             Guard.That(
-                all[name] is not { Kind: OutputKind.Field, Column: null },
+                all[name] is not { Variable: FieldVariable, Column: null },
                 $"{table.Where(row)}: '{name}' is a field. "
                     + $"Give a row for each column that was observed, such as "
                     + $"'{all[name].NetworkOutput.Columns[0]}'."
@@ -66,7 +68,7 @@ internal static class ObservationTable
                     + $"±{Limits.Magnitude:0e0}, but this is '{cells[row]}'."
             );
             Guard.That(
-                !double.IsNaN(sds[row]) || quantity.Kind is OutputKind.Count or OutputKind.Noisy,
+                !double.IsNaN(sds[row]) || quantity.Variable is { IsNumber: true, IsStochastic: true },
                 $"{table.Where(row)}: the observation of '{quantity.Name}' has no sd. "
                     + $"Give the standard deviation of its error in the column 'sd', or 0 if it is exact."
             );
@@ -82,13 +84,13 @@ internal static class ObservationTable
             );
 
         IEnumerable<Observed> Group(IGrouping<NetworkOutput, IGrouping<Quantity, int>> columns) =>
-            columns.Key.Output.Kind == OutputKind.Field
+            columns.Key.Variable is FieldVariable
                 ? [new ObservedField(columns.Key, [.. columns.Select(ReadingsOf)])]
                 : columns.Select(rows =>
                     rows.Key.Column is null
                         ? new ObservedClass(
                             columns.Key,
-                            Points.ClassIndices(table.Rows(rows), "value", columns.Key.Code.Classes)
+                            CategoryVariable.Positions(table.Rows(rows), "value", columns.Key.Fitted.Classes)
                         )
                         : Number(emulator, columns.Key, ReadingsOf(rows))
                 );
@@ -97,9 +99,9 @@ internal static class ObservationTable
     }
 
     private static Observed Number(Emulator emulator, NetworkOutput networkOutput, Readings readings) =>
-        networkOutput.Output.Kind == OutputKind.Count
+        networkOutput.Variable is CountVariable
         && readings.Discrepancy + readings.Variances.Max() == 0
-        && readings.Values.All(value => value >= 0 && double.IsInteger(value))
-            ? new ObservedCount(emulator.Plan(Linking.Moments), networkOutput, readings)
+        && readings.Values.All(networkOutput.Variable.CanBe)
+            ? new ObservedCount(networkOutput, readings)
             : new ObservedNumber(networkOutput, readings, emulator.Predictor.IsNoisy(networkOutput));
 }

@@ -1,6 +1,6 @@
 using Emulink.Graph;
-using Emulink.Likelihoods;
 using Emulink.Numerics;
+using Emulink.Variables;
 using MathNet.Numerics.LinearAlgebra;
 using MathNet.Numerics.LinearAlgebra.Factorization;
 
@@ -19,7 +19,7 @@ internal sealed class ObservedField : Observed
     public ObservedField(NetworkOutput networkOutput, Readings[] readings)
         : base(networkOutput)
     {
-        FieldBasis basis = networkOutput.Code.Basis!;
+        FieldBasis basis = networkOutput.Fitted.Basis!;
         columns = Array.ConvertAll(readings, one =>
             (one.Column, one.Merge(0).Value, one.Merge(0).Variance + one.Discrepancy)
         );

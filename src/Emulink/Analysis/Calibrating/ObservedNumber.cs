@@ -26,11 +26,7 @@ internal class ObservedNumber(NetworkOutput networkOutput, Readings readings, bo
         // A whole count stands for everything within a half of it.
         (double difference, double variance, _) = Compare(batch, noiseFree, NetworkOutput.Pooled, point);
         return Gap(
-            Math.Max(
-                0,
-                Math.Abs(difference)
-                    - (NetworkOutput.Output.Kind == OutputKind.Count ? 0.5 / readings.Values.Length : 0)
-            ),
+            Math.Max(0, Math.Abs(difference) - (NetworkOutput.Variable.IsWhole ? 0.5 / readings.Values.Length : 0)),
             variance
         );
     }
@@ -55,27 +51,13 @@ internal class ObservedNumber(NetworkOutput networkOutput, Readings readings, bo
 internal sealed class ObservedCount : ObservedNumber
 {
     private readonly Replicates counts;
-    private readonly NetworkOutput[] byImputation;
 
-    public ObservedCount(Plan plan, NetworkOutput networkOutput, Readings readings)
-        : base(networkOutput, readings, isNoisy: true)
-    {
-        Dictionary<int, Step> steps = plan.Steps.ToDictionary(step => step.Output);
-        NetworkOutput.Part Part(int slot, int[] probabilities) => new((LikelihoodStep)steps[slot], probabilities, 1);
-        byImputation = Array.ConvertAll(networkOutput.Slots, slots =>
-            networkOutput with
-            {
-                Parts = steps[slots[0]] is CaseStep cases
-                    ? [.. cases.Values.Zip(cases.Probabilities, Part)]
-                    : [Part(slots[0], [])],
-            }
-        );
-        counts = new(readings.Values);
-    }
+    public ObservedCount(NetworkOutput output, Readings readings)
+        : base(output, readings, isNoisy: true) => counts = new(readings.Values);
 
     public override double LogLikelihood(Batch batch, Batch noiseFree, int imputation, int point)
     {
-        Mixture distribution = byImputation[imputation].Describe(batch, point, new());
+        Mixture distribution = MixturePart.Mix(NetworkOutput.PartsByImputation[imputation], batch, point, new());
         double sum = counts.Tally.Sum(pair => pair.Value * distribution.LogDensity(pair.Key));
         if (!NeedsNoiseFree)
             return sum;

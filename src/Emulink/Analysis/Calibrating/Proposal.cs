@@ -52,7 +52,7 @@ internal sealed class Proposal
     /// <summary>A draw from the whole mixture.</summary>
     public double[] Jump(Rng random)
     {
-        Part part = parts[Choose(Array.ConvertAll(parts, one => one.Share), random)];
+        Part part = parts[random.Choose(Array.ConvertAll(parts, one => one.Share))];
         return part.Step(part.Centre, 1, random);
     }
 
@@ -61,19 +61,7 @@ internal sealed class Proposal
     {
         Span<double> shares = stackalloc double[parts.Length];
         Weigh(point, shares);
-        return parts[Choose(shares, random)].Step(point, size, random);
-    }
-
-    private static int Choose(ReadOnlySpan<double> weights, Rng random)
-    {
-        double left = 0;
-        foreach (double weight in weights)
-            left += weight;
-        left *= random.Uniform();
-        int chosen = 0;
-        while (chosen < weights.Length - 1 && (left -= weights[chosen]) > 0)
-            chosen++;
-        return chosen;
+        return parts[random.Choose(shares)].Step(point, size, random);
     }
 
     private static int Likeliest(Part[] among, double[] point)
@@ -93,10 +81,10 @@ internal sealed class Proposal
     private static int[] Seed(double[][] points, int count, Rng random)
     {
         int[] owners = new int[points.Length];
-        double[] nearest = Statistics.Filled(points.Length, 1e100);
+        double[] nearest = Arrays.Filled(points.Length, 1e100);
         for (int k = 0; k < count; k++)
         {
-            double[] centre = points[Choose(nearest, random)];
+            double[] centre = points[random.Choose(nearest)];
             for (int i = 0; i < points.Length; i++)
             {
                 double distance = 0;

@@ -24,7 +24,7 @@ internal sealed class SmcSampler
     private const double Tail = 8;
 
     private readonly Func<double[][], int[], double[]> logLikelihood;
-    private readonly int imputations;
+    private readonly double[] imputations;
     private readonly Rng random;
     private readonly Workers workers;
     private Particle[] particles;
@@ -33,13 +33,13 @@ internal sealed class SmcSampler
     private int sweeps;
 
     /// <param name="start">Rows in the unit cube, chain after chain.</param>
-    /// <param name="imputations">How many there are.</param>
+    /// <param name="imputations">The weight of each.</param>
     /// <param name="logLikelihood">Takes rows in the unit cube, and an imputation for each.</param>
     /// <param name="random">The source of all randomness.</param>
     /// <param name="workers">The threads.</param>
     public SmcSampler(
         double[][] start,
-        int imputations,
+        double[] imputations,
         Func<double[][], int[], double[]> logLikelihood,
         Rng random,
         Workers workers
@@ -52,7 +52,7 @@ internal sealed class SmcSampler
         particles = Weigh([
             .. start.Select(row => new Particle(
                 Array.ConvertAll(row, Statistics.NormalQuantile),
-                random.Below(imputations)
+                random.Choose(imputations)
             )),
         ]);
     }
@@ -201,7 +201,7 @@ internal sealed class SmcSampler
             + proposal.LogDensity(from.Place)
             - Math.Log(own.Uniform());
         return new(
-            new(place, jump || own.Uniform() < SwitchShare ? own.Below(imputations) : from.Imputation),
+            new(place, jump || own.Uniform() < SwitchShare ? own.Choose(imputations) : from.Imputation),
             odds,
             length,
             jump

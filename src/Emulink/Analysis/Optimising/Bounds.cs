@@ -1,4 +1,6 @@
+using Emulink.Networks;
 using Emulink.Numerics;
+using Emulink.Variables;
 
 namespace Emulink.Analysis;
 
@@ -13,12 +15,7 @@ internal sealed class Bounds
     public Bounds(Emulator emulator, OptimizeOptions options)
     {
         this.emulator = emulator;
-        string[] numbers =
-        [
-            .. emulator
-                .Inputs.Where(input => input is { IsCategory: false, IsField: false })
-                .Select(input => input.Name),
-        ];
+        string[] numbers = [.. emulator.Inputs.Where(input => input.Variable.IsNumber).Select(input => input.Name)];
         List<Bound> outputs = [];
         foreach (string name in options.AtLeast.Keys.Union(options.AtMost.Keys))
         {
@@ -46,7 +43,7 @@ internal sealed class Bounds
     /// </summary>
     public Distribution RangeOf(Input input)
     {
-        Distribution declared = InputSampler.DistributionOf(emulator, input);
+        Distribution declared = InputSampler.DistributionOf(emulator.Network, input);
         (double low, double high) = declared.IsBounded
             ? (declared.Parameters[0], declared.Parameters[^1])
             : (input.Low!.Value, input.High!.Value);

@@ -156,7 +156,7 @@ internal sealed class Optimizer
     {
         Plan plan = emulator.Plan(Linking.Moments);
         int[] slots = [.. watched.SelectMany(quantity => quantity.NetworkOutput.Pooled)];
-        Schedule schedule = plan.ScheduleTo(slots, withSds ? slots : []);
+        Schedule schedule = plan.ScheduleFor(slots, withSds ? slots : []);
         bool twice = withSds && emulator.Models.Any(model => model.Emulator.IsRandom);
         PointPrediction[] predictions = new PointPrediction[rows.Length];
 

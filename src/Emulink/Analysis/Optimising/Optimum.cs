@@ -1,5 +1,3 @@
-using System.Collections.ObjectModel;
-
 namespace Emulink;
 
 /// <summary>How to optimise.</summary>
@@ -13,14 +11,14 @@ public sealed record OptimizeOptions : ComputeOptions
     {
         get;
         init => field = Guard.Copy(value);
-    } = ReadOnlyDictionary<string, double>.Empty;
+    } = ValueDictionary<double>.Empty;
 
     /// <summary>By name, upper bounds on outputs or on inputs.</summary>
     public IReadOnlyDictionary<string, double> AtMost
     {
         get;
         init => field = Guard.Copy(value);
-    } = ReadOnlyDictionary<string, double>.Empty;
+    } = ValueDictionary<double>.Empty;
 
     /// <summary>
     /// The probability with which each bound on an output must hold, given the emulator's error. Default: 0.5, which

@@ -90,9 +90,7 @@ public sealed class Variation
             level is >= 0 and <= 1,
             $"The level of a quantile must be from 0 to 1, such as 0.95, but is {level}."
         );
-        return isWhole
-            ? sorted[Math.Min((int)(level * sorted.Length), sorted.Length - 1)]
-            : Statistics.Quantile(sorted, level);
+        return Statistics.Quantile(sorted, level, isWhole);
     }
 
     /// <summary>The probability of a value greater than the threshold.</summary>

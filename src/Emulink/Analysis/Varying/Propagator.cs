@@ -1,7 +1,8 @@
-using System.Collections.Concurrent;
 using System.Numerics;
 using Emulink.Graph;
+using Emulink.Networks;
 using Emulink.Numerics;
+using Emulink.Variables;
 
 namespace Emulink.Analysis;
 
@@ -38,12 +39,9 @@ internal static class Propagator
         );
         double[][] unit = new Sobol(emulator.Inputs.Count).Points(samples, random.Branch(0));
 
-        // Imputations take the draws in turn, which must not fall in step with the sequence.
-        int[] order = random.Branch(1).Permutation(samples);
-        double[][][] draws = Draw(
-            emulator.Plan(Linking.Draws),
-            InputSampler.At(emulator, Array.ConvertAll(unit, column => column.At(order))),
-            options.Seed,
+        DrawnOutput[] draws = new DrawLayout(emulator.Plan(Linking.Draws), 1, samples, options.Seed).Run(
+            InputSampler.At(emulator.Network, unit),
+            scattered: true,
             workers,
             ProgressMeter.Part(meter.Advance, 0.4)
         );
@@ -53,7 +51,7 @@ internal static class Propagator
             Math.Min(samples, 256),
             SampleBudget.Points(emulator, SplitPoints, calls: 2)
         );
-        Points few = InputSampler.At(emulator, Array.ConvertAll(unit, column => column[..split]));
+        Points few = InputSampler.At(emulator.Network, Array.ConvertAll(unit, column => column[..split]));
         Prediction prediction = emulator.Predictor.Predict(
             few,
             new()
@@ -76,7 +74,7 @@ internal static class Propagator
                 Array.ConvertAll(attribution.Caused, byTarget => byTarget[o].Average())
             );
             Variation[] columns = workers.Map(networkOutput.Columns.Count, c =>
-                Describe(emulator, networkOutput.Output.Kind, draws[o][c], prediction.Columns[o][c], shares)
+                Describe(emulator, networkOutput.Variable, draws[o].Columns[c], prediction.Columns[o][c], shares)
             );
             foreach ((string name, Variation variation) in networkOutput.Columns.Zip(columns))
                 outputs[name] = variation;
@@ -93,32 +91,13 @@ internal static class Propagator
         return new(outputs, warnings);
     }
 
-    /// <summary>By outlet, column and point.</summary>
-    private static double[][][] Draw(Plan plan, Points points, int seed, Workers workers, Action<double> advance)
-    {
-        double[][][] results = Array.ConvertAll(plan.Outputs, networkOutput =>
-            networkOutput.Columns.Select(_ => new double[points.Count]).ToArray()
-        );
-        Sampler Make() => new(plan, 1, points.Count, seed) { Scattered = true };
-        ConcurrentBag<Sampler> idle = [Make()];
-        int passes = idle.First().Passes;
-        workers.For(passes, pass =>
-        {
-            Sampler sampler = idle.TryTake(out Sampler? free) ? free : Make();
-            sampler.Run(points, 0, pass, results);
-            idle.Add(sampler);
-            advance(1.0 / passes);
-        });
-        return results;
-    }
-
     /// <summary>
     /// From the variance that each use causes to each model's share. What a field's basis leaves out is its own model's
     /// error.
     /// </summary>
     private static double[] ModelShares(Emulator emulator, NetworkOutput networkOutput, double[] caused)
     {
-        caused[networkOutput.Use] += networkOutput.Code.Basis?.LeftOut.Sum() ?? 0;
+        caused[networkOutput.Use] += networkOutput.Fitted.Basis?.LeftOut.Sum() ?? 0;
         if (!(caused.Sum() > 0))
             caused[networkOutput.Use] = 1;
         return Array.ConvertAll(emulator.Models, model =>
@@ -128,21 +107,21 @@ internal static class Propagator
 
     private static Variation Describe(
         Emulator emulator,
-        OutputKind kind,
+        Variable variable,
         double[] draws,
         PredictedColumn predicted,
         double[] shares
     )
     {
         // A class comes up or not with the variance p (1 - p), of which only the doubt about p is the emulator's.
-        bool isClass = kind == OutputKind.Category;
+        bool isClass = variable.IsText;
         double variance = predicted.Variances!.Average(),
             total = isClass ? Math.Max(variance, predicted.Means.Average(p => p * (1 - p))) : variance;
         double noise = isClass ? total - variance : predicted.Noises?.Average() ?? 0,
             error = Math.Max(0, total - noise);
         return new(
             draws,
-            isWhole: isClass || kind == OutputKind.Count,
+            variable.IsWhole,
             Statistics.Square(Statistics.MeanAndSd(predicted.Means).Sd),
             noise,
             [.. emulator.Models.Zip(shares, (model, share) => (model.Name, share * error))]

@@ -8,7 +8,7 @@ public sealed record SensitivityOptions : ComputeOptions
     {
         get;
         init => field = Guard.Copy(value);
-    } = [];
+    } = ValueList<string>.Empty;
 
     /// <summary>
     /// The least number of base points, each of which takes a prediction for every input and two more. Default: about

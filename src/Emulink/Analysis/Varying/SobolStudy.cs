@@ -1,6 +1,9 @@
 using System.Numerics;
 using Emulink.Graph;
+using Emulink.Networks;
 using Emulink.Numerics;
+using Emulink.Regressors;
+using Emulink.Variables;
 
 namespace Emulink.Analysis;
 
@@ -10,8 +13,9 @@ namespace Emulink.Analysis;
 /// </summary>
 internal sealed class SobolStudy
 {
+    // A mix of imputations is given a multiple of its usual 10 or 20, so that each counts by its weight.
     private const int FewestNetworks = 32,
-        MostNetworks = 48,
+        NetworksOfMix = 40,
         CurveStops = 21;
     private const int FewestPoints = 32,
         UsualPoints = 1024,
@@ -45,13 +49,11 @@ internal sealed class SobolStudy
                 .Select(name => Quantity.Find(emulator, name)),
         ];
         stops = [.. emulator.Inputs.Select(StopsOf)];
-        int[] shuffle = new Rng(options.Seed).Branch(-1).Permutation(plan.Imputations);
-        imputations =
-        [
-            .. Enumerable
-                .Range(0, Math.Min(shuffle.Length * (((FewestNetworks - 1) / shuffle.Length) + 1), MostNetworks))
-                .Select(r => shuffle[r % shuffle.Length]),
-        ];
+        int networks = plan.Imputations.Count == 1 ? FewestNetworks : NetworksOfMix;
+        imputations = Array.ConvertAll(
+            LatinHypercube.Draw(networks, 1, new Rng(options.Seed).Branch(-1))[0],
+            plan.Imputations.At
+        );
         reach = MathNet.Numerics.Distributions.StudentT.InvCDF(0, 1, FewestNetworks - 1, (1 + options.Level) / 2);
     }
 
@@ -105,13 +107,13 @@ internal sealed class SobolStudy
         Sobol sobol = new(2 * inputs);
         double[][] shared = sobol.Points(count / 2, random.Branch(-2));
         Points Typical(Rng from) =>
-            InputSampler.At(emulator, InputSampler.LatinHypercube(NetworkPath.Anchors, inputs, from));
+            InputSampler.At(emulator.Network, LatinHypercube.Draw(IRegressor.MostAnchors, inputs, from));
         (SobolSums[] Own, SobolSums[] Shared)[] sums = workers.Map(networks, r =>
         {
             Rng own = random.Branch(r);
             NetworkPath network = new(plan, Wanted(imputations[r]), Typical(own), own);
             double[][][] Call(double[][] unit) =>
-                Evaluate(network, imputations[r], InputSampler.At(emulator, unit), workers);
+                Evaluate(network, imputations[r], InputSampler.At(emulator.Network, unit), workers);
             (SobolSums[], SobolSums[]) both = (
                 SobolSums.Measure(quantities, Call, sobol.Points(count, own), stops),
                 SobolSums.Measure(quantities, Call, shared, stops)
@@ -156,9 +158,9 @@ internal sealed class SobolStudy
 
     private double[] StopsOf(Input input)
     {
-        if (input.IsCategory || input.IsField)
+        if (!input.Variable.IsNumber)
             return [.. input.Classes.Select((_, c) => (c + 0.5) / input.Classes.Count)];
-        Distribution distribution = InputSampler.DistributionOf(emulator, input);
+        Distribution distribution = InputSampler.DistributionOf(emulator.Network, input);
         double edge = distribution.IsBounded ? 0 : 0.005;
         return
         [
@@ -198,7 +200,8 @@ internal sealed class SobolStudy
         if (!(variance > 0))
             return new(0, 0, 0);
 
-        // A ratio of averages, with each network's pull on it standing for its own figure.
+        // The index is a ratio of two averages. It is linearised (the delta method), which gives each network a figure
+        // of its own.
         double index = own.Average(part) / variance;
         return Combine(
                 Array.ConvertAll(own, one => index + ((part(one) - (index * one.Variance)) / variance)),
@@ -210,16 +213,10 @@ internal sealed class SobolStudy
     private Table Curve(Quantity quantity, int k, SobolSums[] own, SobolSums[] shared)
     {
         Input input = emulator.Inputs[k];
-        Table curve =
-            input.IsCategory || input.IsField
-                ? new Table().With("value", input.Classes)
-                : new Table().With("value", stops[k].Select(InputSampler.DistributionOf(emulator, input).Quantile));
-        (double least, double most) = quantity.Kind switch
-        {
-            OutputKind.Category => (0, 1),
-            OutputKind.Count => (0, double.MaxValue),
-            _ => (double.MinValue, double.MaxValue),
-        };
+        Table curve = !input.Variable.IsNumber
+            ? new Table().With("value", input.Classes)
+            : new Table().With("value", stops[k].Select(InputSampler.DistributionOf(emulator.Network, input).Quantile));
+        (double least, double most) = quantity.Variable.Support;
         foreach ((int line, string name) in SobolSums.LinesOf(quantity).Index())
         {
             Estimate[] along =

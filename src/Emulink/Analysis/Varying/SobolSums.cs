@@ -12,7 +12,7 @@ internal sealed record SobolSums(double Variance, double[] First, double[] Total
 {
     /// <summary>The names of a quantity's main-effect curves.</summary>
     public static IReadOnlyList<string> LinesOf(Quantity quantity) =>
-        quantity is { Column: null, Kind: OutputKind.Category } ? quantity.NetworkOutput.Columns : [quantity.Name];
+        quantity is { Column: null, Variable.IsText: true } ? quantity.NetworkOutput.Columns : [quantity.Name];
 
     /// <summary>
     /// From two sets of points A and B, and A with one input from B: first = E (f(B) - mean) (f(AB) - f(A)) after
@@ -53,9 +53,7 @@ internal sealed record SobolSums(double Variance, double[] First, double[] Total
             double[][][] along = evaluate([
                 .. a.Select(
                     (column, axis) =>
-                        stops[k]
-                            .SelectMany(stop => axis == k ? Statistics.Filled(group, stop) : column[..group])
-                            .ToArray()
+                        stops[k].SelectMany(stop => axis == k ? Arrays.Filled(group, stop) : column[..group]).ToArray()
                 ),
             ]);
             for (int q = 0; q < sums.Length; q++)
@@ -73,7 +71,7 @@ internal sealed record SobolSums(double Variance, double[] First, double[] Total
                 double[][] averages = Array.ConvertAll(along[q], slot =>
                     slot.Chunk(group).Select(values => Statistics.MeanAndSd(values).Mean).ToArray()
                 );
-                sums[q].Curves[k] = quantities[q].NetworkOutput.Code.Basis is null
+                sums[q].Curves[k] = quantities[q].NetworkOutput.Fitted.Basis is null
                     ? PartsOf(quantities[q], averages)
                     : [FieldValue(quantities[q], averages, stops[k].Length)];
             }
@@ -91,7 +89,7 @@ internal sealed record SobolSums(double Variance, double[] First, double[] Total
             ? slots
             :
             [
-                quantity.NetworkOutput.Code.Basis is null
+                quantity.NetworkOutput.Fitted.Basis is null
                     ? slots[column]
                     : FieldValue(quantity, slots, slots[0].Length),
             ];
@@ -100,8 +98,8 @@ internal sealed record SobolSums(double Variance, double[] First, double[] Total
     private static double[] FieldValue(Quantity quantity, double[][] coefficients, int count)
     {
         double Pick(double[] field) => quantity.Column is { } column ? field[column] : field.Average();
-        FittedOutput code = quantity.NetworkOutput.Code;
-        double[] values = Statistics.Filled(count, Pick(code.Basis!.Mean));
+        FittedOutput code = quantity.NetworkOutput.Fitted;
+        double[] values = Arrays.Filled(count, Pick(code.Basis!.Mean));
         for (int k = 0; k < coefficients.Length; k++)
             Statistics.AddScaled(values, Pick(code.Basis.Components[k]), coefficients[k]);
         return values;

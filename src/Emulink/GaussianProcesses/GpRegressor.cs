@@ -1,0 +1,145 @@
+using System.Runtime.CompilerServices;
+using Emulink.Kernels;
+using Emulink.Numerics;
+using Emulink.Regressors;
+
+namespace Emulink.GaussianProcesses;
+
+/// <summary>
+/// Predicts from a <see cref="GaussianProcess"/>. Its two kinds differ in the runs on which a prediction is
+/// conditioned.
+/// </summary>
+internal abstract class GpRegressor(GaussianProcess gp) : IRegressor
+{
+    /// <summary>Every kernel is 0 long before this scaled distance, and squares of it do not overflow.</summary>
+    private const double Far = 1e7;
+
+    /// <summary>The nugget among points that are not runs. It only keeps their matrix positive definite.</summary>
+    private const double NuggetAmongPoints = 1e-6;
+
+    public GaussianProcess Gp => gp;
+
+    public int Axes => gp.Inputs.Length;
+
+    public abstract long Bytes { get; }
+
+    /// <summary>The most points that share one posterior.</summary>
+    protected abstract int TileRows { get; }
+
+    /// <summary>The nanoseconds that one uncertain axis adds for each pair of runs.</summary>
+    protected double CostOfUncertainAxis => gp.Kernel.IsSmooth ? 0.1 : 1;
+
+    public static GpRegressor Of(GaussianProcess gp) =>
+        gp.Neighbours > 0 ? new VecchiaRegressor(gp) : new DenseRegressor(gp);
+
+    /// <summary>The GP of a node that is known to hold one.</summary>
+    public static GpRegressor Of(Node node) => (GpRegressor)node.Regressor;
+
+    public abstract double Cost(int uncertainAxes);
+
+    public abstract double PathCost(bool withVariance);
+
+    public abstract IJointDraws NewDraws(int lanes);
+
+    public abstract IPredictor NewPath(Func<int, double[][]> typical, Rng random);
+
+    public abstract IErrorCorrelation CorrelateErrors(double[][] points);
+
+    /// <summary>Predicts at the i-th point from every run but the i-th, with the parameters as they are.</summary>
+    public abstract ColumnMoments LeaveOneOut(double[][] points, Workspace workspace);
+
+    /// <summary>The GP given the runs that matter to the points in a tile.</summary>
+    public abstract GpPosterior PosteriorFor(Moments tile, Workspace workspace);
+
+    [MethodImpl(Lanes.Hot)]
+    public void Predict(NormalInputs inputs, Span<double> mean, Span<double> variance, Workspace workspace)
+    {
+        Span<int> axes = stackalloc int[Axes];
+        for (int start = 0, count; start < mean.Length; start += count)
+        {
+            // A tile ends early where an axis turns from certain to uncertain, or back.
+            int uncertain = 0;
+            count = Math.Min(TileRows, mean.Length - start);
+            for (int d = 0; d < inputs.Variances.Length; d++)
+            {
+                if (inputs.Variances[d] is not { } column)
+                    continue;
+                bool isUncertain = column[start] > 0;
+                if (isUncertain)
+                    axes[uncertain++] = d;
+                for (int i = 1; i < count; i++)
+                    count = (column[start + i] > 0) == isUncertain ? count : i;
+            }
+
+            Moments tile = Load(inputs, start, count, workspace);
+            GpPosterior posterior = PosteriorFor(tile, workspace);
+            Span<double> wanted = variance.IsEmpty ? default : variance.Slice(start, count);
+            if (uncertain == 0)
+                tile.AtCertain(posterior, mean.Slice(start, count), wanted);
+            else
+                tile.AtUncertain(posterior, axes[..uncertain], mean.Slice(start, count), wanted);
+        }
+
+        for (int i = 0; i < mean.Length; i++)
+            mean[i] += gp.Mean;
+    }
+
+    public MomentJacobian[] Differentiate(NormalInputs inputs, int point, Workspace workspace)
+    {
+        Moments tile = Load(inputs, point, 1, workspace);
+        MomentJacobian[] jacobians = workspace
+            .Get<GpScratch>()
+            .Gradients.At(gp.Kernel, PosteriorFor(tile, workspace), tile);
+        for (int d = 0; d < jacobians.Length; d++)
+        {
+            MomentJacobian warp = gp.Warps[d]
+                .PropagationJacobian(inputs.Means[d][point], inputs.Variance(d, point), inverse: false);
+            jacobians[d] = warp.Then(MomentJacobian.Scaling(gp.InverseLengthscale(d))).Then(jacobians[d]);
+        }
+
+        return jacobians;
+    }
+
+    public double[] VarianceGivenOthers(double[][] points)
+    {
+        GpPosterior among = new(gp.Kernel.Kernel);
+        gp.Place(points, among.Points);
+        among.Condition(new double[points[0].Length], [], 1, NuggetAmongPoints);
+        return Array.ConvertAll(among.Factor.Precisions(among.Kernel.Algebra, new()), precision =>
+            gp.SignalVariance / precision
+        );
+    }
+
+    /// <summary>Warps and scales some points into the workspace's calculator of moments.</summary>
+    [MethodImpl(Lanes.Hot)]
+    public Moments Load(NormalInputs inputs, int start, int count, Workspace workspace)
+    {
+        Moments tile = workspace.Get<GpScratch>().MomentsOf(gp.Kernel);
+        Panels centres = tile.Means.Resize(count, Axes).Clear();
+        Panels spreads = tile.Variances.Resize(count, Axes).Clear();
+        for (int d = 0; d < Axes; d++)
+        {
+            double scale = gp.InverseLengthscale(d);
+            ref readonly Warp warp = ref gp.Warps[d];
+            double[] means = inputs.Means[d];
+            double[]? variances = inputs.Variances.IsEmpty ? null : inputs.Variances[d];
+            for (int i = 0; i < count; i++)
+            {
+                double mean = means[start + i];
+                double given = variances?[start + i] ?? 0;
+                double variance = given;
+                if (!warp.IsStraight)
+                    (mean, variance) = warp.Propagate(
+                        Math.Clamp(mean, -Far, Far),
+                        Math.Min(given, Far),
+                        inverse: false
+                    );
+                centres[i, d] = Math.Clamp(mean * scale, -Far, Far);
+                if (given > 0)
+                    spreads[i, d] = Math.Clamp(variance * scale * scale, 1e-60, Far);
+            }
+        }
+
+        return tile;
+    }
+}

@@ -1,0 +1,88 @@
+using Emulink.Likelihoods;
+using Emulink.Variables;
+
+namespace Emulink.Graph;
+
+/// <summary>
+/// One output of a use. It has a slot for a number, for each class's probability, or for each coefficient of a field.
+/// </summary>
+/// <param name="Use">The position of its use.</param>
+/// <param name="Output">The output, as the network knows it.</param>
+/// <param name="Fitted">What was fitted to it.</param>
+internal sealed record NetworkOutput(int Use, Output Output, FittedOutput Fitted)
+{
+    public Variable Variable => Output.Variable;
+
+    /// <summary>The names of the numbers that it gives.</summary>
+    public IReadOnlyList<string> Columns { get; } =
+        Output.Variable.NumberNames(Output.Name, Output.Columns, Fitted.Classes);
+
+    /// <summary>Its slots in each imputation.</summary>
+    public required int[][] Slots { get; init; }
+
+    /// <summary>Its slots over all imputations.</summary>
+    public required int[] Pooled { get; init; }
+
+    /// <summary>In a plug-in plan, the slots that later models read.</summary>
+    public required int[] Passed { get; init; }
+
+    /// <summary>The parts of a number's predictive distribution in each imputation.</summary>
+    public required MixturePart[][] PartsByImputation { get; init; }
+
+    /// <summary>Those over all imputations.</summary>
+    public required MixturePart[] Parts { get; init; }
+
+    /// <summary>
+    /// False if it depends on a model that is sent too many combinations of classes to sum over, and sees their
+    /// probabilities instead.
+    /// </summary>
+    public required bool HasClosedForm { get; init; }
+
+    /// <summary>
+    /// The moments of one of <see cref="Columns"/>, from these of its slots. A field gets back the variance that its
+    /// basis left out.
+    /// </summary>
+    public (double Mean, double Variance) Read(Batch batch, int[] slots, int column, int point)
+    {
+        if (Fitted.Basis is not { } basis)
+            return (batch.Mean[slots[column]][point], batch.Variance[slots[column]][point]);
+        double change = 0;
+        double variance = basis.LeftOut[column];
+        for (int k = 0; k < slots.Length; k++)
+        {
+            double weight = basis.Components[k][column];
+            change += weight * batch.Mean[slots[k]][point];
+            variance += weight * weight * batch.Variance[slots[k]][point];
+        }
+
+        return (basis.Mean[column] + change, variance);
+    }
+}
+
+/// <summary>One likelihood in a mixture. Its weight is further multiplied by the probabilities in some slots.</summary>
+internal sealed record MixturePart(LikelihoodStep Step, int[] Probabilities, double Weight)
+{
+    /// <summary>No likelihood of a number reads more latents.</summary>
+    private const int MostLatents = 3;
+
+    /// <summary>Sets a mixture to these parts at one point.</summary>
+    public static Mixture Mix(MixturePart[] parts, Batch batch, int point, Mixture mixture)
+    {
+        Span<double> means = stackalloc double[MostLatents];
+        Span<double> variances = stackalloc double[MostLatents];
+        mixture.Clear();
+        foreach ((LikelihoodStep step, int[] probabilities, double weight) in parts)
+        {
+            int count = step.Inputs.Length;
+            batch.Read(step.Inputs, point, means, variances);
+            step.Likelihood.AddTo(
+                mixture,
+                weight * CaseStep.Probability(batch, probabilities, point),
+                means[..count],
+                variances[..count]
+            );
+        }
+
+        return mixture;
+    }
+}

@@ -1,0 +1,60 @@
+using Emulink.Numerics;
+
+namespace Emulink.Kernels;
+
+/// <summary>A kind of kernel, and the list of them all.</summary>
+internal abstract class KernelFamily
+{
+    public static KernelFamily SquaredExponential { get; } = new Family<SquaredExponential>();
+
+    public static KernelFamily Matern52 { get; } = new Family<Matern52>();
+
+    public static KernelFamily Matern32 { get; } = new Family<Matern32>();
+
+    public static IReadOnlyList<KernelFamily> All { get; } = [SquaredExponential, Matern52, Matern32];
+
+    /// <inheritdoc cref="IKernelShape.Word"/>
+    public abstract string Word { get; }
+
+    /// <inheritdoc cref="IKernelShape.Title"/>
+    public abstract string Title { get; }
+
+    /// <inheritdoc cref="IKernelShape.IsSmooth"/>
+    public abstract bool IsSmooth { get; }
+
+    /// <summary>The kernel on the widest vectors that this machine has.</summary>
+    public abstract Kernel Kernel { get; }
+
+    public static KernelFamily? Named(string word) => All.FirstOrDefault(family => family.Word == word);
+
+    public static KernelFamily? Of(KernelKind? kind) => kind is { } given ? Named(Words.Of(given)) : null;
+
+    /// <summary>The kernel on vectors of this many bits.</summary>
+    public abstract Kernel OnWidth(int width);
+
+    public override string ToString() => Word;
+
+    private sealed class Family<TShape> : KernelFamily
+        where TShape : struct, IKernelShape
+    {
+        private readonly Lazy<Kernel> best;
+
+        public Family() => best = new(() => OnWidth(Lanes.BestWidth));
+
+        public override string Word => TShape.Word;
+
+        public override string Title => TShape.Title;
+
+        public override bool IsSmooth => TShape.IsSmooth;
+
+        public override Kernel Kernel => best.Value;
+
+        public override Kernel OnWidth(int width) =>
+            width switch
+            {
+                512 => new Kernel<TShape, Lanes512>(),
+                256 => new Kernel<TShape, Lanes256>(),
+                _ => new Kernel<TShape, Lanes128>(),
+            };
+    }
+}

@@ -1,0 +1,151 @@
+using Emulink.Graph;
+using Emulink.Numerics;
+
+namespace Emulink.Networks;
+
+/// <summary>What is said of a network as a whole.</summary>
+/// <param name="Distributions">How its inputs vary, where that is stated.</param>
+/// <param name="Targets">The outputs that design and analysis care about, if stated.</param>
+/// <param name="Warnings">Warnings about its wiring.</param>
+internal sealed record NetworkSettings(
+    IReadOnlyDictionary<string, Distribution> Distributions,
+    IReadOnlyList<string> Targets,
+    IReadOnlyList<string> Warnings
+)
+{
+    public static NetworkSettings None { get; } = new(ValueDictionary<Distribution>.Empty, [], []);
+}
+
+/// <summary>Fitted models and their places in a network. Immutable, and safe to share between threads.</summary>
+internal sealed class FittedNetwork
+{
+    private readonly Lazy<Plan>[] plans;
+    private readonly NetworkSignature signature;
+
+    public FittedNetwork(IEnumerable<FittedModel> models, IReadOnlyList<Use> uses, NetworkSettings settings)
+    {
+        Models = [.. models];
+        Uses = uses.ToArray()
+            .At(
+                Wiring.Order([.. uses.Select(use => new Wiring.Part(ModelOf(use).Name, null, use.Inputs, use.Outputs))])
+            );
+        Settings = settings;
+        signature = new(this);
+        plans = Array.ConvertAll(Enum.GetValues<Linking>(), linking => new Lazy<Plan>(() =>
+            Planner.Lay(Inputs, Uses, linking)
+        ));
+        Warnings =
+        [
+            .. Models.SelectMany(model => model.Warnings.Select(warning => $"Model '{model.Name}': {warning}")),
+            .. settings.Warnings,
+            .. signature.Warnings,
+        ];
+    }
+
+    public FittedModel[] Models { get; }
+
+    /// <summary>In an order in which they can be computed.</summary>
+    public Use[] Uses { get; }
+
+    public NetworkSettings Settings { get; }
+
+    public IReadOnlyList<Input> Inputs => signature.Inputs;
+
+    public IReadOnlyList<Output> Outputs => signature.Outputs;
+
+    /// <summary>The outputs that design and analysis care about.</summary>
+    public IReadOnlyList<string> Targets => signature.Targets;
+
+    public IReadOnlyList<string> Warnings { get; }
+
+    public static FittedNetwork Of(FittedModel model) =>
+        new(
+            [model],
+            [
+                new(
+                    model.Emulator,
+                    [.. model.Model.Inputs.Select(input => input.Name)],
+                    [.. model.Model.Outputs.Select(output => output.Name)]
+                ),
+            ],
+            NetworkSettings.None
+        );
+
+    /// <summary>A part's own distributions hold for the inputs that stay open, unless others are stated.</summary>
+    public static FittedNetwork Join(IReadOnlyList<FittedNetwork> parts, NetworkSettings settings)
+    {
+        Guard.That(parts.Count > 0, "There is nothing to link. Give at least one emulator.");
+        HashSet<string> taken = [];
+        string FreeName(string name) =>
+            Enumerable.Range(1, int.MaxValue).Select(k => k == 1 ? name : $"{name} ({k})").First(taken.Add);
+        FittedModel[] models =
+        [
+            .. parts
+                .SelectMany(part => part.Models)
+                .DistinctBy(model => model.Emulator)
+                .Select(model => model.Named(FreeName(model.Name))),
+        ];
+        HashSet<string> produced = [.. parts.SelectMany(part => part.Outputs).Select(output => output.Name)];
+        var inherited = parts
+            .SelectMany(part => part.Settings.Distributions)
+            .Where(pair => !produced.Contains(pair.Key));
+        Dictionary<string, Distribution> distributions = settings
+            .Distributions.Concat(inherited)
+            .DistinctBy(pair => pair.Key)
+            .ToDictionary();
+        return new(models, [.. parts.SelectMany(part => part.Uses)], settings with { Distributions = distributions });
+    }
+
+    public FittedNetwork Renamed(IReadOnlyDictionary<string, string> names)
+    {
+        string[] known = [.. Inputs.Select(input => input.Name), .. Outputs.Select(output => output.Name)];
+        foreach ((string name, string renamed) in names)
+            Guard.That(
+                known.Contains(name) && !string.IsNullOrWhiteSpace(renamed),
+                $"'{name}' cannot be renamed to '{renamed}'. {Spelling.Suggest(name, known)}"
+            );
+        string Rename(string name) => names.GetValueOrDefault(name, name);
+        Use[] uses = Array.ConvertAll(Uses, use =>
+            use with
+            {
+                Inputs = Array.ConvertAll(use.Inputs, Rename),
+                Outputs = Array.ConvertAll(use.Outputs, Rename),
+            }
+        );
+        return new(
+            Models,
+            uses,
+            Settings with
+            {
+                Distributions = Settings
+                    .Distributions.DistinctBy(pair => Rename(pair.Key))
+                    .ToDictionary(pair => Rename(pair.Key), pair => pair.Value),
+                Targets = [.. Settings.Targets.Select(Rename)],
+            }
+        );
+    }
+
+    /// <summary>
+    /// As a model of a larger network: its models take that model's name, and the warnings of their own fits are not
+    /// repeated.
+    /// </summary>
+    public FittedNetwork AsPartNamed(string name) =>
+        new(
+            Models.Select(model =>
+                model.Named(Models.Length == 1 ? name : $"{name}/{model.Name}") with
+                {
+                    Warnings = [],
+                }
+            ),
+            Uses,
+            Settings with
+            {
+                Targets = [],
+                Warnings = [],
+            }
+        );
+
+    public FittedModel ModelOf(Use use) => Array.Find(Models, model => model.Emulator == use.Model)!;
+
+    public Plan Plan(Linking linking) => plans[(int)linking].Value;
+}

@@ -1,0 +1,64 @@
+using Emulink.Graph;
+using Emulink.Likelihoods;
+using Emulink.Numerics;
+using Emulink.Variables;
+
+namespace Emulink.Networks;
+
+/// <summary>Each input's rough share of an output's variation over a model's runs.</summary>
+internal static class InputImportance
+{
+    private const int Pairs = 128;
+
+    /// <summary>A field's later components hold too little to change the shares.</summary>
+    private const int MostComponents = 8;
+
+    /// <summary>
+    /// By output and input: the mean squared change when that input is swapped for another run's, as in a total Sobol
+    /// index. It looks at the heaviest imputation alone.
+    /// </summary>
+    public static double[][] Of(FittedModel model)
+    {
+        InputEncoding[] encodings = model.Emulator.Inputs;
+        Table runs = model.Model.Runs;
+        Rng random = new(0);
+        double[][] SomeRuns() =>
+            InputEncoding.Features(
+                runs.Rows(Enumerable.Range(0, Pairs).Select(_ => random.Below(runs.RowCount))),
+                encodings
+            );
+        double[][] here = SomeRuns();
+        double[][] other = SomeRuns();
+
+        // A block of points for each input that is swapped, and last one with none.
+        int[] owners = [.. encodings.SelectMany((encoding, k) => encoding.Low.Select(_ => k))];
+        double[][] swapped =
+        [
+            .. here.Select(
+                (column, f) =>
+                    Enumerable
+                        .Range(0, encodings.Length + 1)
+                        .SelectMany(k => owners[f] == k ? other[f] : column)
+                        .ToArray()
+            ),
+        ];
+        return Array.ConvertAll(model.Emulator.Outputs, output =>
+        {
+            double[] changes = new double[encodings.Length];
+            foreach (
+                (double[] mean, _) in output
+                    .Components.Take(MostComponents)
+                    .SelectMany(component =>
+                        ModelEvaluation.Of(new Component([component.Heaviest]), swapped, Workers.Serial)
+                    )
+            )
+            {
+                for (int i = 0; i < encodings.Length * Pairs; i++)
+                    changes[i / Pairs] += Statistics.Square(mean[i] - mean[(encodings.Length * Pairs) + (i % Pairs)]);
+            }
+
+            double total = changes.Sum();
+            return Array.ConvertAll(changes, change => total > 0 ? change / total : 0);
+        });
+    }
+}

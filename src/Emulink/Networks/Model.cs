@@ -1,0 +1,70 @@
+using Emulink.Networks;
+
+namespace Emulink;
+
+/// <summary>One simulator: its named inputs and outputs, its runs so far, and how to fit them.</summary>
+public sealed record Model
+{
+    /// <summary>A model to be fitted to its <see cref="Runs"/>.</summary>
+    public Model(string name, IEnumerable<Input> inputs, IEnumerable<Output> outputs)
+    {
+        Name = Guard.Name(name, "A model");
+        Inputs = Guard.Copy(inputs);
+        Outputs = Guard.Copy(outputs);
+    }
+
+    /// <summary>A model that is fitted already, and stays as it is. The emulator may itself be a network.</summary>
+    public Model(string name, Emulator fitted)
+        : this(name, Guard.NotNull(fitted).Inputs, fitted.Outputs) => Fitted = fitted.Network;
+
+    /// <summary>The name by which messages and results know it.</summary>
+    public string Name { get; internal init; }
+
+    /// <summary>Its inputs, in the order in which a simulator takes them.</summary>
+    public IReadOnlyList<Input> Inputs { get; internal init; }
+
+    /// <summary>Its outputs, in the order in which a simulator gives them.</summary>
+    public IReadOnlyList<Output> Outputs { get; internal init; }
+
+    /// <summary>The runs so far: a column for each input and output. A failed run has missing outputs.</summary>
+    public Table Runs
+    {
+        get;
+        init => field = Guard.NotNull(value);
+    } = new();
+
+    /// <summary>Further runs that are not fitted, but decide between candidates and between restarts.</summary>
+    public Table? Validation { get; init; }
+
+    /// <summary>How to fit it.</summary>
+    public FitOptions Options
+    {
+        get;
+        init => field = Guard.NotNull(value);
+    } = new();
+
+    /// <summary>
+    /// The places where one fit is used. Each maps the model's own names to the network's; names left out stay.
+    /// Default: one use.
+    /// </summary>
+    public IReadOnlyList<IReadOnlyDictionary<string, string>> Uses
+    {
+        get;
+        init => field = Guard.Copy(Guard.Copy(value).Select(names => Guard.Copy(names, nameof(value))));
+    } = ValueList<IReadOnlyDictionary<string, string>>.Empty;
+
+    /// <summary>What design calls for new runs.</summary>
+    public Simulator? Simulator { get; init; }
+
+    /// <summary>The cost of one run, relative to the other models. Default: 1.</summary>
+    public double Cost
+    {
+        get;
+        init => field = Guard.Positive(value, $"The cost of model '{Name}'");
+    } = 1;
+
+    internal FittedNetwork? Fitted { get; }
+
+    /// <summary>Where it was declared, such as "network.yaml, line 4", to open messages with.</summary>
+    internal string? Origin { get; init; }
+}

@@ -1,0 +1,105 @@
+using Emulink.Graph;
+using Emulink.Variables;
+
+namespace Emulink.Networks;
+
+/// <summary>
+/// What a linked network takes and gives, found from its uses, with a check that each link joins like with like.
+/// </summary>
+internal sealed class NetworkSignature
+{
+    private readonly List<string> warnings = [];
+
+    public NetworkSignature(FittedNetwork network)
+    {
+        Dictionary<string, (Use Use, int Output)> producers = network
+            .Uses.SelectMany(use => use.Outputs.Select((name, o) => (name, (use, o))))
+            .ToDictionary();
+        OrderedDictionary<string, Input> open = [];
+        foreach (Use use in network.Uses)
+        {
+            for (int k = 0; k < use.Inputs.Length; k++)
+            {
+                Input input = use.Input(k);
+                InputEncoding code = use.Model.Inputs[k];
+                string model = network.ModelOf(use).Name;
+                if (producers.TryGetValue(input.Name, out var source))
+                    CheckLink(source.Use.Model.Outputs[source.Output], network.ModelOf(source.Use).Name, input, model);
+                else
+                    open[input.Name] = Merge(open.GetValueOrDefault(input.Name), code.WithRange(input), model);
+            }
+        }
+
+        Inputs = [.. open.Values];
+        Outputs = [.. network.Uses.SelectMany(use => use.Outputs.Select((_, o) => use.Output(o)))];
+        foreach (string name in network.Settings.Distributions.Keys)
+            Guard.That(
+                open.GetValueOrDefault(name)?.Variable.IsNumber == true,
+                $"'{name}' has a distribution, but is not a number that the network takes. "
+                    + $"{Spelling.Suggest(name, open.Keys)}"
+            );
+        foreach (string name in network.Settings.Targets)
+            Guard.That(
+                producers.ContainsKey(name),
+                $"'{name}' is listed among the network's outputs, but no model gives it. "
+                    + $"{Spelling.Suggest(name, producers.Keys)}"
+            );
+        HashSet<string> fed = [.. network.Uses.SelectMany(use => use.Inputs)];
+        Targets =
+            network.Settings.Targets.Count > 0
+                ? [.. network.Settings.Targets.Distinct()]
+                : [.. Outputs.Select(output => output.Name).Where(name => !fed.Contains(name))];
+    }
+
+    public IReadOnlyList<Input> Inputs { get; }
+
+    public IReadOnlyList<Output> Outputs { get; }
+
+    public IReadOnlyList<string> Targets { get; }
+
+    public IEnumerable<string> Warnings => warnings.Distinct();
+
+    private static string Shape(Input input) => input.Variable.Shape(input.Columns.Count);
+
+    /// <summary>
+    /// An input that several models take keeps to what they all know. Ranges that do not meet are joined instead.
+    /// </summary>
+    private static Input Merge(Input? known, Input input, string model)
+    {
+        if (known is null)
+            return input;
+        string before = Shape(known);
+        string now = Shape(input);
+        Guard.That(
+            before == now,
+            $"Model '{model}' takes '{input.Name}' as {now}, but another takes it as {before}. "
+                + $"Declare it alike in both."
+        );
+        known = known with { Unit = known.Unit ?? input.Unit, Classes = [.. known.Classes.Intersect(input.Classes)] };
+        Guard.That(
+            !known.Variable.IsText || known.Classes.Count > 0,
+            $"Model '{model}' has runs for none of the classes of '{input.Name}' that the other models have."
+        );
+        if (known is not { Low: { } low, High: { } high } || input is not { Low: { } otherLow, High: { } otherHigh })
+            return known;
+        return Math.Max(low, otherLow) < Math.Min(high, otherHigh)
+            ? known.Within(Math.Max(low, otherLow), Math.Min(high, otherHigh))
+            : known.Within(Math.Min(low, otherLow), Math.Max(high, otherHigh));
+    }
+
+    private void CheckLink(FittedOutput sent, string sender, Input input, string model)
+    {
+        string given = sent.Output.Variable.Shape(sent.Output.Columns.Count);
+        string taken = Shape(input);
+        Guard.That(
+            given == taken,
+            $"Model '{sender}' gives '{input.Name}' as {given}, but model '{model}' takes it as {taken}. "
+                + $"Declare it alike in both."
+        );
+        if (sent.Classes.Except(input.Classes).ToArray() is { Length: > 0 } unseen)
+            warnings.Add(
+                $"Model '{model}' has no runs where '{input.Name}' is {Spelling.List(unseen)}, which model "
+                    + $"'{sender}' can give. Its predictions there are guesses, so add such runs."
+            );
+    }
+}

@@ -1,0 +1,111 @@
+using Emulink.Networks;
+using Emulink.Variables;
+
+namespace Emulink;
+
+/// <summary>What design calls to make a new run of a model.</summary>
+public abstract class Simulator
+{
+    private protected Simulator() { }
+
+    /// <summary>
+    /// A function from the inputs to the outputs, each in the declared order. An exception or a NaN is a failed run.
+    /// </summary>
+    public static Simulator From(Func<double[], double[]> function)
+    {
+        ArgumentNullException.ThrowIfNull(function);
+        return new DelegateSimulator(
+            (model, point, _) =>
+            {
+                string[] columns = [.. model.Outputs.SelectMany(output => output.TableColumns)];
+                double[] values = function([.. point.Names.Select(name => point[name][0])]);
+                Guard.That(
+                    values.Length == columns.Length,
+                    $"The simulator gave {Spelling.Count(values.Length, "value")}, but model '{model.Name}' "
+                        + $"declares {columns.Length}."
+                );
+                return Task.FromResult(new Table(columns, values.Select(value => new[] { value })));
+            }
+        );
+    }
+
+    /// <summary>
+    /// A function from a table of one point to a table of its outputs, for categories and for work that can be
+    /// cancelled.
+    /// </summary>
+    public static Simulator From(Func<Table, CancellationToken, Task<Table>> function)
+    {
+        ArgumentNullException.ThrowIfNull(function);
+        return new DelegateSimulator((_, point, cancellation) => function(point, cancellation));
+    }
+
+    /// <summary>
+    /// Makes ready for one design, refusing here whatever would make it lose a run. Cancelling ends every run under
+    /// way.
+    /// </summary>
+    internal abstract Task<ISimulatorSession> OpenAsync(Model model, CancellationToken cancellation);
+}
+
+/// <summary>
+/// A model's simulator for the length of one design. Disposing of it ends the runs under way, and waits for that.
+/// </summary>
+internal interface ISimulatorSession : IAsyncDisposable
+{
+    /// <summary>The runs that were finished when the session opened.</summary>
+    Table Runs { get; }
+
+    /// <summary>Runs that an earlier design started and never collected.</summary>
+    IReadOnlyList<PendingRun> Resumed { get; }
+
+    /// <summary>Starts one run for each row, all at once. The columns are the model's inputs, in order.</summary>
+    Task<IReadOnlyList<PendingRun>> StartAsync(Table points);
+}
+
+/// <summary>
+/// A run under way at the one row of <paramref name="Point"/>. Its task ends once the run is stored for good.
+/// </summary>
+internal sealed record PendingRun(Table Point, Task<FinishedRun> Result);
+
+/// <summary>
+/// One row of inputs and outputs. A failed run has missing outputs, and a <paramref name="Failure"/> with the
+/// simulator's own words.
+/// </summary>
+internal sealed record FinishedRun(Table Row, string? Failure = null)
+{
+    public static FinishedRun Failed(Model model, Table point, string failure)
+    {
+        string[] columns = [.. model.Outputs.SelectMany(output => output.TableColumns)];
+        return Of(model, point, new Table(columns, columns.Select(_ => new[] { double.NaN }))) with
+        {
+            Failure = failure,
+        };
+    }
+
+    /// <summary>
+    /// Joins a point to its outputs. Values that the model cannot have are left out, and fail the run; the rest are
+    /// kept.
+    /// </summary>
+    public static FinishedRun Of(Model model, Table point, Table outputs)
+    {
+        List<(string Name, Array Cell)> cells =
+        [
+            .. point.Names.Select(name =>
+                (name, point.IsText(name) ? point.Text(name).ToArray() : (Array)point.Numbers(name))
+            ),
+        ];
+        string? failure = null;
+        foreach (Output output in model.Outputs)
+        {
+            foreach (string column in output.TableColumns)
+            {
+                string text = outputs.Text(column)[0];
+                double value = output.Variable.IsText ? 0 : outputs.Numbers(column)[0];
+                bool valid = text.Length > 0 && output.Variable.CanBe(value);
+                failure ??= valid ? null : $"'{column}' came back as {(text.Length > 0 ? text : "NaN")}";
+                cells.Add((column, output.Variable.IsText ? new[] { text } : new[] { valid ? value : double.NaN }));
+            }
+        }
+
+        return new(new Table(cells.Select(cell => cell.Name), cells.Select(cell => cell.Cell)), failure);
+    }
+}

@@ -1,0 +1,13 @@
+namespace Emulink.Numerics;
+
+/// <summary>Random points in the unit cube with one value in each of as many equal strips of every axis.</summary>
+internal static class LatinHypercube
+{
+    /// <summary>A column for each axis.</summary>
+    public static double[][] Draw(int count, int axes, Rng random) =>
+        [
+            .. Enumerable
+                .Range(0, axes)
+                .Select(_ => Array.ConvertAll(random.Permutation(count), strip => (strip + random.Uniform()) / count)),
+        ];
+}

@@ -1,0 +1,135 @@
+namespace Emulink.Numerics;
+
+/// <summary>
+/// A smooth rising map of [0, 1] onto itself, log(1 + (e^κ - 1) u) / κ. κ = 0 changes nothing, and κ = log(high / low)
+/// is the logarithm of a positive quantity; but unlike that it does not depend on the user's units or zero. Some way
+/// outside [0, 1] it goes on in straight lines, so it has no pole.
+/// </summary>
+internal readonly struct Warp
+{
+    private const double Straight = 1e-7;
+
+    /// <summary>How far past its steep end an input's warp goes on stretching, in warped units.</summary>
+    private const double InputReach = 0.04;
+
+    private static readonly Quadrature Narrow = Quadrature.Normal(3),
+        Wide = Quadrature.Normal(11);
+
+    // The curved part runs from u = low to high, which is w = warpedLow to warpedHigh.
+    private readonly double strength,
+        growth,
+        low,
+        high,
+        warpedLow,
+        warpedHigh,
+        lowSlope,
+        highSlope;
+
+    private Warp(double strength, bool ofInput)
+    {
+        this.strength = strength;
+        growth = Statistics.ExpM1(strength);
+        if (IsStraight)
+            return;
+
+        // Half way to the pole on the steep side, and at most one whole range on either.
+        double reach = ofInput ? Math.Min(0.5, -Statistics.ExpM1(-InputReach * Math.Abs(strength))) : 0.5,
+            steep = Math.Min(1, reach / Statistics.ExpM1(Math.Abs(strength)));
+        (low, high) = strength > 0 ? (-steep, 2.0) : (-1.0, 1 + steep);
+        warpedLow = Statistics.Log1P(growth * low) / strength;
+        warpedHigh = Statistics.Log1P(growth * high) / strength;
+        (lowSlope, highSlope) = ofInput
+            ? (Math.Min(1, Derivative(low)), Math.Min(1, Derivative(high)))
+            : (Derivative(low), Derivative(high));
+    }
+
+    /// <summary>κ: the logarithm of the slope at 0 over the slope at 1.</summary>
+    public double Strength => strength;
+
+    public bool IsStraight => Math.Abs(strength) < Straight;
+
+    /// <summary>
+    /// An input's warp stops stretching soon after its steep end. A logarithm would put a point just beyond the last
+    /// run very far from all the runs, where a GP falls back to its mean.
+    /// </summary>
+    public static Warp OfInput(double strength) => new(strength, ofInput: true);
+
+    public static Warp OfOutput(double strength) => new(strength, ofInput: false);
+
+    public double Apply(double u) =>
+        IsStraight ? u
+        : u < low ? warpedLow + ((u - low) * lowSlope)
+        : u > high ? warpedHigh + ((u - high) * highSlope)
+        : Math.Abs(strength) > 0.01 ? Math.Log(1 + (growth * u)) / strength
+        : Statistics.Log1P(growth * u) / strength;
+
+    public double Invert(double w) =>
+        IsStraight ? w
+        : w < warpedLow ? low + ((w - warpedLow) / lowSlope)
+        : w > warpedHigh ? high + ((w - warpedHigh) / highSlope)
+        : Math.Abs(strength) > 0.01 ? (Math.Exp(strength * w) - 1) / growth
+        : Statistics.ExpM1(strength * w) / growth;
+
+    public double Derivative(double u) =>
+        IsStraight ? 1
+        : u < low ? lowSlope
+        : u > high ? highSlope
+        : growth / (strength * (1 + (growth * u)));
+
+    /// <summary>The derivative of w = Apply(u) by the strength, for u in [0, 1].</summary>
+    public double ByStrength(double u, double w) =>
+        IsStraight ? u * (1 - u) / 2 : ((u * (1 + growth) / (1 + (growth * u))) - w) / strength;
+
+    /// <summary>The derivative of log Slope(u) by the strength, for u in [0, 1].</summary>
+    public double LogDerivativeByStrength(double u) =>
+        IsStraight ? 0.5 - u : ((1 + growth) * ((1 / growth) - (u / (1 + (growth * u))))) - (1 / strength);
+
+    /// <summary>The mean and variance of a normal, after this map or after its inverse.</summary>
+    public (double Mean, double Variance) Propagate(double mean, double variance, bool inverse)
+    {
+        double centre = inverse ? Invert(mean) : Apply(mean);
+        if (IsStraight || variance == 0)
+            return (centre, variance);
+        double sd = Math.Sqrt(variance),
+            shift = 0,
+            squares = 0;
+        Quadrature rule = RuleFor(mean, sd, inverse);
+        for (int i = 0; i < rule.Nodes.Length; i++)
+        {
+            double at = mean + (sd * rule.Nodes[i]),
+                change = at == mean ? 0 : (inverse ? Invert(at) : Apply(at)) - centre;
+            shift += rule.Weights[i] * change;
+            squares += rule.Weights[i] * change * change;
+        }
+
+        return (centre + shift, Math.Max(0, squares - (shift * shift)));
+    }
+
+    /// <summary>The derivatives of <see cref="Propagate"/>.</summary>
+    public MomentJacobian PropagationJacobian(double mean, double variance, bool inverse)
+    {
+        if (IsStraight || variance == 0)
+            return MomentJacobian.Scaling(inverse ? 1 / Derivative(Invert(mean)) : Derivative(mean));
+        double sd = Math.Sqrt(variance);
+        double centre = Propagate(mean, variance, inverse).Mean;
+        MomentJacobian sum = default;
+        Quadrature rule = RuleFor(mean, sd, inverse);
+        for (int i = 0; i < rule.Nodes.Length; i++)
+        {
+            double at = mean + (sd * rule.Nodes[i]),
+                value = inverse ? Invert(at) : Apply(at);
+            sum += MomentJacobian.OfNode(
+                rule.Weights[i] * (inverse ? 1 / Derivative(value) : Derivative(at)),
+                value - centre,
+                rule.Nodes[i],
+                sd
+            );
+        }
+
+        return sum;
+    }
+
+    /// <summary>Three nodes where the map is nearly straight across the normal, and more elsewhere.</summary>
+    public Quadrature RuleFor(double mean, double sd, bool inverse) =>
+        sd * Math.Abs(strength) * (inverse ? 1 : Derivative(mean)) < 0.03 ? Narrow : Wide;
+}

@@ -1,0 +1,55 @@
+using Emulink.Graph;
+using Emulink.Likelihoods;
+using Emulink.Numerics;
+using Emulink.Variables;
+
+namespace Emulink.Selection;
+
+/// <summary>Runs that are not fitted, but decide between candidates.</summary>
+internal sealed record ValidationRuns(double[][] Features, double[] Values);
+
+/// <summary>Values on the scale that a GP sees, and the way back to the user's units.</summary>
+internal sealed record ScaledValues(double[] Values, DeterministicLikelihood Units);
+
+/// <summary>One smooth number to emulate.</summary>
+/// <param name="Design">The points at which it is known.</param>
+/// <param name="Values">Its value at each.</param>
+/// <param name="Validation">Any validation runs.</param>
+/// <param name="Earlier">The candidates of a fit to fewer runs.</param>
+internal sealed record Target(
+    DesignPoints Design,
+    double[] Values,
+    ValidationRuns? Validation = null,
+    Candidate[]? Earlier = null
+)
+{
+    /// <summary>The values against which candidates are compared.</summary>
+    public double[] Truth => Validation?.Values ?? Values;
+
+    public string ChosenBy => Validation is null ? "runs left out" : "the validation runs";
+
+    /// <summary>A candidate's predictions of <see cref="Truth"/>.</summary>
+    public ColumnMoments Check(Candidate candidate) =>
+        Validation is null
+            ? candidate.LeftOut
+            : ModelEvaluation.Of(candidate.Component, Validation.Features, Workers.Serial)[0];
+
+    public Candidate? EarlierNamed(string name) =>
+        Earlier?.FirstOrDefault(candidate =>
+            candidate.Name == name
+            && candidate.Component.Imputations[0].Latents is [var node]
+            && node.Features.SequenceEqual(Design.Features)
+        );
+
+    /// <summary>The values scaled to mean 0 and variance 1, or else to [0, 1].</summary>
+    public ScaledValues Scale(bool toUnitRange)
+    {
+        (double offset, double scale) = toUnitRange
+            ? (Values.Min(), Values.Max() - Values.Min())
+            : Statistics.MeanAndSd(Values);
+        return new(
+            Array.ConvertAll(Values, value => InputEncoding.Round((value - offset) / scale)),
+            new(offset, scale)
+        );
+    }
+}

@@ -1,0 +1,69 @@
+using Emulink.Numerics;
+
+namespace Emulink.Variables;
+
+/// <summary>
+/// How one input becomes features: a number scaled to [0, 1], a 0 or 1 for each class, or a field's coefficients on one
+/// common scale.
+/// </summary>
+/// <param name="Input">The input, under the model's own name for it.</param>
+/// <param name="Low">For each feature, the value that becomes 0.</param>
+/// <param name="Span">The change that becomes 1.</param>
+/// <param name="Least">For each feature, its least value among the runs, before scaling.</param>
+/// <param name="Most">Likewise its greatest.</param>
+/// <param name="Basis">A field's basis.</param>
+internal sealed record InputEncoding(
+    Input Input,
+    double[] Low,
+    double Span,
+    double[] Least,
+    double[] Most,
+    FieldBasis? Basis = null
+)
+{
+    public int Width => Low.Length;
+
+    public bool IsNumber => Input.Variable.IsNumber;
+
+    public IEnumerable<string> FeatureNames =>
+        Basis is null ? Input.NumberNames : Low.Select((_, k) => $"{Input.Name}[{k + 1}]");
+
+    /// <summary>A number's stated range or, without one, that of its runs.</summary>
+    public (double Low, double High) Range => (Input.Low ?? Least[0], Input.High ?? Most[0]);
+
+    /// <summary>The input with a number's range filled in.</summary>
+    public Input WithRange(Input input) => IsNumber ? input.Within(Range.Low, Range.High) : input;
+
+    /// <summary>The scaling that takes in these columns, and any stated range.</summary>
+    public static InputEncoding Spanning(Input input, double[][] columns)
+    {
+        double[] least = Array.ConvertAll(columns, column => column.Min());
+        double[] most = Array.ConvertAll(columns, column => column.Max());
+        double[] low = Array.ConvertAll(least, value => Math.Min(value, input.Low ?? value));
+        double span = most.Select((value, k) => Math.Max(value, input.High ?? value) - low[k]).DefaultIfEmpty().Max();
+        return new(input, low, span > 0 ? span : 1, least, most);
+    }
+
+    /// <summary>
+    /// Rounds far below any nugget, so that a change of units gives the very same numbers, and so the very same fit.
+    /// </summary>
+    public static double Round(double scaled) => Math.Round(scaled * (1L << 34)) / (1L << 34);
+
+    /// <summary>A column for each feature of some inputs.</summary>
+    public static double[][] Features(Table table, InputEncoding[] encodings) =>
+        [.. encodings.SelectMany(encoding => encoding.Features(table))];
+
+    private IEnumerable<double[]> Features(Table table)
+    {
+        double[][] numbers = Input.NumbersIn(table);
+        return (Basis?.Project(numbers) ?? numbers).Select(
+            (column, k) => Array.ConvertAll(column, value => Round((value - Low[k]) / Span))
+        );
+    }
+}
+
+/// <summary>What encoding an input needs apart from its runs.</summary>
+/// <param name="Sent">The basis of the field that feeds it, if any.</param>
+/// <param name="Workers">The threads.</param>
+/// <param name="Warn">Takes warnings about the runs.</param>
+internal sealed record EncodingContext(FieldBasis? Sent, Workers Workers, Action<string> Warn);

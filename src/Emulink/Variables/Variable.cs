@@ -1,0 +1,183 @@
+using Emulink.Likelihoods;
+using Emulink.Numerics;
+
+namespace Emulink.Variables;
+
+/// <summary>
+/// A kind of input or output, and all that depends on the kind: its columns, its encoding, its likelihood and its
+/// score. A variable has *cells* in a table,
+/// and inside the engine it is some *numbers*. What is not overridden suits one smooth number.
+/// </summary>
+internal abstract class Variable
+{
+    public static IReadOnlyList<Variable> All { get; } =
+    [new NumberVariable(), new NoisyVariable(), new CountVariable(), new CategoryVariable(), new FieldVariable()];
+
+    public abstract OutputKind Kind { get; }
+
+    /// <summary>Whether it is one number, which has a range and a predictive distribution of its own.</summary>
+    public virtual bool IsNumber => true;
+
+    /// <summary>Whether its cells are text, and its numbers the probabilities of classes.</summary>
+    public virtual bool IsText => false;
+
+    /// <summary>Whether its numbers are whole in every run.</summary>
+    public virtual bool IsWhole => false;
+
+    /// <summary>
+    /// Whether it is fitted under a likelihood, so that a run at the same inputs may give something else.
+    /// </summary>
+    public virtual bool IsStochastic => false;
+
+    /// <summary>The least and the greatest value that its numbers can have.</summary>
+    public virtual (double Least, double Most) Support => (double.NegativeInfinity, double.PositiveInfinity);
+
+    /// <summary>How many inputs it counts as, when a design is sized.</summary>
+    public virtual int DesignAxes(Input input) => input.Low is { } low && low == input.High ? 0 : 1;
+
+    public static Variable Of(OutputKind kind) => All[(int)kind];
+
+    /// <summary>What an output is, in words for a user.</summary>
+    public abstract string Describe(Output output, IReadOnlyList<string> classes);
+
+    /// <summary>What must agree at both ends of a link, in words.</summary>
+    public virtual string Shape(int columns) => "a number";
+
+    /// <summary>The names of its numbers.</summary>
+    public virtual IReadOnlyList<string> NumberNames(
+        string name,
+        IReadOnlyList<string> columns,
+        IReadOnlyList<string> classes
+    ) => [name];
+
+    /// <summary>An input's numbers in each row of a table. None may be missing.</summary>
+    public virtual double[][] Read(Table table, Input input) =>
+        [.. input.TableColumns.Select(column => ReadNumbers(table, column))];
+
+    /// <summary>From one point's cells, as the span form of a prediction has them, to its numbers.</summary>
+    public virtual void Read(ReadOnlySpan<double> cells, Input input, Span<double> numbers)
+    {
+        foreach (double cell in cells)
+            Guard.That(Math.Abs(cell) <= Limits.Magnitude, $"The input '{input.Name}' cannot be {cell}.");
+        cells.CopyTo(numbers);
+    }
+
+    /// <summary>From columns of its numbers to columns of cells.</summary>
+    public virtual Array[] Write(double[][] numbers, IReadOnlyList<string> classes) => [.. numbers];
+
+    /// <summary>An input's numbers at each of some places from 0 to 1 in its region.</summary>
+    public virtual double[][] At(double[] places, InputRegion region) =>
+        [Array.ConvertAll(places, region.Distribution!.Quantile)];
+
+    /// <summary>An input's numbers, scaled so that its region spans about 1, for distances.</summary>
+    public virtual double[][] Coordinates(Table points, InputRegion region)
+    {
+        double low = region.Input.Low!.Value;
+        double span = region.Input.High!.Value - low;
+        return [Array.ConvertAll(Read(points, region.Input)[0], x => span > 0 ? (x - low) / span : 0)];
+    }
+
+    /// <summary>Chooses how an input becomes features, from its runs.</summary>
+    public virtual InputEncoding Encode(Input input, Table runs, EncodingContext context) =>
+        InputEncoding.Spanning(input, Read(runs, input));
+
+    /// <summary>
+    /// From an input's unscaled features at some points, which may be uncertain, to the numbers of points in its region
+    /// that can be run.
+    /// </summary>
+    public virtual double[][] Decode(double[][] features, int count, InputEncoding encoding, InputRegion region) =>
+        [Array.ConvertAll(features[0], x => Math.Clamp(x, region.Input.Low!.Value, region.Input.High!.Value))];
+
+    /// <summary>
+    /// An output's cells in a table of runs. Without <paramref name="classes"/>, a category's are those in the table.
+    /// </summary>
+    public virtual OutputRuns ReadRuns(Table table, Output output, string[]? classes = null)
+    {
+        double[][] columns = [.. output.TableColumns.Select(table.Numbers)];
+        foreach ((string name, double[] column) in output.TableColumns.Zip(columns))
+        {
+            int huge = Array.FindIndex(column, value => double.IsFinite(value) && Math.Abs(value) > Limits.Magnitude);
+            Guard.That(
+                huge < 0,
+                $"{table.Where(huge)}, column '{name}': {column[huge]} is beyond the limit of ±{Limits.Magnitude:0e0}. If it marks a failed run, write NA."
+            );
+        }
+
+        return new(output, columns, []);
+    }
+
+    /// <summary>Whether a simulator can give this number.</summary>
+    public bool CanBe(double value) =>
+        double.IsFinite(value) && value >= Support.Least && (!IsWhole || double.IsInteger(value));
+
+    /// <summary>The likelihoods that may suit a stochastic output.</summary>
+    public virtual StochasticLikelihood[] Likelihoods(OutputRuns runs) => [];
+
+    /// <summary>What predicts an output that was the same in every run.</summary>
+    public virtual Likelihood Constant(OutputRuns runs, double value) => new DeterministicLikelihood(value, 0);
+
+    /// <summary>The likelihood that the emulator file names, or null if it does not suit this kind.</summary>
+    public virtual Likelihood? StoredLikelihood(string word, double[] parameters, int classes) =>
+        word == "smooth" && parameters is [var offset, >= 0 and var scale, > -20 and < 20 and var warp]
+            ? new DeterministicLikelihood(offset, scale, Warp.OfOutput(warp))
+            : null;
+
+    /// <summary>The columns that a prediction of an output has in a table.</summary>
+    public virtual IEnumerable<(string Name, Array Cells)> Tabulate(string name, PredictedColumn[] predicted)
+    {
+        foreach (PredictedColumn column in predicted)
+        {
+            yield return ($"{column.Name}_mean", column.Means);
+            if (column.Variances is not { } variances)
+                continue;
+            yield return ($"{column.Name}_sd", Array.ConvertAll(variances, Math.Sqrt));
+            yield return ($"{column.Name}_lower", column.Lowers!);
+            yield return ($"{column.Name}_upper", column.Uppers!);
+            if (column.Noises is not { } noises)
+                continue;
+            yield return ($"{column.Name}_noise_sd", Array.ConvertAll(noises, Math.Sqrt));
+            yield return (
+                $"{column.Name}_emulator_sd",
+                variances.Select((total, i) => Math.Sqrt(total - noises[i])).ToArray()
+            );
+        }
+    }
+
+    /// <summary>
+    /// Sets the prediction of one run beside the truth. <paramref name="score"/> gives the scores of a column's
+    /// predictive distribution.
+    /// </summary>
+    public virtual IEnumerable<Comparison> Compare(
+        OutputRuns truth,
+        int row,
+        PredictedColumn[] predicted,
+        Func<int, (double Crps, double LogDensity)> score
+    ) =>
+        predicted.Select(
+            (column, c) =>
+                new Comparison(
+                    column.Name,
+                    truth.Columns[c][row],
+                    column.Means[row],
+                    score(c).Crps,
+                    score(c).LogDensity
+                )
+                {
+                    Sd = Math.Sqrt(column.Variances![row]),
+                    NoiseVariance = column.Noises?[row] ?? 0,
+                    Lower = column.Lowers![row],
+                    Upper = column.Uppers![row],
+                }
+        );
+
+    private static double[] ReadNumbers(Table table, string column)
+    {
+        double[] values = table.Numbers(column);
+        int bad = Array.FindIndex(values, value => !(Math.Abs(value) <= Limits.Magnitude));
+        Guard.That(
+            bad < 0,
+            $"{table.Where(bad)}, column '{column}': an input must be a number within ±{Limits.Magnitude:0e0}, but this is {(double.IsNaN(values[bad]) ? "missing" : table.Text(column)[bad])}. Mend the cell, or remove the row."
+        );
+        return values;
+    }
+}
