@@ -102,14 +102,8 @@ internal sealed class CalibrateCommand()
             HashSet<string> columns = known[name] is { Variable: FieldVariable, Column: null } field
                 ? [.. field.NetworkOutput.Columns]
                 : [name];
-            int[] rows =
-            [
-                .. observations
-                    .Text("output")
-                    .Index()
-                    .Where(row => columns.Contains(row.Item))
-                    .Select(row => row.Index),
-            ];
+            IReadOnlyList<string> observed = observations.Text("output");
+            int[] rows = [.. Enumerable.Range(0, observed.Count).Where(row => columns.Contains(observed[row]))];
             Guard.That(sd >= 0, $"--discrepancy takes a standard deviation of 0 or more, but got {sd}.");
             Guard.That(
                 rows.Length > 0,
@@ -163,13 +157,9 @@ internal sealed class CalibrateCommand()
                 ["input", "mean", "sd", $"{Page.PercentFigure(options.Level)} from", "to", "R-hat", "effective draws"],
                 result.Inputs.Take(MostListed).Select(pair => Row(pair.Key, pair.Value))
             );
-            call.Note(
-                (
-                    result.Inputs.Count > MostListed
-                        ? page.Line($"And {result.Inputs.Count - MostListed} more, which --json lists.")
-                        : page
-                ).ToString()
-            );
+            if (result.Inputs.Count > MostListed)
+                page.Line($"And {result.Inputs.Count - MostListed} more, which --json lists.");
+            call.Note(page.ToString());
         }
 
         call.Warn(result.Warnings);

@@ -70,8 +70,8 @@ internal sealed class ExampleCommand()
         try
         {
             example.Write(draft.FullName, call.Seed);
-            string[] names = [.. draft.GetFiles().Select(file => file.Name).Order(StringComparer.Ordinal)],
-                there = [.. names.Where(name => Path.Exists(Path.Combine(folder, name)))];
+            string[] names = [.. draft.GetFiles().Select(file => file.Name).Order(StringComparer.Ordinal)];
+            string[] there = [.. names.Where(name => Path.Exists(Path.Combine(folder, name)))];
             string network = Path.Combine(folder, Example.NetworkName);
             Guard.That(
                 there.Length == 0 || (File.Exists(network) && File.ReadLines(network).FirstOrDefault() == example.Mark),

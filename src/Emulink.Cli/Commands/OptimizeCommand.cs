@@ -94,11 +94,17 @@ internal sealed class OptimizeCommand()
 
     private static string Text(Emulator emulator, string goal, OptimizeOptions options, Optimum result)
     {
-        string Cell(Table table, string name, int row) =>
-            table.IsText(name) ? table.Text(name)[row]
-            : emulator.Inputs.FirstOrDefault(input => input.Name == name) is { } input
-                ? Page.Beside(table[name][row], (input.High - input.Low) / 100 ?? 0)
-            : Page.Figure(table[name][row]);
+        string Cell(Table table, string name, int row)
+        {
+            if (table.IsText(name))
+                return table.Text(name)[row];
+            Input? input = emulator.Inputs.FirstOrDefault(input => input.Name == name);
+            return input is null
+                ? Page.Figure(table[name][row])
+                : Page.Beside(table[name][row], (input.High - input.Low) / 100 ?? 0);
+        }
+
+        string[] NextRun(int row) => [.. result.NextRuns.Names.Select(name => Cell(result.NextRuns, name, row))];
         string[] bounded = [.. options.AtLeast.Keys.Union(options.AtMost.Keys).Intersect(result.Prediction.Names)];
         Page page = new Page()
             .Line(
@@ -119,11 +125,7 @@ internal sealed class OptimizeCommand()
                     .Select(name => Row(result.Prediction[name]))
             );
         if (bounded.Length > 0)
-            page.Line()
-                .Line(
-                    $"The chance that the simulators keep the bounds there is "
-                        + $"{Page.Percent(result.ChanceWithinBounds)}.{(result is { KeepsBounds: true, ChanceWithinBounds: < 0.9 } && options.Confidence < 0.9 ? " For a safer point, add --confidence 0.95." : "")}"
-                );
+            page.Line().Line(BoundsSentence(options, result));
         if (result.NextRuns.RowCount > 0)
         {
             page.Line()
@@ -131,16 +133,20 @@ internal sealed class OptimizeCommand()
                 .Line()
                 .Table(
                     [.. result.NextRuns.Names],
-                    Enumerable
-                        .Range(0, result.NextRuns.RowCount)
-                        .Select(row =>
-                            result.NextRuns.Names.Select(name => Cell(result.NextRuns, name, row)).ToArray()
-                        ),
+                    Enumerable.Range(0, result.NextRuns.RowCount).Select(NextRun),
                     labels: 0
                 );
         }
 
         return page.ToString();
+    }
+
+    private static string BoundsSentence(OptimizeOptions options, Optimum result)
+    {
+        bool couldBeSafer = result is { KeepsBounds: true, ChanceWithinBounds: < 0.9 } && options.Confidence < 0.9;
+        string advice = couldBeSafer ? " For a safer point, add --confidence 0.95." : "";
+        string probability = Page.Percent(result.ChanceWithinBounds);
+        return $"The chance that the simulators keep the bounds there is {probability}.{advice}";
     }
 
     private static string[] Row(PredictedColumn output)

@@ -55,14 +55,11 @@ internal sealed class PropagateCommand()
             Threads = call.Threads,
         };
         Emulator emulator = call.LoadEmulator();
-        Threshold[] thresholds =
-        [
-            .. ((Option<string[]>[])[Above, Below]).SelectMany(option =>
-                call.Numbers(option, Assignments.Predicted(emulator), "a number that is predicted")
-                    .Distinct()
-                    .Select(pair => new Threshold(pair.Name, option.Name[2..], pair.Value))
-            ),
-        ];
+        IEnumerable<Threshold> Thresholds(Option<string[]> option, string side) =>
+            call.Numbers(option, Assignments.Predicted(emulator), "a number that is predicted")
+                .Distinct()
+                .Select(pair => new Threshold(pair.Name, side, pair.Value));
+        Threshold[] thresholds = [.. Thresholds(Above, "above"), .. Thresholds(Below, "below")];
         Propagation result = call.WithProgress(progress => emulator.Propagate(options, progress, call.Cancellation));
         call.Warn(result.Warnings);
         if (call.Json)
@@ -80,7 +77,7 @@ internal sealed class PropagateCommand()
 
     private static string Text(Emulator emulator, Propagation result, double[] levels, Threshold[] thresholds)
     {
-        // A class comes up or not, so its mean says it all.
+        // The indicator of a class is 0 or 1, so its sd and quantiles add nothing to its mean.
         HashSet<string> classes =
         [
             .. emulator
@@ -88,50 +85,49 @@ internal sealed class PropagateCommand()
                 .Outputs.Where(outlet => outlet.Output.Variable.IsText)
                 .SelectMany(outlet => outlet.Columns),
         ];
+        string[] SpreadRow(string name, Variation variation)
+        {
+            string[] spread =
+            [
+                Page.Figure(variation.Sd),
+                .. levels.Select(level => Page.Beside(variation.Quantile(level), variation.Sd)),
+            ];
+            if (classes.Contains(name))
+                Array.Fill(spread, "");
+            return [name, Page.Beside(variation.Mean, variation.Sd), .. spread];
+        }
+
         Page page = new Page()
             .Line("When the inputs vary as declared:")
             .Line()
             .Table(
                 ["output", "mean", "sd", .. levels.Select(level => Page.PercentFigure(level, digits: 6))],
-                result.Outputs.Select(pair =>
-                    (string[])
-                        [
-                            pair.Key,
-                            Page.Beside(pair.Value.Mean, pair.Value.Sd),
-                            classes.Contains(pair.Key) ? "" : Page.Figure(pair.Value.Sd),
-                            .. levels.Select(level =>
-                                classes.Contains(pair.Key) ? "" : Page.Beside(pair.Value.Quantile(level), pair.Value.Sd)
-                            ),
-                        ]
-                )
+                result.Outputs.Select(pair => SpreadRow(pair.Key, pair.Value))
             );
         if (thresholds.Length > 0)
             page.Line();
         foreach (Threshold threshold in thresholds)
             page.Line(
                 $"The chance that {threshold.Output} is {threshold.Side} {Spelt(threshold.Value)} is "
-                    + $"{Page.PercentFigure(threshold.Chance(result.Outputs[threshold.Output]), digits: 3)}."
+                    + $"{Page.PercentFigure(threshold.Probability(result.Outputs[threshold.Output]), digits: 3)}."
             );
 
-        string Share(double share) => share > 0 ? Page.Percent(share, decimals: 2) : "";
         return page.Line()
             .Line("Where each output's variance comes from:")
             .Line()
             .Table(
                 ["output", "inputs", "noise", .. emulator.Models.Select(model => $"model {model.Name}")],
-                result.Outputs.Select(pair =>
-                    (string[])
-                        [
-                            pair.Key,
-                            Share(pair.Value.InputShare),
-                            Share(pair.Value.NoiseShare),
-                            .. pair.Value.EmulatorShares.Values.Select(Share),
-                        ]
-                )
+                result.Outputs.Select(pair => SharesRow(pair.Key, pair.Value))
             )
             .Line()
             .Line("A model's share is its emulator's error, which more runs of that model would reduce.")
             .ToString();
+    }
+
+    private static string[] SharesRow(string name, Variation variation)
+    {
+        double[] shares = [variation.InputShare, variation.NoiseShare, .. variation.EmulatorShares.Values];
+        return [name, .. shares.Select(share => share > 0 ? Page.Percent(share, decimals: 2) : "")];
     }
 
     private static void Write(
@@ -145,7 +141,10 @@ internal sealed class PropagateCommand()
         json.Figure("sd", variation.Sd);
         json.Figures("quantiles", levels.Select(level => (Spelt(level), variation.Quantile(level))));
         foreach (IGrouping<string, Threshold> side in thresholds.GroupBy(threshold => threshold.Side))
-            json.Figures(side.Key, side.Select(threshold => (Spelt(threshold.Value), threshold.Chance(variation))));
+            json.Figures(
+                side.Key,
+                side.Select(threshold => (Spelt(threshold.Value), threshold.Probability(variation)))
+            );
         json.Object("shares", () =>
         {
             json.Figure("inputs", variation.InputShare);
@@ -158,7 +157,7 @@ internal sealed class PropagateCommand()
 
     private sealed record Threshold(string Output, string Side, double Value)
     {
-        public double Chance(Variation variation) =>
+        public double Probability(Variation variation) =>
             Side == "above" ? variation.ChanceAbove(Value) : variation.ChanceBelow(Value);
     }
 }

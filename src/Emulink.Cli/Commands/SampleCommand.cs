@@ -46,40 +46,42 @@ internal sealed class SampleCommand()
 
         Guard.That(points.RowCount > 0, $"{file.Name} has no points. Add a row for each under its header.");
         Table sample = emulator.Sample(points, draws, call.ComputeOptions, call.Cancellation);
-        string[] names = [.. sample.Names],
-            own = CarriedColumns.Names(file.Reader, names, unique: call.Json, call.Warn);
+        string[] names = [.. sample.Names];
         Array[] columns = Rows.Columns(sample);
+        string[] ownNames = CarriedColumns.Names(file.Reader, names, unique: call.Json, call.Warn);
+        Array[] ownColumns = [.. ownNames.Select((_, c) => Repeated(carried.ConvertAll(cells => cells[c]), draws))];
+
+        // The points' own columns go after draw and point, and before the outputs.
         call.Result.Write(
-            [.. names[..2], .. own, .. names[2..]],
-            [
-                .. columns[..2],
-                .. own.Select((_, c) => Repeated(carried.ConvertAll(cells => cells[c]), draws)),
-                .. columns[2..],
-            ],
+            [.. names[..2], .. ownNames, .. names[2..]],
+            [.. columns[..2], .. ownColumns, .. columns[2..]],
             call.Json
         );
-        call.Warn(
-            emulator
-                .Predict(
-                    points,
-                    new()
-                    {
-                        MeanOnly = true,
-                        Method = PredictMethod.Moments,
-                        Threads = call.Threads,
-                    },
-                    call.Cancellation
-                )
-                .Warnings
-        );
+
+        // Draws come with no warnings, so the cheapest prediction finds those about extrapolation.
+        PredictOptions cheapest = new()
+        {
+            MeanOnly = true,
+            Method = PredictMethod.Moments,
+            Threads = call.Threads,
+        };
+        call.Warn(emulator.Predict(points, cheapest, call.Cancellation).Warnings);
     }
 
     /// <summary>The parts of one column end to end, once for each draw.</summary>
     private static Array Repeated(List<Array> parts, int draws)
     {
         Array column = Array.CreateInstanceFromArrayType(parts[0].GetType(), draws * parts.Sum(part => part.Length));
-        for (int at = 0, next = 0; at < column.Length; at += parts[next].Length, next = (next + 1) % parts.Count)
-            parts[next].CopyTo(column, at);
+        int at = 0;
+        for (int draw = 0; draw < draws; draw++)
+        {
+            foreach (Array part in parts)
+            {
+                part.CopyTo(column, at);
+                at += part.Length;
+            }
+        }
+
         return column;
     }
 }

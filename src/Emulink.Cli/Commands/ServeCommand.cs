@@ -42,27 +42,21 @@ internal sealed class ServeCommand()
         ServedModel model = new(call.LoadEmulator());
         int threads = call.ComputeOptions.Threads ?? Environment.ProcessorCount;
         Listener
-            .RunAsync(
-                new(address, port),
-                new(model),
-                threads,
-                url =>
-                {
-                    // A script that asked for any port needs to be told which.
-                    call.Terminal.Print(url);
-                    call.Note(
-                        $"Serving the UM-Bridge model '{ServedModel.Name}' at {url}. "
-                            + $"Stop it with Ctrl-C.\n{model.Describe()}"
-                    );
-                    if (!IPAddress.IsLoopback(address))
-                        call.Warn(
-                            "There is no password or encryption: anyone who can reach this address can use "
-                                + "the emulator."
-                        );
-                },
-                call.Cancellation
-            )
+            .RunAsync(new(address, port), new(model), threads, Announce, call.Cancellation)
             .GetAwaiter()
             .GetResult();
+
+        void Announce(string url)
+        {
+            // A script that asked for any port needs to be told which.
+            call.Terminal.Print(url);
+            call.Note(
+                $"Serving the UM-Bridge model '{ServedModel.Name}' at {url}. Stop it with Ctrl-C.\n{model.Describe()}"
+            );
+            if (!IPAddress.IsLoopback(address))
+                call.Warn(
+                    "There is no password or encryption: anyone who can reach this address can use the emulator."
+                );
+        }
     }
 }

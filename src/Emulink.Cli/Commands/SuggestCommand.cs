@@ -21,7 +21,8 @@ internal sealed class SuggestCommand()
             emulink suggest network.yaml --count 10
             emulink suggest network.yaml --count 5 --model ocean -o next.csv
 
-            Make the runs, add them to the models' tables, and ask again. A model with no runs yet needs a range for each input.
+            Make the runs, add them to the models' tables, and ask again.
+            A model with no runs yet needs a range for each input.
             """;
 
     public override void Run(Invocation call)

@@ -61,12 +61,10 @@ internal sealed class ValidateCommand()
             page.Line("RMSE is the typical error, and NRMSE is that as a share of the output's range.")
                 .Line("Coverage is the share of runs inside their 95% intervals.");
         page.Line("The scores also judge the stated uncertainty; lower is better.");
-        foreach (
-            Score score in scores
-                .Where(score => withWorst && score.Worst.Count > 0)
-                .OrderByDescending(score => score.Nrmse ?? 1 - score.Accuracy)
-                .Take(MostListed)
-        )
+        IEnumerable<Score> weakestFirst = scores
+            .Where(score => withWorst && score.Worst.Count > 0)
+            .OrderByDescending(score => score.Nrmse ?? 1 - score.Accuracy);
+        foreach (Score score in weakestFirst.Take(MostListed))
         {
             page.Line().Line($"The worst runs of {score.Name}:");
             page.Table(

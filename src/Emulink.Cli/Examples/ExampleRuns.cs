@@ -12,41 +12,33 @@ internal sealed class ExampleRuns
 
     private readonly Network network;
     private readonly Rng random;
-    private readonly Input[] open;
+    private readonly ModelUse[] uses;
+    private readonly Input[] networkInputs;
     private readonly Dictionary<string, string[]>[] pool;
 
     public ExampleRuns(Network network, Rng random)
     {
         this.network = network;
         this.random = random;
-        HashSet<string> produced =
+        uses = [.. network.Models.SelectMany(ModelUse.All)];
+        HashSet<string> produced = [.. uses.SelectMany(use => use.Outputs).Select(output => output.Name)];
+        networkInputs =
         [
-            .. network.Models.SelectMany(model =>
-                Uses(model).SelectMany(use => model.Outputs.Select(output => use(output.Name)))
-            ),
-        ];
-        open =
-        [
-            .. network
-                .Models.SelectMany(model =>
-                    Uses(model).SelectMany(use => model.Inputs.Select(input => input.Renamed(use(input.Name))))
-                )
+            .. uses.SelectMany(use => use.Inputs)
                 .Where(input => !produced.Contains(input.Name))
                 .DistinctBy(input => input.Name),
         ];
         pool = Simulate(PoolSize);
     }
 
-    public IEnumerable<string> Inputs => open.Select(input => input.Name);
+    public IEnumerable<string> Inputs => networkInputs.Select(input => input.Name);
 
     /// <summary>Runs of one model, spread evenly over the values that reach it in the network.</summary>
     public Table Of(Model model, int count)
     {
-        Func<string, string> use = Uses(model).First();
-        string[][] Rows(IEnumerable<string> names) =>
-            Array.ConvertAll(pool, values => names.SelectMany(name => values[use(name)]).ToArray());
-        string[][] inputs = Rows(model.Inputs.Select(input => input.Name)),
-            outputs = Rows(model.Outputs.Select(output => output.Name));
+        ModelUse use = ModelUse.All(model).First();
+        string[][] inputs = Cells(pool, [.. use.Inputs.Select(input => input.Name)]);
+        string[][] outputs = Cells(pool, [.. use.Outputs.Select(output => output.Name)]);
         return ToTable(
             [
                 .. model.Inputs.SelectMany(input => input.TableColumns),
@@ -61,26 +53,18 @@ internal sealed class ExampleRuns
     {
         Output[] outputs =
         [
-            .. network
-                .Models.SelectMany(model =>
-                    Uses(model).SelectMany(use => model.Outputs.Select(output => output.Renamed(use(output.Name))))
-                )
+            .. uses.SelectMany(use => use.Outputs)
                 .Where(output => network.Outputs.Count == 0 || network.Outputs.Contains(output.Name)),
         ];
         return ToTable(
             [.. Inputs, .. outputs.SelectMany(output => output.TableColumns)],
-            Array.ConvertAll(Simulate(count), values =>
-                Inputs.Concat(outputs.Select(output => output.Name)).SelectMany(name => values[name]).ToArray()
-            )
+            Cells(Simulate(count), [.. Inputs, .. outputs.Select(output => output.Name)])
         );
     }
 
-    private static IEnumerable<Func<string, string>> Uses(Model model) =>
-        model.Uses.Count == 0
-            ? [name => name]
-            : model.Uses.Select<IReadOnlyDictionary<string, string>, Func<string, string>>(use =>
-                name => use.GetValueOrDefault(name, name)
-            );
+    /// <summary>A row for each run, with a cell for each column of the named variables.</summary>
+    private static string[][] Cells(Dictionary<string, string[]>[] runs, string[] names) =>
+        Array.ConvertAll(runs, values => names.SelectMany(name => values[name]).ToArray());
 
     private static Table ToTable(string[] names, string[][] rows) =>
         new(names, names.Select((_, column) => Array.ConvertAll(rows, row => row[column])));
@@ -90,11 +74,8 @@ internal sealed class ExampleRuns
     {
         double[][] axes = [.. rows[0].SelectMany((_, column) => Axes(Array.ConvertAll(rows, row => row[column])))];
         double[] nearest = [.. rows.Select(_ => double.PositiveInfinity)];
-        for (
-            int picked = 0, row = Array.IndexOf(axes[0], axes[0].Min());
-            picked < count;
-            picked++, row = Array.IndexOf(nearest, nearest.Max())
-        )
+        int row = Array.IndexOf(axes[0], axes[0].Min());
+        for (int picked = 0; picked < count; picked++)
         {
             yield return row;
             for (int other = 0; other < rows.Length; other++)
@@ -104,6 +85,8 @@ internal sealed class ExampleRuns
                     distance += Statistics.Square(axis[other] - axis[row]);
                 nearest[other] = Math.Min(nearest[other], distance);
             }
+
+            row = Array.IndexOf(nearest, nearest.Max());
         }
     }
 
@@ -120,44 +103,52 @@ internal sealed class ExampleRuns
     /// <summary>Every value in the network, at each point of a Latin hypercube.</summary>
     private Dictionary<string, string[]>[] Simulate(int count)
     {
-        double[][] unit = LatinHypercube.Draw(count, open.Length, random);
-        return
-        [
-            .. Enumerable
-                .Range(0, count)
-                .Select(row =>
-                {
-                    Dictionary<string, string[]> values = [];
-                    foreach ((Input input, double[] shares) in open.Zip(unit))
-                    {
-                        values[input.Name] =
-                        [
-                            input.IsCategory
-                                ? input.Classes[(int)(shares[row] * input.Classes.Count)]
-                                : double.Lerp(input.Low!.Value, input.High!.Value, shares[row])
-                                    .ToString("G5", CultureInfo.InvariantCulture),
-                        ];
-                    }
+        double[][] unit = LatinHypercube.Draw(count, networkInputs.Length, random);
+        return [.. Enumerable.Range(0, count).Select(row => Simulate(unit.Select(column => column[row])))];
+    }
 
-                    foreach (Model model in network.Models)
-                    {
-                        foreach (Func<string, string> use in Uses(model))
-                        {
-                            string[] results = Formulas.Run(
-                                model.Name,
-                                [.. model.Inputs.SelectMany(input => values[use(input.Name)])],
-                                random
-                            );
-                            foreach (Output output in model.Outputs)
-                            {
-                                values[use(output.Name)] = results[..output.TableColumns.Count];
-                                results = results[output.TableColumns.Count..];
-                            }
-                        }
-                    }
+    /// <summary>Every value in the network, at one point of the unit cube.</summary>
+    private Dictionary<string, string[]> Simulate(IEnumerable<double> point)
+    {
+        Dictionary<string, string[]> values = [];
+        foreach ((Input input, double share) in networkInputs.Zip(point))
+        {
+            values[input.Name] =
+            [
+                input.IsCategory
+                    ? input.Classes[(int)(share * input.Classes.Count)]
+                    : double.Lerp(input.Low!.Value, input.High!.Value, share)
+                        .ToString("G5", CultureInfo.InvariantCulture),
+            ];
+        }
 
-                    return values;
-                }),
-        ];
+        foreach (ModelUse use in uses)
+        {
+            string[] results = Formulas.Run(use.Model, [.. use.Inputs.SelectMany(input => values[input.Name])], random);
+            foreach (Output output in use.Outputs)
+            {
+                values[output.Name] = results[..output.TableColumns.Count];
+                results = results[output.TableColumns.Count..];
+            }
+        }
+
+        return values;
+    }
+
+    /// <summary>One use of a model, with its inputs and outputs under the names that the network knows.</summary>
+    private sealed record ModelUse(string Model, Input[] Inputs, Output[] Outputs)
+    {
+        public static IEnumerable<ModelUse> All(Model model) =>
+            model.Uses.DefaultIfEmpty(new Dictionary<string, string>()).Select(names => Of(model, names));
+
+        private static ModelUse Of(Model model, IReadOnlyDictionary<string, string> names)
+        {
+            string InNetwork(string own) => names.GetValueOrDefault(own, own);
+            return new(
+                model.Name,
+                [.. model.Inputs.Select(input => input.Renamed(InNetwork(input.Name)))],
+                [.. model.Outputs.Select(output => output.Renamed(InNetwork(output.Name)))]
+            );
+        }
     }
 }

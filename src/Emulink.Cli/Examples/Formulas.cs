@@ -40,15 +40,7 @@ internal static class Formulas
         {
             ("f1", [var x]) => [(Math.Sin(7.5 * x) + 1) / 2],
             ("f2", [var x]) => [(Math.Sin((4 * x) - 4) + (2 * Math.Exp(-120 * Math.Pow((2 * x) - 1, 2))) + 1) / 3],
-            ("f3", [var x]) =>
-            [
-                1
-                    - (
-                        5.0
-                        / 6
-                        * ((Math.Sin(40 * Math.Pow((0.4 * x) - 0.85, 4)) * Math.Cos(x - 2.375)) + (0.2 * x) + 0.55)
-                    ),
-            ],
+            ("f3", [var x]) => [Chirp(x)],
             ("vega", [var spot, var strike, var maturity]) =>
             [
                 spot * Math.Exp(-Math.Pow(Moneyness(spot, strike, maturity), 2) / 2) * Math.Sqrt(maturity / Math.Tau),
@@ -70,6 +62,12 @@ internal static class Formulas
                 $"No example has a simulator '{model}' that takes {Spelling.Count(inputs.Length, "value")}."
             ),
         };
+
+    private static double Chirp(double x)
+    {
+        double wave = Math.Sin(40 * Math.Pow((0.4 * x) - 0.85, 4)) * Math.Cos(x - 2.375);
+        return 1 - (5.0 / 6 * (wave + (0.2 * x) + 0.55));
+    }
 
     /// <summary>The d of Black and Scholes.</summary>
     private static double Moneyness(double spot, double strike, double maturity) =>
@@ -108,18 +106,23 @@ internal static class Formulas
             "lake" => (2, 1.5),
             _ => throw new InputException($"'{state}' is not a habitat: meadow, marsh or lake."),
         };
-        int nests = 0;
-        for (
-            double time = -Math.Log(random.Uniform());
-            time < nesting * Math.Exp(-0.06 * warming * warming);
-            time -= Math.Log(random.Uniform())
-        )
-            nests++;
+        int nests = Poisson(nesting * Math.Exp(-0.06 * warming * warming), random);
         return
         [
             nests,
             hay * (1 + (0.15 * warming) - (0.05 * warming * warming) + ((0.03 + (0.025 * warming)) * random.Normal())),
         ];
+    }
+
+    /// <summary>
+    /// Counts the events, with exponential waits between them, that come before the time of the mean.
+    /// </summary>
+    private static int Poisson(double mean, Rng random)
+    {
+        int count = 0;
+        for (double time = -Math.Log(random.Uniform()); time < mean; time -= Math.Log(random.Uniform()))
+            count++;
+        return count;
     }
 
     private static double Number(string text) => Invocation.Number("The simulator", text);

@@ -22,7 +22,7 @@ internal static class Blocks
 
     public static Html? NoteIf(bool applies, string text) => applies ? Note(text) : null;
 
-    /// <summary>Owns up to a list that was cut short.</summary>
+    /// <summary>Tells the reader that a list was cut short, if it was.</summary>
     public static Html? Capped(int shown, int all, string noun, string which) =>
         NoteIf(shown < all, $"Of {Spelling.Count(all, noun)}, the {shown} {which} are shown.");
 
@@ -37,16 +37,23 @@ internal static class Blocks
     }
 
     /// <summary>On a phone each row becomes a card, in which a cell carries its column's heading.</summary>
-    public static Html Listing(string[] headings, IEnumerable<Html[]> rows) =>
-        $"""
-            <table class="listing"><thead><tr>{headings.Select(Html (heading) => $"<th>{heading}</th>")}</tr></thead>
-            <tbody>{rows.Select(
-                Html (row) =>
-                    $"<tr>{row.Zip(headings, Html (cell, heading) => $"<td data-label=\"{heading}\"><div>{cell}</div></td>")}</tr>\n"
-            )}</tbody></table>
+    public static Html Listing(string[] headings, IEnumerable<Html[]> rows)
+    {
+        static Html Heading(string heading) => $"<th>{heading}</th>";
+        static Html Cell(Html content, string heading) => $"<td data-label=\"{heading}\"><div>{content}</div></td>";
+        Html Row(Html[] cells) => $"<tr>{cells.Zip(headings, Cell)}</tr>\n";
+        return $"""
+            <table class="listing"><thead><tr>{headings.Select(Heading)}</tr></thead>
+            <tbody>{rows.Select(Row)}</tbody></table>
             """;
+    }
 
     /// <summary>Names the series of a picture, which are told apart by their dashes as well as their colours.</summary>
-    public static Html Key(IEnumerable<string> names) =>
-        $"<p class=\"key\">{names.Select(Html (name, k) => $"<span><svg width=\"28\" height=\"10\" aria-hidden=\"true\"><path class=\"line s{k}\" d=\"M0 5H28\"/></svg>{name}</span>")}</p>";
+    public static Html Key(IEnumerable<string> names) => $"<p class=\"key\">{names.Select(KeyEntry)}</p>";
+
+    private static Html KeyEntry(string name, int series)
+    {
+        Html line = $"<path class=\"line s{series}\" d=\"M0 5H28\"/>";
+        return $"<span><svg width=\"28\" height=\"10\" aria-hidden=\"true\">{line}</svg>{name}</span>";
+    }
 }

@@ -27,8 +27,7 @@ internal sealed class Findings
 
     public Findings(Subject subject, Table? test, bool crossValidateAll)
     {
-        (Emulator emulator, ComputeOptions options, IProgress<Progress> progress, CancellationToken cancellation) =
-            subject;
+        Emulator emulator = subject.Emulator;
         Emulator = emulator;
         Description = emulator.Describe();
         TestRuns = test?.RowCount;
@@ -39,42 +38,13 @@ internal sealed class Findings
 
         test = test?.Rows(Thinning.Positions(test.RowCount, Math.Max(FewestTestRuns, MostTestCells / subject.Width)));
         TestRunsUsed = test?.RowCount;
-        progress.Report(new("Checking", 0));
+        subject.Progress.Report(new("Checking", 0));
         Validation = test is null
-            ? Try(() => emulator.CrossValidate(options, progress, cancellation))
-            : new(emulator.Validate(test, options, cancellation));
+            ? Try(() => emulator.CrossValidate(subject.Options, subject.Progress, subject.Cancellation))
+            : new(emulator.Validate(test, subject.Options, subject.Cancellation));
         Errors = OwnError.Of(subject, Validation.Value, test, crossValidateAll);
-
-        // Small networks keep the defaults, so that the figures are those of propagate and sensitivity.
-        int size =
-            subject.Width
-            + (emulator.Uses.Length * emulator.Uses.Length)
-            + emulator.Inputs.Sum(input => input.TableColumns.Count);
-        int? samples = size <= 100 ? null : 1 << BitOperations.Log2((uint)Math.Clamp(1_000_000 / size, 256, 4096));
-        Propagation = Try(() =>
-            emulator.Propagate(
-                new()
-                {
-                    Seed = options.Seed,
-                    Threads = options.Threads,
-                    Samples = samples,
-                },
-                progress,
-                cancellation
-            )
-        );
-        Sensitivity = Try(() =>
-            emulator.Sensitivity(
-                new()
-                {
-                    Seed = options.Seed,
-                    Threads = options.Threads,
-                    Outputs = [.. Targets.Select(output => output.Name)],
-                },
-                progress,
-                cancellation
-            )
-        );
+        Propagation = Try(() => Propagate(subject));
+        Sensitivity = Try(() => SobolIndices(subject, Targets));
         Splits = Propagation.Value is { } propagation ? VarianceSplit.OfTargets(emulator, propagation) : [];
         Slices = Slicer.Cut(subject, Targets, Sensitivity.Value);
     }
@@ -112,7 +82,9 @@ internal sealed class Findings
             ? Splits.Values.Sum(split => split.ByModel[model]) / all
             : null;
 
-    /// <summary>What one question cannot answer, as with too few runs, should not cost the reader the rest.</summary>
+    /// <summary>
+    /// Catches an analysis that is refused, as with too few runs, so that the rest is still reported.
+    /// </summary>
     public static Attempt<T> Try<T>(Func<T> work)
         where T : class
     {
@@ -124,5 +96,35 @@ internal sealed class Findings
         {
             return new(null, obstacle.Message);
         }
+    }
+
+    private static Propagation Propagate(Subject subject)
+    {
+        Emulator emulator = subject.Emulator;
+
+        // Small networks keep the defaults, so that the figures are those of propagate and sensitivity.
+        int size =
+            subject.Width
+            + (emulator.Uses.Length * emulator.Uses.Length)
+            + emulator.Inputs.Sum(input => input.TableColumns.Count);
+        int? samples = size <= 100 ? null : 1 << BitOperations.Log2((uint)Math.Clamp(1_000_000 / size, 256, 4096));
+        PropagateOptions options = new()
+        {
+            Seed = subject.Options.Seed,
+            Threads = subject.Options.Threads,
+            Samples = samples,
+        };
+        return emulator.Propagate(options, subject.Progress, subject.Cancellation);
+    }
+
+    private static Sensitivity SobolIndices(Subject subject, Output[] targets)
+    {
+        SensitivityOptions options = new()
+        {
+            Seed = subject.Options.Seed,
+            Threads = subject.Options.Threads,
+            Outputs = [.. targets.Select(output => output.Name)],
+        };
+        return subject.Emulator.Sensitivity(options, subject.Progress, subject.Cancellation);
     }
 }

@@ -7,12 +7,26 @@ internal static class ReportPage
     {
         Emulator emulator = findings.Emulator;
         string runs = Spelling.Count(emulator.Models.Sum(model => (long)model.Model.Runs.RowCount), "run");
+        string simulators = Spelling.Count(emulator.Models.Length, "simulator");
+        Html policy = $"default-src 'none'; style-src 'unsafe-inline'; img-src data:";
+        Html?[] sections =
+        [
+            VerdictSection.Of(findings),
+            NetworkSection.Of(findings),
+            AccuracySection.Of(findings),
+            SliceSection.Of(findings),
+            SensitivitySection.Of(findings),
+            TrainingSection.Of(findings),
+        ];
+        string footer =
+            $"Made by Emulink {CommandLine.Version}. "
+            + "All on this page compares the emulator with its simulators, and nothing compares those with the world.";
         return $"""
             <!DOCTYPE html>
             <html lang="en">
             <head>
             <meta charset="utf-8">
-            <meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'; img-src data:">
+            <meta http-equiv="Content-Security-Policy" content="{policy}">
             <meta name="viewport" content="width=device-width, initial-scale=1">
             <link rel="icon" href="data:,">
             <title>{title}: emulator report</title>
@@ -21,16 +35,11 @@ internal static class ReportPage
             <body>
             <header>
             <h1>{title}</h1>
-            <p class="lead">A report on an emulator: a fast stand-in for {Spelling.Count(
-                emulator.Models.Length,
-                "simulator"
-            )}, learnt from {runs}.</p>
+            <p class="lead">A report on an emulator: a fast stand-in for {simulators}, learnt from {runs}.</p>
             </header>
             <main>
-            {VerdictSection.Of(findings)}{NetworkSection.Of(findings)}{AccuracySection.Of(findings)}{SliceSection.Of(
-                findings
-            )}{SensitivitySection.Of(findings)}{TrainingSection.Of(findings)}</main>
-            <footer class="note">Made by Emulink {CommandLine.Version}. All on this page compares the emulator with its simulators, and nothing compares those with the world.</footer>
+            {sections}</main>
+            <footer class="note">{footer}</footer>
             </body>
             </html>
             """;

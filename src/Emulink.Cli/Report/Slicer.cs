@@ -57,38 +57,17 @@ internal static class Slicer
                 .Outputs.Where(output => !output.Variable.IsNumber && !emulator.Targets.Contains(output.Name))
                 .Take(MostOthers),
         ];
-        Input[][] movable = Array.ConvertAll(outputs, output =>
-            emulator
-                .Inputs.Where(input => sources[output.Name].Contains(input.Name) && Varies(emulator, input))
-                .ToArray()
-        );
-        Input[][] chosen =
-        [
-            .. outputs.Select(
-                (output, o) =>
-                    movable[o]
-                        .OrderByDescending(input =>
-                            sensitivity?.Outputs.GetValueOrDefault(output.Name)?[input.Name].Total.Value
-                        )
-                        .Take(MostInputs)
-                        .ToArray()
-            ),
-        ];
-        Input[] moved = [.. chosen.SelectMany(inputs => inputs).Distinct()];
-
-        // Few pictures can afford to be fine, which a wavy output needs. An odd count has a stop at the middle.
-        int count =
-            Math.Clamp(
-                Math.Min(1200 / Math.Max(1, chosen.Sum(inputs => inputs.Length)), 100_000 / subject.Width),
-                FewestStops,
-                MostStops
-            ) | 1;
+        Choice[] choices = [.. outputs.Select(output => Choose(emulator, output, sources[output.Name], sensitivity))];
+        Input[] moved = [.. choices.SelectMany(choice => choice.Inputs).Distinct()];
+        int count = StopCount(pictures: choices.Sum(choice => choice.Inputs.Length), subject.Width);
         Dictionary<(string Output, string Input), Slice> slices = [];
         foreach ((int done, Input input) in moved.Index())
         {
             subject.Progress.Report(new("Slicing", (double)done / moved.Length));
             (double[] stops, Prediction prediction) = Sweep(subject, input, count);
-            foreach (Output output in outputs.Where((_, o) => chosen[o].Contains(input)))
+            foreach (
+                Output output in choices.Where(choice => choice.Inputs.Contains(input)).Select(choice => choice.Output)
+            )
                 slices[(output.Name, input.Name)] = new(
                     input,
                     stops,
@@ -96,32 +75,42 @@ internal static class Slicer
                 );
         }
 
-        return
-        [
-            .. outputs.Select(
-                (output, o) =>
-                    new Slices(
-                        output,
-                        Array.ConvertAll(chosen[o], input => slices[(output.Name, input.Name)]),
-                        movable[o].Length
-                    )
-            ),
-        ];
+        Slice[] SlicesOf(Choice choice) => [.. choice.Inputs.Select(input => slices[(choice.Output.Name, input.Name)])];
+        return [.. choices.Select(choice => new Slices(choice.Output, SlicesOf(choice), choice.Movable))];
+    }
+
+    /// <summary>Of the inputs that reach an output and can move, takes those with the largest total indices.</summary>
+    private static Choice Choose(Emulator emulator, Output output, HashSet<string> sources, Sensitivity? sensitivity)
+    {
+        Input[] movable = [.. emulator.Inputs.Where(input => sources.Contains(input.Name) && Varies(emulator, input))];
+        IReadOnlyDictionary<string, InputEffect>? effects = sensitivity?.Outputs.GetValueOrDefault(output.Name);
+        Input[] chosen = [.. movable.OrderByDescending(input => effects?[input.Name].Total.Value).Take(MostInputs)];
+        return new(output, chosen, movable.Length);
+    }
+
+    /// <summary>
+    /// The fewer the pictures, the more stops each can have, which a wavy output needs. The count is odd, so that one
+    /// stop lies at the middle.
+    /// </summary>
+    private static int StopCount(int pictures, int predictionWidth)
+    {
+        int affordable = Math.Min(1200 / Math.Max(1, pictures), 100_000 / predictionWidth);
+        return Math.Clamp(affordable, FewestStops, MostStops) | 1;
     }
 
     private static bool Varies(Emulator emulator, Input input) =>
         input.IsCategory
             ? input.Classes.Count > 1
             : !input.IsField
-                && InputSampler.DistributionOf(emulator.Network, input) is var law
-                && law.Quantile(0.01) < law.Quantile(0.99);
+                && InputSampler.DistributionOf(emulator.Network, input) is var distribution
+                && distribution.Quantile(0.01) < distribution.Quantile(0.99);
 
     private static (double[] Stops, Prediction Prediction) Sweep(Subject subject, Input input, int count)
     {
         Emulator emulator = subject.Emulator;
-        Distribution? law = input.IsCategory ? null : InputSampler.DistributionOf(emulator.Network, input);
-        double edge = law is { IsBounded: false } ? 0.005 : 0;
-        double[] unit = law is null
+        Distribution? distribution = input.IsCategory ? null : InputSampler.DistributionOf(emulator.Network, input);
+        double edge = distribution is { IsBounded: false } ? 0.005 : 0;
+        double[] unit = distribution is null
             ? [.. input.Classes.Take(MostClasses).Select((_, c) => (c + 0.5) / input.Classes.Count)]
             : [.. Enumerable.Range(0, count).Select(k => edge + ((1 - (2 * edge)) * k / (count - 1)))];
         Points points = InputSampler.At(
@@ -130,7 +119,7 @@ internal static class Slicer
         );
         PredictOptions options = new() { Seed = subject.Options.Seed, Threads = subject.Options.Threads };
         return (
-            [.. unit.Select((u, k) => law?.Quantile(u) ?? k)],
+            [.. unit.Select((u, k) => distribution?.Quantile(u) ?? k)],
             emulator.Predictor.Predict(points, options, subject.Cancellation)
         );
     }
@@ -160,4 +149,7 @@ internal static class Slicer
             ).Averaged(FieldPictures.MostColumns)
         );
     }
+
+    /// <summary>The inputs to slice an output through, and how many there were to choose from.</summary>
+    private sealed record Choice(Output Output, Input[] Inputs, int Movable);
 }

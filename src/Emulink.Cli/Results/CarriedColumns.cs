@@ -11,8 +11,8 @@ internal static class CarriedColumns
     /// </summary>
     public static string[] Names(PointsReader points, IReadOnlyList<string> results, bool unique, Action<string> warn)
     {
-        HashSet<string> reserved = [.. results],
-            taken = [.. results, .. points.CarriedNames];
+        HashSet<string> reserved = [.. results];
+        HashSet<string> taken = [.. results, .. points.CarriedNames];
         string[] names = [.. points.CarriedNames];
         List<string> renamed = [];
         for (int i = 0; i < names.Length; i++)
@@ -37,18 +37,14 @@ internal static class CarriedColumns
     }
 
     /// <summary>Their cells: the inputs as they were read, and the other columns as text.</summary>
-    public static Array[] Cells(PointsReader points, PointsBlock block) =>
-        [
-            .. points.CarriedNames.Select(
-                (name, i) =>
-                    block.Points.Has(name)
-                        ? Rows.Column(block.Points, name)
-                        : Enumerable
-                            .Range(0, block.RowCount)
-                            .Select(row => Text(block.Cells, row, block.Carried[i]))
-                            .ToArray()
-            ),
-        ];
+    public static Array[] Cells(PointsReader points, PointsBlock block)
+    {
+        string[] AsText(CarriedColumn column) =>
+            [.. Enumerable.Range(0, block.RowCount).Select(row => Text(block.Cells, row, column))];
+        Array Column(string name, CarriedColumn column) =>
+            block.Points.Has(name) ? Rows.Column(block.Points, name) : AsText(column);
+        return [.. points.CarriedNames.Zip(block.Carried, Column)];
+    }
 
     private static string Text(CellBlock cells, int row, CarriedColumn column) =>
         column is { IsNumeric: true, CommaMark: ',' }

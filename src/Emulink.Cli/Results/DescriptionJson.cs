@@ -17,8 +17,8 @@ internal static class DescriptionJson
             input =>
             {
                 Write(json, input);
-                if (description.Distributions.GetValueOrDefault(input.Name) is { } law)
-                    json.Object("distribution", () => json.Numbers(law.Family, [.. law.Parameters]));
+                if (description.Distributions.GetValueOrDefault(input.Name) is { } distribution)
+                    json.Object("distribution", () => json.Numbers(distribution.Family, [.. distribution.Parameters]));
             }
         );
         json.Texts("outputs", description.Outputs);

@@ -59,11 +59,10 @@ internal static class DescriptionText
             );
         foreach (ModelDescription model in description.Models)
             Add(page.Line(), model);
-        if (
-            description.Models.Any(model =>
-                model.Outputs.Any(output => output.Candidates.Any(candidate => candidate.RelativeError is not null))
-            )
-        )
+        IEnumerable<CandidateDescription> candidates = description
+            .Models.SelectMany(model => model.Outputs)
+            .SelectMany(output => output.Candidates);
+        if (candidates.Any(candidate => candidate.RelativeError is not null))
             page.Line()
                 .Line(
                     "A candidate's error is relative to the best one's. "
@@ -79,10 +78,8 @@ internal static class DescriptionText
     private static void Add(Page page, ModelDescription description)
     {
         Model model = description.Model;
-        page.Line(
-            $"Model {model.Name}: "
-                + $"{Spelling.Count(model.Runs.RowCount, "run")}{(model.Cost == 1 ? "" : $", each costing {Page.Figure(model.Cost)}")}"
-        );
+        string cost = model.Cost == 1 ? "" : $", each costing {Page.Figure(model.Cost)}";
+        page.Line($"Model {model.Name}: {Spelling.Count(model.Runs.RowCount, "run")}{cost}");
         page.Line($"  Takes {string.Join(", ", model.Inputs.Select(input => $"{input.Name} ({Extent(input)})"))}.");
         foreach (
             IReadOnlyDictionary<string, string> use in model.Uses.Where(use => use.Count > 0 || model.Uses.Count > 1)
@@ -93,38 +90,39 @@ internal static class DescriptionText
                     : $"  Used with {string.Join(", ", use.Select(pair => $"{pair.Key} as {pair.Value}"))}."
             );
         foreach (OutputDescription output in description.Outputs)
+            Add(page, output);
+    }
+
+    private static void Add(Page page, OutputDescription output)
+    {
+        string runs =
+            Spelling.Count(output.Runs, "run")
+            + (output.Points < output.Runs ? $" at {Spelling.Count(output.Points, "point")}" : "");
+        page.Line(
+            $"  Gives {output.Output.Name}{(output.Output.Unit is { } unit ? $" in {unit}" : "")}: "
+                + $"{Kind(output)}, from {runs}."
+        );
+        page.Line($"    Fitted as {Choice(output)}, in {Spelling.Count(output.Imputations, "imputation")}.");
+        if (output.Candidates.Count > 1 || output.Candidates.Any(candidate => candidate.Settled is not null))
         {
-            string runs =
-                Spelling.Count(output.Runs, "run")
-                + (output.Points < output.Runs ? $" at {Spelling.Count(output.Points, "point")}" : "");
-            page.Line(
-                $"  Gives {output.Output.Name}{(output.Output.Unit is { } unit ? $" in {unit}" : "")}: "
-                    + $"{Kind(output)}, from {runs}."
+            if (output.ChosenBy.Length > 0)
+                page.Line($"    Chosen by {output.ChosenBy}, among:");
+            page.Table(
+                ["candidate", "chain", "weight", "error"],
+                output.Candidates.Select(Row),
+                labels: 2,
+                indent: "      "
             );
-            page.Line($"    Fitted as {Choice(output)}, in {Spelling.Count(output.Imputations, "imputation")}.");
-            if (output.Candidates.Count > 1 || output.Candidates.Any(candidate => candidate.Settled is not null))
-            {
-                if (output.ChosenBy.Length > 0)
-                    page.Line($"    Chosen by {output.ChosenBy}, among:");
-                page.Table(
-                    ["candidate", "chain", "weight", "error"],
-                    output.Candidates.Select(Row),
-                    labels: 2,
-                    indent: "      "
-                );
-            }
-
-            if (Drivers(output, most: int.MaxValue) is { } drivers)
-            {
-                string[] idle = [.. output.Importance.Where(pair => pair.Value < Negligible).Select(pair => pair.Key)];
-                page.Line(
-                    $"    Driven by {drivers}{(idle.Length > 0 ? $"; hardly by {string.Join(", ", idle)}" : "")}."
-                );
-            }
-
-            if (Unsettled(output) is { } warning)
-                page.Line($"    {warning}");
         }
+
+        if (Drivers(output, most: int.MaxValue) is { } drivers)
+        {
+            string[] idle = [.. output.Importance.Where(pair => pair.Value < Negligible).Select(pair => pair.Key)];
+            page.Line($"    Driven by {drivers}{(idle.Length > 0 ? $"; hardly by {string.Join(", ", idle)}" : "")}.");
+        }
+
+        if (Unsettled(output) is { } warning)
+            page.Line($"    {warning}");
     }
 
     private static string[] Row(CandidateDescription candidate) =>

@@ -75,11 +75,8 @@ internal sealed class DesignDisplay(Invocation call) : IProgress<DesignStatus>, 
         ]);
 
         long waited = Environment.TickCount64 - lastLine;
-        if (
-            bar.IsVisible
-            || value.Fraction >= 1
-            || waited < (value.Fraction - lastFraction >= 0.1 ? QuickestLineMilliseconds : SlowestLineMilliseconds)
-        )
+        long interval = value.Fraction - lastFraction >= 0.1 ? QuickestLineMilliseconds : SlowestLineMilliseconds;
+        if (bar.IsVisible || value.Fraction >= 1 || waited < interval)
             return;
         lastLine += waited;
         lastFraction = value.Fraction;
@@ -91,10 +88,18 @@ internal sealed class DesignDisplay(Invocation call) : IProgress<DesignStatus>, 
 
     public void Dispose() => bar.Dispose();
 
-    private static string Overall(DesignStatus status) =>
-        $"Cost {Page.Figure(status.Spent)}{(status.Uncertainty is { } share ? $", uncertainty {Page.PercentFigure(share, digits: 2)}" : "")}";
+    private static string Overall(DesignStatus status)
+    {
+        string uncertainty = status.Uncertainty is { } share
+            ? $", uncertainty {Page.PercentFigure(share, digits: 2)}"
+            : "";
+        return $"Cost {Page.Figure(status.Spent)}{uncertainty}";
+    }
 
-    private static string Counts(ModelStatus model) =>
-        $"{model.Name}: "
-        + $"{Spelling.Count(model.Runs, "run")}{(model.Failed > 0 ? $", {model.Failed} failed" : "")}{(model.Running > 0 ? $", {model.Running} running" : "")}";
+    private static string Counts(ModelStatus model)
+    {
+        string failed = model.Failed > 0 ? $", {model.Failed} failed" : "";
+        string running = model.Running > 0 ? $", {model.Running} running" : "";
+        return $"{model.Name}: {Spelling.Count(model.Runs, "run")}{failed}{running}";
+    }
 }

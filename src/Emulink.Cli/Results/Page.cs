@@ -66,14 +66,11 @@ internal sealed class Page
             StringBuilder cells = new(indent);
             for (int column = 0; column < widths.Length; column++)
             {
-                if (widths[column] > 0)
-                    cells
-                        .Append(
-                            column < labels
-                                ? line[column].PadRight(widths[column])
-                                : line[column].PadLeft(widths[column])
-                        )
-                        .Append("  ");
+                if (widths[column] == 0)
+                    continue;
+                string cell = line[column];
+                cells.Append(column < labels ? cell.PadRight(widths[column]) : cell.PadLeft(widths[column]));
+                cells.Append("  ");
             }
 
             Line(cells.ToString().TrimEnd());

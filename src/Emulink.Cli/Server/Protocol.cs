@@ -25,12 +25,16 @@ internal sealed class Protocol(ServedModel model)
     /// <summary>A mebibyte, and room for the longest spelling of every number that a request can need.</summary>
     public long MostBytes => (1 << 20) + (64L * ((2 * model.InputSize) + model.OutputSize));
 
-    public static Reply Error(int status, string type, string message) =>
-        Make(status, json => json.Object("error", () =>
-            {
-                json.WriteString("type", type);
-                json.WriteString("message", message);
-            }));
+    public static Reply Error(int status, string type, string message)
+    {
+        return Make(status, json =>
+        {
+            json.WriteStartObject("error");
+            json.WriteString("type", type);
+            json.WriteString("message", message);
+            json.WriteEndObject();
+        });
+    }
 
     public Reply Answer(string method, string route, ReadOnlyMemory<byte> body)
     {
@@ -116,17 +120,21 @@ internal sealed class Protocol(ServedModel model)
             list.GetArrayLength() == size,
             $"{what} must have {Spelling.Count(size, "number")}, but has {list.GetArrayLength()}."
         );
-        return
-        [
-            .. list.EnumerateArray()
-                .Select(cell =>
-                    cell.ValueKind == JsonValueKind.Number
-                    && cell.TryGetDouble(out double value)
-                    && double.IsFinite(value)
-                        ? value
-                        : throw new InputException($"{what} must hold finite numbers alone.")
-                ),
-        ];
+        double Finite(JsonElement cell) =>
+            cell.ValueKind == JsonValueKind.Number && cell.TryGetDouble(out double value) && double.IsFinite(value)
+                ? value
+                : throw new InputException($"{what} must hold finite numbers alone.");
+        return [.. list.EnumerateArray().Select(Finite)];
+    }
+
+    private static void WriteSupport(Utf8JsonWriter json)
+    {
+        json.WriteStartObject("support");
+        json.WriteBoolean("Evaluate", true);
+        json.WriteBoolean("Gradient", true);
+        json.WriteBoolean("ApplyJacobian", true);
+        json.WriteBoolean("ApplyHessian", false);
+        json.WriteEndObject();
     }
 
     /// <summary>Which output vector a derivative is of.</summary>
@@ -144,28 +152,36 @@ internal sealed class Protocol(ServedModel model)
     private Reply Answer(string route, JsonElement request) =>
         route switch
         {
-            "/ModelInfo" => Make(200, json => json.Object("support", () =>
-                {
-                    foreach (string feature in (string[])["Evaluate", "Gradient", "ApplyJacobian", "ApplyHessian"])
-                        json.WriteBoolean(feature, feature != "ApplyHessian");
-                })),
+            "/ModelInfo" => Make(200, WriteSupport),
             "/InputSizes" => Make(200, json => json.Integers("inputSizes", [model.InputSize])),
             "/OutputSizes" => Make(200, json => json.Integers("outputSizes", [model.OutputSize, model.OutputSize])),
-            "/Evaluate" when model.Evaluate(Point(request)) is var vectors => Output(vectors, json =>
-                json.Rows("output", vectors)
-            ),
-            "/Gradient" => Output(
-                model.Gradient(
-                    Point(request),
-                    Wanted(request),
-                    Vector(Member(request, "sens"), model.OutputSize, "'sens'")
-                )
-            ),
-            "/ApplyJacobian" => Output(
-                model.Apply(Point(request), Wanted(request), Vector(Member(request, "vec"), model.InputSize, "'vec'"))
-            ),
+            "/Evaluate" => Evaluate(request),
+            "/Gradient" => Gradient(request),
+            "/ApplyJacobian" => ApplyJacobian(request),
             _ => Error(400, "UnsupportedFeature", "ApplyHessian is not supported."),
         };
+
+    private Reply Evaluate(JsonElement request)
+    {
+        double[][] vectors = model.Evaluate(Point(request));
+        return Output(vectors, json => json.Rows("output", vectors));
+    }
+
+    private Reply Gradient(JsonElement request)
+    {
+        double[] point = Point(request);
+        int vector = Wanted(request);
+        double[] weights = Vector(Member(request, "sens"), model.OutputSize, "'sens'");
+        return Output(model.Gradient(point, vector, weights));
+    }
+
+    private Reply ApplyJacobian(JsonElement request)
+    {
+        double[] point = Point(request);
+        int vector = Wanted(request);
+        double[] direction = Vector(Member(request, "vec"), model.InputSize, "'vec'");
+        return Output(model.Apply(point, vector, direction));
+    }
 
     private double[] Point(JsonElement request)
     {

@@ -20,23 +20,7 @@ internal static class Assignments
         Option<string[]> option,
         IReadOnlyCollection<string> known,
         string what
-    ) => Array.ConvertAll(call.All(option), text =>
-        {
-            int[] signs = [.. Enumerable.Range(0, text.Length).Where(at => text[at] == '=')];
-            Guard.That(
-                signs.Length > 0,
-                $"{option.Name} takes {option.HelpName}, such as {known.First()}=3, but got '{text}'."
-            );
-            int sign = signs.LastOrDefault(at => Spelling.Match(text[..at].Trim(), known) is not null, signs[0]);
-            string name = text[..sign].Trim();
-            return (
-                Spelling.Match(name, known)
-                    ?? throw new InputException(
-                        $"{option.Name} names '{name}', which is not {what}. {Mend(name, known)}"
-                    ),
-                text[(sign + 1)..].Trim()
-            );
-        });
+    ) => Array.ConvertAll(call.All(option), text => Pair(text, option, known, what));
 
     public static (string Name, double Value)[] Numbers(
         this Invocation call,
@@ -61,36 +45,48 @@ internal static class Assignments
     public static Table Fixed(this Invocation call, Emulator emulator)
     {
         Table row = new();
-        foreach (
-            (string name, string value) in call.Pairs(
-                    Fix,
-                    [.. emulator.Inputs.SelectMany(input => input.TableColumns)],
-                    "an input of the network"
-                )
-                .Once(Fix)
-        )
+        string[] columns = [.. emulator.Inputs.SelectMany(input => input.TableColumns)];
+        foreach ((string name, string value) in call.Pairs(Fix, columns, "an input of the network").Once(Fix))
         {
-            row = emulator.Inputs.FirstOrDefault(input => input.IsCategory && input.Name == name)
-                is not { Classes: var classes }
+            Input? category = emulator.Inputs.FirstOrDefault(input => input.IsCategory && input.Name == name);
+            row = category is null
                 ? row.With(name, [Invocation.Number($"{Fix.Name} {name}=", value)])
-                : row.With(
-                    name,
-                    [
-                        Spelling.Match(value, classes)
-                            ?? throw new InputException(
-                                $"{Fix.Name}: '{value}' is not a class of '{name}'. {Spelling.Suggest(value, classes)}"
-                            ),
-                    ]
-                );
+                : row.With(name, [ClassOf(category, value)]);
         }
 
         return row;
     }
 
-    /// <summary>A whole field or category is no misspelling, so its columns are offered.</summary>
-    private static string Mend(string name, IReadOnlyCollection<string> known) =>
-        known.Where(other => other.StartsWith(name + "_", StringComparison.OrdinalIgnoreCase)).ToArray()
-            is { Length: > 0 } columns
-            ? $"Name one of {Spelling.List(columns)}."
-            : Spelling.Suggest(name, known);
+    /// <summary>Splits at the last equals sign that follows a known name, or else at the first.</summary>
+    private static (string Name, string Value) Pair(
+        string text,
+        Option option,
+        IReadOnlyCollection<string> known,
+        string what
+    )
+    {
+        int[] signs = [.. Enumerable.Range(0, text.Length).Where(at => text[at] == '=')];
+        Guard.That(
+            signs.Length > 0,
+            $"{option.Name} takes {option.HelpName}, such as {known.First()}=3, but got '{text}'."
+        );
+        int sign = signs.LastOrDefault(at => Spelling.Match(text[..at].Trim(), known) is not null, signs[0]);
+        string given = text[..sign].Trim();
+        string? name = Spelling.Match(given, known);
+        Guard.That(name is not null, $"{option.Name} names '{given}', which is not {what}. {Advice(given, known)}");
+        return (name, text[(sign + 1)..].Trim());
+    }
+
+    private static string ClassOf(Input category, string value) =>
+        Spelling.Match(value, category.Classes)
+        ?? throw new InputException(
+            $"{Fix.Name}: '{value}' is not a class of '{category.Name}'. {Spelling.Suggest(value, category.Classes)}"
+        );
+
+    /// <summary>The name of a whole field or category is not a misspelling, so its columns are offered.</summary>
+    private static string Advice(string name, IReadOnlyCollection<string> known)
+    {
+        string[] columns = [.. known.Where(other => other.StartsWith(name + "_", StringComparison.OrdinalIgnoreCase))];
+        return columns.Length > 0 ? $"Name one of {Spelling.List(columns)}." : Spelling.Suggest(name, known);
+    }
 }

@@ -78,16 +78,7 @@ internal static class CommandLine
         {
             foreach (Token token in result.Tokens)
             {
-                if (
-                    result is OptionResult given
-                    && (
-                        token.Value.Length == 0
-                        || LooksLikeOption(token.Value)
-                            && verb.Options.Any(option =>
-                                option.Name == token.Value || option.Aliases.Contains(token.Value)
-                            )
-                    )
-                )
+                if (result is OptionResult given && (token.Value.Length == 0 || IsOptionOf(verb, token.Value)))
                     return NeedsValue(given.Option);
                 if (result is ArgumentResult taken && token.Value.Length == 0)
                     return $"{taken.Argument.Name} is empty.";
@@ -116,9 +107,15 @@ internal static class CommandLine
 
     private static bool LooksLikeOption(string word) => word is ['-', not ('.' or (>= '0' and <= '9')), ..];
 
+    private static bool IsOptionOf(Verb verb, string word) =>
+        LooksLikeOption(word) && verb.Options.Any(option => option.Name == word || option.Aliases.Contains(word));
+
     private static string NeedsValue(Option option) => $"{option.Name} needs a value: {option.Name} {option.HelpName}.";
 
-    private static string Unknown(Verb verb, string word) =>
-        $"{verb.Name} has no option "
-        + $"'{word}'.{(Spelling.Nearest(word.Split('=')[0], verb.Options.Select(option => option.Name)) is { } nearest ? $" Did you mean '{nearest}'?" : "")}";
+    private static string Unknown(Verb verb, string word)
+    {
+        string? nearest = Spelling.Nearest(word.Split('=')[0], verb.Options.Select(option => option.Name));
+        string advice = nearest is null ? "" : $" Did you mean '{nearest}'?";
+        return $"{verb.Name} has no option '{word}'.{advice}";
+    }
 }

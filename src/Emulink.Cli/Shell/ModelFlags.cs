@@ -29,7 +29,7 @@ internal static class ModelFlags
     private static readonly Option<string> Family = Common.Value(
             "--family",
             "NAME",
-            "The law of the counts: poisson or negative-binomial, each with or without zero-inflated- in "
+            "The distribution of the counts: poisson or negative-binomial, each with or without zero-inflated- in "
                 + "front. Default: chosen from the runs."
         ),
         Validation = Common.Value(
@@ -76,13 +76,8 @@ internal static class ModelFlags
                 .Where(name => named.Contains(name) || !named.Any(input => Same(input, name)))
                 .Select(name => new Input(name) { IsCategory = categories.Any(category => Same(category, name)) }),
         ];
-        return new(
-            Path.GetFileNameWithoutExtension(files[^1]) is var stem && !string.IsNullOrWhiteSpace(stem)
-                ? stem
-                : outputs[0].Name,
-            inputs,
-            outputs
-        )
+        string stem = Path.GetFileNameWithoutExtension(files[^1]);
+        return new(string.IsNullOrWhiteSpace(stem) ? outputs[0].Name : stem, inputs, outputs)
         {
             Runs = runs.Read(inputs, outputs),
             Validation = call.Get(Validation) is { } file
@@ -96,7 +91,7 @@ internal static class ModelFlags
         CountFamily family = call.Choice<CountFamily>(Family) ?? CountFamily.Auto;
         Guard.That(
             !call.Has(Family) || call.Has(Count),
-            "--family is the law of a count. Name the outputs that are counts with --count."
+            "--family is the distribution of a count. Name the outputs that are counts with --count."
         );
         List<Output> outputs = [.. Names(call, Outputs, header).Distinct().Select(name => new Output(name))];
         foreach (string name in Names(call, Noisy, header))
@@ -105,37 +100,8 @@ internal static class ModelFlags
             Declare(new(name, OutputKind.Count) { Family = family });
         foreach (string name in Names(call, Category, header).Where(name => !categoryInputs.Contains(name)))
             Declare(new(name, OutputKind.Category));
-        foreach (
-            string[] field in call.All(Field)
-                .SelectMany(value => value.Contains('=') ? [value] : value.Split(','))
-                .Select(value => value.Split('=', 2))
-        )
-        {
-            HashSet<string> others =
-            [
-                .. inputs
-                    .Concat(
-                        outputs.Where(output => !Same(output.Name, field[0])).SelectMany(output => output.TableColumns)
-                    )
-                    .Select(Header.Key),
-            ];
-            string[] free =
-            [
-                .. header.Names.Where(column => column.Length > 0 && !others.Contains(Header.Key(column))),
-            ];
-            IEnumerable<string> patterns = field is [_, var given]
-                ? RunsReader.SplitNames([given], free)
-                : [field[0] + "_*"];
-            Declare(
-                new(field[0], OutputKind.Field)
-                {
-                    Columns =
-                    [
-                        .. patterns.SelectMany(pattern => RunsReader.Expand(pattern, free, header.File)).Distinct(),
-                    ],
-                }
-            );
-        }
+        foreach (string field in call.All(Field).SelectMany(value => value.Contains('=') ? [value] : value.Split(',')))
+            Declare(ReadField(field, header, inputs, outputs));
 
         string[] columns = [.. header.Names.Where(name => name.Length > 0)];
         Guard.That(
@@ -167,19 +133,32 @@ internal static class ModelFlags
         }
     }
 
+    /// <summary>Reads NAME or NAME=PATTERN. The field takes no column of an input or of another output.</summary>
+    private static Output ReadField(string text, Header header, string[] inputs, List<Output> outputs)
+    {
+        string[] parts = text.Split('=', 2);
+        string name = parts[0];
+        IEnumerable<string> otherOutputs = outputs
+            .Where(output => !Same(output.Name, name))
+            .SelectMany(output => output.TableColumns);
+        HashSet<string> taken = [.. inputs.Concat(otherOutputs).Select(Header.Key)];
+        string[] free = [.. header.Names.Where(column => column.Length > 0 && !taken.Contains(Header.Key(column)))];
+        IEnumerable<string> patterns = parts is [_, var given] ? RunsReader.SplitNames([given], free) : [name + "_*"];
+        return new(name, OutputKind.Field)
+        {
+            Columns = [.. patterns.SelectMany(pattern => RunsReader.Expand(pattern, free, header.File)).Distinct()],
+        };
+    }
+
     /// <summary>
     /// The names that an option gives. One with a * that is not itself a column stands for all that fit it.
     /// </summary>
-    private static string[] Names(Invocation call, Option<string[]> option, Header header) =>
-        [
-            .. RunsReader
-                .SplitNames(call.All(option), header.Names)
-                .SelectMany(name =>
-                    name.Contains('*') && !header.Has(name)
-                        ? RunsReader.Expand(name, header.Names, header.File)
-                        : [name]
-                ),
-        ];
+    private static string[] Names(Invocation call, Option<string[]> option, Header header)
+    {
+        IEnumerable<string> Expanded(string name) =>
+            name.Contains('*') && !header.Has(name) ? RunsReader.Expand(name, header.Names, header.File) : [name];
+        return [.. RunsReader.SplitNames(call.All(option), header.Names).SelectMany(Expanded)];
+    }
 
     private static bool Same(string one, string other) => Header.Key(one) == Header.Key(other);
 }

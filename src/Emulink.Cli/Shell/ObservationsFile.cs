@@ -21,18 +21,14 @@ internal static class ObservationsFile
                 continue;
             names[row] = name;
             if (known[name].Column is not null)
-                values[row] =
-                    reader.Columns.Number(cells, row, value) is var number && double.IsNaN(number)
-                        ? ""
-                        : number.ToString(CultureInfo.InvariantCulture);
+            {
+                double number = reader.Columns.Number(cells, row, value);
+                values[row] = double.IsNaN(number) ? "" : number.ToString(CultureInfo.InvariantCulture);
+            }
         }
 
         string[] spreads = Array.FindAll(["sd", "discrepancy"], reader.Header.Has);
-        foreach (
-            string name in reader.Header.Names.Where(name =>
-                Spelling.Match(name, ["discrepancy"]) is null && Spelling.Nearest(name, ["discrepancy"]) is not null
-            )
-        )
+        foreach (string name in reader.Header.Names.Where(IsMisspeltDiscrepancy))
             options.Warn?.Invoke($"{path}: column '{name}' is not used. Did you mean 'discrepancy'?");
         return new(
             ["output", "value", .. spreads],
@@ -44,4 +40,7 @@ internal static class ObservationsFile
             cells.Origin()
         );
     }
+
+    private static bool IsMisspeltDiscrepancy(string name) =>
+        Spelling.Match(name, ["discrepancy"]) is null && Spelling.Nearest(name, ["discrepancy"]) is not null;
 }

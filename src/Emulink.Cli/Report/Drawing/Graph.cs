@@ -19,8 +19,7 @@ internal sealed class Graph
     private readonly Box[] boxes;
     private readonly bool downwards;
     private readonly GraphLayout layout;
-    private readonly double[] middles;
-    private readonly double[] depths;
+    private readonly Layer[] layers;
     private readonly double width,
         height;
 
@@ -32,15 +31,19 @@ internal sealed class Graph
             Array.ConvertAll(boxes, box => box.Sources),
             Array.ConvertAll(boxes, box => downwards ? box.Width : box.Height)
         );
-        depths =
-        [
-            .. Enumerable
-                .Range(0, layout.Depth)
-                .Select(layer => layout.Places.Where(place => place.Layer == layer).Max(DepthOf)),
-        ];
-        double gap = Math.Clamp(layout.Breadth / (downwards ? 7 : 4.5), downwards ? 32 : 48, downwards ? 72 : 96);
-        middles = [.. depths.Select((depth, layer) => depths.Take(layer).Sum() + (layer * gap) + (depth / 2))];
-        (width, height) = Point(middles[^1] + (depths[^1] / 2) + (2 * Margin), layout.Breadth + (2 * Margin));
+
+        // A broad graph needs wider gaps, or its links would run almost across the flow.
+        double gap = downwards ? Math.Clamp(layout.Breadth / 7, 32, 72) : Math.Clamp(layout.Breadth / 4.5, 48, 96);
+        layers = new Layer[layout.Depth];
+        double depthBefore = 0;
+        for (int i = 0; i < layers.Length; i++)
+        {
+            double depth = layout.Places.Where(place => place.Layer == i).Max(DepthOf);
+            layers[i] = new(Middle: depthBefore + (i * gap) + (depth / 2), depth);
+            depthBefore += depth;
+        }
+
+        (width, height) = Point(layers[^1].End + (2 * Margin), layout.Breadth + (2 * Margin));
     }
 
     /// <summary>
@@ -63,43 +66,48 @@ internal sealed class Graph
         return $"{hint}{desk.Draw("wide", description)}{phone.Draw("narrow", description)}";
     }
 
-    private Html Draw(string screens, string description) =>
-        $"""
-            <div class="scroll {screens}"><svg class="graph" viewBox="{-Margin} {-Margin} {width} {height}" style="min-width:{LeastScale
-                * width}px;max-width:{1.1 * width}px" role="img" aria-label="{description}">
+    private Html Draw(string screens, string description)
+    {
+        Html viewBox = $"{-Margin} {-Margin} {width} {height}";
+        Html style = $"min-width:{LeastScale * width}px;max-width:{1.1 * width}px";
+        Html attributes = $"viewBox=\"{viewBox}\" style=\"{style}\" role=\"img\" aria-label=\"{description}\"";
+        return $"""
+            <div class="scroll {screens}"><svg class="graph" {attributes}>
             {layout.Places.SelectMany(place => place.Before.Select(from => Link(from, place)))}
             {layout.Places.Zip(boxes, Placed)}</svg></div>
             """;
+    }
 
     private Html Placed(GraphLayout.Place place, Box box)
     {
-        (double x, double y) = Point(middles[place.Layer], place.Centre);
+        (double x, double y) = Point(layers[place.Layer].Middle, place.Centre);
         return $"<g transform=\"translate({x - (box.Width / 2)} {y - (box.Height / 2)})\">{box.Picture}</g>\n";
     }
 
     /// <summary>
-    /// A link bends only in the gap between two layers. Those that enter one box are spread along its side, in the
+    /// A link curves only in the gap between two layers. Those that enter one box are spread along its side, in the
     /// order in which they come.
     /// </summary>
     private Html Link(GraphLayout.Place from, GraphLayout.Place to)
     {
         int rank = to.Before.OrderBy(place => place.Centre).ToList().IndexOf(from);
-        double entry =
-            to.Centre + ((rank - ((to.Before.Count - 1) / 2.0)) * Math.Min(16, 0.8 * to.Breadth / to.Before.Count));
-        double tip = middles[to.Layer] - (DepthOf(to) / 2),
-            end = to.Box is null ? tip : tip - ArrowLength;
-        double leave = middles[from.Layer] + (depths[from.Layer] / 2),
-            arrive = Math.Min(end, middles[to.Layer] - (depths[to.Layer] / 2)),
-            half = (leave + arrive) / 2;
+        double spacing = Math.Min(16, 0.8 * to.Breadth / to.Before.Count);
+        double entry = to.Centre + ((rank - ((to.Before.Count - 1) / 2.0)) * spacing);
+
+        // Positions along the flow.
+        double start = layers[from.Layer].Middle + (DepthOf(from) / 2);
+        double curveStart = layers[from.Layer].End;
+        double tip = layers[to.Layer].Middle - (DepthOf(to) / 2);
+        double end = to.Box is null ? tip : tip - ArrowLength;
+        double curveEnd = Math.Min(end, layers[to.Layer].Start);
+        double half = (curveStart + curveEnd) / 2;
+
+        Html lead = $"M{At(start, from.Centre)}L{At(curveStart, from.Centre)}";
+        Html curve = $"C{At(half, from.Centre)} {At(half, entry)} {At(curveEnd, entry)}";
         Html arrow = to.Box is null
             ? Html.None
             : $"<path class=\"arrow\" d=\"M{At(tip, entry)}L{At(end, entry - 3.5)} {At(end, entry + 3.5)}Z\"/>";
-        return $"""
-            <path class="link" d="M{At(middles[from.Layer] + (DepthOf(from) / 2), from.Centre)}L{At(
-                leave,
-                from.Centre
-            )}C{At(half, from.Centre)} {At(half, entry)} {At(arrive, entry)}L{At(end, entry)}"/>{arrow}
-            """;
+        return $"<path class=\"link\" d=\"{lead}{curve}L{At(end, entry)}\"/>{arrow}";
     }
 
     private double DepthOf(GraphLayout.Place place) =>
@@ -110,4 +118,12 @@ internal sealed class Graph
     private (double X, double Y) Point(double along, double across) => downwards ? (across, along) : (along, across);
 
     private Html At(double along, double across) => $"{Point(along, across).X} {Point(along, across).Y}";
+
+    /// <summary>The stretch along the flow that one layer of boxes takes up.</summary>
+    private readonly record struct Layer(double Middle, double Depth)
+    {
+        public double Start => Middle - (Depth / 2);
+
+        public double End => Middle + (Depth / 2);
+    }
 }

@@ -23,7 +23,9 @@ internal sealed class GraphLayout
                 return places[source];
             if (!lanes.TryGetValue((source, layer), out Place? lane))
             {
-                places.Add(lanes[(source, layer)] = lane = new(null, layer, 0));
+                lane = new(null, layer, 0);
+                lanes[(source, layer)] = lane;
+                places.Add(lane);
                 Join(Reach(source, layer - 1), lane);
             }
 
@@ -82,51 +84,46 @@ internal sealed class GraphLayout
     }
 
     /// <summary>
-    /// Puts each place as near to the average of its neighbours as it can be without overlap, by pooling those that
-    /// collide.
+    /// Puts each place as near to the average of its neighbours as it can be without overlap. This is isotonic
+    /// regression, solved by pooling adjacent violators.
     /// </summary>
     private static void Arrange(Place[] row, Func<Place, List<Place>> neighbours)
     {
-        (Place Place, double Wish)[] order =
-        [
-            .. row.Select(place =>
-                    (
-                        Place: place,
-                        Wish: neighbours(place).Select(other => other.Centre).DefaultIfEmpty(place.Centre).Average()
-                    )
-                )
-                .OrderBy(pair => pair.Wish)
-                .ThenBy(pair => pair.Place.Centre),
-        ];
+        double Wish(Place place) =>
+            neighbours(place).Select(other => other.Centre).DefaultIfEmpty(place.Centre).Average();
+        Place[] order = [.. row.OrderBy(Wish).ThenBy(place => place.Centre)];
+
+        // Where each centre would be if the row were packed as tightly as it can be.
         double[] packed = new double[order.Length];
         for (int i = 1; i < order.Length; i++)
         {
-            Place above = order[i - 1].Place;
-            Place below = order[i].Place;
-            packed[i] =
-                packed[i - 1]
-                + ((above.Breadth + below.Breadth) / 2)
-                + (above.Box is null && below.Box is null ? LaneGap : BoxGap);
+            Place above = order[i - 1];
+            Place below = order[i];
+            double gap = above.Box is null && below.Box is null ? LaneGap : BoxGap;
+            packed[i] = packed[i - 1] + ((above.Breadth + below.Breadth) / 2) + gap;
         }
 
-        Stack<(int First, int Count, double Shift)> pools = [];
+        Stack<Pool> pools = [];
         for (int i = 0; i < order.Length; i++)
         {
-            (int First, int Count, double Shift) pool = (i, 1, order[i].Wish - packed[i]);
-            for (; pools.TryPeek(out var last) && last.Shift > pool.Shift; pools.Pop())
-                pool = (
-                    last.First,
-                    last.Count + pool.Count,
-                    ((last.Shift * last.Count) + (pool.Shift * pool.Count)) / (last.Count + pool.Count)
-                );
+            Pool pool = new(i, 1, Wish(order[i]) - packed[i]);
+            while (pools.Count > 0 && pools.Peek().Shift > pool.Shift)
+                pool = pools.Pop().Merged(pool);
             pools.Push(pool);
         }
 
-        foreach ((int first, int count, double shift) in pools)
+        foreach (Pool pool in pools)
         {
-            for (int i = first; i < first + count; i++)
-                order[i].Place.Centre = packed[i] + shift;
+            for (int i = pool.First; i < pool.First + pool.Count; i++)
+                order[i].Centre = packed[i] + pool.Shift;
         }
+    }
+
+    /// <summary>Places that touch, and so are all shifted by the same amount from their packed positions.</summary>
+    private readonly record struct Pool(int First, int Count, double Shift)
+    {
+        public Pool Merged(Pool next) =>
+            new(First, Count + next.Count, ((Shift * Count) + (next.Shift * next.Count)) / (Count + next.Count));
     }
 
     /// <summary>Where a box stands or, with no <see cref="Box"/>, where a lane crosses a layer.</summary>

@@ -57,26 +57,32 @@ internal sealed class Plot(Axis x, Axis y)
             $"{columns.Select(Html (column) => $"M{At((column.From, 0))}V{Y(column.Height)}H{X(column.To)}V{Y(0)}Z")}"
         );
 
-    public Html Draw() =>
-        $"""
+    public Html Draw()
+    {
+        IEnumerable<Html> horizontal = y.Ticks.Select(Html (tick) => $"M{left} {Y(tick.At)}H{Right}");
+        IEnumerable<Html> vertical = x.Ticks.Select(Html (tick) => $"M{X(tick.At)} {Top}V{Bottom}");
+        return $"""
             <svg class="plot" viewBox="0 0 {Width} {Height}" role="img"><title>{y.Title} against {x.Title}</title>
-            <path class="rules" d="{y.Ticks.Select(Html (tick) => $"M{left} {Y(tick.At)}H{Right}")}{x.Ticks.Select(
-                Html (tick) => $"M{X(tick.At)} {Top}V{Bottom}"
-            )}"/>
+            <path class="rules" d="{horizontal}{vertical}"/>
             <path class="frame" d="M{left} {Top}V{Bottom}H{Right}"/>{marks}
-            <g text-anchor="end">{y.Ticks.Select(
-                Html (tick) => $"<text class=\"tick\" x=\"{left - 5}\" y=\"{Y(tick.At) + 4}\">{tick.Label}</text>"
-            )}</g>
-            <g text-anchor="middle">{x.Ticks.Select(LabelBelow)}<text x="{(left + Right) / 2}" y="{Height
-                - 6}">{Wording.Shorten(
-                x.Title,
-                40 - (x.Offset.Length > 0 ? x.Offset.Length + 7 : 0)
-            )}{OffsetBelow()}</text>
-            <text transform="translate(12 {(Top + Bottom) / 2})rotate(-90)">{Wording.Shorten(
-                y.Title,
-                IsCrowded ? 28 : 34
-            )}</text></g>{OffsetAbove()}</svg>
+            <g text-anchor="end">{y.Ticks.Select(LabelBeside)}</g>
+            <g text-anchor="middle">{x.Ticks.Select(LabelBelow)}{TitleBelow()}
+            {TitleBeside()}</g>{OffsetAbove()}</svg>
             """;
+    }
+
+    private Html TitleBelow()
+    {
+        int offsetLetters = x.Offset.Length > 0 ? "labels ".Length + x.Offset.Length : 0;
+        string title = Wording.Shorten(x.Title, 40 - offsetLetters);
+        return $"<text x=\"{(left + Right) / 2}\" y=\"{Height - 6}\">{title}{OffsetBelow()}</text>";
+    }
+
+    private Html TitleBeside()
+    {
+        string title = Wording.Shorten(y.Title, IsCrowded ? 28 : 34);
+        return $"<text transform=\"translate(12 {(Top + Bottom) / 2})rotate(-90)\">{title}</text>";
+    }
 
     private Html OffsetBelow() =>
         x.Offset.Length == 0 ? Html.None : $"<tspan class=\"tick\" dx=\"6\">labels {x.Offset}</tspan>";
@@ -84,7 +90,10 @@ internal sealed class Plot(Axis x, Axis y)
     private Html OffsetAbove() =>
         y.Offset.Length == 0 ? Html.None : $"<text class=\"tick\" x=\"{left}\" y=\"11\">labels {y.Offset}</text>";
 
-    private Html LabelBelow((double At, string Label) tick)
+    private Html LabelBeside(Tick tick) =>
+        $"<text class=\"tick\" x=\"{left - 5}\" y=\"{Y(tick.At) + 4}\">{tick.Label}</text>";
+
+    private Html LabelBelow(Tick tick)
     {
         if (IsCrowded)
             return $"<text class=\"tick\" text-anchor=\"end\" transform=\"translate({X(tick.At) + 3} "

@@ -53,13 +53,17 @@ internal static class NetworkSection
         );
     }
 
-    private static string Lead(Findings findings, FittedModel largest) =>
-        findings.Emulator.Models.Length == 1 ? "One model gives all the outputs."
-        : findings.ShareOf(largest.Name) is { } share
-            ? $"Model '{largest.Name}' causes the largest share of the emulator's uncertainty "
-                + $"({Wording.Share(share)}), so more runs of it would help most."
-        : findings.Propagation.Value is null ? findings.Propagation.Obstacle
-        : "The emulators add no uncertainty to the outputs.";
+    private static string Lead(Findings findings, FittedModel largest)
+    {
+        if (findings.Emulator.Models.Length == 1)
+            return "One model gives all the outputs.";
+        if (findings.ShareOf(largest.Name) is { } share)
+            return $"Model '{largest.Name}' causes the largest share of the emulator's uncertainty "
+                + $"({Wording.Share(share)}), so more runs of it would help most.";
+        return findings.Propagation.Value is null
+            ? findings.Propagation.Obstacle
+            : "The emulators add no uncertainty to the outputs.";
+    }
 
     /// <summary>Goes upstream from the outputs, so that what is drawn of a large network hangs together.</summary>
     private static Use[] Nearest(Emulator emulator)
@@ -88,17 +92,14 @@ internal static class NetworkSection
 
         // Inputs that go to the same models share a box, or thirty of them would swamp the picture.
         string Takers(string name) => string.Concat(uses.Select(use => use.Inputs.Contains(name) ? '1' : '0'));
-        foreach (
-            IGrouping<string, string> inputs in uses.SelectMany(use => use.Inputs)
-                .Except(uses.SelectMany(use => use.Outputs))
-                .GroupBy(Takers)
-        )
-            Add(Names([.. inputs], [], "inlet", ""), inputs);
+        IEnumerable<string> unfed = uses.SelectMany(use => use.Inputs).Except(uses.SelectMany(use => use.Outputs));
+        foreach (IGrouping<string, string> inputs in unfed.GroupBy(Takers))
+            Add(Names([.. inputs], [], "input", ""), inputs);
         foreach (Use use in uses)
         {
             Add(ModelBox(findings, use, [.. use.Inputs.Select(name => givers[name]).Distinct()]), use.Outputs);
             if (use.Outputs.Intersect(findings.Emulator.Targets).ToArray() is { Length: > 0 } targets)
-                Add(Names(targets, [boxes.Count - 1], "outlet", "reversed"), []);
+                Add(Names(targets, [boxes.Count - 1], "output", "reversed"), []);
         }
 
         return [.. boxes];
@@ -116,19 +117,9 @@ internal static class NetworkSection
             lines = [.. lines, $"and {names.Length - lines.Length} more"];
         double width = 24 + (7 * lines.Max(line => line.Length));
         double height = 12 + (LineHeight * lines.Length);
-        return new(
-            width,
-            height,
-            sources,
-            $"""
-            <title>{Spelling.List(
-                names,
-                most: 40
-            )}</title><rect class="{shape}" width="{width}" height="{height}" rx="13"/>{lines.Select(
-                (line, k) => Text(lettering, width, 17.5 + (LineHeight * k), line)
-            )}
-            """
-        );
+        Html outline = $"<rect class=\"{shape}\" width=\"{width}\" height=\"{height}\" rx=\"13\"/>";
+        IEnumerable<Html> text = lines.Select((line, k) => Text(lettering, width, 17.5 + (LineHeight * k), line));
+        return new(width, height, sources, $"<title>{Spelling.List(names, most: 40)}</title>{outline}{text}");
     }
 
     private static Box ModelBox(Findings findings, Use use, int[] sources)
@@ -141,34 +132,24 @@ internal static class NetworkSection
         double? share = findings.ShareOf(model.Name);
         string gives =
             use.Outputs.Length > 2 ? Spelling.Count(use.Outputs.Length, "output") : string.Join(", ", use.Outputs);
-        return new(
-            ModelWidth,
-            Height,
-            sources,
-            $"""
+        string tone = trust is null ? "unknown" : Words.Of(trust.Value);
+        string accuracy = trust is null ? "error not measured" : $"{VerdictSection.Sign(trust.Value)} {error}";
+        string uncertainty = share is null ? "" : $"{Wording.Share(share.Value)} of uncertainty";
+        static Html Line(string lettering, double y, string text) => Text(lettering, ModelWidth, y, text);
+        static Html Bar(string style, double width) =>
+            $"<rect class=\"{style}\" x=\"10\" y=\"71\" width=\"{width}\" height=\"6\"/>";
+        Html heading = Line("name", 18, Wording.Shorten(model.Name, 15));
+        Html outputs = Line("soft", 32, "gives " + Wording.Shorten(gives, 13));
+        Html runs = Line("", 49, Spelling.Count(model.Model.Runs.RowCount, "run"));
+        Html picture = $"""
             <title>{model.Name}: takes {Spelling.List(use.Inputs)}; gives {Spelling.List(use.Outputs)}</title>
-            <rect class="model {(
-                trust is null ? "unknown" : Words.Of(trust.Value)
-            )}" width="{ModelWidth}" height="{Height}" rx="6"/>
-            {Text("name", ModelWidth, 18, Wording.Shorten(model.Name, 15))}{Text(
-                "soft",
-                ModelWidth,
-                32,
-                "gives " + Wording.Shorten(gives, 13)
-            )}
-            {Text("", ModelWidth, 49, Spelling.Count(model.Model.Runs.RowCount, "run"))}{Text(
-                "",
-                ModelWidth,
-                64,
-                trust is null
-                    ? "error not measured"
-                    : Wording.Shorten($"{VerdictSection.Sign(trust.Value)} {error}", 18)
-            )}
-            <rect class="track" x="10" y="71" width="{Track}" height="6"/><rect class="part" x="10" y="71" width="{Track
-                * (share ?? 0)}" height="6"/>
-            {Text("soft", ModelWidth, 90, share is null ? "" : $"{Wording.Share(share.Value)} of uncertainty")}
-            """
-        );
+            <rect class="model {tone}" width="{ModelWidth}" height="{Height}" rx="6"/>
+            {heading}{outputs}
+            {runs}{Line("", 64, Wording.Shorten(accuracy, 18))}
+            {Bar("track", Track)}{Bar("part", Track * (share ?? 0))}
+            {Line("soft", 90, uncertainty)}
+            """;
+        return new(ModelWidth, Height, sources, picture);
     }
 
     private static Html Text(string lettering, double width, double y, string text) =>

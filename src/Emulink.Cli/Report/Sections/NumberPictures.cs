@@ -67,10 +67,10 @@ internal sealed class NumberPictures
         Plot plot = new Plot(along, Axis.Over(Standardised, [-reach, reach]))
             .Band([along.Low, along.High], [-2, -2], [2, 2])
             .Guide((along.Low, 0), (along.High, 0));
+        string clipped = reach == Reach ? $" Those beyond ±{Reach} are drawn there." : "";
         return Figure(
             Marked(plot, check => (check.Mean, Error(check))),
-            $"Standardised errors: about 19 in 20 should lie in the band, with no "
-                + $"pattern.{(reach == Reach ? $" Those beyond ±{Reach} are drawn there." : "")}"
+            $"Standardised errors: about 19 in 20 should lie in the band, with no pattern.{clipped}"
         );
     }
 

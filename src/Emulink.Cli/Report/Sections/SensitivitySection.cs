@@ -13,27 +13,26 @@ internal static class SensitivitySection
             "sensitivity",
             "Which inputs matter most?",
             "Here all the inputs vary at once, as the network declares or else evenly over their ranges.",
-            findings.Sensitivity.Value is not { } sensitivity
-                ? [Sentence(findings.Sensitivity.Obstacle)]
-                :
-                [
-                    Capped(findings.Targets.Length, findings.Emulator.Targets.Count, "output", "that come first"),
-                    .. findings.Targets.Select(output =>
-                        Topic(
-                            Wording.WithUnit(output.Name, output.Unit),
-                            Pictures(findings, output, sensitivity.Outputs[output.Name])
-                        )
-                    ),
-                    Bullets(
-                        "cautions",
-                        [
-                            .. (findings.Propagation.Value?.Warnings ?? [])
-                                .Union(sensitivity.Warnings)
-                                .DistinctBy(Opening),
-                        ]
-                    ),
-                ]
+            findings.Sensitivity.Value is { } sensitivity
+                ? Topics(findings, sensitivity)
+                : [Sentence(findings.Sensitivity.Obstacle)]
         );
+
+    private static Html?[] Topics(Findings findings, Sensitivity sensitivity)
+    {
+        Html TopicOf(Output output) =>
+            Topic(
+                Wording.WithUnit(output.Name, output.Unit),
+                Pictures(findings, output, sensitivity.Outputs[output.Name])
+            );
+        IEnumerable<string> warnings = (findings.Propagation.Value?.Warnings ?? []).Union(sensitivity.Warnings);
+        return
+        [
+            Capped(findings.Targets.Length, findings.Emulator.Targets.Count, "output", "that come first"),
+            .. findings.Targets.Select(TopicOf),
+            Bullets("cautions", [.. warnings.DistinctBy(Opening)]),
+        ];
+    }
 
     /// <summary>Both studies warn of the same models' extrapolation, each with its own count of points.</summary>
     private static string Opening(string warning) => warning.Split("': ")[0];
@@ -46,9 +45,8 @@ internal static class SensitivitySection
         [
             .. effects.OrderByDescending(pair => pair.Value.Total.Value).Take(MostInputs),
         ];
-        Html bars =
-            $"<table class=\"bars\"><tr><th>Input</th><th>Share of the variation</th><th>Alone</th><th>In "
-            + $"all</th></tr>{shown.Select(pair => Row(pair.Key, pair.Value))}</table>";
+        Html headings = $"<tr><th>Input</th><th>Share of the variation</th><th>Alone</th><th>In all</th></tr>";
+        Html bars = $"<table class=\"bars\">{headings}{shown.Select(pair => Row(pair.Key, pair.Value))}</table>";
         return
         [
             Spread(findings, output),
@@ -89,11 +87,13 @@ internal static class SensitivitySection
         // Sampling error can put the part a little above the whole.
         double alone = Math.Min(effect.First.Value, effect.Total.Value);
         double total = effect.Total.Value;
+        static Html Bar(string style, double share) => $"<path class=\"{style}\" d=\"M0 0H{1000 * share}V16H0\"/>";
+        Html track = $"<path class=\"track\" opacity=\".4\" d=\"M0 0H1000V16H0\"/>";
+        Html whiskers = $"M{1000 * effect.Total.Lower} 4v8m0-4H{1000 * effect.Total.Upper}m0-4v8";
         return $"""
-            <tr><td>{input}</td><td><svg viewBox="0 0 1000 16" preserveAspectRatio="none" aria-hidden="true"><path class="track" opacity=".4" d="M0 0H1000V16H0"/>
-            <path class="whole" d="M0 0H{1000 * total}V16H0"/><path class="part" d="M0 0H{1000 * alone}V16H0"/>
-            <path class="doubt" vector-effect="non-scaling-stroke" d="M{1000 * effect.Total.Lower} 4v8m0-4H{1000
-                * effect.Total.Upper}m0-4v8"/></svg></td>
+            <tr><td>{input}</td><td><svg viewBox="0 0 1000 16" preserveAspectRatio="none" aria-hidden="true">{track}
+            {Bar("whole", total)}{Bar("part", alone)}
+            <path class="interval" vector-effect="non-scaling-stroke" d="{whiskers}"/></svg></td>
             <td>{Wording.Share(alone)}</td><td>{Wording.Share(total)}</td></tr>
             """;
     }

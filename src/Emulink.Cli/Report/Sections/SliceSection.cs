@@ -27,15 +27,17 @@ internal static class SliceSection
         {
             if (input.IsCategory || input.IsField)
                 return input.IsField ? "as in one of the runs" : $"= {input.Classes[input.Classes.Count / 2]}";
-            Distribution law = findings.Description.Distributions[input.Name];
-            return $"= {Wording.Value(law.Quantile(0.5), law.Quantile(0.99) - law.Quantile(0.01))} {input.Unit}".TrimEnd();
+            Distribution distribution = findings.Description.Distributions[input.Name];
+            double spread = distribution.Quantile(0.99) - distribution.Quantile(0.01);
+            return $"= {Wording.Value(distribution.Quantile(0.5), spread)} {input.Unit}".TrimEnd();
         }
 
         IReadOnlyList<Input> inputs = findings.Emulator.Inputs;
-        return inputs.Count == 1
-            ? "This network has only one input, so the pictures show all that it does."
-            : $"Held at: "
-                + $"{string.Join("; ", inputs.Take(Most).Select(input => $"{input.Name} {Middle(input)}"))}{(inputs.Count > Most ? $"; and {inputs.Count - Most} more, each at its middle" : "")}.";
+        if (inputs.Count == 1)
+            return "This network has only one input, so the pictures show all that it does.";
+        string listed = string.Join("; ", inputs.Take(Most).Select(input => $"{input.Name} {Middle(input)}"));
+        string rest = inputs.Count > Most ? $"; and {inputs.Count - Most} more, each at its middle" : "";
+        return $"Held at: {listed}{rest}.";
     }
 
     private static Html?[] Pictures(Findings findings, Slices slices)
@@ -52,9 +54,10 @@ internal static class SliceSection
         if (!output.Variable.IsText && extent.Min() == extent.Max())
             return [Sentence($"It stays at {Wording.Value(extent[0], 0)} whichever input moves.")];
 
-        Axis height = output.Variable.IsText
-            ? Axis.OfChance($"chance of each {output.Name}")
-            : Axis.Over(Wording.WithUnit(output.Name, output.Unit), extent);
+        Axis height =
+            output.Variable.IsText
+                ? Axis.OfProbability($"chance of each {output.Name}")
+                : Axis.Over(Wording.WithUnit(output.Name, output.Unit), extent);
         Html? capped = Capped(
             slices.Shown.Length,
             slices.Inputs,
@@ -92,18 +95,10 @@ internal static class SliceSection
                 .Order(),
         ];
         Html grid = Grid(slices.Shown.Select(slice => OfNumbers(slice, lines, Along(findings, slice), height)));
-        Html figure = output.Variable.IsText
-            ? Figure(
-                $"{Key(lines.Select(c => all[c].Name))}{grid}",
-                $"The chance of each class, with its 95% "
-                    + $"interval.{(slices.Shown.Any(slice => slice.Input.IsCategory) ? " Dots side by side follow the order of the key." : "")}"
-            )
-            : Figure(
-                grid,
-                $"The prediction in its 95% "
-                    + $"interval{(findings.Splits.GetValueOrDefault(output.Name)?.Noise > 0 ? ", which includes the simulators' noise" : "")}. "
-                    + $"Flat means that the input does little here; wide, that the result is unsure."
-            );
+        Html figure =
+            output.Variable.IsText
+                ? Figure($"{Key(lines.Select(c => all[c].Name))}{grid}", ClassCaption(slices))
+                : Figure(grid, NumberCaption(findings, output));
         return
         [
             figure,
@@ -111,6 +106,21 @@ internal static class SliceSection
             classesCapped,
             NoteIf(lines.Length < all.Length, $"Of {all.Length} classes, the {lines.Length} likeliest are shown."),
         ];
+    }
+
+    private static string ClassCaption(Slices slices)
+    {
+        bool hasDots = slices.Shown.Any(slice => slice.Input.IsCategory);
+        string dots = hasDots ? " Dots side by side follow the order of the key." : "";
+        return $"The chance of each class, with its 95% interval.{dots}";
+    }
+
+    private static string NumberCaption(Findings findings, Output output)
+    {
+        bool isNoisy = findings.Splits.GetValueOrDefault(output.Name)?.Noise > 0;
+        string noise = isNoisy ? ", which includes the simulators' noise" : "";
+        return $"The prediction in its 95% interval{noise}. "
+            + "Flat means that the input does little here; wide, that the result is unsure.";
     }
 
     private static Axis Along(Findings findings, Slice slice)
@@ -149,7 +159,7 @@ internal static class SliceSection
         Plot plot = new(FieldPictures.Columns(field), height);
         foreach ((int series, Curve curve) in slice.Curves.Index())
             plot.Curve(FieldPictures.Positions(field), curve, series);
-        return $"<div><p "
-            + $"class=\"key\"><b>{Wording.WithUnit(slice.Input.Name, slice.Input.Unit)}</b></p>{Key(slice.Curves.Select(curve => curve.Name))}{plot.Draw()}</div>";
+        Html title = $"<p class=\"key\"><b>{Wording.WithUnit(slice.Input.Name, slice.Input.Unit)}</b></p>";
+        return $"<div>{title}{Key(slice.Curves.Select(curve => curve.Name))}{plot.Draw()}</div>";
     }
 }

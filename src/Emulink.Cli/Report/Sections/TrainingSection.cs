@@ -11,45 +11,29 @@ internal static class TrainingSection
 
     public static Html Of(Findings findings)
     {
-        (string Model, OutputDescription Fit)[] outputs =
+        NamedFit[] outputs =
         [
-            .. findings.Description.Models.SelectMany(model =>
-                model.Outputs.Select(output => (model.Model.Name, output))
+            .. findings.Description.Models.SelectMany(
+                model => model.Outputs,
+                (model, fit) => new NamedFit(NameOf(model, fit), fit)
             ),
         ];
 
-        // Of each output, the deep GP that counts for most, and any other that was kept without having settled. Those
-        // come first.
-        (string Name, CandidateDescription Candidate)[] traces =
+        // Chains that are in the mix come first, and among them those that have not converged.
+        NamedChain[] traces =
         [
             .. outputs
-                .SelectMany(output =>
-                    output
-                        .Fit.Candidates.Where(candidate => candidate.Trace.Count > 1)
-                        .Where((candidate, rank) => rank == 0 || candidate is { Weight: > 0, Settled: false })
-                        .Select(candidate => (Name: NameOf(output.Model, output.Fit), Candidate: candidate))
-                )
-                .OrderBy(trace => (trace.Candidate.Weight == 0, trace.Candidate.Settled)),
+                .SelectMany(Chains)
+                .OrderBy(chain => chain.Candidate.Weight == 0)
+                .ThenBy(chain => chain.Candidate.Settled),
         ];
-        Html pictures = Grid(traces.Take(MostTraces).Select(trace => Trace(trace.Name, trace.Candidate)));
+        Html pictures = Grid(traces.Take(MostTraces).Select(chain => Trace(chain.Name, chain.Candidate)));
         return Section(
             "training",
             "How was it fitted?",
             "For those who maintain the emulator. "
                 + "A GP is a Gaussian process; a deep one stacks several, to follow sudden changes.",
-            Listing(
-                ["Output", "Fitted as", "Runs"],
-                outputs
-                    .Take(MostRows)
-                    .Select(
-                        Html[] (output) =>
-                            [
-                                $"{NameOf(output.Model, output.Fit)}",
-                                $"{Choice(output.Fit)}",
-                                $"{Wording.Count(output.Fit.Runs)}",
-                            ]
-                    )
-            ),
+            Listing(["Output", "Fitted as", "Runs"], outputs.Take(MostRows).Select(Row)),
             Capped(MostRows, outputs.Length, "output", "that come first"),
             Bullets("cautions", findings.Emulator.Warnings),
             traces.Length == 0
@@ -66,17 +50,28 @@ internal static class TrainingSection
         );
     }
 
-    private static string NameOf(string model, OutputDescription fit) =>
-        model == fit.Output.Name ? model : $"{fit.Output.Name} (model {model})";
+    /// <summary>An output's deep GP of most weight, and any other that was kept without having converged.</summary>
+    private static IEnumerable<NamedChain> Chains(NamedFit output) =>
+        output
+            .Fit.Candidates.Where(candidate => candidate.Trace.Count > 1)
+            .Where((candidate, rank) => rank == 0 || candidate is { Weight: > 0, Settled: false })
+            .Select(candidate => new NamedChain(output.Name, candidate));
+
+    private static Html[] Row(NamedFit output) =>
+        [$"{output.Name}", $"{Choice(output.Fit)}", $"{Wording.Count(output.Fit.Runs)}"];
+
+    private static string NameOf(ModelDescription model, OutputDescription fit) =>
+        model.Model.Name == fit.Output.Name ? fit.Output.Name : $"{fit.Output.Name} (model {model.Model.Name})";
 
     private static string Choice(OutputDescription fit)
     {
         CandidateDescription[] kept = [.. fit.Candidates.Where(candidate => candidate.Weight > 0)];
-        string choice =
-            kept.Length == 0
-                ? "a constant"
-                : kept[0].Name
-                    + (kept.Length > 1 ? $" ({Page.Percent(kept[0].Weight)} of a mix of {kept.Length})" : "");
+        string choice = kept switch
+        {
+            [] => "a constant",
+            [var only] => only.Name,
+            [var first, ..] => $"{first.Name} ({Page.Percent(first.Weight)} of a mix of {kept.Length})",
+        };
         return fit.BasisSize is > 0 and int size
             ? $"{Spelling.Count(size, "component")}; the first is {choice}"
             : choice;
@@ -99,4 +94,8 @@ internal static class TrainingSection
                     + $"{Page.Percent(candidate.Weight)} of the mix";
         return $"<div><p class=\"key\"><b>{name}</b>: {state}</p>{plot.Draw()}</div>";
     }
+
+    private sealed record NamedFit(string Name, OutputDescription Fit);
+
+    private sealed record NamedChain(string Name, CandidateDescription Candidate);
 }

@@ -7,6 +7,16 @@ internal static class VerdictSection
 {
     private const int MostRows = 20;
 
+    private static readonly string[] Headings =
+    [
+        "Output",
+        "Trust",
+        "Typical error",
+        "As a share of its range",
+        "Inside the 95% interval",
+        "Runs checked",
+    ];
+
     public static Html Of(Findings findings)
     {
         if (findings.Validation.Value is not { } validation)
@@ -20,27 +30,14 @@ internal static class VerdictSection
         string[] verdict = validation.Verdict.Split(": ", 2);
         string reason = char.ToUpperInvariant(verdict[^1][0]) + verdict[^1][1..];
         Score[] scores = Thinning.Weakest(validation.Outputs.Values, MostRows);
+        Html body = $"{Sentence(reason)}{Bullets("advice", [.. Gaps(findings, validation), .. validation.Advice])}";
+        Html banner = Banner(Words.Of(validation.Trust), $"{Sign(validation.Trust)} {verdict[0]}", body);
+        Html? capped = Capped(scores.Length, validation.Outputs.Count, "output", "weakest");
+        Html? cautions = Bullets("cautions", validation.IsCrossValidation ? [] : validation.Warnings);
         return $"""
-            {Banner(
-                Words.Of(validation.Trust),
-                $"{Sign(validation.Trust)} {verdict[0]}",
-                $"{Sentence(reason)}{Bullets("advice", [.. Gaps(findings, validation), .. validation.Advice])}"
-            )}
-            {Listing(
-                [
-                    "Output",
-                    "Trust",
-                    "Typical error",
-                    "As a share of its range",
-                    "Inside the 95% interval",
-                    "Runs checked",
-                ],
-                scores.Select(Row)
-            )}
-            {Note(Evidence(findings))}{Capped(scores.Length, validation.Outputs.Count, "output", "weakest")}{Bullets(
-                "cautions",
-                validation.IsCrossValidation ? [] : validation.Warnings
-            )}
+            {banner}
+            {Listing(Headings, scores.Select(Row))}
+            {Note(Evidence(findings))}{capped}{cautions}
             """;
     }
 
@@ -64,13 +61,12 @@ internal static class VerdictSection
         if (validation.IsCrossValidation)
             return validation.Warnings;
         string[] untested = [.. findings.Emulator.Targets.Where(name => !validation.Outputs.ContainsKey(name))];
-        return untested.Length > 0
-            ?
-            [
-                $"The test runs have no values of {Spelling.List(untested)}, which this verdict therefore "
-                    + $"does not cover.",
-            ]
-            : [];
+        if (untested.Length == 0)
+            return [];
+        return
+        [
+            $"The test runs have no values of {Spelling.List(untested)}, which this verdict therefore does not cover.",
+        ];
     }
 
     private static string Evidence(Findings findings) =>
