@@ -49,12 +49,7 @@ internal static class EmulatorSection
             "fix-parameters" => options with { FixParameters = value.Flag(what) },
             "nugget" when value is YamlScalar { Value: "fitted" } => options with { FitNugget = true },
             "nugget" => Checked(value.Number(what, "a number or 'fitted'"), nugget => options with { Nugget = nugget }),
-            "widths" => Checked(value.Items().Select(width => width.Integer("a width")).ToArray(), widths =>
-                options with
-                {
-                    Widths = widths,
-                }
-            ),
+            "widths" => Checked(Widths(value), widths => options with { Widths = widths }),
             "layers" => Checked(value.Integer(what), count => options with { Layers = count }),
             "iterations" => Checked(value.Integer(what), count => options with { Iterations = count }),
             "imputations" => Checked(value.Integer(what), count => options with { Imputations = count }),
@@ -65,4 +60,6 @@ internal static class EmulatorSection
 
         FitOptions Checked<T>(T read, Func<T, FitOptions> set) => value.Locate(() => set(read));
     }
+
+    private static int[] Widths(YamlNode list) => [.. list.Items().Select(width => width.Integer("a width"))];
 }

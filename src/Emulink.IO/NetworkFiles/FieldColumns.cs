@@ -48,17 +48,16 @@ internal sealed class FieldColumns(RunsSource runs, IReadOnlySet<string> declare
         IEnumerable<string> Expand(YamlNode node)
         {
             string pattern = node.Text("'columns'", "a pattern such as \"level_*\", or a list of names");
-            return !pattern.Contains('*', StringComparison.Ordinal) ? [pattern]
-                : header.Value.Count > 0 ? Matching(pattern, node)
-                : Numbered(
-                    pattern,
-                    size
-                        ?? feeder?.Columns.Count
-                        ?? throw node.Fault(
-                            $"there are no runs yet in which to find the columns '{pattern}'. "
-                                + $"Add 'size: N' to field '{name.Value}', or check the name of the runs file."
-                        )
-                );
+            if (!pattern.Contains('*', StringComparison.Ordinal))
+                return [pattern];
+            if (header.Value.Count > 0)
+                return Matching(pattern, node);
+            if ((size ?? feeder?.Columns.Count) is { } count)
+                return Numbered(pattern, count);
+            throw node.Fault(
+                $"there are no runs yet in which to find the columns '{pattern}'. "
+                    + $"Add 'size: N' to field '{name.Value}', or check the name of the runs file."
+            );
         }
     }
 

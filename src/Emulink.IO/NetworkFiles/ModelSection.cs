@@ -59,7 +59,8 @@ internal sealed class ModelSection
         (fitted?.Inputs.Select(input => input.Name) ?? inputs.Select(input => input.Name.Value)).SelectMany(InNetwork);
 
     /// <summary>How many inputs and outputs its uses add to the network.</summary>
-    public long Wires => (long)Math.Max(uses.Count, 1) * ((fitted?.Inputs.Count ?? inputs.Count) + outputs.Count);
+    public long VariableCount =>
+        (long)Math.Max(uses.Count, 1) * ((fitted?.Inputs.Count ?? inputs.Count) + outputs.Count);
 
     private string Title => $"model '{name.Value}'";
 
@@ -123,11 +124,12 @@ internal sealed class ModelSection
     {
         Dictionary<string, string> owners = [];
         HashSet<string> names = [];
-        foreach (
-            (string owner, IReadOnlyList<string> columns) in model
-                .Inputs.Select(input => (input.Name, input.TableColumns))
-                .Concat(model.Outputs.Select(output => (output.Name, output.TableColumns)))
-        )
+        foreach (Input input in model.Inputs)
+            Claim(input.Name, input.TableColumns);
+        foreach (Output output in model.Outputs)
+            Claim(output.Name, output.TableColumns);
+
+        void Claim(string owner, IReadOnlyList<string> columns)
         {
             if (!names.Add(owner))
                 throw name.Fault($"{Title} names '{owner}' twice among its inputs and outputs. Remove or rename one.");
@@ -162,9 +164,11 @@ internal sealed class ModelSection
             // With no simulator to create it, a missing file may as well be a slip in its name.
             string[] paths = Paths(given, "'runs'", MayLackRuns);
             if (map["simulator"] is null && !File.Exists(paths[0]))
-                defaults.Options.Tables.Warn?.Invoke(
-                    $"{given.Origin}: {paths[0]} does not exist, so {Title} is taken to have no runs yet. {Lookalike(paths[0])}".TrimEnd()
-                );
+            {
+                string warning = $"{given.Origin}: {paths[0]} does not exist, so {Title} is taken to have no runs yet.";
+                defaults.Options.Tables.Warn?.Invoke($"{warning} {Lookalike(paths[0])}".TrimEnd());
+            }
+
             return paths;
         }
 

@@ -41,7 +41,7 @@ public static class NetworkFile
         [
             .. Models(top).Entries.Select(entry => new ModelSection(entry.Key, entry.Value, defaults)),
         ];
-        if (sections.Sum(section => section.Wires) > YamlReader.MostValues)
+        if (sections.Sum(section => section.VariableCount) > YamlReader.MostValues)
             throw top.Fault(
                 $"counting every use, the models have more than {YamlReader.MostValues} inputs and outputs, "
                     + $"which is the limit."
@@ -63,14 +63,17 @@ public static class NetworkFile
             Outputs = [.. (top["outputs"]?.Items() ?? []).Select(OutputName).Distinct()],
         };
 
-        bool IsVaried(YamlScalar name, YamlNode law) =>
-            free.Contains(name.Value) ? law is not ({ IsNull: true } or YamlMap { Entries: [] })
-            : produced.ContainsKey(name.Value)
-                ? throw name.Fault(
+        bool IsVaried(YamlScalar name, YamlNode distribution)
+        {
+            if (free.Contains(name.Value))
+                return distribution is not ({ IsNull: true } or YamlMap { Entries: [] });
+            if (produced.ContainsKey(name.Value))
+                throw name.Fault(
                     $"'{name.Value}' is a model's output, so how it varies follows from the network's "
                         + $"inputs. Remove it from 'inputs'."
-                )
-            : throw name.Fault($"no model takes an input '{name.Value}'. {Spelling.Suggest(name.Value, free)}");
+                );
+            throw name.Fault($"no model takes an input '{name.Value}'. {Spelling.Suggest(name.Value, free)}");
+        }
 
         string OutputName(YamlNode node)
         {
@@ -133,9 +136,9 @@ public static class NetworkFile
         };
     }
 
-    private static Distribution ReadDistribution(string name, YamlNode law)
+    private static Distribution ReadDistribution(string name, YamlNode node)
     {
-        (string family, IReadOnlyList<YamlNode> given) = law switch
+        (string family, IReadOnlyList<YamlNode> given) = node switch
         {
             YamlList range => ("uniform", range.Values),
             YamlScalar value when value.TryNumber(out _) => ("uniform", [value, value]),
@@ -143,12 +146,12 @@ public static class NetworkFile
                 only.Key.Value == "range" ? "uniform" : only.Key.Value,
                 only.Value.Items()
             ),
-            _ => throw law.Expected(
+            _ => throw node.Expected(
                 $"input '{name}'",
                 "a range [low, high], a fixed number, or one distribution such as {normal: [mean, sd]}"
             ),
         };
         double[] parameters = [.. given.Select(parameter => parameter.Number($"each parameter of input '{name}'"))];
-        return law.Locate(() => Distribution.Of(family, parameters));
+        return node.Locate(() => Distribution.Of(family, parameters));
     }
 }

@@ -17,13 +17,10 @@ internal static class VariableSection
         {
             if (item is YamlMap map)
                 declared.AddRange(map.Entries);
+            else if (item is YamlScalar name)
+                declared.Add((name, new YamlMap(item.Origin, [])));
             else
-                declared.Add(
-                    (
-                        item as YamlScalar ?? throw item.Expected("an input or output", "a name"),
-                        new YamlMap(item.Origin, [])
-                    )
-                );
+                throw item.Expected("an input or output", "a name");
         }
 
         foreach ((YamlScalar name, _) in declared)

@@ -98,12 +98,7 @@ internal abstract record YamlNode(string Origin)
             YamlScalar { IsPlain: true, Value: "false" or "False" or "FALSE" } => false,
             YamlScalar { IsPlain: true } scalar
                 when long.TryParse(scalar.Value, CultureInfo.InvariantCulture, out long whole) => whole,
-
-            // 2.0 keeps its point, as a server in Python tells it from 2.
-            YamlScalar { IsPlain: true } scalar when scalar.TryNumber(out double number) => double.IsInteger(number)
-            && Math.Abs(number) < 1e15
-                ? JsonNode.Parse(number.ToString("F1", CultureInfo.InvariantCulture))
-                : number,
+            YamlScalar { IsPlain: true } scalar when scalar.TryNumber(out double number) => JsonReal(number),
             _ => ((YamlScalar)this).Value,
         };
 
@@ -121,6 +116,12 @@ internal abstract record YamlNode(string Origin)
         string path = Path.GetFullPath(text.Replace('\\', '/'), Path.GetFullPath(folder));
         return Directory.Exists(path) ? throw Fault($"{what} must name a file, but {path} is a folder.") : path;
     }
+
+    /// <summary>2.0 keeps its point, as a server in Python tells it from 2.</summary>
+    private static JsonNode? JsonReal(double number) =>
+        double.IsInteger(number) && Math.Abs(number) < 1e15
+            ? JsonNode.Parse(number.ToString("F1", CultureInfo.InvariantCulture))
+            : number;
 }
 
 /// <summary>Text. It is plain if it has no quotes, and only then may it mean "nothing".</summary>

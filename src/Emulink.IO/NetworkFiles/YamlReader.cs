@@ -64,15 +64,15 @@ internal sealed partial class YamlReader
             each.TrimStart(' ').StartsWith('\t') && each.Trim() is [not '#', ..]
         );
         string here = lines[Math.Min(line, lines.Length) - 1];
-        return tabbed >= 0
-                ? (tabbed + 1, "This line is indented with a tab, and others with spaces. Use spaces throughout.")
-            : here.Contains('\\', StringComparison.Ordinal)
-                ? (line, "Within double quotes, \\ starts an escape. Use single quotes, or / in paths.")
-            : (
-                line,
-                "Check the indentation, close every bracket and quote, and put quotes around text that "
-                    + "holds { } [ ] : , # or *."
-            );
+        if (tabbed >= 0)
+            return (tabbed + 1, "This line is indented with a tab, and others with spaces. Use spaces throughout.");
+        if (here.Contains('\\', StringComparison.Ordinal))
+            return (line, "Within double quotes, \\ starts an escape. Use single quotes, or / in paths.");
+        return (
+            line,
+            "Check the indentation, close every bracket and quote, and put quotes around text that holds { "
+                + "} [ ] : , # or *."
+        );
     }
 
     [GeneratedRegex(@"^ +[^\s#]", RegexOptions.Multiline)]
@@ -143,7 +143,7 @@ internal sealed partial class YamlReader
         return node;
     }
 
-    // An alias counts as all that it stands for, so that whoever walks the tree is bounded too.
+    // An alias counts as all the values that it stands for, so that walking the finished tree is bounded too.
     private void Count(int more, int depth)
     {
         values += more;
@@ -170,8 +170,8 @@ internal sealed partial class YamlReader
 
     private YamlMap Map(string origin, int depth)
     {
-        List<(YamlScalar Key, YamlNode Value)> entries = [],
-            merged = [];
+        List<(YamlScalar Key, YamlNode Value)> entries = [];
+        List<(YamlScalar Key, YamlNode Value)> merged = [];
         Dictionary<string, YamlScalar> seen = [];
         while (!parser.TryConsume<MappingEnd>(out _))
         {

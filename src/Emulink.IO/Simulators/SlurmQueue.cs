@@ -122,13 +122,12 @@ internal sealed class SlurmQueue(Action<string>? warn, CancellationToken stop)
                 return;
             if (job.Seen is { State: "FAILED" } && run.Note(SlurmScript.Started) is null)
             {
-                job.Ended.SetException(
-                    new InputException(
-                        "a Slurm task ended before it could start the simulator. "
-                            + "The program, the network file and the runs must be on a file system "
-                            + $"that the compute nodes share, and the nodes need bash and timeout.\n{OutputLog.Excerpt(OutputLog.Tail(run.Inside(SlurmScript.Messages)))}".TrimEnd()
-                    )
-                );
+                string cause =
+                    "a Slurm task ended before it could start the simulator. "
+                    + "The program, the network file and the runs must be on a file system "
+                    + "that the compute nodes share, and the nodes need bash and timeout.";
+                string log = OutputLog.Excerpt(OutputLog.Tail(run.Inside(SlurmScript.Messages)));
+                job.Ended.SetException(new InputException($"{cause}\n{log}".TrimEnd()));
                 return;
             }
 

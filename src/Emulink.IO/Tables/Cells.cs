@@ -58,7 +58,7 @@ internal sealed class Record : Cells
     /// <summary>
     /// Whether it opens with a <c>#</c> that is neither quoted nor the start of a value such as <c>#N/A</c>.
     /// </summary>
-    public bool IsMarked { get; set; }
+    public bool StartsWithHash { get; set; }
 
     /// <summary>The number of cells up to the last that is not empty.</summary>
     public int Extent

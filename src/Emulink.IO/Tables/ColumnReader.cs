@@ -9,7 +9,7 @@ internal sealed class ColumnReader(string[] names, DecimalMarks marks)
     private const string UnitsMend =
         "If this line gives units or a second row of names, delete it or start it with #; otherwise mend the cell.";
 
-    // The mark under which a column's loose cells have been read, to notice later rows that cast doubt on it.
+    // By column, the decimal mark that its ambiguous numbers were read with, in case later rows contradict it.
     private readonly char[] pointsReadAs = new char[names.Length];
     private readonly char[] commasReadAs = new char[names.Length];
 
@@ -27,8 +27,8 @@ internal sealed class ColumnReader(string[] names, DecimalMarks marks)
     public double[] Numbers(CellBlock block, int column, bool required)
     {
         double[] numbers = new double[block.RowCount];
-        bool plain = Settle(block, column, NumberForm.LoosePoint, pointsReadAs) == '.';
-        Settle(block, column, NumberForm.LooseComma, commasReadAs);
+        bool plain = ConsistentMark(block, column, NumberForm.AmbiguousPoint, pointsReadAs) == '.';
+        ConsistentMark(block, column, NumberForm.AmbiguousComma, commasReadAs);
         for (int row = 0; row < numbers.Length; row++)
         {
             ReadOnlySpan<byte> cell = block[row, column];
@@ -38,14 +38,14 @@ internal sealed class ColumnReader(string[] names, DecimalMarks marks)
                 || length != cell.Length
                 || !double.IsFinite(numbers[row])
             )
-                numbers[row] = Unusual(block, row, column, required);
+                numbers[row] = ParseCell(block, row, column, required);
         }
 
         return numbers;
     }
 
     /// <summary>One cell of a column in which not all are numbers. A missing one is NaN.</summary>
-    public double Number(CellBlock block, int row, int column) => Unusual(block, row, column, required: false);
+    public double Number(CellBlock block, int row, int column) => ParseCell(block, row, column, required: false);
 
     /// <summary>
     /// A column of classes, with missing ones empty. An input has none missing, so there NA is a class if it is quoted
@@ -97,12 +97,13 @@ internal sealed class ColumnReader(string[] names, DecimalMarks marks)
         && block.Width > 1
         && !Enumerable.Range(0, block.Width).Any(column => NumberText.IsNumber(block[0, column]));
 
-    private char Settle(CellBlock block, int column, NumberForm loose, char[] readAs)
+    /// <summary>The decimal mark for a column's ambiguous numbers, which must be the same in every block.</summary>
+    private char ConsistentMark(CellBlock block, int column, NumberForm ambiguous, char[] readAs)
     {
-        char mark = marks.MarkFor(column, loose);
+        char mark = marks.MarkFor(column, ambiguous);
         if (readAs[column] != 0 && readAs[column] != mark && block.RowCount > 0)
         {
-            string example = loose == NumberForm.LoosePoint ? "1.234" : "1,234";
+            string example = ambiguous == NumberForm.AmbiguousPoint ? "1.234" : "1,234";
             throw Fault(
                 block,
                 0,
@@ -112,12 +113,13 @@ internal sealed class ColumnReader(string[] names, DecimalMarks marks)
             );
         }
 
-        if ((marks.Seen(column) & loose) != 0)
+        if ((marks.Seen(column) & ambiguous) != 0)
             readAs[column] = mark;
         return mark;
     }
 
-    private double Unusual(CellBlock block, int row, int column, bool required)
+    /// <summary>Reads any spelling of a number. It is slower than the runtime's parser, which is tried first.</summary>
+    private double ParseCell(CellBlock block, int row, int column, bool required)
     {
         ReadOnlySpan<byte> cell = block[row, column];
 
@@ -126,7 +128,7 @@ internal sealed class ColumnReader(string[] names, DecimalMarks marks)
         NumberForm form = NumberText.Parse(cell, '.', out double value);
         if (form == NumberForm.Text)
             throw NotANumber(block, row, column);
-        if (form is NumberForm.LoosePoint or NumberForm.LooseComma)
+        if (form is NumberForm.AmbiguousPoint or NumberForm.AmbiguousComma)
         {
             char mark = marks.MarkFor(column, form);
             if (mark == 0)
@@ -158,20 +160,16 @@ internal sealed class ColumnReader(string[] names, DecimalMarks marks)
         return required && double.IsNaN(value) ? throw Missing(block, row, column) : value;
     }
 
-    private InputException Missing(CellBlock block, int row, int column) =>
-        Fault(
-            block,
-            row,
-            column,
-            $"{(block[row, column].IsEmpty ? "the cell is empty" : $"the cell is '{Shown(block.Text(row, column))}'")}, "
-                + $"but a value is needed here. "
-                + $"{(MayBeUnits(block, row) ? UnitsMend : "Fill it in, or delete the row.")}"
-        );
+    private InputException Missing(CellBlock block, int row, int column)
+    {
+        string found = block[row, column].IsEmpty ? "empty" : $"'{Shown(block.Text(row, column))}'";
+        string mend = MayBeUnits(block, row) ? UnitsMend : "Fill it in, or delete the row.";
+        return Fault(block, row, column, $"the cell is {found}, but a value is needed here. {mend}");
+    }
 
-    private InputException Fault(CellBlock block, int row, int column, string cause) =>
-        new(
-            $"{block.Where(row)}, "
-                + $"{(names[column].Length > 0 ? $"column '{Shown(names[column])}'" : Header.Place(column))}: "
-                + $"{cause}"
-        );
+    private InputException Fault(CellBlock block, int row, int column, string cause)
+    {
+        string place = names[column].Length > 0 ? $"column '{Shown(names[column])}'" : Header.Place(column);
+        return new($"{block.Where(row)}, {place}: {cause}");
+    }
 }

@@ -5,6 +5,21 @@ namespace Emulink.IO;
 /// <summary>Tells the columns that can be inputs from those that only label the runs.</summary>
 internal static class ColumnRoles
 {
+    private static readonly string[] LabelNouns =
+    [
+        "",
+        "RUN",
+        "ROW",
+        "CASE",
+        "SAMPLE",
+        "SIM",
+        "SIMULATION",
+        "TRIAL",
+        "JOB",
+        "EXPERIMENT",
+    ];
+    private static readonly string[] LabelSuffixes = ["", "ID", "INDEX", "IDX", "NO", "NR", "NUM", "NUMBER"];
+
     /// <summary>Whether the cells are 0, 1, 2, ... or 1, 2, 3, ...</summary>
     public static bool CountsRows(int count, Func<int, string> cell)
     {
@@ -40,19 +55,9 @@ internal static class ColumnRoles
         string[] words = name.ToUpperInvariant()
             .Split([' ', '_', '-', '.', '#'], StringSplitOptions.RemoveEmptyEntries);
         string joined = string.Concat(words);
-        foreach (
-            string noun in (ReadOnlySpan<string>)
-                ["", "RUN", "ROW", "CASE", "SAMPLE", "SIM", "SIMULATION", "TRIAL", "JOB", "EXPERIMENT"]
-        )
-        {
-            if (
-                joined.StartsWith(noun, StringComparison.Ordinal)
-                && joined[noun.Length..] is "" or "ID" or "INDEX" or "IDX" or "NO" or "NR" or "NUM" or "NUMBER"
-            )
-                return true;
-        }
-
-        return words is [.., "ID"];
+        bool IsNounAndSuffix(string noun) =>
+            joined.StartsWith(noun, StringComparison.Ordinal) && LabelSuffixes.Contains(joined[noun.Length..]);
+        return Array.Exists(LabelNouns, IsNounAndSuffix) || words is [.., "ID"];
     }
 
     /// <summary>Why a column is no input, or null if it is one. Numbers with a slip among them are an error.</summary>
@@ -79,7 +84,7 @@ internal static class ColumnRoles
             nearNumbers += HasUnit(cell) ? 1 : 0;
         }
 
-        // A name such as "index" or "no" may also be a quantity, which fractions give away.
+        // A column named "index" or "no" is a quantity after all if it holds fractions.
         if (IsLabel(name) && (whole || texts > numbers))
             return "it labels the runs";
         if (texts > 0 && (numbers >= texts || nearNumbers == texts))

@@ -95,12 +95,12 @@ internal static class CsvWriter
             }
 
             NumberForm form = NumberText.Scan(cell, column.CommaMark, target, out int length);
-            if (form == NumberForm.LoosePoint)
+            if (form == NumberForm.AmbiguousPoint)
                 NumberText.Scan(cell, column.PointMark, target, out length);
             if (
                 form < NumberForm.Missing
-                && (form != NumberForm.LoosePoint || column.PointMark != 0)
-                && (form != NumberForm.LooseComma || column.CommaMark != 0)
+                && (form != NumberForm.AmbiguousPoint || column.PointMark != 0)
+                && (form != NumberForm.AmbiguousComma || column.CommaMark != 0)
             )
             {
                 cursor.EndCell(length);

@@ -20,10 +20,11 @@ internal sealed class DecimalMarks(int width, char? stated, bool isWorkbook)
     /// <summary>The mark with which to add numbers to the file.</summary>
     public char Usual => stated ?? ((file & Certain) == NumberForm.Comma ? ',' : '.');
 
-    public bool SawComma => (file & (NumberForm.Comma | NumberForm.LooseComma)) != 0;
+    public bool SawComma => (file & (NumberForm.Comma | NumberForm.AmbiguousComma)) != 0;
 
     /// <summary>Whether points were taken as decimal only because nothing said otherwise.</summary>
-    public bool PointIsAssumed => stated is null && (file & (Certain | NumberForm.LoosePoint)) == NumberForm.LoosePoint;
+    public bool PointIsAssumed =>
+        stated is null && (file & (Certain | NumberForm.AmbiguousPoint)) == NumberForm.AmbiguousPoint;
 
     /// <summary>
     /// The forms seen so far in a column. Once it has shown a point, cells are looked at only if a comma is near.
@@ -46,24 +47,24 @@ internal sealed class DecimalMarks(int width, char? stated, bool isWorkbook)
     }
 
     /// <summary>
-    /// The decimal mark under which to read a loose cell of this column, or 0 if there is no telling.
+    /// The decimal mark under which to read an ambiguous cell of this column, or 0 if there is no telling.
     /// </summary>
-    public char MarkFor(int column, NumberForm loose)
+    public char MarkFor(int column, NumberForm ambiguous)
     {
         if (stated is { } mark)
             return mark;
-        (char own, char other, NumberForm same) =
-            loose == NumberForm.LoosePoint ? ('.', ',', NumberForm.Point) : (',', '.', NumberForm.Comma);
+        bool isPoint = ambiguous == NumberForm.AmbiguousPoint;
+        NumberForm asDecimal = isPoint ? NumberForm.Point : NumberForm.Comma;
         NumberForm all = file | columns[column];
-        if (
-            (columns[column] & Certain) == same
-            || (all & Certain) == same
-            || (own == '.' && (isWorkbook || (all & NumberForm.Comma) == 0))
-        )
-            return own;
+        bool isDecimalElsewhere = (columns[column] & Certain) == asDecimal || (all & Certain) == asDecimal;
+        bool isDecimalByDefault = isPoint && (isWorkbook || (all & NumberForm.Comma) == 0);
+        if (isDecimalElsewhere || isDecimalByDefault)
+            return isPoint ? '.' : ',';
 
-        // The other mark in use is not enough to mean thousands: a lone 1,234 among decimal points may be a slip for
-        // 1.234.
-        return (all & (same | NumberForm.Grouped)) == NumberForm.Grouped ? other : '\0';
+        // Thousands are assumed only in a file that clearly groups them: a lone 1,234 among decimal points may be a
+        // slip for 1.234.
+        if ((all & (asDecimal | NumberForm.Grouped)) == NumberForm.Grouped)
+            return isPoint ? ',' : '.';
+        return '\0';
     }
 }

@@ -8,65 +8,24 @@ internal static class HeaderFinder
     /// </summary>
     public static TableLayout? Find(List<Record> records, Separator separator, HashSet<string> keys)
     {
-        Shape[] rows = [.. records.Where(record => !record.IsMarked).Select(record => new Shape(record, keys))];
+        Shape[] rows = [.. records.Where(record => !record.StartsWithHash).Select(record => new Shape(record, keys))];
         Shape? usual = rows.Length == 0 ? null : Usual(rows);
-        Shape? header = null;
-        int firstData = 0;
-        for (; firstData < rows.Length; firstData++)
-        {
-            Shape row = rows[firstData];
-            if (
-                !row.Spans(usual!)
-                && row.Matches == 0
-                && !NamesAllButFirst(row.Record, [.. rows.Skip(firstData + 1).Select(below => below.Record)], separator)
-            )
-            {
-                if (row.IsData && header is not null)
-                    break;
-                continue;
-            }
-
-            if (row.IsData && (header is not null || row.Matches == 0))
-                break;
-            bool aboveNumbers = firstData + 1 < rows.Length && rows[firstData + 1] is { IsData: true, HasNumber: true };
-            if (
-                header is null
-                || row.Matches > header.Matches
-                || (
-                    row.Matches == header.Matches
-                    && aboveNumbers
-                    && row.Displaces(header, rows[firstData - 1], usual!, separator)
-                )
-            )
-                header = row;
-        }
+        (Shape? header, int firstData) = usual is null ? (null, 0) : AboveData(rows, usual, separator);
 
         // NumPy writes its header as a comment.
-        int dataLine = header?.Record.Line ?? (firstData < rows.Length ? rows[firstData].Record.Line : int.MaxValue);
-        if (records.FindLast(record => record.IsMarked && record.Line < dataLine) is { } comment)
+        int endLine = header?.Line ?? (firstData < rows.Length ? rows[firstData].Line : int.MaxValue);
+        if (records.FindLast(record => record.StartsWithHash && record.Line < endLine) is { } comment)
         {
-            Shape bare = new(Uncommented(comment, separator), keys);
-            if (
-                header is null
-                    ? (usual is null ? bare.Matches > 0 : bare.Spans(usual) && !bare.IsData)
-                    : header.Matches == 0 && header.Numbers > 0 && bare.Record.Count == header.Record.Count
-            )
-                header = bare;
+            Shape uncommented = new(Uncommented(comment, separator), keys);
+            if (IsCommentedHeader(uncommented, header, usual))
+                header = uncommented;
         }
 
-        // Names may be numbers, such as wavelengths or the 0, 1, 2 of pandas; and a header too narrow for its rows is
-        // reported with them.
-        header ??= rows.Take(firstData + 1)
-            .LastOrDefault(row =>
-                row.Line <= dataLine && row.Filled > 1 && (row.IsData ? row.HasNumberedNames : row.Numbers == 0)
-            );
-        return header is null
-            ? null
-            : Describe(
-                header.Record,
-                records.FindAll(record => !record.IsMarked && record.Line > header.Line),
-                separator
-            );
+        header ??= rows.Take(firstData + 1).LastOrDefault(row => row.Line <= endLine && IsUnusualHeader(row));
+        if (header is null)
+            return null;
+        List<Record> below = records.FindAll(record => !record.StartsWithHash && record.Line > header.Line);
+        return Describe(header.Record, below, separator);
     }
 
     /// <summary>Whether every cell is a unit in brackets or a dash, as on a line below the names.</summary>
@@ -88,6 +47,53 @@ internal static class HeaderFinder
         return units > 0;
     }
 
+    /// <summary>
+    /// The likeliest header among the rows above the data, and the position of the first row of data.
+    /// </summary>
+    private static (Shape? Header, int FirstData) AboveData(Shape[] rows, Shape usual, Separator separator)
+    {
+        Shape? header = null;
+        for (int i = 0; i < rows.Length; i++)
+        {
+            Shape row = rows[i];
+            bool mayBeHeader =
+                row.Spans(usual)
+                || row.Matches > 0
+                || NamesAllButFirst(row.Record, [.. rows.Skip(i + 1).Select(below => below.Record)], separator);
+
+            // A narrow row of numbers above any header is part of the title, such as a date or a seed.
+            if (row.IsData && (header is not null || (mayBeHeader && row.Matches == 0)))
+                return (header, i);
+            if (mayBeHeader && (header is null || IsBetter(i, header)))
+                header = row;
+        }
+
+        return (header, rows.Length);
+
+        bool IsBetter(int i, Shape earlier)
+        {
+            if (rows[i].Matches != earlier.Matches)
+                return rows[i].Matches > earlier.Matches;
+            bool aboveNumbers = i + 1 < rows.Length && rows[i + 1] is { IsData: true, HasNumber: true };
+            return aboveNumbers && rows[i].Displaces(earlier, rows[i - 1], usual, separator);
+        }
+    }
+
+    private static bool IsCommentedHeader(Shape comment, Shape? header, Shape? usual)
+    {
+        // What was taken for the header is a row of data if it has numbers and none of the expected names.
+        if (header is not null)
+            return header is { Matches: 0, Numbers: > 0 } && comment.Record.Count == header.Record.Count;
+        return usual is null ? comment.Matches > 0 : comment.Spans(usual) && !comment.IsData;
+    }
+
+    /// <summary>
+    /// Names may be numbers, such as wavelengths or the 0, 1, 2 of pandas. A header that is too narrow is taken too, so
+    /// that the error can point to the first row that it does not fit.
+    /// </summary>
+    private static bool IsUnusualHeader(Shape row) =>
+        row.Filled > 1 && (row.IsData ? row.HasNumberedNames : row.Numbers == 0);
+
     private static TableLayout Describe(Record header, List<Record> below, Separator separator)
     {
         bool rowNames = NamesAllButFirst(header, below, separator);
@@ -102,27 +108,30 @@ internal static class HeaderFinder
     }
 
     /// <summary>
-    /// R leaves the row names out of the header. They must look the part, as otherwise every column would be read under
-    /// the wrong name.
+    /// Whether the header lacks a cell for the row names, as R writes it. The first cells must look like row names, or
+    /// every column could be read under the wrong name.
     /// </summary>
-    private static bool NamesAllButFirst(Record header, List<Record> below, Separator separator) =>
-        below.Count > 0
-        && header.Extent == header.Count
-        && !NumberText.IsNumber(header[0])
-        && below.TrueForAll(row => row.Count == header.Count + 1 && !row[0].IsEmpty)
-        && below.Exists(row => row.Extent == row.Count)
-        && (
-            (
-                header.IsQuoted(0)
-                && below.TrueForAll(row => row.IsQuoted(0))
-                && below.Exists(row => !row.IsQuoted(row.Count - 1) || !row.IsQuoted(1))
-            )
-            || (
-                separator != Separator.Comma
-                && below.Count > 2
-                && ColumnRoles.CountsRows(below.Count, row => below[row].Text(0))
-            )
-        );
+    private static bool NamesAllButFirst(Record header, List<Record> below, Separator separator)
+    {
+        if (below.Count == 0 || header.Extent != header.Count || NumberText.IsNumber(header[0]))
+            return false;
+        bool oneCellWider =
+            below.TrueForAll(row => row.Count == header.Count + 1 && !row[0].IsEmpty)
+            && below.Exists(row => row.Extent == row.Count);
+        if (!oneCellWider)
+            return false;
+
+        // R quotes names but not numbers. Without quotes, only a count of the rows is evidence enough.
+        bool quotedAsByR =
+            header.IsQuoted(0)
+            && below.TrueForAll(row => row.IsQuoted(0))
+            && below.Exists(row => !row.IsQuoted(row.Count - 1) || !row.IsQuoted(1));
+        if (quotedAsByR)
+            return true;
+        return separator != Separator.Comma
+            && below.Count > 2
+            && ColumnRoles.CountsRows(below.Count, row => below[row].Text(0));
+    }
 
     /// <summary>A row of the commonest width, looking at the rows of numbers if there are any.</summary>
     private static Shape Usual(Shape[] rows)
@@ -211,6 +220,7 @@ internal static class HeaderFinder
 
         private bool IsProse => Numbers > 0 || Record.Bytes.ContainsAny(" :="u8);
 
+        /// <summary>Whether this is wide enough, and full enough, to name the cells of that row.</summary>
         public bool Spans(Shape row) =>
             Filled > 0
             && Record.Count >= row.Extent

@@ -95,48 +95,17 @@ internal sealed class JoinedRuns
     public IReadOnlyList<Input> DefaultInputs(IReadOnlyList<string> outputs, params IReadOnlyList<string> categories)
     {
         int[] taken = Header.Find([.. outputs, .. categories]);
-        bool[] skipped = new bool[columns.Count];
-        foreach (int position in taken)
-            skipped[position] = true;
-
-        // Beside a file of inputs, a file of outputs may hold more of them than are asked for.
-        HashSet<CellBlock> results = [.. taken.Take(outputs.Count).Select(position => columns[position].Cells)];
-        if (columns.Exists(column => !results.Contains(column.Cells)))
-        {
-            int[] others =
-            [
-                .. Enumerable
-                    .Range(0, columns.Count)
-                    .Where(i => !skipped[i] && columns[i].Name.Length > 0 && results.Contains(columns[i].Cells)),
-            ];
-            foreach (IGrouping<string, string> file in others.GroupBy(i => columns[i].Cells.File, i => columns[i].Name))
-                options.Warn?.Invoke(
-                    $"{file.Key} holds outputs, so its other columns are left out of the inputs: "
-                        + $"{Spelling.List([.. file])}. To choose the inputs yourself, use --inputs."
-                );
-            foreach (int position in others)
-                skipped[position] = true;
-        }
-
+        Column[] unused = [.. Enumerable.Range(0, columns.Count).Except(taken).Select(position => columns[position])];
+        HashSet<CellBlock> outputFiles = [.. taken.Take(outputs.Count).Select(position => columns[position].Cells)];
         List<Input> inputs = [];
-        foreach (
-            Column column in columns.Where(
-                (column, i) =>
-                    !skipped[i] && (column.Name.Length > 0 || !ColumnRoles.IsEmpty(column.Cells, column.Position))
-            )
-        )
+        foreach (Column column in WithoutOtherOutputs(unused, outputFiles))
         {
-            if (ColumnRoles.WhyNoInput(column.Reader, column.Cells, column.Position) is not { } reason)
-                inputs.Add(new(Header.Names[Header.Find(column.Name)]));
-            else if (column.Name.Length > 0)
-                options.Warn?.Invoke(
-                    $"{column.Cells.File}: column '{ColumnReader.Shown(column.Name)}' is left out of the "
-                        + $"inputs, as {reason}. To choose the inputs yourself, use --inputs."
-                );
+            if (column.Name.Length == 0 && ColumnRoles.IsEmpty(column.Cells, column.Position))
+                continue;
+            if (ColumnRoles.WhyNoInput(column.Reader, column.Cells, column.Position) is { } reason)
+                WarnLeftOut(column, reason);
             else
-                options.Warn?.Invoke(
-                    $"{column.Cells.File}: {Header.Place(column.Position)} is left out of the inputs, as {reason}."
-                );
+                inputs.Add(new(Header.Names[Header.Find(column.Name)]));
         }
 
         // A count of the rows under any other name, such as the day, is a true input if it is the only one.
@@ -148,10 +117,7 @@ internal sealed class JoinedRuns
             && ColumnRoles.CountsRows(first.RowCount, row => first.Text(row, 0))
         )
         {
-            options.Warn?.Invoke(
-                $"{first.File}: column '{ColumnReader.Shown(lead.Name)}' is left out of the inputs, as it "
-                    + $"only counts the rows. To choose the inputs yourself, use --inputs."
-            );
+            WarnLeftOut(lead, "it only counts the rows");
             inputs.RemoveAt(0);
         }
 
@@ -188,6 +154,28 @@ internal sealed class JoinedRuns
         }
 
         return true;
+    }
+
+    /// <summary>Beside a file of inputs, a file of outputs may hold more outputs than are asked for.</summary>
+    private IEnumerable<Column> WithoutOtherOutputs(Column[] unused, HashSet<CellBlock> outputFiles)
+    {
+        if (columns.TrueForAll(column => outputFiles.Contains(column.Cells)))
+            return unused;
+        Column[] others = Array.FindAll(unused, column => column.Name.Length > 0 && outputFiles.Contains(column.Cells));
+        foreach (IGrouping<string, string> file in others.GroupBy(column => column.Cells.File, column => column.Name))
+            options.Warn?.Invoke(
+                $"{file.Key} holds outputs, so its other columns are left out of the inputs: "
+                    + $"{Spelling.List([.. file])}. To choose the inputs yourself, use --inputs."
+            );
+        return unused.Except(others);
+    }
+
+    private void WarnLeftOut(Column column, string reason)
+    {
+        bool isNamed = column.Name.Length > 0;
+        string which = isNamed ? $"column '{ColumnReader.Shown(column.Name)}'" : Header.Place(column.Position);
+        string advice = isNamed ? " To choose the inputs yourself, use --inputs." : "";
+        options.Warn?.Invoke($"{column.Cells.File}: {which} is left out of the inputs, as {reason}.{advice}");
     }
 
     /// <summary>A row of totals, labelled in a column that is not read, would otherwise pass for a run.</summary>

@@ -10,6 +10,21 @@ internal static class LayoutFinder
 
     private const int SampleCells = 300_000;
 
+    /// <summary>What each sign of the wrong separator takes from a <see cref="Score"/>.</summary>
+    private const double Penalty = 0.75;
+
+    /// <summary>In order of preference, as the first wins a tie.</summary>
+    private static readonly Separator[] Separators =
+    [
+        Separator.Tab,
+        Separator.Semicolon,
+        Separator.Comma,
+        Separator.Bar,
+        Separator.Spaces,
+        Separator.Gaps,
+        Separator.None,
+    ];
+
     /// <summary>
     /// Gives null if the text has nothing in it. The <paramref name="expected"/> names tell a header from a title.
     /// </summary>
@@ -25,25 +40,14 @@ internal static class LayoutFinder
         double bestScore = double.MinValue;
         InputException? fault = null;
         bool hasText = false;
-        Separator[] choices = known is { } only
-            ? [only]
-            :
-            [
-                Separator.Tab,
-                Separator.Semicolon,
-                Separator.Comma,
-                Separator.Bar,
-                Separator.Spaces,
-                Separator.Gaps,
-                Separator.None,
-            ];
+        Separator[] choices = known is { } only ? [only] : Separators;
         foreach (Separator separator in choices)
         {
             if (known is null && !Occurs(separator, text))
                 continue;
             List<Record> records = Split(new(text, file, separator), out InputException? broken);
             if (separator != Separator.None || best is null)
-                hasText = records.Exists(record => !record.IsMarked);
+                hasText = records.Exists(record => !record.StartsWithHash);
             if (HeaderFinder.Find(records, separator, keys) is not { } layout)
             {
                 // Too many columns for one separator is no reason to read the line as a single cell.
@@ -52,31 +56,18 @@ internal static class LayoutFinder
             }
 
             int matches = layout.Names.Count(name => keys.Contains(Header.Key(name)));
-            if (
-                known is null
-                && (
-                    separator == Separator.None
-                        ? matches == 0
-                            && records.Exists(record => record.Line <= layout.HeaderLine && LooksSeparated(record))
-                        : layout.Names.Length < 2
-                )
-            )
+            if (known is null && !IsCredible(layout, records, matches))
                 continue;
 
             // The wrong separator cuts through quoted cells.
-            double score =
-                Score(layout) + (3 * matches) - (broken is not null || records.Exists(HasBrokenQuotes) ? 0.75 : 0);
+            double score = Score(layout) + (3 * matches);
+            if (broken is not null || records.Exists(HasBrokenQuotes))
+                score -= Penalty;
 
             // Spaces are common inside cells, so they give way to any other separator that shows at or above the
             // header.
-            if (
-                layout.IsAligned
-                && records.Exists(record =>
-                    (record.Line == layout.HeaderLine || (record.Line < layout.HeaderLine && !record.IsMarked))
-                    && record.Bytes.ContainsAny(",;|"u8)
-                )
-            )
-                score -= 0.75;
+            if (layout.IsAligned && records.Exists(record => ShowsOtherSeparator(record, layout.HeaderLine)))
+                score -= Penalty;
             if (score > bestScore + 1e-9 && (separator != Separator.None || fault is null))
             {
                 best = layout;
@@ -90,6 +81,21 @@ internal static class LayoutFinder
         return best;
     }
 
+    /// <summary>
+    /// A separator must give two columns or more. A single column needs an expected name, or a top that shows no
+    /// separator.
+    /// </summary>
+    private static bool IsCredible(TableLayout layout, List<Record> records, int matches)
+    {
+        if (layout.Separator != Separator.None)
+            return layout.Names.Length >= 2;
+        return matches > 0 || !records.Exists(record => record.Line <= layout.HeaderLine && LooksSeparated(record));
+    }
+
+    private static bool ShowsOtherSeparator(Record record, int headerLine) =>
+        (record.Line == headerLine || (record.Line < headerLine && !record.StartsWithHash))
+        && record.Bytes.ContainsAny(",;|"u8);
+
     private static bool Occurs(Separator separator, ReadOnlySpan<byte> text) =>
         separator switch
         {
@@ -100,7 +106,7 @@ internal static class LayoutFinder
 
     private static bool HasBrokenQuotes(Record record)
     {
-        for (int cell = 0; cell < record.Count && !record.IsMarked; cell++)
+        for (int cell = 0; cell < record.Count && !record.StartsWithHash; cell++)
         {
             if (
                 !record.IsQuoted(cell)
@@ -120,7 +126,7 @@ internal static class LayoutFinder
         ReadOnlySpan<byte> text = line[0];
         int space = text.IndexOf((byte)' ');
         return !line.IsQuoted(0)
-            && !line.IsMarked
+            && !line.StartsWithHash
             && (
                 text.Count((byte)',') > text.Count(", "u8)
                 || text.ContainsAny(";\t"u8)
@@ -141,10 +147,17 @@ internal static class LayoutFinder
             {
                 if (record.Bytes.IsEmpty)
                     continue;
-                if (record.IsMarked && records is [.., { IsMarked: true }, { IsMarked: true }])
+
+                // Only the last comments of a run can be the header, so the earlier ones are not kept.
+                if (record.StartsWithHash && records is [.., { StartsWithHash: true }, { StartsWithHash: true }])
                     records.RemoveAt(records.Count - 2);
                 records.Add(record);
-                (rows, cells) = record.IsMarked ? (rows, cells) : (rows + 1, cells + record.Count);
+                if (!record.StartsWithHash)
+                {
+                    rows++;
+                    cells += record.Count;
+                }
+
                 record = new();
             }
         }
@@ -180,8 +193,8 @@ internal static class LayoutFinder
             }
         }
 
-        double fit = layout.Sample.Count == 0 ? 1 : fitting / layout.Sample.Count,
-            numeric = numbers / Math.Max(filled, 1);
+        double fit = layout.Sample.Count == 0 ? 1 : fitting / layout.Sample.Count;
+        double numeric = numbers / Math.Max(filled, 1);
 
         // Every row fits a single column, so that wins only by its numbers, and never against a perfect table.
         return layout.Separator == Separator.None ? 0.5 + (1.49 * numeric) : fit + numeric;

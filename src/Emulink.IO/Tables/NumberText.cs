@@ -18,12 +18,12 @@ internal enum NumberForm
     Comma = 2,
 
     /// <summary><c>1.234</c>, whose point may part the thousands.</summary>
-    LoosePoint = 4,
+    AmbiguousPoint = 4,
 
     /// <summary><c>1,234</c>, likewise.</summary>
-    LooseComma = 8,
+    AmbiguousComma = 8,
 
-    /// <summary>The other mark parts the thousands, beyond doubt.</summary>
+    /// <summary>The other mark certainly parts the thousands.</summary>
     Grouped = 16,
     Missing = 32,
     Text = 64,
@@ -33,44 +33,65 @@ internal enum NumberForm
 internal static class NumberText
 {
     private const int Longest = 400;
+    private const int LongestWord = 16;
+
+    /// <summary>What programs and spreadsheets write for a failed or absent value, in capitals.</summary>
+    private static readonly string[] MissingWords =
+    [
+        "",
+        "NA",
+        "N/A",
+        "NAN",
+        "-NAN",
+        "+NAN",
+        "NAN(IND)",
+        "-NAN(IND)",
+        "<NA>",
+        "INF",
+        "-INF",
+        "+INF",
+        "INFINITY",
+        "-INFINITY",
+        "+INFINITY",
+        "#N/A",
+        "#NA",
+        "#NV",
+        "#DIV/0!",
+        "#VALUE!",
+        "#NUM!",
+        "#REF!",
+        "#NAME?",
+        "#NULL!",
+        "#WERT!",
+        "#ZAHL!",
+    ];
+
+    /// <summary>What means a missing value among numbers, but may name a class among text.</summary>
+    private static readonly string[] MissingAmongNumbers =
+    [
+        "NULL",
+        "NONE",
+        "MISSING",
+        "N.A.",
+        "-",
+        "--",
+        ".",
+        "?",
+        "—",
+        "∞",
+        "-∞",
+        "1.#INF",
+        "-1.#INF",
+        "1.#QNAN",
+        "-1.#IND",
+    ];
 
     public static bool IsNumber(ReadOnlySpan<byte> cell) => Classify(cell) < NumberForm.Missing;
 
     /// <summary>
     /// Whether it marks a failed or absent value, even among text. "None" and "-" may name classes, so they do not.
     /// </summary>
-    public static bool IsMissing(ReadOnlySpan<byte> cell) =>
-        cell.IsEmpty
-        || (
-            cell.Length <= 16
-            && Word(cell)
-                is ""
-                    or "NA"
-                    or "N/A"
-                    or "NAN"
-                    or "-NAN"
-                    or "+NAN"
-                    or "NAN(IND)"
-                    or "-NAN(IND)"
-                    or "<NA>"
-                    or "INF"
-                    or "-INF"
-                    or "+INF"
-                    or "INFINITY"
-                    or "-INFINITY"
-                    or "+INFINITY"
-                    or "#N/A"
-                    or "#NA"
-                    or "#NV"
-                    or "#DIV/0!"
-                    or "#VALUE!"
-                    or "#NUM!"
-                    or "#REF!"
-                    or "#NAME?"
-                    or "#NULL!"
-                    or "#WERT!"
-                    or "#ZAHL!"
-        );
+    public static bool IsMissing(ReadOnlySpan<byte> cell) => cell.IsEmpty || IsOneOf(cell, MissingWords);
 
     public static NumberForm Classify(ReadOnlySpan<byte> cell) => Scan(cell, '\0', [], out _);
 
@@ -101,16 +122,13 @@ internal static class NumberText
             return cell.IsEmpty ? NumberForm.Missing : NumberForm.Text;
         if (cell[0] <= ' ' || cell[^1] <= ' ' || !Ascii.IsValid(cell))
             cell = Tidy(cell);
-        int first = cell is [(byte)'-' or (byte)'+', ..] ? 1 : 0,
-            stop = first,
-            marks = 0,
-            last = -1;
-        for (
-            ;
-            stop < cell.Length
-                && cell[stop] is (>= (byte)'0' and <= (byte)'9') or (byte)'.' or (byte)',' or (byte)' ' or (byte)'\'';
-            stop++
-        )
+
+        // The digits, with any marks among them, run from first to stop. The last of those marks is at last.
+        int first = cell is [(byte)'-' or (byte)'+', ..] ? 1 : 0;
+        int stop = first;
+        int marks = 0;
+        int last = -1;
+        for (; stop < cell.Length && IsDigitOrMark(cell[stop]); stop++)
         {
             if (cell[stop] < '0')
             {
@@ -125,18 +143,22 @@ internal static class NumberText
         int point = -1;
         if (marks == 1 && cell[last] is (byte)'.' or (byte)',')
         {
-            bool loose = stop == cell.Length && stop - last == 4 && last - first is >= 1 and <= 3 && cell[first] != '0';
-            form =
-                cell[last] == '.'
-                    ? (loose ? NumberForm.LoosePoint : NumberForm.Point)
-                    : (loose ? NumberForm.LooseComma : NumberForm.Comma);
-            point = !loose || cell[last] == mark ? last : -1;
+            bool ambiguous =
+                stop == cell.Length && stop - last == 4 && last - first is >= 1 and <= 3 && cell[first] != '0';
+            if (cell[last] == '.')
+                form = ambiguous ? NumberForm.AmbiguousPoint : NumberForm.Point;
+            else
+                form = ambiguous ? NumberForm.AmbiguousComma : NumberForm.Comma;
+            point = !ambiguous || cell[last] == mark ? last : -1;
         }
-        else if (marks > 0 && (form = OfGroups(cell[..stop], first, last, out point)) == NumberForm.Text)
+        else if (marks > 0)
         {
-            return form;
+            form = OfGroups(cell[..stop], first, last, out point);
+            if (form == NumberForm.Text)
+                return form;
         }
 
+        // Marks between groups are dropped, and Fortran's D becomes an e.
         for (int at = 0; at < cell.Length && !plain.IsEmpty; at++)
         {
             if (at < first || at >= stop || at == point || cell[at] >= '0')
@@ -148,6 +170,10 @@ internal static class NumberText
 
         return form;
     }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static bool IsDigitOrMark(byte next) =>
+        next is (>= (byte)'0' and <= (byte)'9') or (byte)'.' or (byte)',' or (byte)' ' or (byte)'\'';
 
     private static bool IsExponent(ReadOnlySpan<byte> text)
     {
@@ -175,32 +201,15 @@ internal static class NumberText
             : NumberForm.Comma;
     }
 
-    private static NumberForm OfWord(ReadOnlySpan<byte> cell) =>
-        IsMissing(cell)
-        || (cell.Length <= 32 && !cell.ContainsAnyExcept((byte)'*'))
-        || (
-            cell.Length <= 16
-            && Word(cell)
-                is "NULL"
-                    or "NONE"
-                    or "MISSING"
-                    or "N.A."
-                    or "-"
-                    or "--"
-                    or "."
-                    or "?"
-                    or "—"
-                    or "∞"
-                    or "-∞"
-                    or "1.#INF"
-                    or "-1.#INF"
-                    or "1.#QNAN"
-                    or "-1.#IND"
-        )
-            ? NumberForm.Missing
-            : NumberForm.Text;
+    private static NumberForm OfWord(ReadOnlySpan<byte> cell)
+    {
+        // Fortran prints stars for a number that does not fit its field.
+        bool isStars = cell.Length <= 32 && !cell.ContainsAnyExcept((byte)'*');
+        return isStars || IsMissing(cell) || IsOneOf(cell, MissingAmongNumbers) ? NumberForm.Missing : NumberForm.Text;
+    }
 
-    private static string Word(ReadOnlySpan<byte> cell) => Encoding.UTF8.GetString(cell).Trim().ToUpperInvariant();
+    private static bool IsOneOf(ReadOnlySpan<byte> cell, string[] words) =>
+        cell.Length <= LongestWord && words.Contains(Encoding.UTF8.GetString(cell).Trim().ToUpperInvariant());
 
     /// <summary>Turns the minus signs, spaces and apostrophes of typesetting into plain ones.</summary>
     private static byte[] Tidy(ReadOnlySpan<byte> cell) =>

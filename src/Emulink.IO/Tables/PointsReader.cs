@@ -8,9 +8,7 @@ internal sealed class PointsReader : IDisposable
 
     private readonly TableReader reader;
     private readonly TableOptions options;
-    private readonly List<string> names = [];
-    private readonly List<Input> owners = [];
-    private readonly int[] positions;
+    private readonly PointColumn[] columns;
     private readonly int[] carried;
     private readonly List<int> blanks;
 
@@ -20,27 +18,10 @@ internal sealed class PointsReader : IDisposable
     public PointsReader(Stream stream, string file, IReadOnlyList<Input> inputs, TableOptions options)
     {
         this.options = options;
-        foreach (Input input in inputs)
-        {
-            names.AddRange(input.TableColumns);
-            owners.AddRange(input.TableColumns.Select(_ => input));
-        }
-
-        reader = new(stream, file, names, options);
+        reader = new(stream, file, RunsReader.Columns(inputs, []), options);
         try
         {
-            HashSet<string> taken = new(names.Select(Header.Key));
-            for (int i = 0; i < owners.Count; i++)
-            {
-                if (
-                    !owners[i].IsCategory
-                    && reader.Header.Has(names[i] + "_sd")
-                    && !taken.Contains(Header.Key(names[i] + "_sd"))
-                )
-                    names.Add(names[i] + "_sd");
-            }
-
-            positions = reader.Header.Find(names);
+            columns = FindColumns(reader.Header, inputs);
         }
         catch
         {
@@ -48,9 +29,10 @@ internal sealed class PointsReader : IDisposable
             throw;
         }
 
+        Names = Array.ConvertAll(columns, column => column.Name);
         string[] spelt = [.. reader.Header.Names];
-        for (int i = 0; i < positions.Length; i++)
-            spelt[positions[i]] = names[i];
+        foreach (PointColumn column in columns)
+            spelt[column.Position] = column.Name;
         carried = [.. Enumerable.Range(0, spelt.Length).Where(column => !reader.Layout.IsFiller(column))];
         blanks = [.. Enumerable.Range(1, spelt.Length - 1).Where(reader.Layout.IsFiller)];
         CarriedNames = Array.ConvertAll(carried, column => spelt[column]);
@@ -64,7 +46,7 @@ internal sealed class PointsReader : IDisposable
     /// <summary>
     /// The columns of each block's points: the inputs, and then whichever <c>NAME_sd</c> the file has.
     /// </summary>
-    public IReadOnlyList<string> Names => names;
+    public IReadOnlyList<string> Names { get; }
 
     /// <summary>Opens a file or a pipe, or standard input for <c>-</c>.</summary>
     public static PointsReader Open(string path, IReadOnlyList<Input> inputs, TableOptions options) =>
@@ -78,12 +60,7 @@ internal sealed class PointsReader : IDisposable
         CellBlock cells = reader.Read(rows, BlockBytes, BlockCells);
         if (cells.RowCount == 0)
             return null;
-        Array[] columns = new Array[names.Count];
-        for (int i = 0; i < columns.Length; i++)
-            columns[i] =
-                i < owners.Count
-                    ? reader.Columns.Values(cells, positions[i], owners[i].IsCategory, owners[i])
-                    : Deviations(cells, i);
+        Array[] values = Array.ConvertAll(columns, column => Values(cells, column));
         foreach (int column in blanks.FindAll(column => !ColumnRoles.IsEmpty(cells, column)))
         {
             options.Warn?.Invoke(
@@ -93,22 +70,43 @@ internal sealed class PointsReader : IDisposable
             blanks.Remove(column);
         }
 
-        return new(new(names, columns, cells.Origin()), cells, Array.ConvertAll(carried, Carry));
+        return new(new(Names, values, cells.Origin()), cells, Array.ConvertAll(carried, Carry));
     }
 
     public void Dispose() => reader.Dispose();
 
-    /// <summary>An empty cell means that the input is certain.</summary>
-    private double[] Deviations(CellBlock cells, int i)
+    private static PointColumn[] FindColumns(Header header, IReadOnlyList<Input> inputs)
     {
-        double[] deviations = reader.Columns.Numbers(cells, positions[i], required: false);
+        PointColumn[] values =
+        [
+            .. inputs.SelectMany(input => input.TableColumns, (input, name) => new PointColumn(name, input)),
+        ];
+        HashSet<string> taken = [.. values.Select(column => Header.Key(column.Name))];
+        IEnumerable<PointColumn> deviations = values
+            .Where(column => !column.Input.IsCategory)
+            .Select(column => column with { Name = column.Name + "_sd", IsDeviation = true })
+            .Where(column => header.Has(column.Name) && !taken.Contains(Header.Key(column.Name)));
+        PointColumn[] all = [.. values, .. deviations];
+        int[] positions = header.Find(Array.ConvertAll(all, column => column.Name));
+        return [.. all.Zip(positions, (column, position) => column with { Position = position })];
+    }
+
+    private Array Values(CellBlock cells, PointColumn column) =>
+        column.IsDeviation
+            ? Deviations(cells, column)
+            : reader.Columns.Values(cells, column.Position, column.Input.IsCategory, column.Input);
+
+    /// <summary>An empty cell means that the input is certain.</summary>
+    private double[] Deviations(CellBlock cells, PointColumn column)
+    {
+        double[] deviations = reader.Columns.Numbers(cells, column.Position, required: false);
         for (int row = 0; row < deviations.Length; row++)
         {
-            deviations[row] = cells[row, positions[i]].IsEmpty ? 0 : deviations[row];
+            deviations[row] = cells[row, column.Position].IsEmpty ? 0 : deviations[row];
             Guard.That(
                 deviations[row] >= 0,
-                $"{cells.Where(row)}, column '{names[i]}': "
-                    + $"'{ColumnReader.Shown(cells.Text(row, positions[i]))}' is not a standard deviation. "
+                $"{cells.Where(row)}, column '{column.Name}': "
+                    + $"'{ColumnReader.Shown(cells.Text(row, column.Position))}' is not a standard deviation. "
                     + $"Write a number above 0, or 0 if the input is certain."
             );
         }
@@ -116,24 +114,32 @@ internal sealed class PointsReader : IDisposable
         return deviations;
     }
 
-    private CarriedColumn Carry(int column)
+    private CarriedColumn Carry(int position)
     {
         DecimalMarks marks = reader.Columns.Marks;
-        int asked = Array.IndexOf(positions, column);
-
-        // Other columns are respelt only in a file of decimal commas: elsewhere "1,2" or "12d3" is more likely a label.
-        bool numeric =
-            asked >= 0
-                ? asked >= owners.Count || !owners[asked].IsCategory
-                : marks.Usual == ','
-                    || (reader.Layout.Separator != Separator.Comma && (marks.Seen(column) & NumberForm.Comma) != 0);
-        bool labels =
-            asked < 0 && (marks.Seen(column) & (NumberForm.Comma | NumberForm.LooseComma | NumberForm.LoosePoint)) == 0;
+        PointColumn? asked = Array.Find(columns, column => column.Position == position);
         return new(
-            column,
-            numeric && !labels,
-            marks.MarkFor(column, NumberForm.LoosePoint),
-            marks.MarkFor(column, NumberForm.LooseComma)
+            position,
+            IsNumeric: asked is null ? NeedsRespelling(position) : !asked.Input.IsCategory,
+            marks.MarkFor(position, NumberForm.AmbiguousPoint),
+            marks.MarkFor(position, NumberForm.AmbiguousComma)
         );
     }
+
+    /// <summary>
+    /// A column that is no input is respelt only in a file of decimal commas, and only if it has such marks itself.
+    /// Elsewhere "1,2" or "12d3" is more likely a label.
+    /// </summary>
+    private bool NeedsRespelling(int position)
+    {
+        DecimalMarks marks = reader.Columns.Marks;
+        NumberForm seen = marks.Seen(position);
+        bool decimalCommas =
+            marks.Usual == ',' || (reader.Layout.Separator != Separator.Comma && (seen & NumberForm.Comma) != 0);
+        return decimalCommas
+            && (seen & (NumberForm.Comma | NumberForm.AmbiguousComma | NumberForm.AmbiguousPoint)) != 0;
+    }
+
+    /// <summary>A column of the file that holds an input's values, or their standard deviations.</summary>
+    private sealed record PointColumn(string Name, Input Input, bool IsDeviation = false, int Position = 0);
 }

@@ -63,12 +63,12 @@ internal sealed class RecordSplitter
         while (!exhausted && seen < lines && end < TableLimits.LineBytes)
         {
             Fill();
-            for (
-                ;
-                seen < lines && buffer.AsSpan(at, end - at).IndexOfAny("\r\n"u8) is >= 0 and int length;
-                at += length + 1
-            )
-                seen += length > 0 && buffer[at] != '#' ? 1 : 0;
+            while (seen < lines && buffer.AsSpan(at, end - at).IndexOfAny("\r\n"u8) is >= 0 and int length)
+            {
+                if (length > 0 && buffer[at] != '#')
+                    seen++;
+                at += length + 1;
+            }
         }
 
         int whole = exhausted ? end : buffer.AsSpan(0, end).LastIndexOfAny("\r\n"u8) + 1;
@@ -113,7 +113,7 @@ internal sealed class RecordSplitter
     private int Split(ReadOnlySpan<byte> text, Record record, out int breaks)
     {
         record.Clear();
-        record.IsMarked = false;
+        record.StartsWithHash = false;
         breaks = 0;
         bool aligned = Separator is Separator.Spaces or Separator.Gaps;
         int at = text is [0xEF, 0xBB, 0xBF, ..] ? 3 : 0;
@@ -130,11 +130,12 @@ internal sealed class RecordSplitter
                 int length = aligned
                     ? AlignedLength(text[first..])
                     : text[first..].IndexOfAny((byte)Separator, (byte)'\r', (byte)'\n');
-                int last = at = length < 0 ? text.Length : first + length;
+                at = length < 0 ? text.Length : first + length;
+                int last = at;
                 while (last > first && IsPadding(text[last - 1]))
                     last--;
                 if (record.Count == 0 && last > first && text[first] == '#')
-                    record.IsMarked = !NumberText.IsMissing(text[first..last]);
+                    record.StartsWithHash = !NumberText.IsMissing(text[first..last]);
                 if (last > first || !aligned)
                     record.Add(text[first..last], isQuoted: false);
             }
@@ -171,7 +172,7 @@ internal sealed class RecordSplitter
     private int AddQuoted(ReadOnlySpan<byte> text, int open, Record record, ref int breaks)
     {
         // A stray quote in a comment must not swallow the lines below it.
-        int lineEnd = record.IsMarked ? text[open..].IndexOfAny("\r\n"u8) : -1;
+        int lineEnd = record.StartsWithHash ? text[open..].IndexOfAny("\r\n"u8) : -1;
         ReadOnlySpan<byte> rest = lineEnd < 0 ? text[(open + 1)..] : text[(open + 1)..(open + lineEnd)];
         int length = 0;
         bool doubled = false;
@@ -179,9 +180,12 @@ internal sealed class RecordSplitter
         {
             int next = rest[length..].IndexOf((byte)'"');
             if (next < 0)
-                return !exhausted && lineEnd < 0 && rest.Length <= TableLimits.CellBytes ? -1
-                    : record.IsMarked ? 0
-                    : throw OpenQuote(breaks);
+            {
+                if (!exhausted && lineEnd < 0 && rest.Length <= TableLimits.CellBytes)
+                    return -1;
+                return record.StartsWithHash ? 0 : throw OpenQuote(breaks);
+            }
+
             length += next;
             if (rest[(length + 1)..] is not [(byte)'"', ..])
                 break;
@@ -225,7 +229,8 @@ internal sealed class RecordSplitter
     private void Fill()
     {
         buffer.AsSpan(start, end - start).CopyTo(buffer);
-        (start, end) = (0, end - start);
+        end -= start;
+        start = 0;
         if (end >= TableLimits.LineBytes)
             throw LineTooLong();
         if (end == buffer.Length)

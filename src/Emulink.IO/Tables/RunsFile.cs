@@ -91,11 +91,20 @@ internal sealed class RunsFile
         // A fourth decimal keeps 1,234 from being taken for thousands.
         if (
             (marks.Usual == ',' || marks.SawComma || separator == Separator.Semicolon)
-            && NumberText.Classify(Encoding.UTF8.GetBytes(text)) == NumberForm.LoosePoint
+            && NumberText.Classify(Encoding.UTF8.GetBytes(text)) == NumberForm.AmbiguousPoint
         )
             text += "0";
         text = text.Replace('.', marks.Usual);
         return separator == Separator.Comma && text.Contains(',') ? CsvText.Quote(text) : text;
+    }
+
+    /// <summary>The last line end in the text, or LF if it has none.</summary>
+    private static string LineEnd(string text)
+    {
+        int last = text.AsSpan().LastIndexOfAny('\r', '\n');
+        if (last < 0)
+            return "\n";
+        return text.AsSpan(0, last + 1).EndsWith("\r\n") ? "\r\n" : text[last].ToString();
     }
 
     /// <summary>
@@ -124,42 +133,37 @@ internal sealed class RunsFile
         Separator separator = reader.Layout.Separator;
         Encoding encoding = reader.Encoding ?? Encoding.UTF8;
         string old = encoding.GetString(contents.Bytes);
-        int lastBreak = old.AsSpan().LastIndexOfAny('\r', '\n');
-        string lineEnd =
-            lastBreak < 0 ? "\n"
-            : old.AsSpan(0, lastBreak + 1).EndsWith("\r\n") ? "\r\n"
-            : old[lastBreak].ToString();
-        StringBuilder lines = new(lastBreak == old.Length - 1 ? "" : lineEnd);
-        int[] positions = reader.Header.Find(names);
+        string lineEnd = LineEnd(old);
+        StringBuilder lines = new(old is [] or [.., '\r' or '\n'] ? "" : lineEnd);
+        string between = separator == Separator.Gaps ? "  " : ((char)separator).ToString();
         for (int row = 0; row < runs.RowCount; row++)
-        {
-            string[] cells = new string[
-                Math.Max(
-                    reader.Layout.Names.Length,
-                    reader.Layout.Sample.Count > 0 ? reader.Layout.Sample[^1].Count : 0
-                )
-            ];
-            Array.Fill(cells, reader.Layout.IsAligned ? "NA" : "");
-            if (
-                reader.Layout.Names[0].Length == 0
-                && (reader.Layout.HasRowNames || !ColumnRoles.IsEmpty(contents.Cells, 0))
-            )
-                cells[0] = RowName(row);
-            for (int i = 0; i < names.Length; i++)
-            {
-                cells[positions[i]] =
-                    !contents.Runs.IsText(names[i])
-                        ? Number(runs.Numbers(names[i])[row], reader.Columns.Marks, separator)
-                    : runs.Text(names[i])[row] is { Length: > 0 } name ? CsvText.Cell(name, separator)
-                    : "NA";
-            }
-
-            lines.AppendJoin(separator == Separator.Gaps ? "  " : ((char)separator).ToString(), cells).Append(lineEnd);
-        }
+            lines.AppendJoin(between, Cells(runs, row)).Append(lineEnd);
 
         // Text that Windows-1252 lacks goes in as UTF-8, which the reader tells apart line by line.
         string text = lines.ToString();
         return (encoding.GetString(encoding.GetBytes(text)) == text ? encoding : Encoding.UTF8).GetBytes(text);
+    }
+
+    /// <summary>A run's cells in the file's order, as many as its other rows have.</summary>
+    private string[] Cells(Table runs, int row)
+    {
+        TableLayout layout = contents.Reader.Layout;
+        int sampleWidth = layout.Sample is [.., var last] ? last.Count : 0;
+        string[] cells = new string[Math.Max(layout.Names.Length, sampleWidth)];
+        Array.Fill(cells, layout.IsAligned ? "NA" : "");
+        if (layout.Names[0].Length == 0 && (layout.HasRowNames || !ColumnRoles.IsEmpty(contents.Cells, 0)))
+            cells[0] = RowName(row);
+        foreach ((string name, int position) in names.Zip(contents.Reader.Header.Find(names)))
+        {
+            if (contents.Runs.IsText(name))
+                cells[position] = runs.Text(name)[row] is { Length: > 0 } text
+                    ? CsvText.Cell(text, layout.Separator)
+                    : "NA";
+            else
+                cells[position] = Number(runs.Numbers(name)[row], contents.Reader.Columns.Marks, layout.Separator);
+        }
+
+        return cells;
     }
 
     /// <summary>

@@ -41,7 +41,11 @@ internal sealed class TableReader : IDisposable
             splitter.Separator = Layout.Separator;
             while (splitter.Read(headerRecord) && headerRecord.Line < Layout.HeaderLine)
             {
-                if (!headerRecord.IsMarked && !headerRecord.Bytes.IsEmpty && !headerRecord.Bytes.StartsWith("sep="u8))
+                if (
+                    !headerRecord.StartsWithHash
+                    && !headerRecord.Bytes.IsEmpty
+                    && !headerRecord.Bytes.StartsWith("sep="u8)
+                )
                     WarnOnce(headerRecord, Invariant($"left out, as the header is on line {Layout.HeaderLine}."));
             }
         }
@@ -93,12 +97,16 @@ internal sealed class TableReader : IDisposable
         if (!reader.IsWorkbook && (length / 2 > Limits.Rows || length / 2 * width > Limits.Cells))
         {
             using TableReader counter = new(open(), file, expected, options with { Warn = null });
-            for (
-                reader.capacity = (0, 0);
-                counter.NextRow();
-                reader.CheckSize(reader.capacity.Rows, reader.capacity.Bytes)
-            )
-                reader.capacity = (reader.capacity.Bytes + counter.record.Bytes.Length, reader.capacity.Rows + 1);
+            int rows = 0;
+            int bytes = 0;
+            while (counter.NextRow())
+            {
+                rows++;
+                bytes += counter.record.Bytes.Length;
+                reader.CheckSize(rows, bytes);
+            }
+
+            reader.capacity = (bytes, rows);
         }
 
         CellBlock cells = reader.Read(Limits.Rows + 1, TableLimits.FileBytes + 1, (int)Limits.Cells + 1);
@@ -158,10 +166,12 @@ internal sealed class TableReader : IDisposable
     {
         while (splitter.Read(record))
         {
-            if (
-                record.Bytes.IsEmpty
-                || ((atTop || record.IsMarked || record.Bytes.SequenceEqual(headerRecord.Bytes)) && IsNoRow())
-            )
+            if (record.Bytes.IsEmpty)
+                continue;
+
+            // Most rows pass this quick test, and need no closer look.
+            bool isOrdinary = !atTop && !record.StartsWithHash && !record.Bytes.SequenceEqual(headerRecord.Bytes);
+            if (!isOrdinary && Skips())
                 continue;
             if (record.Count != Layout.Names.Length)
                 CheckWidth();
@@ -171,17 +181,10 @@ internal sealed class TableReader : IDisposable
         return false;
     }
 
-    private bool IsNoRow()
+    /// <summary>Whether the record is something other than a row of data. Warns if it might have been one.</summary>
+    private bool Skips()
     {
-        if (
-            record.IsMarked
-            && (
-                !startsWithText
-                || record.Count < namedWidth
-                || record[0] is [_] or [_, (byte)' ', ..]
-                || (Layout.IsAligned && record.Count > namedWidth)
-            )
-        )
+        if (IsComment())
         {
             if (record.Count >= namedWidth && NumberText.IsNumber(record[namedWidth - 1].TrimStart("# "u8)))
                 WarnOnce(record, "left out, like every row that starts with #.");
@@ -191,20 +194,36 @@ internal sealed class TableReader : IDisposable
         bool first = atTop;
         atTop = false;
         if (first && HeaderFinder.IsUnits(record))
-            return WarnOnce(record, "left out, as it gives the units.");
+        {
+            WarnOnce(record, "left out, as it gives the units.");
+            return true;
+        }
 
-        // Programs that print a table rule off its header.
+        // Programs that print a table put a rule of dashes under its header.
         if (first && !record.IsQuoted(0) && record[0].StartsWith("---"u8) && !record.Bytes.ContainsAnyExcept((byte)'-'))
             return true;
-
-        // Files joined end to end repeat their header. Without a number in the table, that could as well be a row.
-        return record.Count == headerRecord.Count
-            && record.Bytes.SequenceEqual(headerRecord.Bytes)
-            && record[0].SequenceEqual(headerRecord[0])
-            && !NumberText.IsNumber(record[namedWidth > record.Count ? 0 : namedWidth - 1])
-            && Layout.Sample.Exists(row => NumberText.IsNumber(row[0]) || NumberText.IsNumber(row[row.Count - 1]))
-            && WarnOnce(record, "left out, as it repeats the header.");
+        if (!RepeatsHeader())
+            return false;
+        WarnOnce(record, "left out, as it repeats the header.");
+        return true;
     }
+
+    /// <summary>Where the first column is text, a row of the right width may start with a label such as #12.</summary>
+    private bool IsComment()
+    {
+        if (!record.StartsWithHash)
+            return false;
+        bool fits = Layout.IsAligned ? record.Count == namedWidth : record.Count >= namedWidth;
+        return !startsWithText || !fits || record[0] is [_] or [_, (byte)' ', ..];
+    }
+
+    /// <summary>Files joined end to end repeat their header. In a table with no numbers, that could be a row.</summary>
+    private bool RepeatsHeader() =>
+        record.Count == headerRecord.Count
+        && record.Bytes.SequenceEqual(headerRecord.Bytes)
+        && record[0].SequenceEqual(headerRecord[0])
+        && !NumberText.IsNumber(record[namedWidth > record.Count ? 0 : namedWidth - 1])
+        && Layout.Sample.Exists(row => NumberText.IsNumber(row[0]) || NumberText.IsNumber(row[row.Count - 1]));
 
     private void CheckWidth()
     {
@@ -229,10 +248,9 @@ internal sealed class TableReader : IDisposable
             );
     }
 
-    private bool WarnOnce(Record about, string message)
+    private void WarnOnce(Record about, string message)
     {
         if (warned.Add(message))
             options.Warn?.Invoke(Invariant($"{source.Name}, line {about.Line}: {message}"));
-        return true;
     }
 }

@@ -18,7 +18,7 @@ internal static class Workbook
     {
         string file = zipped.Name;
         List<string> sheets = [];
-        (MemoryStream Text, string Name, int Matches) best = (new(), "", -1);
+        SheetText best = new("", new(), -1);
         try
         {
             using MemoryStream archive = Buffer(zipped);
@@ -30,12 +30,11 @@ internal static class Workbook
                 if (reader.VisibleState is "hidden" or "veryhidden" || reader.FieldCount == 0)
                     continue;
                 sheets.Add(reader.Name);
-                if (
-                    best.Matches < keys.Count
-                    && Sheet(reader, file, keys, options.DecimalMark ?? '.') is var (text, matches)
-                    && matches > best.Matches
-                )
-                    best = (text, reader.Name, matches);
+                if (best.Matches == keys.Count)
+                    continue;
+                SheetText sheet = Sheet(reader, file, keys, options.DecimalMark ?? '.');
+                if (sheet.Matches > best.Matches)
+                    best = sheet;
             } while (reader.NextResult());
         }
         catch (Exception error) when (error is not (InputException or OutOfMemoryException))
@@ -78,15 +77,7 @@ internal static class Workbook
                 + $"Save the sheet as CSV."
         );
 
-    /// <summary>
-    /// The sheet as CSV, and the most expected names on any of its first rows, which is -1 if it is empty.
-    /// </summary>
-    private static (MemoryStream Text, int Matches) Sheet(
-        IExcelDataReader reader,
-        string file,
-        HashSet<string> keys,
-        char mark
-    )
+    private static SheetText Sheet(IExcelDataReader reader, string file, HashSet<string> keys, char mark)
     {
         Guard.That(
             reader.RowCount <= Limits.Rows
@@ -119,7 +110,7 @@ internal static class Workbook
             }
         }
 
-        return (text, matches);
+        return new(reader.Name, text, matches);
     }
 
     private static string Cell(IExcelDataReader reader, int column, char mark) =>
@@ -135,4 +126,7 @@ internal static class Workbook
             ),
             object other => Convert.ToString(other, CultureInfo.InvariantCulture)!.ReplaceLineEndings(" ").Trim(),
         };
+
+    /// <summary>A sheet as CSV, and the most expected names on any of its first rows, or -1 if it is empty.</summary>
+    private sealed record SheetText(string Name, MemoryStream Text, int Matches);
 }
