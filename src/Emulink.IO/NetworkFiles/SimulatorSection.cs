@@ -11,9 +11,6 @@ internal static class SimulatorSection
     public static readonly string[] Keys = [.. CommandKeys, .. ServerKeys, "timeout"];
     public static readonly string[] SlurmKeys = ["partition", "time", "memory", "options"];
 
-    // Timers hold up to 49 days.
-    private const double MostSeconds = 4_000_000;
-
     public static Simulator Read(YamlNode node, RunsSource runs, NetworkDefaults defaults)
     {
         YamlMap map = node.Map("'simulator'", "{command: [python3, model.py, \"{x}\"]}").Only(Keys, "'simulator'");
@@ -70,11 +67,7 @@ internal static class SimulatorSection
     private static string SlurmOption(YamlNode node)
     {
         string option = Argument(node, "each of 'options'");
-        if (
-            !option.StartsWith('-')
-            || option is "-" or "--"
-            || option.Split('=')[0].Contains(' ', StringComparison.Ordinal)
-        )
+        if (!SlurmSettings.IsOption(option))
             throw node.Expected(
                 "each of 'options'",
                 "one option of sbatch, joined to its value, such as --account=physics"
@@ -85,7 +78,7 @@ internal static class SimulatorSection
     }
 
     private static TimeSpan Timeout(YamlNode node) =>
-        node.Number("'timeout'", "a number of seconds") is > 0 and <= MostSeconds and var seconds
+        node.Number("'timeout'", "a number of seconds") is > 0 and <= ExternalSimulator.MostSeconds and var seconds
             ? TimeSpan.FromSeconds(Math.Max(seconds, 0.001))
             : throw node.Expected("'timeout'", "a number of seconds above 0 and up to 4,000,000");
 

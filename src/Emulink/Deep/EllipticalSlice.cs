@@ -42,7 +42,8 @@ internal sealed class EllipticalSlice
     }
 
     /// <summary>
-    /// Whether the arc still adapts. Adapting disturbs the distribution a little, so it must stop before draws are kept.
+    /// Whether the arc still adapts. Adapting disturbs the distribution a little, so it must stop before draws are
+    /// kept.
     /// </summary>
     public bool IsAdapting { get; set; } = true;
 

@@ -30,7 +30,9 @@ internal abstract class Solver
     /// <summary>The diagonal of R⁻¹.</summary>
     public abstract double[] Precisions();
 
-    /// <summary>The derivatives of the log-likelihood by the points and by the diagonal, at the latest factor.</summary>
+    /// <summary>
+    /// The derivatives of the log-likelihood by the points and by the diagonal, at the latest factor.
+    /// </summary>
     public abstract void Gradient(Panels points, SolvedValues solved, Panels byPoints, Span<double> byDiagonal);
 
     /// <summary>Adapts the approximation, if there is one, to points that have moved or been stretched.</summary>

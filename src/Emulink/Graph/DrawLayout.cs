@@ -20,7 +20,8 @@ internal sealed class DrawLayout
         long cells = (long)points * draws * plan.Outputs.Sum(output => output.Columns.Count);
         Guard.That(
             cells <= Limits.Cells,
-            $"{draws:N0} draws at {Spelling.Count(points, "point")} make {cells:N0} numbers, and the limit is {Limits.Cells:N0}. Ask for fewer draws."
+            $"{draws:N0} draws at {Spelling.Count(points, "point")} make {cells:N0} numbers, and the limit is "
+                + $"{Limits.Cells:N0}. Ask for fewer draws."
         );
         Plan = plan;
         Points = points;

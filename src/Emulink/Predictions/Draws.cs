@@ -21,7 +21,8 @@ internal static class Draws
         int count = points.Count;
         Guard.That(
             count is > 0 and <= Limits.JointPoints,
-            $"Joint draws take from 1 to {Limits.JointPoints} points, but there are {count}. Split the points, or predict with the sample method, which takes each alone."
+            $"Joint draws take from 1 to {Limits.JointPoints} points, but there are {count}. Split the "
+                + $"points, or predict with the sample method, which takes each alone."
         );
         Guard.That(draws > 0, $"The number of draws must be 1 or more, but is {draws}.");
         DrawnOutput[] results = new DrawLayout(network.Plan(Linking.Draws), count, draws, options.Seed).Run(

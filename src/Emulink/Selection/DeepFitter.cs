@@ -51,7 +51,8 @@ internal sealed class DeepFitter(string name, DeepSpecification specification, D
     {
         Guard.That(
             options.Layers is null || options.Widths is null || options.Layers == options.Widths.Count + 1,
-            $"A deep GP of {options.Layers} layers has {options.Layers - 1} hidden, but {options.Widths?.Count} widths are given."
+            $"A deep GP of {options.Layers} layers has {options.Layers - 1} hidden, but "
+                + $"{options.Widths?.Count} widths are given."
         );
         int[] widths = options.Widths is { } given
             ? [.. given]

@@ -47,7 +47,9 @@ internal static class MemoryCheck
             + (sizeof(double) * Statistics.Square(design.Inputs.Length));
         Guard.That(
             needed <= available && (gp.IsVecchia || design.Count <= MostDenseRuns),
-            $"Fitting model '{model.Name}' to {design.Count:N0} runs needs about {Size(needed)} of memory, and {Size(available)} can be had. {(gp.IsVecchia ? "Use" : "Use the vecchia solver, or")} fewer runs, inputs, outputs or imputations."
+            $"Fitting model '{model.Name}' to {design.Count:N0} runs needs about {Size(needed)} of memory, "
+                + $"and {Size(available)} can be had. {(gp.IsVecchia ? "Use" : "Use the vecchia solver, or")} "
+                + $"fewer runs, inputs, outputs or imputations."
         );
     }
 
@@ -59,7 +61,8 @@ internal static class MemoryCheck
             .Sum(regressor => (double)regressor.Bytes);
         Guard.That(
             needed <= available,
-            $"Predicting from this emulator needs about {Size(needed)} of memory, and {Size(available)} can be had. Use a larger machine, or fit it again with the vecchia solver or fewer imputations."
+            $"Predicting from this emulator needs about {Size(needed)} of memory, and {Size(available)} can "
+                + $"be had. Use a larger machine, or fit it again with the vecchia solver or fewer imputations."
         );
     }
 

@@ -108,7 +108,8 @@ internal sealed class ModelFitter
         IEnumerable<string> collapsed = outputs
             .Where((_, o) => fits[o].FirstOrDefault()?.HasCollapsed == true)
             .Select(output =>
-                $"the deep GP takes much of '{output.Output.Name}' for noise, though it was trained afresh, so its runs say little about each other. Add runs, or leave the kind of emulator to auto."
+                $"the deep GP takes much of '{output.Output.Name}' for noise, though it was trained afresh, "
+                + $"so its runs say little about each other. Add runs, or leave the kind of emulator to auto."
             );
         return new(
             runs.Model with

@@ -32,7 +32,8 @@ internal sealed class ModelRuns
         Model = model;
         Guard.That(
             model.Runs.RowCount > 0,
-            $"{Source}: model '{model.Name}' has no runs, and needs at least {FewestPoints}. Add runs, or let design make them."
+            $"{Source}: model '{model.Name}' has no runs, and needs at least {FewestPoints}. Add runs, or let "
+                + $"design make them."
         );
         Encodings = like?.Inputs
             ??
@@ -84,7 +85,9 @@ internal sealed class ModelRuns
         ];
         if (constant.Length > 0)
             warnings.Add(
-                $"every run has the same {Spelling.List(constant)}, so the effect of {(constant.Length == 1 ? "that constant input" : "those constant inputs")} is unknown and is taken as none."
+                $"every run has the same {Spelling.List(constant)}, so the effect of "
+                    + $"{(constant.Length == 1 ? "that constant input" : "those constant inputs")} is unknown "
+                    + $"and is taken as none."
             );
     }
 
@@ -95,12 +98,15 @@ internal sealed class ModelRuns
             ?? DesignPoints.Of(Features, Encodings, runs.Rows);
         Guard.That(
             design.Count >= fewest,
-            $"{Source}: model '{Model.Name}' needs runs at {FewestPoints} or more different points to emulate '{name}', and has {design.Count}. Add runs; about ten for each input is a good start."
+            $"{Source}: model '{Model.Name}' needs runs at {FewestPoints} or more different points to emulate "
+                + $"'{name}', and has {design.Count}. Add runs; about ten for each input is a good start."
         );
         int[] failed = [.. Enumerable.Range(0, Model.Runs.RowCount).Except(runs.Rows)];
         if (failed.Length > 0)
             warnings.Add(
-                $"{Spelling.Count(failed.Length, "run")} with no value of '{name}' {(failed.Length == 1 ? "is" : "are")} left out for that output (the first: {Model.Runs.Where(failed[0])})."
+                $"{Spelling.Count(failed.Length, "run")} with no value of '{name}' "
+                    + $"{(failed.Length == 1 ? "is" : "are")} left out for that output (the first: "
+                    + $"{Model.Runs.Where(failed[0])})."
             );
         if (runs.IsConstant)
         {
@@ -111,7 +117,8 @@ internal sealed class ModelRuns
         else if (runs.Output.Variable is NumberVariable && FirstReplicate(runs, design) is >= 0 and int row)
         {
             warnings.Add(
-                $"runs at the same inputs give different values of '{name}' (the first: {Model.Runs.Where(row)}), so they are taken as replicates and it is fitted as noisy."
+                $"runs at the same inputs give different values of '{name}' (the first: "
+                    + $"{Model.Runs.Where(row)}), so they are taken as replicates and it is fitted as noisy."
             );
             runs = runs with { Output = runs.Output with { Kind = OutputKind.Noisy } };
         }

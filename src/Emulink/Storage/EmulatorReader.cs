@@ -75,7 +75,8 @@ internal static class EmulatorReader
         long available = (long)MemoryCheck.Available;
         Guard.That(
             2 * size <= available,
-            $"Opening {path} needs at least {(2 * size) >> 20:N0} MiB of memory, and {available >> 20:N0} MiB can be had. Check that it is the right file, or use a larger machine."
+            $"Opening {path} needs at least {(2 * size) >> 20:N0} MiB of memory, and {available >> 20:N0} MiB "
+                + $"can be had. Check that it is the right file, or use a larger machine."
         );
     }
 

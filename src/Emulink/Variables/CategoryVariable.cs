@@ -32,7 +32,8 @@ internal sealed class CategoryVariable : Variable
         ];
         Guard.That(
             classes.Length <= Limits.Classes,
-            $"{runs.Origin?.File ?? "The runs"}: column '{column}' has {classes.Length} classes, and the limit is {Limits.Classes}. If it holds numbers or names of runs, it is not a category."
+            $"{runs.Origin?.File ?? "The runs"}: column '{column}' has {classes.Length} classes, and the "
+                + $"limit is {Limits.Classes}. If it holds numbers or names of runs, it is not a category."
         );
         return classes;
     }
@@ -45,7 +46,8 @@ internal sealed class CategoryVariable : Variable
         {
             Guard.That(
                 cell.Length == 0 || positions.ContainsKey(cell),
-                $"{table.Where(row)}, column '{column}': no run has the class '{cell}'. {Spelling.Suggest(cell, classes)}"
+                $"{table.Where(row)}, column '{column}': no run has the class '{cell}'. "
+                    + $"{Spelling.Suggest(cell, classes)}"
             );
             return positions.GetValueOrDefault(cell, -1);
         }

@@ -26,7 +26,8 @@ internal sealed class CountVariable : Variable
         int bad = Array.FindIndex(runs.Columns[0], value => double.IsFinite(value) && !CanBe(value));
         Guard.That(
             bad < 0,
-            $"{table.Where(bad)}, column '{output.Name}': a count must be a whole number, 0 or more, but this is {runs.Columns[0][bad]}. Mend the cell, or declare the output noisy."
+            $"{table.Where(bad)}, column '{output.Name}': a count must be a whole number, 0 or more, but this "
+                + $"is {runs.Columns[0][bad]}. Mend the cell, or declare the output noisy."
         );
         return runs;
     }

@@ -80,7 +80,9 @@ internal sealed class FieldVariable : Variable
         if (missed > (5 * sent.LeftOut.Sum()) + (1e-4 * whole))
             context.Warn(
                 Invariant(
-                    $"its runs of the field '{input.Name}' lie off the basis of the model that gives it: {100 * missed / whole:F2}% of their variation cannot be seen. Use fields like those that the earlier model gives."
+                    $"its runs of the field '{input.Name}' lie off the basis of the model that gives it: "
+                        + $"{100 * missed / whole:F2}% of their variation cannot be seen. Use fields like those "
+                        + $"that the earlier model gives."
                 )
             );
     }

@@ -99,7 +99,8 @@ internal abstract class Variable
             int huge = Array.FindIndex(column, value => double.IsFinite(value) && Math.Abs(value) > Limits.Magnitude);
             Guard.That(
                 huge < 0,
-                $"{table.Where(huge)}, column '{name}': {column[huge]} is beyond the limit of ±{Limits.Magnitude:0e0}. If it marks a failed run, write NA."
+                $"{table.Where(huge)}, column '{name}': {column[huge]} is beyond the limit of "
+                    + $"±{Limits.Magnitude:0e0}. If it marks a failed run, write NA."
             );
         }
 
@@ -176,7 +177,10 @@ internal abstract class Variable
         int bad = Array.FindIndex(values, value => !(Math.Abs(value) <= Limits.Magnitude));
         Guard.That(
             bad < 0,
-            $"{table.Where(bad)}, column '{column}': an input must be a number within ±{Limits.Magnitude:0e0}, but this is {(double.IsNaN(values[bad]) ? "missing" : table.Text(column)[bad])}. Mend the cell, or remove the row."
+            $"{table.Where(bad)}, column '{column}': an input must be a number within "
+                + $"±{Limits.Magnitude:0e0}, but this is "
+                + $"{(double.IsNaN(values[bad]) ? "missing" : table.Text(column)[bad])}. Mend the cell, or "
+                + $"remove the row."
         );
         return values;
     }

@@ -54,10 +54,9 @@ internal static class SliceSection
         if (!output.Variable.IsText && extent.Min() == extent.Max())
             return [Sentence($"It stays at {Wording.Value(extent[0], 0)} whichever input moves.")];
 
-        Axis height =
-            output.Variable.IsText
-                ? Axis.OfProbability($"chance of each {output.Name}")
-                : Axis.Over(Wording.WithUnit(output.Name, output.Unit), extent);
+        Axis height = output.Variable.IsText
+            ? Axis.OfProbability($"chance of each {output.Name}")
+            : Axis.Over(Wording.WithUnit(output.Name, output.Unit), extent);
         Html? capped = Capped(
             slices.Shown.Length,
             slices.Inputs,
@@ -95,10 +94,9 @@ internal static class SliceSection
                 .Order(),
         ];
         Html grid = Grid(slices.Shown.Select(slice => OfNumbers(slice, lines, Along(findings, slice), height)));
-        Html figure =
-            output.Variable.IsText
-                ? Figure($"{Key(lines.Select(c => all[c].Name))}{grid}", ClassCaption(slices))
-                : Figure(grid, NumberCaption(findings, output));
+        Html figure = output.Variable.IsText
+            ? Figure($"{Key(lines.Select(c => all[c].Name))}{grid}", ClassCaption(slices))
+            : Figure(grid, NumberCaption(findings, output));
         return
         [
             figure,
