@@ -33,12 +33,9 @@ internal sealed record Case(string Set, string Name, Table Train, Table Test)
         );
     }
 
-    public static Table Tabulate(int inputs, int rows, Func<double[], double> function, Rng random)
-    {
-        double[][] columns = LatinHypercube.Draw(rows, inputs, random);
-        return new Table(columns.Select((_, d) => $"x{d + 1}"), columns).With(
-            "y",
-            Enumerable.Range(0, rows).Select(i => function(Array.ConvertAll(columns, column => column[i])))
-        );
-    }
+    public static Table Tabulate(int inputs, int rows, Func<double[], double> function, Rng random) =>
+        Tabulate(LatinHypercube.Draw(rows, inputs, random), function);
+
+    public static Table Tabulate(double[][] columns, Func<double[], double> function) =>
+        new Table(columns.Select((_, d) => $"x{d + 1}"), columns).With("y", Arrays.Transpose(columns).Select(function));
 }

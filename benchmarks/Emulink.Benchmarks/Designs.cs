@@ -23,7 +23,16 @@ internal static class Designs
     }
 
     public static void Begin() =>
-        Header("network", "design", "seeds", "median NRMSE", "worst", "runs by model, first seed", "seconds");
+        Header(
+            "network",
+            "design",
+            "seeds",
+            "median NRMSE",
+            "worst",
+            "coverage",
+            "runs by model, first seed",
+            "seconds"
+        );
 
     /// <summary>Prints one row, and returns the last output's error for each seed.</summary>
     public static async Task<double[]> ReportAsync(
@@ -34,7 +43,8 @@ internal static class Designs
     )
     {
         var results = await RepeatAsync(seeds, design);
-        double[][] errors = Array.ConvertAll(results, result => study.Errors(result.Result.Emulator));
+        Score[][] scores = Array.ConvertAll(results, result => study.Scores(result.Result.Emulator));
+        double[][] errors = Array.ConvertAll(scores, seed => Array.ConvertAll(seed, score => score.Nrmse!.Value));
         string Each(Func<IEnumerable<double>, double> summary) =>
             string.Join(" / ", errors[0].Select((_, o) => Percent(summary(errors.Select(seed => seed[o])))));
         Row(
@@ -43,6 +53,7 @@ internal static class Designs
             seeds,
             Each(Figures.Median),
             Each(Enumerable.Max),
+            $"{100 * scores.Average(seed => seed[^1].Coverage95):F0}%",
             string.Join(", ", results[0].Result.Status.Models.Select(model => model.Runs)),
             Short(results.Select(result => result.Seconds).Median())
         );

@@ -45,7 +45,7 @@ internal static class Likelihood
                 new(KernelFamily.SquaredExponential, [.. Enumerable.Range(0, d)], 1e-6) { UnitSignalVariance = true },
                 new(x, y),
                 Workers.Serial,
-                kernel
+                width
             );
             double ours = PerCall(() => posterior.Value(at));
             double theirs = PerCall(() => Plain(x, y));

@@ -13,7 +13,9 @@ internal static class LinkedAccuracy
             string folder in Directory
                 .GetDirectories(Path.Combine(arguments.RequiredFolder, "networks"))
                 .Order(StringComparer.Ordinal)
-                .Where(folder => arguments.Wants(Path.GetFileName(folder)))
+                .Where(folder =>
+                    arguments.Wants(Path.GetFileName(folder)) && File.Exists(Path.Combine(folder, "network.yaml"))
+                )
         )
         {
             Network network = NetworkFile.Read(Path.Combine(folder, "network.yaml"));

@@ -104,7 +104,11 @@ internal static class Paper
         ];
         Designs.Begin();
         List<(string, double[])> plotted = [];
-        foreach ((string name, var design) in designs)
+        foreach (
+            (string name, var design) in designs.Where(design =>
+                arguments.Wants(design.Name.TrimStart('-').Split(' ')[0])
+            )
+        )
             plotted.Add((name, await Designs.ReportAsync(study, name[0] == '-' ? $"`{name}`" : name, seeds, design)));
         Plot(
             arguments,

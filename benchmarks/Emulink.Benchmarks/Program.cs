@@ -4,10 +4,12 @@ using Emulink.Benchmarks;
 (string Name, string Usage, Func<Arguments, Task> Run)[] benchmarks =
 [
     ("accuracy", "[CASES] [--seeds 5] [--emulator auto|gp|dgp] [--only NAME] [--cross-validate]", Sync(Accuracy.Run)),
+    ("honesty", "[CASES] [--only development,set-aside,suite] [--command emulink] [--write FILE]", Sync(Honesty.Run)),
+    ("published", "CASES [--only NAME] [--command emulink]", Sync(Honesty.Published)),
     ("networks", "CASES [--seeds 5] [--emulator auto|gp|dgp] [--only NAME]", Sync(LinkedAccuracy.Run)),
     ("kinds", "DATA [--only NAME]", Sync(Kinds.Run)),
-    ("chain", "[--seeds 9] [--pictures FOLDER]", Paper.ChainAsync),
-    ("hedging", "[--seeds 3] [--pictures FOLDER]", Paper.HedgingAsync),
+    ("chain", "[--seeds 9] [--only LDGP,runs,budget] [--pictures FOLDER]", Paper.ChainAsync),
+    ("hedging", "[--seeds 3] [--only LDGP,runs,budget] [--pictures FOLDER]", Paper.HedgingAsync),
     ("trainings", "[--seeds 30] [--pictures FOLDER]", Sync(Paper.Trainings)),
     ("budget", "[--seeds 5] [--only NAME]", Designs.RunAsync),
     ("speed", "CASES [--command emulink] [--python PYTHON] [--only models,network,vecchia]", Sync(Speed.Run)),

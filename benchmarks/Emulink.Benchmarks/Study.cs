@@ -116,10 +116,10 @@ internal sealed record Study(
 
     public Table Truth(double[][] unit) => Evaluate(Scale(Inputs, unit));
 
-    public double[] Errors(Emulator emulator) =>
+    public Score[] Scores(Emulator emulator) =>
         emulator
             .Validate(Test.Select([.. Inputs.Select(input => input.Name), .. Network.Outputs]))
-            .Outputs.Values.Select(score => score.Nrmse!.Value)
+            .Outputs.Values.Select(score => score)
             .ToArray();
 
     private static Input Unit(string name) => new(name, 0, 1);

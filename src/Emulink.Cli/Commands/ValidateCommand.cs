@@ -53,17 +53,18 @@ internal sealed class ValidateCommand()
             )
             .Line()
             .Table(
-                ["output", "runs", "RMSE", "NRMSE", "CRPS", "coverage", "log score", "accuracy", "Brier"],
+                ["output", "runs", "RMSE", "NRMSE", "skill", "CRPS", "coverage", "log score", "accuracy", "Brier"],
                 scores.Select(Row)
             )
             .Line();
         if (scores.Any(score => score.Rmse is not null))
             page.Line("RMSE is the typical error, and NRMSE is that as a share of the output's range.")
                 .Line("Coverage is the share of runs inside their 95% intervals.");
-        page.Line("The scores also judge the stated uncertainty; lower is better.");
+        page.Line("Skill is 1 for a perfect emulator, and 0 for one that only knows the average.")
+            .Line("The scores also judge the stated uncertainty; lower is better.");
         IEnumerable<Score> weakestFirst = scores
             .Where(score => withWorst && score.Worst.Count > 0)
-            .OrderByDescending(score => score.Nrmse ?? 1 - score.Accuracy);
+            .OrderBy(score => score.Skill);
         foreach (Score score in weakestFirst.Take(MostListed))
         {
             page.Line().Line($"The worst runs of {score.Name}:");
@@ -87,6 +88,7 @@ internal sealed class ValidateCommand()
             Page.Figure(score.Points),
             Page.Figure(score.Rmse, digits: 3),
             Page.PercentFigure(score.Nrmse, digits: 3),
+            Page.Figure(score.Skill, digits: 4),
             Page.Figure(score.Crps, digits: 3),
             Page.Percent(score.Coverage95, decimals: 1),
             Page.Figure(score.LogScore, digits: 3),
@@ -114,6 +116,7 @@ internal sealed class ValidateCommand()
                 json.WriteNumber("points", score.Points);
                 json.Figure("rmse", score.Rmse);
                 json.Figure("nrmse", score.Rmse is null ? null : score.Nrmse ?? double.NaN);
+                json.Figure("skill", score.Skill ?? double.NaN);
                 json.Figure("crps", score.Crps);
                 json.Figure("coverage95", score.Coverage95);
                 json.Figure("logScore", score.LogScore);

@@ -24,13 +24,7 @@ internal static class Thinning
 
     /// <summary>The scores that least deserve trust, in their given order.</summary>
     public static Score[] Weakest(IEnumerable<Score> scores, int most) =>
-        [
-            .. scores.Intersect(
-                scores
-                    .OrderByDescending(score => (Verdicts.TrustOf(score), score.Nrmse ?? 1 - score.Accuracy))
-                    .Take(most)
-            ),
-        ];
+        [.. scores.Intersect(scores.OrderByDescending(score => (Verdicts.TrustOf(score), -score.Skill)).Take(most))];
 
     private static IEnumerable<(int Start, int Length)> Stretches(int count, int most)
     {

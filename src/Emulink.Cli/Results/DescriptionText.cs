@@ -176,7 +176,7 @@ internal static class DescriptionText
     }
 
     private static string? Unsettled(OutputDescription output) =>
-        output.Candidates.FirstOrDefault(candidate => candidate is { Weight: > 0, Settled: false }) is { } chain
+        output.Candidates is [{ Settled: false } chain]
             ? $"Its deep GP was still improving when training ended. Try --iterations {2 * chain.Trace.Count}."
             : null;
 }

@@ -35,7 +35,7 @@ internal sealed record DeepSpecification(GpSpecification Inputs, int[] Widths, i
                 : new int[hidden + Inputs.Groups.Length],
             Weights = Inputs.Weights is null ? null : [.. Enumerable.Repeat(1.0, hidden), .. Inputs.Weights],
             Warps = Inputs.Warps is null ? null : [.. new Warp[hidden], .. Inputs.Warps],
-            GammaPrior = true,
+            Prior = GpPrior.Gamma,
             UnitSignalVariance = !isOutput,
             FitMean = isOutput && Inputs.FitMean,
             FitNugget = isOutput && Inputs.FitNugget,

@@ -25,10 +25,19 @@ public sealed class GpDescription
         Kernel = gp.Kernel.Word;
         Lengthscales = axes.Zip(gp.Lengthscales, (axis, length) => (axis.Name, length * axis.Span)).ToDictionary();
         InputWarps = axes.Zip(gp.Warps, (axis, warp) => (axis.Name, warp.Strength)).ToDictionary();
+        string[] names = [.. axes.Select(axis => axis.Name), .. gp.Ridges.Select((_, r) => $"ridge[{r + 1}]")];
+        AnovaWeights = names.Zip(gp.AnovaWeights ?? []).ToDictionary();
+        Ridges =
+        [
+            .. gp.Ridges.Select(ridge =>
+                axes.Zip(ridge, (axis, share) => (axis.Name, share / axis.Span)).ToDictionary()
+            ),
+        ];
         OutputWarp = units.Warp.Strength;
         Mean = units.Offset + (units.Scale * gp.Mean);
         SignalVariance = units.Scale * units.Scale * gp.SignalVariance;
         Nugget = gp.Nugget;
+        NuggetSlopes = names.Zip(gp.NuggetSlopes ?? []).ToDictionary();
         Hidden = Array.ConvertAll(node.Parents, parent => new GpDescription(parent, features, null));
     }
 
@@ -51,6 +60,21 @@ public sealed class GpDescription
 
     /// <summary>By input, the strength of its warp. 0 is none.</summary>
     public IReadOnlyDictionary<string, double> InputWarps { get; }
+
+    /// <summary>
+    /// For an ANOVA kernel, the weight of each input and ridge[K]. Near 0, it hardly matters. Empty for a product
+    /// kernel.
+    /// </summary>
+    public IReadOnlyDictionary<string, double> AnovaWeights { get; }
+
+    /// <summary>
+    /// The kernel's further axes. Each is a sum of the warped inputs times these coefficients, and has a lengthscale of
+    /// 1.
+    /// </summary>
+    public IReadOnlyList<IReadOnlyDictionary<string, double>> Ridges { get; }
+
+    /// <summary>If the nugget varies, the rise of its logarithm across the range of each input.</summary>
+    public IReadOnlyDictionary<string, double> NuggetSlopes { get; }
 
     /// <summary>The strength of the output's warp. 0 is none.</summary>
     public double OutputWarp { get; }

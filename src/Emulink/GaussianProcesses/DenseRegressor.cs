@@ -97,11 +97,11 @@ internal sealed class DenseRegressor(GaussianProcess gp) : GpRegressor(gp)
 
     private static GpPosterior Condition(GaussianProcess gp)
     {
-        GpPosterior made = new(gp.Kernel.Kernel);
+        GpPosterior made = new(gp.NewKernel());
         gp.Place(gp.Inputs, made.Points);
         return made.Condition(
             Array.ConvertAll(gp.Values, value => value - gp.Mean),
-            gp.Noise,
+            gp.NuggetSlopes is null ? gp.Noise : [.. gp.Values.Select((_, i) => gp.ExtraNugget(gp.Inputs, i))],
             gp.SignalVariance,
             gp.Nugget
         );

@@ -4,11 +4,14 @@ using Emulink.Numerics;
 namespace Emulink.GaussianProcesses;
 
 /// <summary>The exact solver, by a Cholesky factor of the whole matrix.</summary>
-internal sealed class DenseSolver(Kernel kernel) : Solver
+/// <param name="kernel">The kernel.</param>
+/// <param name="keepsKernel">Whether K is copied for the gradient, which pays if nearly every factor has one.</param>
+internal sealed class DenseSolver(Kernel kernel, bool keepsKernel = false) : Solver
 {
     private readonly Cholesky factor = kernel.Algebra.NewCholesky();
-    private readonly Panels scratch = new(),
-        pairs = new();
+    private readonly Panels scratch = new();
+    private readonly Panels pairs = new();
+    private readonly Panels kept = new();
 
     public override bool IsExact => true;
 
@@ -17,6 +20,8 @@ internal sealed class DenseSolver(Kernel kernel) : Solver
     public override bool Factor(Panels points, ReadOnlySpan<double> diagonal, Panels? held = null, int axes = 0)
     {
         kernel.Fill(points, points, factor.Matrix, held, axes);
+        if (keepsKernel)
+            factor.Matrix.Span.CopyTo(kept.Resize(points.Rows, points.Rows).Span);
         return factor.Factor(diagonal);
     }
 
@@ -32,8 +37,11 @@ internal sealed class DenseSolver(Kernel kernel) : Solver
     public override void Gradient(Panels points, SolvedValues solved, Panels byPoints, Span<double> byDiagonal)
     {
         kernel.Algebra.NegativeGram(factor.InverseRoot(scratch), pairs, upperTriangular: true);
-        kernel.Fill(points, points, scratch);
-        kernel.Algebra.WeighSymmetric(pairs, solved.Weights, 1 / solved.SignalVariance, scratch);
+        if (solved.MeanWeights is not null)
+            kernel.Algebra.AddOuter(pairs, solved.MeanWeights);
+        if (!keepsKernel)
+            kernel.Fill(points, points, scratch);
+        kernel.Algebra.WeighSymmetric(pairs, solved.Weights, 1 / solved.SignalVariance, keepsKernel ? kept : scratch);
         for (int i = 0; i < points.Rows; i++)
             byDiagonal[i] = pairs[i, i] / 2;
         kernel.Gradients(points, points, pairs, byPoints);

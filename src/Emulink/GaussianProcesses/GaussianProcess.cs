@@ -17,10 +17,22 @@ internal sealed record GaussianProcess
 
     public required Warp[] Warps { get; init; }
 
+    /// <summary>The kernel's further axes, after the inputs. Each has a coefficient for every warped input.</summary>
+    public double[][] Ridges { get; init; } = [];
+
+    /// <summary>For an ANOVA kernel, the weight of each input and then of each ridge.</summary>
+    public double[]? AnovaWeights { get; init; }
+
     public required double SignalVariance { get; init; }
 
     /// <summary>As a share of the signal variance.</summary>
     public required double Nugget { get; init; }
+
+    /// <summary>
+    /// If the nugget varies, the rise of its logarithm across each input's range. It is <see cref="Nugget"/> in the
+    /// middle.
+    /// </summary>
+    public double[]? NuggetSlopes { get; init; }
 
     public double Mean { get; init; }
 
@@ -36,13 +48,45 @@ internal sealed record GaussianProcess
     /// <summary>Warps and scales columns of inputs into points for the kernel.</summary>
     public Panels Place(double[][] columns, Panels points)
     {
-        points.Resize(columns[0].Length, columns.Length);
+        points.Resize(columns[0].Length, columns.Length + Ridges.Length);
+        double[][] warped = Warped(columns);
         for (int d = 0; d < columns.Length; d++)
-        {
-            double[] warped = Warps[d].IsStraight ? columns[d] : Array.ConvertAll(columns[d], Warps[d].Apply);
-            points.SetColumn(d, warped, InverseLengthscale(d));
-        }
-
+            points.SetColumn(d, warped[d], InverseLengthscale(d));
+        for (int r = 0; r < Ridges.Length; r++)
+            points.SetColumn(
+                columns.Length + r,
+                Project(warped, Ridges[r], new double[points.Rows]),
+                Kernel.Kernel.KernelConstant
+            );
         return points;
     }
+
+    public double[][] Warped(double[][] columns) =>
+        [.. columns.Select((column, d) => Warps[d].IsStraight ? column : Array.ConvertAll(column, Warps[d].Apply))];
+
+    /// <summary>Sets <paramref name="result"/> to each point's place along a ridge.</summary>
+    public static double[] Project(double[][] columns, ReadOnlySpan<double> ridge, double[] result)
+    {
+        Array.Clear(result);
+        for (int d = 0; d < columns.Length; d++)
+            Statistics.AddScaled(result, ridge[d], columns[d]);
+        return result;
+    }
+
+    public Kernel NewKernel() => Kernel.With(AnovaWeights);
+
+    /// <summary>The nugget at a point over that in the middle. It changes no further beyond the runs.</summary>
+    public static double NuggetFactor(ReadOnlySpan<double> slopes, ReadOnlySpan<double[]> inputs, int point)
+    {
+        double logarithm = 0;
+        for (int d = 0; d < slopes.Length; d++)
+            logarithm += slopes[d] * FromMiddle(inputs[d][point]);
+        return Math.Exp(logarithm);
+    }
+
+    public static double FromMiddle(double input) => Math.Clamp(input, 0, 1) - 0.5;
+
+    /// <summary>The variance that a varying nugget adds at a point, or takes away.</summary>
+    public double ExtraNugget(ReadOnlySpan<double[]> inputs, int point) =>
+        NuggetSlopes is null ? 0 : SignalVariance * Nugget * (NuggetFactor(NuggetSlopes, inputs, point) - 1);
 }

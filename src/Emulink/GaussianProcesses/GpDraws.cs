@@ -22,7 +22,7 @@ internal abstract class GpDraws<TMemory>(GpRegressor regressor, int lanes) : IJo
     private readonly double[] products = new double[Panels.Pad(lanes)];
     private int count;
 
-    protected Kernel Kernel { get; } = regressor.Gp.Kernel.Kernel;
+    protected Kernel Kernel { get; } = regressor.Gp.NewKernel();
 
     /// <summary>Each lane's variance at the latest visit.</summary>
     protected double[] Variance { get; } = new double[lanes];
@@ -43,8 +43,15 @@ internal abstract class GpDraws<TMemory>(GpRegressor regressor, int lanes) : IJo
             visits.Add(new(lanes, count));
         Visit now = visits[count];
         Moments tile = regressor.Load(new(inputs), 0, lanes, workspace);
-        tile.Means.Span.CopyTo(now.Points.Resize(lanes, inputs.Length).Span);
+        tile.Means.Span.CopyTo(now.Points.Resize(lanes, tile.Means.Columns).Span);
         now.Memory = Observe(inputs, tile, now.Memory, values[..lanes], workspace);
+        for (int lane = 0; lane < lanes; lane++)
+        {
+            double extra = regressor.Gp.ExtraNugget(inputs, lane);
+            Variance[lane] += extra;
+            now.Nuggets[lane] = Nugget + (extra / regressor.Gp.SignalVariance);
+        }
+
         for (int k = 0; k < count; k++)
         {
             Visit then = visits[k];
@@ -58,10 +65,10 @@ internal abstract class GpDraws<TMemory>(GpRegressor regressor, int lanes) : IJo
             }
         }
 
-        double least = RepeatShare * regressor.Gp.SignalVariance * Nugget;
+        double least = RepeatShare * regressor.Gp.SignalVariance;
         for (int lane = 0; lane < lanes; lane++)
         {
-            double sd = Variance[lane] > least ? Math.Sqrt(Variance[lane]) : 0;
+            double sd = Variance[lane] > least * now.Nuggets[lane] ? Math.Sqrt(Variance[lane]) : 0;
             now.InverseSd[lane] = sd > 0 ? 1 / sd : 0;
             now.Normals[lane] = normals[lane];
             values[lane] += regressor.Gp.Mean + (sd * normals[lane]);
@@ -92,7 +99,7 @@ internal abstract class GpDraws<TMemory>(GpRegressor regressor, int lanes) : IJo
         Explain(a.Memory!, b.Memory!, covariance, products);
         for (int lane = 0; lane < lanes; lane++)
         {
-            double prior = covariance[lane] + (covariance[lane] > 1 - 1e-15 ? Nugget : 0);
+            double prior = covariance[lane] + (covariance[lane] > 1 - 1e-15 ? a.Nuggets[lane] : 0);
             covariance[lane] = regressor.Gp.SignalVariance * (prior - products[lane]);
         }
     }
@@ -104,6 +111,8 @@ internal abstract class GpDraws<TMemory>(GpRegressor regressor, int lanes) : IJo
         public TMemory? Memory { get; set; }
 
         public Panels Row { get; } = new(lanes, earlier);
+
+        public double[] Nuggets { get; } = new double[lanes];
 
         public double[] InverseSd { get; } = new double[lanes];
 

@@ -24,7 +24,7 @@ internal sealed class GpErrorCorrelation : IErrorCorrelation
     /// <summary><paramref name="near"/> gives the posterior that suits one row of the scaled points.</summary>
     public GpErrorCorrelation(GaussianProcess gp, double[][] inputs, Func<Panels, int, GpPosterior> near)
     {
-        kernel = gp.Kernel.Kernel;
+        kernel = gp.NewKernel();
         points = gp.Place(inputs, new());
         noise = gp.Nugget + (gp.Noise is { } own ? Statistics.Quantile([.. own.Order()], 0.5) / gp.SignalVariance : 0);
         whitenedFor = point => Whiten(near(points, point));

@@ -10,12 +10,23 @@ internal sealed record GpFit(GaussianProcess Gp, Warp ValueWarp, double LogPoste
     /// </summary>
     private const int RaceRuns = 300;
 
+    /// <summary>
+    /// With fewer runs than this for each parameter, Akaike's factor passes 2, and the expansion behind it fails.
+    /// </summary>
+    public const int RunsToSettle = 3;
+
+    /// <summary>The search usually ends well before this.</summary>
+    private const int MostSteps = 120;
+
+    /// <summary>As the specification's <see cref="ParameterLayout"/> has them.</summary>
+    public double[] Parameters { get; private init; } = [];
+
     /// <summary>Optimises from several lengthscales, and from any earlier fits, and keeps the best.</summary>
     public static GpFit Search(GpSpecification specification, GpRuns runs, Workers workers, params GpFit[] earlier)
     {
         // Distances in the unit cube grow with the root of the number of axes.
-        ParameterLayout layout = new(specification, runs.Count, runs.Noise is not null);
-        double unit = Math.Sqrt(layout.Lengthscales);
+        ParameterLayout layout = new(specification, runs.Noise is not null);
+        double unit = specification.IsAnova ? 1 : Math.Sqrt(layout.LogLengthscales.Count);
         List<double[]> starts =
         [
             .. earlier.Select(fit => layout.Start(fit.Gp, fit.ValueWarp)),
@@ -23,7 +34,7 @@ internal sealed record GpFit(GaussianProcess Gp, Warp ValueWarp, double LogPoste
         ];
         if (earlier.Length == 0)
             starts.AddRange(layout.Start(1.6 * unit, 1e-5), layout.Start(0.1 * unit, 1e-4));
-        int racing = Math.Max(RaceRuns, 12 * layout.Lengthscales);
+        int racing = Math.Max(specification.IsSampled ? RaceRuns / 2 : RaceRuns, 12 * layout.LogLengthscales.Count);
         if (runs.Count <= 1.5 * racing)
             return workers
                 .Map(starts.Count, i => Optimise(specification, runs, starts[i], workers))
@@ -36,19 +47,55 @@ internal sealed record GpFit(GaussianProcess Gp, Warp ValueWarp, double LogPoste
         // if the further runs called for that. They start from moderate values instead.
         GpFit winner = Search(specification with { Neighbours = 0 }, runs.First(racing), workers);
         double[] start = layout.Start(winner.Gp, winner.ValueWarp);
-        double shortest = start.Take(layout.Lengthscales).Min();
-        for (int k = 0; k < layout.Lengthscales; k++)
+        double shortest = start.Take(layout.LogLengthscales.Count).Min();
+        for (int k = 0; k < layout.LogLengthscales.Count; k++)
             start[k] = Math.Min(start[k], shortest + 3);
-        if (layout.LogNugget >= 0)
-            start[layout.LogNugget] = Math.Max(start[layout.LogNugget], Math.Log(1e-7));
+        if (layout.LogNugget is { IsFitted: true, Start: int nugget })
+            start[nugget] = Math.Max(start[nugget], Math.Log(1e-7));
         return Optimise(specification, runs, start, workers);
     }
 
     /// <summary>Optimises from this fit alone, as after a few more runs.</summary>
-    public GpFit Refit(GpSpecification specification, GpRuns runs, Workers workers, int steps)
+    public GpFit Refit(GpSpecification specification, GpRuns runs, Workers workers, int steps = MostSteps)
     {
-        ParameterLayout layout = new(specification, runs.Count, runs.Noise is not null);
+        ParameterLayout layout = new(specification, runs.Noise is not null);
         return Optimise(specification, runs, layout.Start(Gp, ValueWarp), workers, steps);
+    }
+
+    /// <summary>The log density of a run's value before it is warped, given the other runs, up to a constant.</summary>
+    public double LeftOutLogDensity(int run) =>
+        (
+            -0.5
+            * (
+                Math.Log(LeftOut.Variance[run])
+                + (Statistics.Square(Gp.Values[run] - LeftOut.Mean[run]) / LeftOut.Variance[run])
+            )
+        )
+        - (ValueWarp.Strength * Gp.Values[run])
+        + Math.Log(ValueWarp.Derivative(0));
+
+    /// <summary>
+    /// Draws of the parameters from their posterior, in a chain that starts here. A rejected move repeats a draw.
+    /// </summary>
+    public GpFit[] Sample(GpSpecification specification, GpRuns runs, int count, Rng random, Workers workers)
+    {
+        MarginalPosterior posterior = new(specification, runs, workers);
+        HamiltonianChain chain = new(posterior, Parameters, posterior.Layout.Lower, posterior.Layout.Upper, random);
+        GpFit[] draws = new GpFit[count];
+        GpFit present = this;
+        for (int k = -HamiltonianChain.WarmUp; k < count; k++)
+        {
+            if (chain.Move())
+                present = new(
+                    posterior.Draw(random.Normal()),
+                    posterior.ValueWarp,
+                    posterior.LogPosterior,
+                    posterior.LeaveOneOut()
+                );
+            draws[Math.Max(0, k)] = present;
+        }
+
+        return draws;
     }
 
     /// <summary>
@@ -66,7 +113,9 @@ internal sealed record GpFit(GaussianProcess Gp, Warp ValueWarp, double LogPoste
             isFitted => isFitted
         );
         double n = Gp.Values.Length;
-        double k = Math.Min(n / 3, lengthscales + warps + others + 1);
+        int shapes =
+            (Gp.AnovaWeights?.Length ?? 0) + (Gp.NuggetSlopes?.Length ?? 0) + Gp.Ridges.Sum(ridge => ridge.Length);
+        double k = Math.Min(n / RunsToSettle, lengthscales + warps + shapes + others + 1);
         double factor = (n + k) / (n - k);
         return Gp with
         {
@@ -80,11 +129,14 @@ internal sealed record GpFit(GaussianProcess Gp, Warp ValueWarp, double LogPoste
         GpRuns runs,
         double[] parameters,
         Workers workers,
-        int steps = 120
+        int steps = MostSteps
     )
     {
-        // A gain that is small beside the number of runs changes no prediction.
-        double tolerance = runs.Count <= RaceRuns ? 1e-3 : 1e-4 * runs.Count;
+        // A gain that is small beside the number of runs changes no prediction, and a chain needs only a rough start.
+        double tolerance =
+            runs.Count > RaceRuns ? 1e-4 * runs.Count
+            : specification.IsSampled ? 1e-2
+            : 1e-3;
         MarginalPosterior posterior = new(specification, runs, workers);
         if (!posterior.Solver.IsExact && steps > 4)
         {
@@ -93,6 +145,9 @@ internal sealed record GpFit(GaussianProcess Gp, Warp ValueWarp, double LogPoste
         }
 
         posterior.Improve(parameters, steps, tolerance);
-        return new(posterior.Snapshot(), posterior.ValueWarp, posterior.LogPosterior, posterior.LeaveOneOut());
+        return new(posterior.Snapshot(), posterior.ValueWarp, posterior.LogPosterior, posterior.LeaveOneOut())
+        {
+            Parameters = parameters,
+        };
     }
 }

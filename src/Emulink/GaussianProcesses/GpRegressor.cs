@@ -27,7 +27,7 @@ internal abstract class GpRegressor(GaussianProcess gp) : IRegressor
     protected abstract int TileRows { get; }
 
     /// <summary>The nanoseconds that one uncertain axis adds for each pair of runs.</summary>
-    protected double CostOfUncertainAxis => gp.Kernel.IsSmooth ? 0.1 : 1;
+    protected double CostOfUncertainAxis => gp.Kernel.IsSmooth && gp.AnovaWeights is null ? 0.1 : 1;
 
     public static GpRegressor Of(GaussianProcess gp) =>
         gp.Neighbours > 0 ? new VecchiaRegressor(gp) : new DenseRegressor(gp);
@@ -54,7 +54,7 @@ internal abstract class GpRegressor(GaussianProcess gp) : IRegressor
     [MethodImpl(Lanes.Hot)]
     public void Predict(NormalInputs inputs, Span<double> mean, Span<double> variance, Workspace workspace)
     {
-        Span<int> axes = stackalloc int[Axes];
+        Span<int> axes = stackalloc int[Axes + gp.Ridges.Length];
         for (int start = 0, count; start < mean.Length; start += count)
         {
             // A tile ends early where an axis turns from certain to uncertain, or back.
@@ -71,6 +71,8 @@ internal abstract class GpRegressor(GaussianProcess gp) : IRegressor
                     count = (column[start + i] > 0) == isUncertain ? count : i;
             }
 
+            for (int r = 0; uncertain > 0 && r < gp.Ridges.Length; r++)
+                axes[uncertain++] = Axes + r;
             Moments tile = Load(inputs, start, count, workspace);
             GpPosterior posterior = PosteriorFor(tile, workspace);
             Span<double> wanted = variance.IsEmpty ? default : variance.Slice(start, count);
@@ -82,6 +84,8 @@ internal abstract class GpRegressor(GaussianProcess gp) : IRegressor
 
         for (int i = 0; i < mean.Length; i++)
             mean[i] += gp.Mean;
+        for (int i = 0; gp.NuggetSlopes is not null && i < variance.Length; i++)
+            variance[i] += gp.ExtraNugget(inputs.Means, i);
     }
 
     public MomentJacobian[] Differentiate(NormalInputs inputs, int point, Workspace workspace)
@@ -90,19 +94,31 @@ internal abstract class GpRegressor(GaussianProcess gp) : IRegressor
         MomentJacobian[] jacobians = workspace
             .Get<GpScratch>()
             .Gradients.At(gp.Kernel, PosteriorFor(tile, workspace), tile);
-        for (int d = 0; d < jacobians.Length; d++)
+        for (int d = 0; d < Axes; d++)
         {
             MomentJacobian warp = gp.Warps[d]
                 .PropagationJacobian(inputs.Means[d][point], inputs.Variance(d, point), inverse: false);
-            jacobians[d] = warp.Then(MomentJacobian.Scaling(gp.InverseLengthscale(d))).Then(jacobians[d]);
+            MomentJacobian byWarped = MomentJacobian.Scaling(gp.InverseLengthscale(d)).Then(jacobians[d]);
+            for (int r = 0; r < gp.Ridges.Length; r++)
+                byWarped += MomentJacobian
+                    .Scaling(gp.Kernel.Kernel.KernelConstant * gp.Ridges[r][d])
+                    .Then(jacobians[Axes + r]);
+            jacobians[d] = warp.Then(byWarped);
+            if (gp.NuggetSlopes is { } slopes && inputs.Means[d][point] is > 0 and < 1)
+                jacobians[d] += new MomentJacobian(
+                    0,
+                    0,
+                    slopes[d] * ((gp.SignalVariance * gp.Nugget) + gp.ExtraNugget(inputs.Means, point)),
+                    0
+                );
         }
 
-        return jacobians;
+        return jacobians[..Axes];
     }
 
     public double[] VarianceGivenOthers(double[][] points)
     {
-        GpPosterior among = new(gp.Kernel.Kernel);
+        GpPosterior among = new(gp.NewKernel());
         gp.Place(points, among.Points);
         among.Condition(new double[points[0].Length], [], 1, NuggetAmongPoints);
         return Array.ConvertAll(among.Factor.Precisions(among.Kernel.Algebra, new()), precision =>
@@ -114,9 +130,9 @@ internal abstract class GpRegressor(GaussianProcess gp) : IRegressor
     [MethodImpl(Lanes.Hot)]
     public Moments Load(NormalInputs inputs, int start, int count, Workspace workspace)
     {
-        Moments tile = workspace.Get<GpScratch>().MomentsOf(gp.Kernel);
-        Panels centres = tile.Means.Resize(count, Axes).Clear();
-        Panels spreads = tile.Variances.Resize(count, Axes).Clear();
+        Moments tile = workspace.Get<GpScratch>().MomentsOf(gp);
+        Panels centres = tile.Means.Resize(count, Axes + gp.Ridges.Length).Clear();
+        Panels spreads = tile.Variances.Resize(count, Axes + gp.Ridges.Length).Clear();
         for (int d = 0; d < Axes; d++)
         {
             double scale = gp.InverseLengthscale(d);
@@ -137,6 +153,17 @@ internal abstract class GpRegressor(GaussianProcess gp) : IRegressor
                 centres[i, d] = Math.Clamp(mean * scale, -Far, Far);
                 if (given > 0)
                     spreads[i, d] = Math.Clamp(variance * scale * scale, 1e-60, Far);
+            }
+
+            // A ridge is taken as independent of the inputs that make it.
+            for (int r = 0; r < gp.Ridges.Length; r++)
+            {
+                double factor = gp.Ridges[r][d] * gp.Lengthscales[d];
+                for (int i = 0; i < count; i++)
+                {
+                    centres[i, Axes + r] += factor * centres[i, d];
+                    spreads[i, Axes + r] += Math.Min(((factor * factor) + 1e-60) * spreads[i, d], Far);
+                }
             }
         }
 

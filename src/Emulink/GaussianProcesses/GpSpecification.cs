@@ -14,16 +14,23 @@ internal sealed record GpSpecification(KernelFamily Kernel, int[] Groups, double
 
     public bool FitNugget { get; init; }
 
+    /// <summary>Whether the fitted nugget's logarithm is linear in the inputs, which lie in [0, 1].</summary>
+    public bool NuggetVaries { get; init; }
+
     /// <summary>Whether a constant mean is estimated, in place of 0.</summary>
     public bool FitMean { get; init; }
 
     /// <summary>Whether the scale is 1, as in a hidden layer.</summary>
     public bool UnitSignalVariance { get; init; }
 
-    /// <summary>
-    /// Whether each lengthscale has the Gamma prior of a deep GP's nodes, in place of the jointly robust prior.
-    /// </summary>
-    public bool GammaPrior { get; init; }
+    /// <summary>The prior on its parameters.</summary>
+    public GpPrior Prior { get; init; }
+
+    /// <summary>Whether the kernel is an ANOVA kernel, with a fitted weight for each lengthscale and ridge.</summary>
+    public bool IsAnova { get; init; }
+
+    /// <summary>How many further axes it has, each a fitted linear combination of the warped inputs.</summary>
+    public int Ridges { get; init; }
 
     /// <summary>The factor on the jointly robust prior's pull towards long lengthscales.</summary>
     public double PriorWeight { get; init; } = 1;
@@ -45,15 +52,22 @@ internal sealed record GpSpecification(KernelFamily Kernel, int[] Groups, double
 
     public bool IsVecchia => Neighbours > 0;
 
+    /// <summary>
+    /// Whether the prior is a proper density of the parameters as laid out, so that they can be drawn.
+    /// </summary>
+    public bool IsSampled => Prior == GpPrior.Shrinkage;
+
     /// <summary>Roughly the arithmetic in one likelihood of so many runs.</summary>
     public double LikelihoodCost(double runs) =>
-        IsVecchia ? runs * 500 * (Groups.Length + 30) : runs * runs * ((runs / 6) + Groups.Length + 20);
+        IsVecchia
+            ? runs * 500 * (Groups.Length + 30)
+            : runs * runs * ((runs / 6) + ((IsAnova ? 20 : 1) * (Groups.Length + Ridges)) + 20);
 
     /// <summary>
-    /// The memory that training holds: three matrices, or a Vecchia GP's neighbours, points and gradients.
+    /// The memory that training holds: four matrices, or a Vecchia GP's neighbours, points and gradients.
     /// </summary>
     public double TrainingBytes(double runs) =>
-        sizeof(double) * runs * (IsVecchia ? (1.5 * Neighbours) + (8.0 * (Groups.Length + 2)) : 3 * runs);
+        sizeof(double) * runs * (IsVecchia ? (1.5 * Neighbours) + (8.0 * (Groups.Length + 2)) : 4 * runs);
 
     /// <summary>The memory that the fitted GP holds once it has predicted.</summary>
     public double FittedBytes(int runs) =>

@@ -2,63 +2,100 @@ using Emulink.Numerics;
 
 namespace Emulink.GaussianProcesses;
 
-/// <summary>
-/// The vector that the optimiser moves, with its bounds and prior: log lengthscales, then whichever the specification
-/// fits of
-/// the axes' warps, the values' warp, the log nugget and the log scale. The position of one that is not fitted is -1.
-/// </summary>
+/// <summary>Some neighbouring parameters. It is empty if they are not fitted.</summary>
+internal readonly record struct Block(int Start, int Count)
+{
+    public int End => Start + Count;
+
+    public bool IsFitted => Count > 0;
+
+    public Span<double> In(Span<double> all) => all.Slice(Start, Count);
+
+    public ReadOnlySpan<double> Of(ReadOnlySpan<double> all) => all.Slice(Start, Count);
+}
+
+/// <summary>The vector that the optimiser and the sampler move, with its bounds.</summary>
 internal sealed class ParameterLayout
 {
-    private const double WarpSd = 2.5,
-        StrongestWarp = 12;
+    /// <summary>A warp of this strength is the logarithm over five decades.</summary>
+    private const double StrongestWarp = 12;
+
+    /// <summary>At log odds of this size, an ANOVA weight is 0 or 1 to eleven digits.</summary>
+    private const double MostLogOdds = 25;
+
+    /// <summary>Noise whose sd changes a hundredfold across one input.</summary>
+    public const double SteepestNugget = 9;
 
     private readonly GpSpecification specification;
-    private readonly double spacing;
+    private readonly List<(double Lower, double Upper)> bounds = [];
 
-    public ParameterLayout(GpSpecification specification, int runs, bool fitSignalVariance)
+    public ParameterLayout(GpSpecification specification, bool fitSignalVariance)
     {
         this.specification = specification;
-        Lengthscales = specification.Groups.Max() + 1;
-        int count = Lengthscales + specification.WarpedAxes.Length;
-        ValueWarp = specification.WarpValues ? count++ : -1;
-        LogNugget = specification.FitNugget ? count++ : -1;
-        LogSignalVariance = fitSignalVariance ? count++ : -1;
-        spacing = Math.Pow(runs, -1.0 / Lengthscales);
-        Lower = Arrays.Filled(count, -StrongestWarp);
-        Upper = Arrays.Filled(count, StrongestWarp);
-        Array.Fill(Lower, Math.Log(1e-4), 0, Lengthscales);
-        Array.Fill(Upper, Math.Log(1e4), 0, Lengthscales);
-        if (LogNugget >= 0)
-        {
-            Lower[LogNugget] = Math.Log(specification.Nugget);
-            Upper[LogNugget] = Math.Log(Math.Max(specification.Nugget, 100));
-        }
-        if (LogSignalVariance >= 0)
-        {
-            Lower[LogSignalVariance] = Math.Log(1e-8);
-            Upper[LogSignalVariance] = Math.Log(1e5);
-        }
+        int groups = specification.Groups.Max() + 1;
+        double leastNugget = specification.IsSampled ? 1e-6 * specification.Nugget : specification.Nugget;
+        LogLengthscales = Add(groups, Math.Log(1e-4), Math.Log(specification.IsSampled ? 1e8 : 1e4));
+        InputWarps = Add(specification.WarpedAxes.Length, -StrongestWarp, StrongestWarp);
+        ValueWarp = Add(specification.WarpValues ? 1 : 0, -StrongestWarp, StrongestWarp);
+        LogNugget = Add(
+            specification.FitNugget ? 1 : 0,
+            Math.Log(leastNugget),
+            Math.Log(Math.Max(specification.Nugget, 100))
+        );
+        LogSignalVariance = Add(fitSignalVariance ? 1 : 0, Math.Log(1e-8), Math.Log(1e5));
+        AnovaLogOdds = Add(specification.IsAnova ? groups + specification.Ridges : 0, -MostLogOdds, MostLogOdds);
+        Ridges = Add(specification.Ridges * specification.Groups.Length, -1e3, 1e3);
+        NuggetSlopes = Add(
+            specification.NuggetVaries ? specification.Groups.Length : 0,
+            -SteepestNugget,
+            SteepestNugget
+        );
+        Lower = [.. bounds.Select(bound => bound.Lower)];
+        Upper = [.. bounds.Select(bound => bound.Upper)];
     }
 
-    /// <summary>How many lengthscales there are. The axes' warps follow them.</summary>
-    public int Lengthscales { get; }
+    public Block LogLengthscales { get; }
 
-    public int ValueWarp { get; }
+    public Block InputWarps { get; }
 
-    public int LogNugget { get; }
+    public Block ValueWarp { get; }
 
-    public int LogSignalVariance { get; }
+    /// <summary>
+    /// If the parameters are sampled, it is of the nugget's excess over its least value, so as to meet no wall.
+    /// </summary>
+    public Block LogNugget { get; }
+
+    public Block NuggetSlopes { get; }
+
+    public Block LogSignalVariance { get; }
+
+    /// <summary>One for each lengthscale, and then for each ridge.</summary>
+    public Block AnovaLogOdds { get; }
+
+    public Block Ridges { get; }
 
     public double[] Lower { get; }
 
     public double[] Upper { get; }
 
+    public Block Ridge(int r) => new(Ridges.Start + (r * specification.Groups.Length), specification.Groups.Length);
+
+    /// <summary>The position of the log odds of an axis of the kernel.</summary>
+    public int AnovaLogOddsOf(int axis) =>
+        AnovaLogOdds.Start
+        + (
+            axis < specification.Groups.Length
+                ? specification.Groups[axis]
+                : LogLengthscales.Count + axis - specification.Groups.Length
+        );
+
+    /// <summary>Any ANOVA weights sum to about 1, where effects and interactions are both in play.</summary>
     public double[] Start(double lengthscale, double nugget)
     {
         double[] start = new double[Lower.Length];
-        Array.Fill(start, Math.Log(lengthscale), 0, Lengthscales);
-        if (LogNugget >= 0)
-            start[LogNugget] = Math.Log(nugget);
+        LogLengthscales.In(start).Fill(Math.Log(lengthscale));
+        LogNugget.In(start).Fill(Math.Log(nugget));
+        AnovaLogOdds.In(start).Fill(-Math.Log(AnovaLogOdds.Count));
         return start;
     }
 
@@ -70,52 +107,22 @@ internal sealed class ParameterLayout
         double[] start = Start(1, earlier.Nugget);
         for (int d = 0; d < specification.Groups.Length; d++)
             start[specification.Groups[d]] = Math.Log(earlier.Lengthscales[d] * (specification.Weights?[d] ?? 1));
-        for (int k = 0; k < specification.WarpedAxes.Length; k++)
-            start[Lengthscales + k] = earlier.Warps[specification.WarpedAxes[k]].Strength;
-        if (ValueWarp >= 0)
-            start[ValueWarp] = valueWarp.Strength;
-        if (LogSignalVariance >= 0)
-            start[LogSignalVariance] = Math.Log(earlier.SignalVariance);
+        for (int k = 0; k < InputWarps.Count; k++)
+            start[InputWarps.Start + k] = earlier.Warps[specification.WarpedAxes[k]].Strength;
+        ValueWarp.In(start).Fill(valueWarp.Strength);
+        if (NuggetSlopes.IsFitted)
+            earlier.NuggetSlopes?.CopyTo(NuggetSlopes.In(start));
+        LogSignalVariance.In(start).Fill(Math.Log(earlier.SignalVariance));
+        for (int r = 0; r < Math.Min(specification.Ridges, earlier.Ridges.Length); r++)
+            earlier.Ridges[r].CopyTo(Ridge(r).In(start));
+        for (int axis = 0; specification.IsAnova && axis < earlier.AnovaWeights?.Length; axis++)
+            start[AnovaLogOddsOf(axis)] = Math.Log(earlier.AnovaWeights[axis] / (1 - earlier.AnovaWeights[axis]));
         return start;
     }
 
-    /// <summary>
-    /// The log prior, with no Jacobian for the logarithms. Its derivatives are added to <paramref name="gradient"/>
-    /// unless that is empty.
-    /// </summary>
-    public double LogPrior(ReadOnlySpan<double> at, double nugget, Span<double> gradient)
+    private Block Add(int count, double lower, double upper)
     {
-        // Gamma(1.6, 0.3) is 0.6 log l - 0.3 l. Gu's jointly robust prior is 0.2 log t - b t, with t = nugget + Σ c /
-        // l.
-        double value = 0,
-            total = nugget,
-            rate = specification.PriorWeight * spacing * (0.2 + Lengthscales);
-        for (int k = 0; k < Lengthscales; k++)
-        {
-            double lengthscale = Math.Exp(at[k]);
-            value = value + (0.6 * at[k]) - (0.3 * lengthscale);
-            total += spacing / lengthscale;
-        }
-
-        double byTotal = specification.GammaPrior ? 0 : (0.2 / total) - rate;
-        value = specification.GammaPrior ? value : (0.2 * Math.Log(total)) - (rate * total);
-        for (int k = 0; k < Lengthscales && !gradient.IsEmpty; k++)
-            gradient[k] += specification.GammaPrior
-                ? 0.6 - (0.3 * Math.Exp(at[k]))
-                : -byTotal * spacing * Math.Exp(-at[k]);
-        if (LogNugget >= 0 && !gradient.IsEmpty)
-            gradient[LogNugget] += byTotal * nugget;
-        for (
-            int k = Lengthscales;
-            k < Lengthscales + specification.WarpedAxes.Length + (specification.WarpValues ? 1 : 0);
-            k++
-        )
-        {
-            value -= 0.5 * Statistics.Square(at[k] / WarpSd);
-            if (!gradient.IsEmpty)
-                gradient[k] -= at[k] / (WarpSd * WarpSd);
-        }
-
-        return value;
+        bounds.AddRange(Enumerable.Repeat((lower, upper), count));
+        return new(bounds.Count - count, count);
     }
 }

@@ -45,4 +45,8 @@ internal abstract class Solver
 /// <summary>
 /// Values with the covariance SignalVariance × R, and the weights R⁻¹ values, padded to a whole panel.
 /// </summary>
-internal readonly record struct SolvedValues(double[] Values, double[] Weights, double SignalVariance);
+internal readonly record struct SolvedValues(double[] Values, double[] Weights, double SignalVariance)
+{
+    /// <summary>If the mean is integrated out, R⁻¹1 / √(1'R⁻¹1), padded likewise.</summary>
+    public double[]? MeanWeights { get; init; }
+}

@@ -16,6 +16,12 @@ internal static class ModelEvaluation
             )
         );
 
+    /// <summary>The same for each imputation of one number.</summary>
+    public static ColumnMoments[] OfEach(Imputation[] imputations, double[][] features) =>
+        Evaluate(features, Workers.Serial, (steps, inputs) =>
+            Array.ConvertAll(imputations, one => steps.Add(one, inputs).Output)
+        );
+
     /// <summary>The moments of a node's own value.</summary>
     public static ColumnMoments Of(Node node, double[][] features) =>
         Evaluate(features, Workers.Serial, (steps, inputs) => [steps.Add(node, inputs)])[0];

@@ -9,12 +9,9 @@ namespace Emulink.Kernels;
 /// </summary>
 internal sealed class AxisGradients
 {
-    private const int MostNodes = 2000;
+    private static readonly Quadrature Certain = new([0], [1]);
 
-    private static readonly Quadrature Certain = new([0], [1]),
-        Narrow = Quadrature.Normal(5);
-
-    private readonly KinkedRule kinked = new();
+    private readonly OffsetRule rule = new();
     private double[] values = [],
         slopes = [],
         expected = [],
@@ -41,16 +38,15 @@ internal sealed class AxisGradients
     public Span<double> Gradients(int node) => slopes.AsSpan(node * runs, runs);
 
     [MethodImpl(Lanes.Hot)]
-    public void Lay(KernelFamily family, Panels points, int axis, double mean, double sd)
+    public void Lay(KernelFamily family, GpPosterior gp, int axis, double mean, double sd)
     {
+        Panels points = gp.Points;
+        double anovaWeight = gp.Kernel.AnovaWeight(axis);
         runs = points.Rows;
         double[] offsets = new double[runs];
         for (int i = 0; i < runs; i++)
             offsets[i] = points[i, axis] - mean;
-        Rule =
-            sd == 0 ? Certain
-            : family.IsSmooth ? SmoothRule(sd)
-            : KinkedRuleFor(offsets, sd);
+        Rule = sd == 0 ? Certain : RuleFor(family, offsets, sd);
         (double[] nodes, double[] weights) = Rule;
         // Each node's padding runs into the next node's place, before that is filled.
         Arrays.Room(ref values, (nodes.Length * runs) + Panels.Height);
@@ -69,6 +65,12 @@ internal sealed class AxisGradients
             for (int i = 0; i < runs; i++)
                 differences[i] = (sd * nodes[node]) - offsets[i];
             family.Kernel.Along(differences, values.AsSpan(node * runs), slopes.AsSpan(node * runs));
+            for (int i = 0; anovaWeight < 1 && i < runs; i++)
+            {
+                value[i] = 1 - anovaWeight + (anovaWeight * value[i]);
+                slope[i] *= anovaWeight;
+            }
+
             Statistics.AddScaled(average, weights[node], value);
             Statistics.AddScaled(byMean, weights[node], slope);
         }
@@ -89,22 +91,12 @@ internal sealed class AxisGradients
             Statistics.AddScaled(row, Rule.Weights[node] * Values(node)[run], Values(node));
     }
 
-    /// <summary>
-    /// An even grid is exact to rounding for a normal times two bells, once its step is 3/4 of their joint width.
-    /// </summary>
-    private static Quadrature SmoothRule(double sd)
+    private Quadrature RuleFor(KernelFamily family, double[] offsets, double sd)
     {
-        if (sd < 0.01)
-            return Narrow;
-        int side = (int)Math.Min(Math.Ceiling(KinkedRule.Span * Math.Sqrt(1 + (4 * sd * sd)) / 0.75), MostNodes);
-        double[] nodes = [.. Enumerable.Range(-side, (2 * side) + 1).Select(k => (double)KinkedRule.Span * k / side)];
-        double total = nodes.Sum(Statistics.NormalDensity);
-        return new(nodes, Array.ConvertAll(nodes, node => Statistics.NormalDensity(node) / total));
-    }
-
-    private Quadrature KinkedRuleFor(double[] offsets, double sd)
-    {
-        kinked.Lay<Lanes128>(offsets, sd);
-        return new(Array.ConvertAll(kinked.Nodes.ToArray(), offset => offset / sd), kinked.Weights.ToArray());
+        if (family.IsSmooth)
+            rule.LaySmooth(sd);
+        else
+            rule.Lay<Lanes128>(offsets, sd);
+        return new(Array.ConvertAll(rule.Nodes.ToArray(), offset => offset / sd), rule.Weights.ToArray());
     }
 }

@@ -13,6 +13,14 @@ internal abstract class Kernel
 
     public abstract Algebra Algebra { get; }
 
+    /// <summary>The w with which an axis enters the product, as 1 - w + w k.</summary>
+    public virtual double AnovaWeight(int axis) => 1;
+
+    /// <summary>
+    /// After <see cref="Gradients"/>, half the same sums for each axis's w. Empty if the kernel has no such weights.
+    /// </summary>
+    public virtual ReadOnlySpan<double> ByAnovaWeights => [];
+
     /// <summary>
     /// result[i, j] = k(a[i], b[j]), or its lower triangle if a is b. With <paramref name="held"/>, only the first
     /// <paramref name="axes"/> axes are computed, and it holds the product over the rest.
@@ -38,7 +46,7 @@ internal abstract class Kernel
 }
 
 /// <inheritdoc/>
-internal sealed unsafe class Kernel<TShape, T> : Kernel
+internal unsafe class Kernel<TShape, T> : Kernel
     where TShape : struct, IKernelShape
     where T : unmanaged, ILanes<T>
 {

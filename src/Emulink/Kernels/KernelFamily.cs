@@ -29,8 +29,11 @@ internal abstract class KernelFamily
 
     public static KernelFamily? Of(KernelKind? kind) => kind is { } given ? Named(Words.Of(given)) : null;
 
-    /// <summary>The kernel on vectors of this many bits.</summary>
-    public abstract Kernel OnWidth(int width);
+    /// <summary>The kernel on vectors of this many bits. With a weight for each axis, it is an ANOVA kernel.</summary>
+    public abstract Kernel OnWidth(int width, double[]? anovaWeights = null);
+
+    public Kernel With(double[]? anovaWeights) =>
+        anovaWeights is null ? Kernel : OnWidth(Lanes.BestWidth, anovaWeights);
 
     public override string ToString() => Word;
 
@@ -49,12 +52,16 @@ internal abstract class KernelFamily
 
         public override Kernel Kernel => best.Value;
 
-        public override Kernel OnWidth(int width) =>
+        public override Kernel OnWidth(int width, double[]? anovaWeights = null) =>
             width switch
             {
-                512 => new Kernel<TShape, Lanes512>(),
-                256 => new Kernel<TShape, Lanes256>(),
-                _ => new Kernel<TShape, Lanes128>(),
+                512 => On<Lanes512>(anovaWeights),
+                256 => On<Lanes256>(anovaWeights),
+                _ => On<Lanes128>(anovaWeights),
             };
+
+        private static Kernel<TShape, T> On<T>(double[]? anovaWeights)
+            where T : unmanaged, ILanes<T> =>
+            anovaWeights is null ? new Kernel<TShape, T>() : new AnovaKernel<TShape, T>(anovaWeights);
     }
 }

@@ -32,7 +32,7 @@ internal sealed class MomentGradients
         {
             if (d == axes.Count)
                 axes.Add(new());
-            axes[d].Lay(family, gp.Points, d, tile.Means[0, d], sds[d]);
+            axes[d].Lay(family, gp, d, tile.Means[0, d], sds[d]);
             if (uncertain)
                 Include(axes[d], expected);
             for (int i = 0; i < n; i++)

@@ -30,7 +30,7 @@ internal abstract class Moments(Kernel kernel)
     /// </summary>
     public void AtCertain(GpPosterior gp, Span<double> mean, Span<double> variance)
     {
-        kernel.Fill(Means, gp.Points, Cross);
+        gp.Kernel.Fill(Means, gp.Points, Cross);
         Project(gp, Cross, mean, variance);
         for (int i = 0; i < variance.Length; i++)
             variance[i] = Unexplained(gp, variance[i], 0);

@@ -4,7 +4,7 @@ using Emulink.Numerics;
 namespace Emulink.Kernels;
 
 /// <summary>
-/// The sums of <see cref="KinkedRule"/> for a narrow normal, at a cost that does not multiply runs by nodes. Left of a
+/// The sums of <see cref="OffsetRule"/> for a narrow normal, at a cost that does not multiply runs by nodes. Left of a
 /// run at s, its centred kernel is φ(s)·f(z) with f = (e^z (1 - z) - 1, z e^z, z² e^z, 1); to the right it is
 /// ψ(s)·f(-z). So for s_i ≤ s_j the covariance is A_i·φ_j + ψ_i·B_j, where A and B need only running sums of products
 /// of f over the nodes.
@@ -28,7 +28,7 @@ internal sealed unsafe class NarrowAxis<T>(double curve)
 
     [MethodImpl(Lanes.Hot)]
     public void Expect(
-        KinkedRule rule,
+        OffsetRule rule,
         ReadOnlySpan<double> offsets,
         int runs,
         Span<double> expected,
@@ -93,10 +93,10 @@ internal sealed unsafe class NarrowAxis<T>(double curve)
 
     /// <summary>The weighted sums of e e', with e = (f(z), f(-z)), over the nodes below and above each cut.</summary>
     [MethodImpl(Lanes.Hot)]
-    private void Accumulate(KinkedRule rule, double* left, double* right)
+    private void Accumulate(OffsetRule rule, double* left, double* right)
     {
         int count = rule.Nodes.Length,
-            pieces = count / KinkedRule.NodesPerPiece;
+            pieces = count / OffsetRule.NodesPerPiece;
         double* sides = stackalloc double[2 * Step];
         fixed (
             double* z = rule.Nodes,
@@ -132,7 +132,7 @@ internal sealed unsafe class NarrowAxis<T>(double curve)
                 for (int cell = 0; cell < Sums; cell += T.Count)
                 {
                     T sum = default;
-                    for (int k = piece * KinkedRule.NodesPerPiece, end = k + KinkedRule.NodesPerPiece; k < end; k++)
+                    for (int k = piece * OffsetRule.NodesPerPiece, end = k + OffsetRule.NodesPerPiece; k < end; k++)
                         sum = T.MultiplyAdd(
                             T.Load(e + (k * Basis) + (cell & 7)),
                             T.All(w[k] * e[(k * Basis) + (cell >> 3)]),

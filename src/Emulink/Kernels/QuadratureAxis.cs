@@ -12,7 +12,7 @@ internal sealed unsafe class QuadratureAxis<TShape, T>(Algebra algebra)
 {
     private const int Step = Panels.Height;
 
-    private readonly KinkedRule rule = new();
+    private readonly OffsetRule rule = new();
     private readonly NarrowAxis<T> narrow = new(TShape.MaternCoefficient ?? 0);
     private readonly Panels values = new();
     private double[] offsets = [],
@@ -24,6 +24,13 @@ internal sealed unsafe class QuadratureAxis<TShape, T>(Algebra algebra)
     /// <summary>The lower triangle of -C.</summary>
     public Panels NegativeCovariance { get; } = new();
 
+    /// <summary>Makes I that of 1 - w + w k.</summary>
+    public void Weigh(double anovaWeight)
+    {
+        for (int i = 0; anovaWeight < 1 && i < expected.Length; i++)
+            expected[i] = 1 - anovaWeight + (anovaWeight * expected[i]);
+    }
+
     [MethodImpl(Lanes.Hot)]
     public void Expect(Panels runs, int axis, double mean, double sd, bool withCovariance)
     {
@@ -31,7 +38,10 @@ internal sealed unsafe class QuadratureAxis<TShape, T>(Algebra algebra)
             result = Arrays.Room(ref expected, runs.PaddedRows);
         for (int i = 0; i < s.Length; i++)
             s[i] = i < runs.Rows ? runs[i, axis] - mean : double.MaxValue;
-        rule.Lay<T>(s[..runs.Rows], sd);
+        if (TShape.IsSmooth)
+            rule.LaySmooth(sd);
+        else
+            rule.Lay<T>(s[..runs.Rows], sd);
         if (TShape.MaternCoefficient is not null && sd <= NarrowAxis<T>.WidestSd)
         {
             narrow.Expect(rule, s, runs.Rows, result, withCovariance ? NegativeCovariance : null);

@@ -27,7 +27,7 @@ internal sealed unsafe class QuadratureMoments<TShape, T>(Kernel kernel) : Momen
         Cross.Resize(Means.Rows, runs.Rows).Clear();
         for (int point = 0; point < Means.Rows; point++)
         {
-            ExpectCertain(runs, point, expected);
+            ExpectCertain(gp, point, expected);
             for (int a = 0; a < axes.Length; a++)
             {
                 axis.Expect(
@@ -37,8 +37,10 @@ internal sealed unsafe class QuadratureMoments<TShape, T>(Kernel kernel) : Momen
                     Math.Sqrt(Variances[point, axes[a]]),
                     withCovariance: !variance.IsEmpty
                 );
+                double weight = gp.Kernel.AnovaWeight(axes[a]);
+                axis.Weigh(weight);
                 if (!variance.IsEmpty)
-                    spread[point] = Include(gp.PairWeights(inverseRoot), expected, first: a == 0);
+                    spread[point] = Include(gp.PairWeights(inverseRoot), expected, weight, first: a == 0);
                 ReadOnlySpan<double> along = axis.Expected;
                 for (int i = 0; i < runs.Rows; i++)
                     expected[i] *= along[i];
@@ -54,35 +56,39 @@ internal sealed unsafe class QuadratureMoments<TShape, T>(Kernel kernel) : Momen
     }
 
     [MethodImpl(Lanes.Hot)]
-    private void ExpectCertain(Panels runs, int point, Span<double> expected)
+    private void ExpectCertain(GpPosterior gp, int point, Span<double> expected)
     {
+        Panels runs = gp.Points;
+        expected.Fill(1);
         fixed (
             double* x = runs,
                 target = expected
         )
         {
-            for (int row = 0; row < runs.PaddedRows; row += T.Count)
+            for (int d = 0; d < runs.Columns; d++)
             {
-                T distance = default,
-                    factor = T.All(1);
-                for (int d = 0; d < runs.Columns; d++)
+                T weight = T.All(gp.Kernel.AnovaWeight(d));
+                for (int row = 0; !(Variances[point, d] > 0) && row < runs.PaddedRows; row += T.Count)
                 {
-                    if (!(Variances[point, d] > 0))
-                        TShape.Include(
-                            T.Load(x + runs.Offset(row) + (d * Step)) - T.All(Means[point, d]),
-                            ref distance,
-                            ref factor
-                        );
+                    T distance = default;
+                    T factor = weight;
+                    TShape.Include(
+                        T.Load(x + runs.Offset(row) + (d * Step)) - T.All(Means[point, d]),
+                        ref distance,
+                        ref factor
+                    );
+                    T.Store(
+                        T.Load(target + row) * (T.All(1) - weight + Lanes.Exp(default(T) - distance, factor)),
+                        target + row
+                    );
                 }
-
-                T.Store(Lanes.Exp(default(T) - distance, factor), target + row);
             }
         }
     }
 
     /// <summary>C ← C (I_d I_d' + C_d) + I I' C_d for the latest axis d. Returns Σ Q C.</summary>
     [MethodImpl(Lanes.Hot)]
-    private double Include(Panels weights, ReadOnlySpan<double> expected, bool first)
+    private double Include(Panels weights, ReadOnlySpan<double> expected, double anovaWeight, bool first)
     {
         int n = weights.Rows;
         T total = default;
@@ -105,7 +111,7 @@ internal sealed unsafe class QuadratureMoments<TShape, T>(Kernel kernel) : Momen
                     j++, cell += Step
                 )
                 {
-                    T own = T.Load(negated + cell),
+                    T own = T.Load(negated + cell) * T.All(anovaWeight * anovaWeight),
                         next = mine * T.All(-soFar[j]) * own;
                     if (!first)
                         next = T.MultiplyAdd(T.Load(c + cell), (mineAlong * T.All(along[j])) - own, next);

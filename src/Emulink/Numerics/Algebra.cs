@@ -30,6 +30,9 @@ internal abstract class Algebra
     /// </summary>
     public abstract void NegativeGram(Panels a, Panels result, bool upperTriangular);
 
+    /// <summary>Adds v v' to the lower triangle of m. v needs the padded rows.</summary>
+    public abstract void AddOuter(Panels m, ReadOnlySpan<double> v);
+
     /// <summary>
     /// From the lower triangles of m and k, makes m the whole symmetric matrix (m + factor v v') ∘ k. v needs the
     /// padded rows.
@@ -113,6 +116,24 @@ internal sealed unsafe class Algebra<T> : Algebra
                         null
                     );
                 }
+            }
+        }
+    }
+
+    [MethodImpl(Lanes.Hot)]
+    public override void AddOuter(Panels m, ReadOnlySpan<double> v)
+    {
+        fixed (
+            double* target = m,
+                vector = v[..m.PaddedRows]
+        )
+        {
+            for (int row = 0; row < m.Rows; row += T.Count)
+            {
+                T mine = T.Load(vector + row);
+                double* cell = target + m.Offset(row);
+                for (int j = 0, columns = Math.Min(row + T.Count, m.Rows); j < columns; j++, cell += Step)
+                    T.Store(T.MultiplyAdd(mine, T.All(vector[j]), T.Load(cell)), cell);
             }
         }
     }

@@ -22,6 +22,10 @@ internal readonly record struct ColumnMoments(double[] Mean, double[] Variance)
         return pooled;
     }
 
+    /// <summary>The same for parts of equal weight.</summary>
+    public static ColumnMoments Pool(ColumnMoments[] parts) =>
+        Pool(parts, Arrays.Filled(parts.Length, 1.0 / parts.Length));
+
     /// <summary>
     /// A mixture's mean is the mean of the means. Its variance, unless left empty, is the mean of the variances plus
     /// the variance of the means.

@@ -21,7 +21,7 @@ internal sealed record Candidate(string Name, Component Component, ColumnMoments
     /// </summary>
     private const int CheckedImputations = 5;
 
-    /// <summary>A plain GP's fit.</summary>
+    /// <summary>A plain GP at its best parameters.</summary>
     public GpFit? Plain { get; init; }
 
     public GpSpecification? Specification { get; init; }
@@ -36,19 +36,62 @@ internal sealed record Candidate(string Name, Component Component, ColumnMoments
 
     public int Restarts { get; init; }
 
+    /// <summary>By how many times its squared error on new runs should exceed that on the runs left out.</summary>
+    public double Optimism { get; init; } = 1;
+
+    /// <summary>Whether it was so far behind the others at its best parameters that none were drawn.</summary>
+    public bool IsRuledOut { get; init; }
+
     /// <summary>
     /// A collapsed chain takes the output for noise, for all or part of the time in which it keeps imputations.
     /// </summary>
     public bool HasCollapsed => Unexplained > 0.1;
 
-    public static Candidate Of(string name, GpFit fit, DeterministicLikelihood units, DesignPoints design)
+    /// <summary>A plain GP, with an imputation for each draw of its parameters.</summary>
+    public static Candidate Of(string name, GpFit[] draws, DeterministicLikelihood units, DesignPoints design)
     {
-        DeterministicLikelihood likelihood = units with { Warp = fit.ValueWarp };
-        Imputation only = new(likelihood, [new(GpRegressor.Of(fit.Gp), [], design.Features)]);
-        return new(name, new([only]), InUnits(likelihood, fit.LeftOut, Math.Min(design.Count, MostChecked)))
+        int count = Math.Min(design.Count, MostChecked);
+        Dictionary<GpFit, Imputation> made = draws
+            .Distinct()
+            .ToDictionary(
+                draw => draw,
+                draw => new Imputation(
+                    units with
+                    {
+                        Warp = draw.ValueWarp,
+                    },
+                    [new(GpRegressor.Of(draw.Gp), [], design.Features)]
+                )
+            );
+        ColumnMoments[] each = Array.ConvertAll(draws, draw => InUnits(made[draw].Likelihood, draw.LeftOut, count));
+        return new(
+            name,
+            new(Array.ConvertAll(draws, draw => made[draw])),
+            draws.Length == 1 ? each[0] : Unseen(draws, each)
+        );
+    }
+
+    /// <summary>
+    /// Every draw has seen the run that is left out. Weighing each by one over its density of that run undoes this. The
+    /// weights are capped at √draws times their mean, which keeps their variance finite (Ionides 2008).
+    /// </summary>
+    private static ColumnMoments Unseen(GpFit[] draws, ColumnMoments[] each)
+    {
+        ColumnMoments pooled = new(each[0].Mean.Length);
+        for (int i = 0; i < pooled.Mean.Length; i++)
         {
-            Plain = fit,
-        };
+            double[] logDensities = Array.ConvertAll(draws, draw => draw.LeftOutLogDensity(i));
+            double least = logDensities.Min();
+            double[] raw = Array.ConvertAll(logDensities, logDensity => Math.Exp(least - logDensity));
+            double cap = raw.Sum() / Math.Sqrt(raw.Length);
+            double total = raw.Sum(weight => Math.Min(weight, cap));
+            double Average(Func<ColumnMoments, double> of) =>
+                each.Select((one, k) => Math.Min(raw[k], cap) / total * of(one)).Sum();
+            pooled.Mean[i] = Average(one => one.Mean[i]);
+            pooled.Variance[i] = Average(one => one.Variance[i] + Statistics.Square(one.Mean[i] - pooled.Mean[i]));
+        }
+
+        return pooled;
     }
 
     /// <summary>One of the outputs of a deep GP.</summary>
@@ -67,13 +110,14 @@ internal sealed record Candidate(string Name, Component Component, ColumnMoments
         ColumnMoments[] each = workers.Map(checks, k =>
             DeepFit.LeaveOneOut(nodes[k * (nodes.Length - 1) / Math.Max(1, checks - 1)], count, new(k))
         );
-        ColumnMoments leftOut = ColumnMoments.Pool(
-            Array.ConvertAll(each, one => InUnits(likelihood, one, count)),
-            Arrays.Filled(checks, 1.0 / checks)
-        );
+        ColumnMoments leftOut = ColumnMoments.Pool(Array.ConvertAll(each, one => InUnits(likelihood, one, count)));
         return new(name, new(Array.ConvertAll(nodes, node => new Imputation(likelihood, [node]))), leftOut)
         {
             Trace = fit.Trace,
+
+            // Its hidden values have seen the run left out. On the development functions, that halves its squared
+            // error.
+            Optimism = 2,
             Unexplained =
                 each.Max(one => Statistics.Quantile([.. one.Variance.Order()], 0.5))
                 / Statistics.Square(Statistics.MeanAndSd(values).Sd),
@@ -82,27 +126,6 @@ internal sealed record Candidate(string Name, Component Component, ColumnMoments
 
     public static double SquaredError(ColumnMoments predicted, double[] truth) =>
         predicted.Mean.Select((mean, i) => Statistics.Square(mean - truth[i])).Average();
-
-    /// <summary>
-    /// Imputations from across its list, starting with the last. A plain GP's variances allow for its fitted
-    /// parameters.
-    /// </summary>
-    public IEnumerable<Imputation> Spread(int count)
-    {
-        Imputation[] all = Component.Imputations;
-        if (Plain is not null && count > 0)
-            all =
-            [
-                all[0] with
-                {
-                    Latents =
-                    [
-                        new(GpRegressor.Of(Plain.WithInflatedVariance(Specification!)), [], all[0].Latents[0].Features),
-                    ],
-                },
-            ];
-        return Enumerable.Range(0, count).Select(k => all[^(1 + (k * all.Length / count))]);
-    }
 
     private static ColumnMoments InUnits(Likelihood likelihood, ColumnMoments latent, int count)
     {

@@ -20,6 +20,9 @@ internal sealed record DesignPoints(double[][] Inputs, int[] Features, int[] Gro
     public const int MostDense = 1500,
         MostDenseDeep = 400;
 
+    /// <summary>A warp of the output is one more parameter beside the mean, the variance and a lengthscale.</summary>
+    public const int FewestToWarp = 6;
+
     public int Count => Rows.Length;
 
     /// <summary>Each warp is one more parameter, which a handful of runs cannot settle.</summary>

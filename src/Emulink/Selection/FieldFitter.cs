@@ -46,7 +46,7 @@ internal static class FieldFitter
                     target.Values.Distinct().Count() == 1
                         ? variance
                         : Candidate.SquaredError(
-                            GpFitter.Fit("", specification, target, context.Workers, toUnitRange: false).LeftOut,
+                            GpFitter.Fit(specification, target, context.Workers).LeftOut,
                             target.Values
                         )
                 );

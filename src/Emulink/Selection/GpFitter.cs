@@ -10,7 +10,7 @@ internal static class GpFitter
     public const double Nugget = 1e-8;
 
     /// <summary>After a few more runs the best parameters have hardly moved.</summary>
-    private const int WarmSteps = 6;
+    public const int WarmSteps = 6;
 
     /// <summary>The GP of <c>--emulator gp</c>.</summary>
     public static Candidate Fit(Target target, FitContext context, bool deep = false)
@@ -21,24 +21,18 @@ internal static class GpFitter
             Nugget,
             deep
         );
-        return Fit(Name("GP", specification), specification, target, context.Workers, toUnitRange: false);
+        return Fit(specification, target, context.Workers);
     }
 
-    /// <summary>The search also starts from the fit of a <paramref name="relative"/>.</summary>
-    public static Candidate Fit(
-        string name,
-        GpSpecification specification,
-        Target target,
-        Workers workers,
-        bool toUnitRange,
-        GpFit? relative = null
-    )
+    /// <summary>A GP at its best parameters.</summary>
+    public static Candidate Fit(GpSpecification specification, Target target, Workers workers)
     {
-        ScaledValues scaled = target.Scale(toUnitRange);
+        string name = Name("GP", specification);
+        ScaledValues scaled = target.Scale(toUnitRange: false);
         GpRuns runs = new(target.Design.Inputs, scaled.Values);
         GpFit fit = target.EarlierNamed(name)?.Plain?.Refit(specification, runs, workers, WarmSteps)
-            ?? GpFit.Search(specification, runs, workers, relative is null ? [] : [relative]);
-        return Candidate.Of(name, fit, scaled.Units, target.Design) with { Specification = specification };
+            ?? GpFit.Search(specification, runs, workers);
+        return Candidate.Of(name, [fit], scaled.Units, target.Design) with { Plain = fit };
     }
 
     public static string Name(string kind, GpSpecification specification, params string[] traits)

@@ -109,10 +109,13 @@ internal sealed class LatentGpFitter(DesignPoints design, double[] column, FitCo
                 [
                     [],
                 ];
-        return from link in fit.Likelihood.Links(runs)
-            from axes in warps
-            from kernel in kernels
-            select (link, fit.Specification with { Kernel = kernel, WarpedAxes = axes });
+        GpSpecification[] specifications =
+        [
+            .. warps.SelectMany(axes =>
+                kernels.Select(kernel => fit.Specification with { Kernel = kernel, WarpedAxes = axes })
+            ),
+        ];
+        return fit.Likelihood.Links(runs).SelectMany(link => specifications.Select(one => (link, one)));
     }
 
     private ComponentFit Mix(LatentFit[] fits, LatentFit[] families)
@@ -122,16 +125,16 @@ internal sealed class LatentGpFitter(DesignPoints design, double[] column, FitCo
         double highest = fits.Max(PenalisedElbo);
         double temperature = Math.Sqrt(design.Count * fits[0].Latents.Length);
         int count = fits.Length == 1 ? 1 : context.Options.Imputations ?? DeepFitter.Imputations;
-        int[] shares = Stacking.Apportion(
+        int[] shares = Mixer.Apportion(
             Array.ConvertAll(fits, fit => Math.Exp((PenalisedElbo(fit) - highest) / temperature)),
             count
         );
-        Imputation ImputationOf(LatentFit fit) =>
-            new(
-                fit.Likelihood,
-                Array.ConvertAll(fit.Latents, latent => NodeOf(latent.WithInflatedVariance(fit.Specification)))
-            );
-        Imputation[] imputations = [.. fits.SelectMany((fit, c) => Enumerable.Repeat(ImputationOf(fit), shares[c]))];
+        Imputation[] imputations =
+        [
+            .. context
+                .Workers.Map(fits.Length, c => Impute(fits[c], shares[c], context.Random.Branch(c)))
+                .SelectMany(own => own),
+        ];
         CandidateReport[] reports =
         [
             .. fits.Select((fit, c) => Report(fit, (double)shares[c] / count)),
@@ -182,4 +185,39 @@ internal sealed class LatentGpFitter(DesignPoints design, double[] column, FitCo
     }
 
     private Node NodeOf(GaussianProcess gp) => new(GpRegressor.Of(gp), [], design.Features);
+
+    /// <summary>
+    /// Under <c>auto</c>, each latent's parameters are drawn given its estimates. A single imputation has the best
+    /// parameters, and variances that allow for their having been fitted.
+    /// </summary>
+    private Imputation[] Impute(LatentFit fit, int count, Rng random)
+    {
+        GpSpecification drawn = fit.Specification with { Prior = GpPrior.Shrinkage };
+        bool draws =
+            context.Options.Kind is null or EmulatorKind.Auto
+            && count > 0
+            && !drawn.IsVecchia
+            && PlainCandidates.CanDraw(
+                DeepFitter.Imputations * fit.Latents.Length * drawn.LikelihoodCost(design.Count)
+            );
+        if (!draws)
+            return Arrays.Filled(
+                count,
+                new Imputation(
+                    fit.Likelihood,
+                    Array.ConvertAll(fit.Latents, latent => NodeOf(latent.WithInflatedVariance(fit.Specification)))
+                )
+            );
+        GpFit[][] chains = Array.ConvertAll(fit.Latents, latent =>
+        {
+            GpRuns estimates = new(latent.Gp.Inputs, latent.Gp.Values, latent.Gp.Noise);
+            return latent
+                .Refit(drawn, estimates, context.Workers)
+                .Sample(drawn, estimates, count, random, context.Workers);
+        });
+        return Array.ConvertAll(Arrays.Indices(count), k => new Imputation(
+            fit.Likelihood,
+            Array.ConvertAll(chains, chain => NodeOf(chain[k].Gp))
+        ));
+    }
 }

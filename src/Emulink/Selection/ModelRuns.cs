@@ -49,6 +49,10 @@ internal sealed class ModelRuns
         WarnOfConstantInputs();
         foreach ((int o, Output output) in model.Outputs.Index())
             outputs.Add(Read(output.RunsIn(model.Runs, like?.Outputs[o].Classes), like is null ? FewestPoints : 1));
+        DesignPoints fullest = outputs.MaxBy(output => output.Design.Count)!.Design;
+        warnings.AddRange(
+            new[] { DesignFaults.OneAtATime(fullest, Encodings), DesignFaults.TooFewRuns(fullest) }.OfType<string>()
+        );
     }
 
     public Model Model { get; }

@@ -158,9 +158,15 @@ internal sealed class EmulatorWriter(Utf8JsonWriter json)
         json.Number("noise", gp.Noise is null ? double.NaN : Position(gp.Noise));
         json.Numbers("lengthscales", gp.Lengthscales);
         json.Numbers("bends", Array.ConvertAll(gp.Warps, warp => warp.Strength));
+        if (gp.AnovaWeights is not null)
+            json.Numbers("anova", gp.AnovaWeights);
+        if (gp.Ridges.Length > 0)
+            json.Numbers("ridges", [.. gp.Ridges.SelectMany(ridge => ridge)]);
         json.WriteNumber("mean", gp.Mean);
         json.WriteNumber("scale", gp.SignalVariance);
         json.WriteNumber("nugget", gp.Nugget);
+        if (gp.NuggetSlopes is not null)
+            json.Numbers("nuggetSlopes", gp.NuggetSlopes);
         json.WriteNumber("neighbours", gp.Neighbours);
     }
 

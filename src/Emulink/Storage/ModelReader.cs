@@ -134,8 +134,25 @@ internal static class ModelReader
             || (neighbours == 0 && values.Length > MemoryCheck.MostDenseRuns)
         )
             throw entry.Fault("has a shape that no fit gives");
+        double[][] ridges = entry["ridges"].IsAbsent
+            ? []
+            : [.. entry["ridges"].List(share => share.Within(-1e6, 1e6)).Chunk(axes)];
+        bool isAnova = !entry["anova"].IsAbsent;
+        if (
+            ridges.Length > axes
+            || ridges.Any(ridge => ridge.Length < axes)
+            || (ridges.Length > 0 && !isAnova)
+            || (isAnova && neighbours > 0)
+        )
+            throw entry.Fault("has a kernel that no fit gives");
         GaussianProcess gp = new()
         {
+            Ridges = ridges,
+            NuggetSlopes = entry["nuggetSlopes"].IsAbsent
+                ? null
+                : entry["nuggetSlopes"]
+                    .List(slope => slope.Within(-ParameterLayout.SteepestNugget, ParameterLayout.SteepestNugget), axes),
+            AnovaWeights = isAnova ? entry["anova"].List(weight => weight.Within(0, 1), axes + ridges.Length) : null,
             Kernel = KernelFamily.Named(entry["kernel"].Text) ?? throw entry["kernel"].Fault("is not a known kernel"),
             Inputs = entry["inputs"].List(Column, axes),
             Values = values,

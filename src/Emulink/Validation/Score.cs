@@ -21,6 +21,12 @@ public sealed class Score
         {
             Accuracy = checks.Average(check => check.Truth == check.Mean ? 1.0 : 0);
             Brier = checks.Average(check => check.Crps);
+            Baseline =
+                1
+                - checks
+                    .CountBy(check => check.Truth)
+                    .Sum(pair => Statistics.Square((double)pair.Value / checks.Length));
+            Skill = Baseline > 0 ? 1 - (Brier / Baseline) : null;
             Worst = [.. checks.Where(check => check.Truth != check.Mean).OrderBy(check => check.LogDensity).Take(5)];
             return;
         }
@@ -31,6 +37,10 @@ public sealed class Score
             Rmse == 0 ? 0
             : Range > 0 ? Rmse / Range
             : null;
+        Baseline = checks
+            .GroupBy(check => check.Column)
+            .Average(column => Statistics.Square(Statistics.MeanAndSd([.. column.Select(check => check.Truth)]).Sd));
+        Skill = Baseline > 0 ? 1 - (Rmse * Rmse / Baseline) : null;
         Crps = checks.Average(check => check.Crps);
         Coverage95 = checks.Average(check => check.Truth >= check.Lower && check.Truth <= check.Upper ? 1.0 : 0);
         Worst =
@@ -59,6 +69,12 @@ public sealed class Score
     public double? Nrmse { get; }
 
     /// <summary>
+    /// How much better it does than knowing nothing: 1 is perfect, and 0 is no better than the average of the true
+    /// values. It is Q² for a number, and the Brier skill score for a category. Null if the true values are all alike.
+    /// </summary>
+    public double? Skill { get; }
+
+    /// <summary>
     /// The continuous ranked probability score, in the output's units: a mean absolute error that also judges the error
     /// bars.
     /// </summary>
@@ -82,6 +98,11 @@ public sealed class Score
     public IReadOnlyList<Check> Worst { get; }
 
     internal Output Output { get; }
+
+    /// <summary>The variance of the true values, or the Brier score of their classes' shares.</summary>
+    internal double Baseline { get; }
+
+    internal Caveat[] Caveats { get; init; } = [];
 
     /// <summary>Every prediction that was scored.</summary>
     internal Check[] Checks { get; }

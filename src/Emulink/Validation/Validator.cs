@@ -45,16 +45,31 @@ public static class Validator
             $"{test.Origin?.File ?? "The table"} has no run with a value of any output."
         );
         NetworkOutput[] networkOutputs = emulator.Plan(Linking.Moments).Outputs.At(present);
+        Score ScoreOf(NetworkOutput output, Check[] own)
+        {
+            Use use = emulator.Uses[output.Use];
+            FittedModel model = emulator.ModelOf(use);
+            return new(output.Output.Name, model.Name, output.Output, own)
+            {
+                Caveats =
+                [
+                    .. Caveat.OfRepeats(
+                        model,
+                        use,
+                        output.Output.Name,
+                        test,
+                        [.. own.Select(check => check.Row).Distinct()]
+                    ),
+                    .. Caveat.OfDesign(model, isCrossValidation: false),
+                ],
+            };
+        }
+
         return new(
             networkOutputs
                 .Zip(checks)
                 .Where(pair => pair.Second.Length > 0)
-                .Select(pair => new Score(
-                    pair.First.Output.Name,
-                    emulator.ModelOf(emulator.Uses[pair.First.Use]).Name,
-                    pair.First.Output,
-                    pair.Second
-                )),
+                .Select(pair => ScoreOf(pair.First, pair.Second)),
             isCrossValidation: false,
             warnings
         );
@@ -136,6 +151,9 @@ public static class Validator
                                     .OrderBy(check => check.Row),
                             ]
                         )
+                        {
+                            Caveats = [.. Caveat.OfDesign(model, isCrossValidation: true)],
+                        }
                 )
             ),
             isCrossValidation: true,
@@ -157,24 +175,20 @@ public static class Validator
     {
         Table runs = model.Model.Runs;
         int[][] known = Array.ConvertAll(model.Emulator.Outputs, code => code.Output.RunsIn(runs, code.Classes).Rows);
-        DesignPoints sites = DesignPoints.Of(
-            InputEncoding.Features(runs, model.Emulator.Inputs),
-            model.Emulator.Inputs,
-            [.. known.SelectMany(rows => rows).Distinct()]
-        );
+        DesignPoints design = Caveat.DesignOf(model);
         int count =
-            sites.Count <= 25 ? sites.Count
-            : sites.Count <= 300 ? 10
+            design.Count <= 25 ? design.Count
+            : design.Count <= 300 ? 10
             : 5;
         int[][] folds =
         [
-            .. sites
-                .Rows.At(random.Permutation(sites.Count))
+            .. design
+                .Rows.At(random.Permutation(design.Count))
                 .Index()
                 .GroupBy(point => point.Index % count)
                 .Select(fold => fold.SelectMany(point => point.Item).ToArray()),
         ];
-        return sites.Count >= FewestPoints && folds.All(fold => known.All(rows => rows.Except(fold).Any()))
+        return design.Count >= FewestPoints && folds.All(fold => known.All(rows => rows.Except(fold).Any()))
             ? folds
             : [];
     }

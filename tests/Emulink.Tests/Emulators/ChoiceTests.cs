@@ -177,8 +177,8 @@ public class ChoiceTests
     [Fact]
     public void Imputations_are_dealt_by_largest_remainder_without_the_smallest()
     {
-        Assert.Equal([6, 3, 1, 0], Stacking.Apportion([0.55, 0.3, 0.11, 0.04], 10));
-        Assert.Equal([0, 1, 0], Stacking.Apportion([0.3, 0.4, 0.3], 1));
+        Assert.Equal([6, 3, 1, 0], Mixer.Apportion([0.55, 0.3, 0.11, 0.04], 10));
+        Assert.Equal([0, 1, 0], Mixer.Apportion([0.3, 0.4, 0.3], 1));
     }
 
     [Fact]

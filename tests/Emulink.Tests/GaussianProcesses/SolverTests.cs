@@ -24,15 +24,19 @@ public class SolverTests
             WarpedAxes = [0, 2],
             WarpValues = true,
         };
+        GpSpecification drawn = everything with { Prior = GpPrior.Shrinkage };
         GpSpecification hidden = new(kind, [0, 0, 0], 1e-4)
         {
-            GammaPrior = true,
+            Prior = GpPrior.Gamma,
             UnitSignalVariance = true,
             Weights = [1, 0.5, 0.2],
         };
         (GpSpecification, double[]?)[] cases =
         [
             (everything, null),
+            (drawn, null),
+            (drawn with { IsAnova = true, Ridges = 2, NuggetVaries = true }, null),
+            (drawn with { WarpValues = false, FitNugget = false }, X[1]),
             (everything with { Neighbours = 6 }, null),
             (hidden, null),
             (hidden with { UnitSignalVariance = false, Neighbours = 9 }, X[1]),
@@ -40,7 +44,7 @@ public class SolverTests
         ];
         foreach ((GpSpecification specification, double[]? noise) in cases)
         {
-            MarginalPosterior posterior = new(specification, new(X, Y, noise), Workers.Serial, kind.OnWidth(width));
+            MarginalPosterior posterior = new(specification, new(X, Y, noise), Workers.Serial, width);
             double[] at = [.. posterior.Layout.Start(0.7, 1e-3).Select((value, k) => value + (0.3 * Math.Sin(k + 1)))],
                 gradient = new double[at.Length];
             posterior.Value(at);
@@ -65,7 +69,7 @@ public class SolverTests
                 one,
                 new(X, Y),
                 new(2),
-                kind.OnWidth(width)
+                width
             )),
         ];
         var r = (Correlation(kind, X, X, [0.8, 0.8, 0.8]) + (1e-4 * Matrix<double>.Build.DenseIdentity(27))).Cholesky();

@@ -157,6 +157,19 @@ public class ConformanceTests
     private static (string Name, GaussianProcess Gp)[] Variants(GaussianProcess gp) =>
         [
             ("dense", gp),
+            ("ANOVA", gp with { AnovaWeights = [0.9, 0.2, 0.5] }),
+            (
+                "ridge",
+                gp with
+                {
+                    AnovaWeights = [0.9, 0.2, 0.5, 0.6],
+                    Ridges =
+                    [
+                        [0, 0.7, -0.4],
+                    ],
+                }
+            ),
+            ("varying nugget", gp with { Nugget = 1e-3, NuggetSlopes = [1, -2, 0.5] }),
             ("Vecchia", gp with { Neighbours = 36 }),
             ("warped", gp with { Warps = [default, Warp.OfInput(2), default] }),
         ];

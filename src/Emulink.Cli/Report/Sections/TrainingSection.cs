@@ -43,7 +43,7 @@ internal static class TrainingSection
                     Figure(
                         pictures,
                         "A trace should level off and then only jitter. "
-                            + "One that still climbs at the end calls for a fit with more --iterations."
+                            + "One that still climbs at the end calls for more --iterations, unless it is one of a mix."
                     ),
                     Capped(MostTraces, traces.Length, "trace", "that most need a look")
                 )

@@ -13,6 +13,7 @@ internal static class VerdictSection
         "Trust",
         "Typical error",
         "As a share of its range",
+        "Skill (1 is perfect)",
         "Inside the 95% interval",
         "Runs checked",
     ];
@@ -94,6 +95,7 @@ internal static class VerdictSection
             $"<span class=\"badge {Words.Of(trust)}\">{Sign(trust)} {Words.Of(trust)}</span>",
             $"{error} <small>{Noise(score)}</small>",
             $"{(score.Nrmse is { } share ? Wording.Percent(share) : "–")}",
+            $"{(score.Skill is { } skill ? Invariant($"{skill:F3}") : "–")}",
             $"{(score.Coverage95 is { } coverage ? Wording.Percent(coverage) : "–")}",
             $"{Wording.Count(score.Points)}",
         ];

@@ -4,10 +4,10 @@ using Emulink.Numerics;
 namespace Emulink.Kernels;
 
 /// <summary>
-/// Quadrature for a normal offset against Matérn kernels. These are not smooth at the runs, which Gauss-Hermite would
-/// ignore, so the line is cut there and each piece gets Gauss-Legendre nodes.
+/// Quadrature for a normal offset against a kernel. Matérn kernels are not smooth at the runs, which Gauss-Hermite
+/// would ignore, so the line is cut there and each piece gets Gauss-Legendre nodes.
 /// </summary>
-internal sealed class KinkedRule
+internal sealed class OffsetRule
 {
     /// <summary>The rule reaches this many standard deviations to each side.</summary>
     public const int Span = 8;
@@ -17,20 +17,51 @@ internal sealed class KinkedRule
     /// <summary>A kernel is negligible beyond this stretched distance.</summary>
     private const int Tail = 30;
 
+    private const int MostSmoothNodes = 2000;
+
     private static readonly Quadrature Piece = Quadrature.Uniform(NodesPerPiece);
+    private static readonly Quadrature Narrow = Quadrature.Normal(5);
+    private static readonly Quadrature Moderate = Quadrature.Normal(10);
 
     private double[] cuts = [],
         nodes = [],
         weights = [];
     private int pieces;
+    private int size;
 
     /// <summary>The pieces' ends, in rising order.</summary>
     public ReadOnlySpan<double> Cuts => cuts.AsSpan(0, pieces + 1);
 
     /// <summary>The offsets from the mean, in rising order.</summary>
-    public ReadOnlySpan<double> Nodes => nodes.AsSpan(0, pieces * NodesPerPiece);
+    public ReadOnlySpan<double> Nodes => nodes.AsSpan(0, size);
 
-    public ReadOnlySpan<double> Weights => weights.AsSpan(0, pieces * NodesPerPiece);
+    public ReadOnlySpan<double> Weights => weights.AsSpan(0, size);
+
+    /// <summary>
+    /// The rule for a smooth kernel, which needs no cuts. Gauss-Hermite suits a narrow normal. An even grid is exact to
+    /// rounding for any normal times two bells, once its step is 3/4 of their joint width.
+    /// </summary>
+    public void LaySmooth(double sd)
+    {
+        Quadrature? hermite =
+            sd < 0.01 ? Narrow
+            : sd < 0.12 ? Moderate
+            : null;
+        int side = (int)Math.Min(Math.Ceiling(Span * Math.Sqrt(1 + (4 * sd * sd)) / 0.75), MostSmoothNodes);
+        size = hermite?.Nodes.Length ?? ((2 * side) + 1);
+        Arrays.Room(ref nodes, size);
+        Arrays.Room(ref weights, size);
+        double total = 0;
+        for (int k = 0; k < size; k++)
+        {
+            double z = hermite?.Nodes[k] ?? ((double)Span * (k - side) / side);
+            nodes[k] = sd * z;
+            total += weights[k] = hermite?.Weights[k] ?? Statistics.NormalDensity(z);
+        }
+
+        for (int k = 0; k < size; k++)
+            weights[k] /= total;
+    }
 
     /// <summary>Lays the rule for the standard deviation <paramref name="sd"/> and runs at these offsets.</summary>
     [MethodImpl(Lanes.Hot)]
@@ -64,6 +95,7 @@ internal sealed class KinkedRule
                 all[++pieces] = all[i];
         }
 
+        size = pieces * NodesPerPiece;
         fixed (
             double* z = Arrays.Room(ref nodes, pieces * NodesPerPiece),
                 w = Arrays.Room(ref weights, pieces * NodesPerPiece),

@@ -1,0 +1,80 @@
+using Emulink.Graph;
+using Emulink.Likelihoods;
+using Emulink.Networks;
+using Emulink.Numerics;
+
+namespace Emulink.Selection;
+
+/// <summary>
+/// Weighs candidates by their risk, the squared error that they are expected to make, and mixes their imputations.
+/// </summary>
+internal static class Mixer
+{
+    /// <summary>
+    /// A weight is the risk to minus this power. Independent errors would call for 1, and errors that differ only in
+    /// size for picking the best. On the development functions, intervals are needlessly wide at 1, and too narrow at
+    /// 2.
+    /// </summary>
+    private const double Steepness = 1.5;
+
+    public static ComponentFit Mix(Candidate[] candidates, Target target, int imputations, FitContext context)
+    {
+        // Runs too many to draw from leave little room between them, and probes would cost a factor of each matrix.
+        bool isProbed = candidates.Any(candidate => candidate.Component.Imputations.Length > 1);
+        double[][] probes = Probes.For(target.Design);
+        ColumnMoments[][] probed = context.Workers.Map(candidates.Length, c =>
+            isProbed && !candidates[c].IsRuledOut ? AtProbes(candidates[c], probes) : []
+        );
+        double[] risks = Risks.Of(
+            candidates,
+            target,
+            Array.ConvertAll(probed, each =>
+                each.Length == 0 ? (double?)null : ColumnMoments.Pool(each).Variance.Average()
+            )
+        );
+        double least = risks.Where((_, c) => !candidates[c].IsRuledOut).Min();
+        int[] shares = Apportion(
+            [.. risks.Select((risk, c) => candidates[c].IsRuledOut ? 0 : Math.Pow(least / risk, Steepness))],
+            imputations
+        );
+
+        int[][] kept = isProbed ? Herding.Choose(probed, shares) : Array.ConvertAll(shares, share => new int[share]);
+        Imputation[] mix = [.. candidates.SelectMany((candidate, c) => candidate.Component.Imputations.At(kept[c]))];
+        CandidateReport Report(Candidate candidate, int c) =>
+            new(
+                candidate.Name,
+                (double)shares[c] / imputations,
+                Math.Sqrt(risks[c] / least),
+                candidate.Trace,
+                candidate.Restarts
+            );
+        return new(
+            ComponentFit.Shuffle(mix, context.Random.Branch(-1)),
+            [.. candidates.Select(Report)],
+            target.ChosenBy,
+            candidates
+        );
+    }
+
+    /// <summary>
+    /// Shares out whole imputations by largest remainder. Many small weights so earn one between them.
+    /// </summary>
+    public static int[] Apportion(double[] weights, int count)
+    {
+        double total = weights.Sum();
+        double[] exact = Array.ConvertAll(weights, weight => weight * count / total);
+        int[] shares = Array.ConvertAll(exact, share => (int)share);
+        foreach (
+            int c in Arrays
+                .Indices(shares.Length)
+                .OrderByDescending(c => exact[c] - shares[c])
+                .Take(count - shares.Sum())
+                .ToArray()
+        )
+            shares[c]++;
+        return shares;
+    }
+
+    private static ColumnMoments[] AtProbes(Candidate candidate, double[][] probes) =>
+        ModelEvaluation.OfEach(candidate.Component.Imputations, probes);
+}

@@ -1,0 +1,212 @@
+using Emulink.GaussianProcesses;
+using Emulink.Numerics;
+
+namespace Emulink.Selection;
+
+/// <summary>
+/// The plain GPs that <c>auto</c> tries for one number. It finds each one's best parameters, and then draws the
+/// parameters of those that may earn a weight.
+/// </summary>
+internal sealed class PlainCandidates(Target target, FitContext context, int siblings)
+{
+    /// <summary>This many are tried whatever they cost: each kernel, straight and warped.</summary>
+    public const int Fewest = 6;
+
+    /// <summary>
+    /// What a model may spend on searching, and again on drawing: each is under a second of one core.
+    /// </summary>
+    private const double Budget = 5e9;
+
+    /// <summary>About the likelihoods that one search takes, and one chain.</summary>
+    private const int SearchSteps = 60;
+    private const int ChainSteps = 150;
+
+    /// <summary>A ridge can be turned to fit almost any runs, unless there are this many for each parameter.</summary>
+    private const double RunsPerParameter = 1.5;
+
+    /// <summary>At this many times the least risk, a candidate has under a hundredth of the weight.</summary>
+    private const double Hopeless = 15;
+
+    /// <summary>
+    /// With this many for each input, the slopes' errors together move the noise's sd by about a tenth.
+    /// </summary>
+    private const int RunsPerNuggetSlope = 30;
+
+    private readonly ScaledValues scaled = target.Scale(toUnitRange: true);
+    private readonly Dictionary<GpStructure, Candidate> modes = [];
+    private bool nuggetVaries;
+
+    /// <summary>After <see cref="Fit"/>, the first candidate and its warped form, at their best parameters.</summary>
+    public (Candidate Straight, Candidate Warped) Guides =>
+        (modes[Suiting(GpStructure.All[0])], modes[Suiting(GpStructure.All[1])]);
+
+    private GpRuns Runs => new(target.Design.Inputs, scaled.Values);
+
+    /// <summary>Whether one chain is affordable at this cost of a likelihood.</summary>
+    public static bool CanDraw(double cost) => cost * ChainSteps <= Budget;
+
+    public Candidate[] Fit(int draws)
+    {
+        nuggetVaries = ShowsNoise();
+        GpStructure[] structures = [.. Affordable()];
+        foreach (
+            GpStructure[] generation in structures
+                .GroupBy(one => one.Generation)
+                .OrderBy(same => same.Key)
+                .Select(same => same.ToArray())
+        )
+        {
+            foreach (
+                (int k, Candidate found) in context.Workers.Map(generation.Length, k => Search(generation[k])).Index()
+            )
+                modes[generation[k]] = found;
+            context.Advance(0.5 * generation.Length / structures.Length);
+        }
+
+        Candidate[] all = Array.ConvertAll(structures, structure => modes[structure]);
+        Candidate[] promising = [.. Promising(all)];
+        HashSet<Candidate> drawn = [.. Drawable(promising)];
+
+        // One that is too dear to draw from may still stand at its best parameters, if the runs have settled them.
+        bool Stands(Candidate mode) =>
+            promising.Contains(mode) && (IsSettled(mode) || (drawn.Count == 0 && !mode.Specification!.IsAnova));
+        Candidate[] result = context.Workers.Map(all.Length, c => drawn.Contains(all[c]) ? Draw(all[c], draws)
+            : Stands(all[c]) ? Inflate(all[c])
+            : all[c] with { IsRuledOut = true });
+        context.Advance(0.5);
+        return result;
+    }
+
+    private GpStructure Suiting(GpStructure structure) => structure.Suiting(target.Design, context.Options);
+
+    private double Cost(GpSpecification specification) => siblings * specification.LikelihoodCost(target.Design.Count);
+
+    /// <summary>The chain, and the Hessian that it starts from.</summary>
+    private double DrawCost(GpSpecification specification) =>
+        Cost(specification) * (ChainSteps + new ParameterLayout(specification, false).Lower.Length);
+
+    /// <summary>
+    /// Whether the nugget is most of the first candidate's error, in runs enough to show how it varies.
+    /// </summary>
+    private bool ShowsNoise()
+    {
+        GpStructure first = Suiting(GpStructure.All[0]);
+        if (
+            target.Design.Count < RunsPerNuggetSlope * Math.Max(target.Design.Inputs.Length, 2)
+            || first.Specification(target.Design, context.Options) is not { FitNugget: true, IsVecchia: false }
+        )
+            return false;
+        GpFit fit = (modes[first] = Search(first)).Plain!;
+        return fit.Gp.SignalVariance * fit.Gp.Nugget > fit.LeftOut.Variance.Average() / 2;
+    }
+
+    private IEnumerable<GpStructure> Affordable()
+    {
+        GpStructure[] required = [.. GpStructure.All.Take(Fewest).Select(Suiting)];
+        double spent = 0;
+        foreach (GpStructure structure in GpStructure.All.Select(Suiting).Distinct())
+        {
+            GpSpecification specification = structure.Specification(target.Design, context.Options);
+            int parameters = new ParameterLayout(specification, false).Lower.Length;
+            if (structure.Ridges > 0 && target.Design.Count < RunsPerParameter * parameters)
+                continue;
+            if (
+                structure.IsAnova
+                && target.Design.Count < GpFit.RunsToSettle * parameters
+                && DrawCost(specification) > Budget
+            )
+                continue;
+            spent += SearchSteps * Cost(specification);
+            if (spent <= Budget || required.Contains(structure))
+                yield return structure;
+        }
+    }
+
+    private Candidate Search(GpStructure structure)
+    {
+        GpSpecification specification = structure.Specification(target.Design, context.Options) with
+        {
+            NuggetVaries = nuggetVaries,
+        };
+        string name = structure.Name(specification);
+        GpFit? parent = structure.Parent is { } simpler ? modes[Suiting(simpler)].Plain : null;
+        GpFit fit = (target.EarlierNamed(name) ?? modes.GetValueOrDefault(structure))?.Plain?.Refit(
+            specification,
+            Runs,
+            context.Workers,
+            GpFitter.WarmSteps
+        )
+            ?? (
+                structure.Ridges > 0
+                    ? (parent! with { Gp = RidgeStart.From(parent.Gp, structure.Ridges) }).Refit(
+                        specification,
+                        Runs,
+                        context.Workers
+                    )
+                    : GpFit.Search(specification, Runs, context.Workers, parent is null ? [] : [parent])
+            );
+        return Candidate.Of(name, [fit], scaled.Units, target.Design) with
+        {
+            Plain = fit,
+            Specification = specification,
+        };
+    }
+
+    /// <summary>
+    /// The best first. Ridges, and ANOVA weights that the runs have not settled, look better at their best values than
+    /// they are, so they set no standard.
+    /// </summary>
+    private IEnumerable<Candidate> Promising(Candidate[] all)
+    {
+        double[] risks = Risks.Of(all, target);
+        double standard = risks
+            .Where((_, c) => all[c].Specification is { Ridges: 0 } own && (!own.IsAnova || IsSettled(all[c])))
+            .Min();
+        return Arrays
+            .Indices(all.Length)
+            .OrderBy(c => risks[c])
+            .TakeWhile(c => risks[c] <= Hopeless * standard)
+            .Select(c => all[c]);
+    }
+
+    private IEnumerable<Candidate> Drawable(Candidate[] promising)
+    {
+        double left = Budget;
+        foreach (Candidate mode in promising.Where(mode => !mode.Specification!.IsVecchia))
+        {
+            double cost = DrawCost(mode.Specification!);
+            if (cost > left)
+                continue;
+            left -= cost;
+            yield return mode;
+        }
+    }
+
+    private bool IsSettled(Candidate mode) => target.Design.Count >= GpFit.RunsToSettle * mode.Plain!.Parameters.Length;
+
+    /// <summary>
+    /// Its variances, and its errors on runs left out, allow for the parameters having been fitted to those runs.
+    /// </summary>
+    private Candidate Inflate(Candidate mode)
+    {
+        GpFit fit = mode.Plain!;
+        GaussianProcess inflated = fit.WithInflatedVariance(mode.Specification!);
+        return Candidate.Of(mode.Name, [fit with { Gp = inflated }], scaled.Units, target.Design) with
+        {
+            Plain = fit,
+            Optimism = inflated.SignalVariance / fit.Gp.SignalVariance,
+        };
+    }
+
+    private Candidate Draw(Candidate mode, int count)
+    {
+        GpFit[] draws = mode.Plain!.Sample(
+            mode.Specification!,
+            Runs,
+            count,
+            context.Random.Branch(mode.Name),
+            context.Workers
+        );
+        return Candidate.Of(mode.Name, draws, scaled.Units, target.Design) with { Plain = mode.Plain };
+    }
+}

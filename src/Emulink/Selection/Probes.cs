@@ -1,0 +1,29 @@
+using Emulink.Numerics;
+
+namespace Emulink.Selection;
+
+/// <summary>Points between the runs, at which candidates are compared with each other.</summary>
+internal static class Probes
+{
+    /// <summary>Enough for a mean variance to about a fifth, at the cost of a likelihood or two.</summary>
+    private const int Count = 120;
+
+    /// <summary>
+    /// Columns of features. Each number is spread as it is among the runs, and classes and fields are those of a run.
+    /// </summary>
+    public static double[][] For(DesignPoints design)
+    {
+        double[][] features = Arrays.Filled(design.Features.Max() + 1, new double[Count]);
+        double[][] levels = LatinHypercube.Draw(Count, design.Inputs.Length, new(0));
+        int[] rows = [.. Enumerable.Range(0, Count).Select(i => i % design.Count)];
+        foreach ((int d, double[] column) in design.Inputs.Index())
+        {
+            double[] sorted = [.. column.Order()];
+            features[design.Features[d]] = design.Warpable.Contains(d)
+                ? Array.ConvertAll(levels[d], level => Statistics.Quantile(sorted, level))
+                : column.At(rows);
+        }
+
+        return features;
+    }
+}
