@@ -16,6 +16,7 @@ using Emulink.Benchmarks;
     ("scale", "[DATA] [--command emulink] [--only start,point,points,models,solvers,climate]", Sync(Scale.Run)),
     ("criteria", "[--seeds 5]", Designs.CriteriaAsync),
     ("likelihood", "[--width 512|256|128]", Sync(Likelihood.Run)),
+    ("links", "CASES [--only shortcuts,chains,commands] [--command emulink] [--release OTHER]", Sync(Links.Run)),
     ("numbers", "", Sync(NumberWriting.Run)),
     ("answers", "CASES [--seeds 5] [--only timing,accuracy]", Sync(Answers.Run)),
     ("serve", "COMMAND [--fitted M.emulink] [--clients 32] [--seconds 60]", Serving.RunAsync),

@@ -73,7 +73,7 @@ public sealed class CommandLineTests : CommandTest
     {
         using StringWriter screen = new();
         Terminal terminal = new(Stream.Null, screen);
-        using (ProgressBar bar = new(terminal, visible: true))
+        using (ProgressBar bar = new(terminal, visible: true, plainLines: false))
         {
             bar.Show(new Gauge("[red]model[/", 0.5));
             Assert.True(SpinWait.SpinUntil(() => terminal.Overlay is not null, TimeSpan.FromSeconds(30)));

@@ -24,7 +24,12 @@ public class FormatTests : CommandTest
     {
         string file = Path.Combine(Formats, name);
         Table expected = Expected(file);
-        Table actual = Succeed("predict", file, Path.Combine(Path.GetDirectoryName(file)!, "points.csv")).ToTable();
+        Table actual = Succeed(
+                name.StartsWith('1') ? "predict --method independent" : "predict",
+                file,
+                Path.Combine(Path.GetDirectoryName(file)!, "points.csv")
+            )
+            .ToTable();
         foreach (string column in expected.Names)
         {
             if (expected.IsText(column))

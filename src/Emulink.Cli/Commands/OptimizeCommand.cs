@@ -121,8 +121,8 @@ internal sealed class OptimizeCommand()
                 ["output", "mean", "sd", $"{Page.PercentFigure(options.Level)} from", "to"],
                 bounded
                     .Prepend(goal)
-                    .Union(result.Prediction.Names.Take(MostListed))
-                    .Select(name => Row(result.Prediction[name]))
+                    .Union(FieldLines.Shown(emulator, name => result.Prediction[name].Mean[0]).Take(MostListed))
+                    .Select(name => Row(FieldLines.Label(emulator, name, [goal, .. bounded]), result.Prediction[name]))
             );
         if (bounded.Length > 0)
             page.Line().Line(BoundsSentence(options, result));
@@ -149,12 +149,12 @@ internal sealed class OptimizeCommand()
         return $"The chance that the simulators keep the bounds there is {probability}.{advice}";
     }
 
-    private static string[] Row(PredictedColumn output)
+    private static string[] Row(string label, PredictedColumn output)
     {
         double sd = Math.Sqrt(output.Variance[0]);
         return
         [
-            output.Name,
+            label,
             Page.Beside(output.Mean[0], sd),
             Page.Figure(sd, digits: 3),
             Page.Beside(output.Lower[0], sd),

@@ -1,4 +1,5 @@
 using System.CommandLine;
+using Emulink.IO;
 
 namespace Emulink.Cli;
 
@@ -9,6 +10,7 @@ internal sealed class PredictCommand()
         [Common.Emulator, Common.Points],
         [
             Common.Output,
+            Outputs,
             Common.Level,
             MeanOnly,
             Method,
@@ -21,6 +23,12 @@ internal sealed class PredictCommand()
         ]
     )
 {
+    private static readonly Option<string[]> Outputs = Common.Values(
+        "--outputs",
+        "A,B",
+        "Predict only these outputs, and compute only the models that they need. Default: all."
+    );
+
     private static readonly Option<bool> MeanOnly = Common.Switch(
         "--mean-only",
         "Give the means alone, which is faster."
@@ -28,9 +36,9 @@ internal sealed class PredictCommand()
 
     private static readonly Option<string> Method = Common.Value(
             "--method",
-            "moments|sample",
-            "How uncertainty passes from model to model. "
-                + "sample is slower, but right where models share an ancestor. Default: moments wherever it can."
+            "moments|sample|independent",
+            "How uncertainty passes from model to model. sample is slower, and independent is the paper's "
+                + "closed form. Default: moments wherever it can."
         ),
         Draws = Common.Value("--draws", "N", "The draws for each point when sampling. Default: 1000.");
 
@@ -58,11 +66,15 @@ internal sealed class PredictCommand()
             Draws = call.Integer(Draws) ?? options.Draws,
         };
         Emulator emulator = call.LoadEmulator();
+        options = options with
+        {
+            Outputs = RunsReader.SplitNames(call.All(Outputs), [.. emulator.Outputs.Select(output => output.Name)]),
+        };
         using PointsFile points = new(call, emulator);
         PredictionStream predictions = new(emulator, points.Reader, options, call.Json, call.Warn);
 
         // Rows that reach the screen, perhaps through a pipe, would tear the bar.
-        using (ProgressBar? bar = call.Result.File is null ? null : call.Progress())
+        using (ProgressBar? bar = call.Result.File is null && call.Terminal.IsLive ? null : call.Progress())
         {
             void Show(long count) =>
                 bar?.Show(new Gauge($"Predicted {Spelling.Count(count, "point")}", points.Fraction));

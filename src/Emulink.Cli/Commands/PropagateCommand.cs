@@ -94,15 +94,16 @@ internal sealed class PropagateCommand()
             ];
             if (classes.Contains(name))
                 Array.Fill(spread, "");
-            return [name, Page.Beside(variation.Mean, variation.Sd), .. spread];
+            return [FieldLines.Label(emulator, name), Page.Beside(variation.Mean, variation.Sd), .. spread];
         }
 
+        string[] shown = [.. FieldLines.Shown(emulator, name => result.Outputs[name].Mean)];
         Page page = new Page()
             .Line("When the inputs vary as declared:")
             .Line()
             .Table(
                 ["output", "mean", "sd", .. levels.Select(level => Page.PercentFigure(level, digits: 6))],
-                result.Outputs.Select(pair => SpreadRow(pair.Key, pair.Value))
+                shown.Select(name => SpreadRow(name, result.Outputs[name]))
             );
         if (thresholds.Length > 0)
             page.Line();
@@ -117,7 +118,7 @@ internal sealed class PropagateCommand()
             .Line()
             .Table(
                 ["output", "inputs", "noise", .. emulator.Models.Select(model => $"model {model.Name}")],
-                result.Outputs.Select(pair => SharesRow(pair.Key, pair.Value))
+                shown.Select(name => SharesRow(FieldLines.Label(emulator, name), result.Outputs[name]))
             )
             .Line()
             .Line("A model's share is its emulator's error, which more runs of that model would reduce.")

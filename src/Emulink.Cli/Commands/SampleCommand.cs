@@ -45,7 +45,9 @@ internal sealed class SampleCommand()
         }
 
         Guard.That(points.RowCount > 0, $"{file.Name} has no points. Add a row for each under its header.");
-        Table sample = emulator.Sample(points, draws, call.ComputeOptions, call.Cancellation);
+        Table sample = call.WithProgress(progress =>
+            emulator.Sample(points, draws, call.ComputeOptions, progress, call.Cancellation)
+        );
         string[] names = [.. sample.Names];
         Array[] columns = Rows.Columns(sample);
         string[] ownNames = CarriedColumns.Names(file.Reader, names, unique: call.Json, call.Warn);

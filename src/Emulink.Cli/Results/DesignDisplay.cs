@@ -10,7 +10,7 @@ internal sealed class DesignDisplay(Invocation call) : IProgress<DesignStatus>, 
     private const long QuickestLineMilliseconds = 2000,
         SlowestLineMilliseconds = 60_000;
 
-    private readonly ProgressBar bar = call.Progress();
+    private readonly ProgressBar bar = call.Progress(plainLines: false);
     private readonly HashSet<string> warned = [];
     private long lastLine = Environment.TickCount64;
     private double lastFraction;

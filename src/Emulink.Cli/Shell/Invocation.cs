@@ -116,9 +116,10 @@ internal sealed class Invocation
     }
 
     /// <summary>
-    /// A bar that shows only on a screen, and only if the work lasts. Dispose of it before writing a result.
+    /// A bar on a screen, or else plain lines, and only if the work lasts. Dispose of it before writing a result.
     /// </summary>
-    public ProgressBar Progress() => new(Terminal, visible: Terminal.IsLive && !Quiet);
+    public ProgressBar Progress(bool plainLines = true) =>
+        new(Terminal, visible: Terminal.IsLive && !Quiet, plainLines && !Quiet);
 
     /// <summary>Does some work under a progress bar.</summary>
     public T WithProgress<T>(Func<IProgress<Progress>, T> work)

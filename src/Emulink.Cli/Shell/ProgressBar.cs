@@ -17,14 +17,18 @@ internal sealed class ProgressBar : IProgress<Progress>, IDisposable
     private readonly Thread? painter;
     private volatile Gauge[] gauges = [new("Working", 0)];
 
-    public ProgressBar(Terminal terminal, bool visible)
+    /// <summary>
+    /// Where standard error is no screen, it writes a plain line now and then, if <paramref name="plainLines"/>.
+    /// </summary>
+    public ProgressBar(Terminal terminal, bool visible, bool plainLines)
     {
         this.terminal = terminal;
-        painter = visible ? new(Wait) { IsBackground = true } : null;
+        IsVisible = visible;
+        painter = visible || plainLines ? new(visible ? Wait : WriteLines) { IsBackground = true } : null;
         painter?.Start();
     }
 
-    public bool IsVisible => painter is not null;
+    public bool IsVisible { get; }
 
     public void Report(Progress value) => Show(new Gauge(value.Stage, value.Fraction));
 
@@ -35,6 +39,20 @@ internal sealed class ProgressBar : IProgress<Progress>, IDisposable
         ended.Set();
         painter?.Join();
         ended.Dispose();
+    }
+
+    /// <summary>The gaps double up to a minute, so that a long job's log stays short.</summary>
+    private void WriteLines()
+    {
+        try
+        {
+            for (int wait = terminal.FirstLineMilliseconds; !ended.Wait(wait); wait = Math.Min(2 * wait, 60_000))
+                terminal.Tell($"{gauges[0].Label}: {Math.Floor(100 * gauges[0].Fraction)}% done.");
+        }
+        catch (IOException)
+        {
+            // The log has gone, which is no reason to lose the work.
+        }
     }
 
     private void Wait()

@@ -21,6 +21,9 @@ internal sealed class Terminal(Stream output, TextWriter errors)
     /// <summary>Whether standard error is a screen on which a progress bar can be redrawn.</summary>
     public bool IsLive { get; init; }
 
+    /// <summary>How long work goes on before a log gets a line about it.</summary>
+    public int FirstLineMilliseconds { get; init; } = Timeout.Infinite;
+
     public int Width => OutputIsScreen && Console.WindowWidth >= 40 ? Console.WindowWidth - 1 : DefaultWidth;
 
     /// <summary>While a progress bar shows, it takes the messages, so as to put them above itself.</summary>
@@ -29,6 +32,7 @@ internal sealed class Terminal(Stream output, TextWriter errors)
     public static Terminal OfProcess() =>
         new(OpenOutput(), Console.Error)
         {
+            FirstLineMilliseconds = 2000,
             OutputIsScreen = !Console.IsOutputRedirected,
             IsLive = !Console.IsErrorRedirected && Environment.GetEnvironmentVariable("TERM") != "dumb",
         };

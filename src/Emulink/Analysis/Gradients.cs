@@ -38,6 +38,20 @@ public sealed class Gradients
         double[][][] Room() => Array.ConvertAll(outputs, _ => Array.ConvertAll(inputs, _ => new double[points.Count]));
         means = Room();
         sds = Room();
+        int[] results = [.. plan.Outputs.SelectMany(output => output.Pooled)];
+        LinkedSchedule linked = plan.Link(
+            [],
+            results,
+            Arrays.Indices(plan.InputSlots).Where(slot => points.Variances[slot] is not null),
+            Shortcuts.Off
+        );
+        if (!linked.IsClosedForm)
+        {
+            foreach ((int k, (_, int slot)) in inputs.Index())
+                ByDifferences(plan, linked, points, workers, k, slot);
+            return;
+        }
+
         double[][] moves =
         [
             .. Enumerable
@@ -86,6 +100,53 @@ public sealed class Gradients
         int position = known.TakeWhile(other => other != name).Count();
         Guard.That(position < known.Count, $"'{name}' is not {what}. {Spelling.Suggest(name, known)}");
         return position;
+    }
+
+    /// <summary>
+    /// Covariances rest on slopes, whose own derivatives no step has. So these are central differences of the fourth
+    /// order.
+    /// </summary>
+    private void ByDifferences(Plan plan, LinkedSchedule schedule, Points points, Workers workers, int input, int slot)
+    {
+        // Rounding in a variance and the differences' own error are both near a millionth at this share of the range.
+        const double Share = 1e-3;
+        Input moved = plan.Inputs.Last(one => one.Slot <= slot).Input;
+        double step =
+            Share
+            * (
+                moved.High - moved.Low is > 0 and double range
+                    ? range
+                    : Math.Max(points.Means[slot].DefaultIfEmpty().Max(Math.Abs), 1e-6)
+            );
+        foreach ((int offset, double weight) in ((int, double)[])[(-2, 1), (-1, -8), (1, 8), (2, -1)])
+        {
+            Points shifted = points with
+            {
+                Means =
+                [
+                    .. points.Means.Select(
+                        (column, s) => s == slot ? Array.ConvertAll(column, x => x + (offset * step)) : column
+                    ),
+                ],
+            };
+            shifted.InBatches(plan, workers, (batch, start) =>
+            {
+                schedule.Run(batch);
+                foreach (
+                    (int o, (NetworkOutput output, int column)) in plan
+                        .Outputs.SelectMany(one => one.Columns.Select((_, c) => (one, c)))
+                        .Index()
+                )
+                {
+                    for (int i = 0; i < batch.Count; i++)
+                    {
+                        (double mean, double variance) = output.Read(batch, output.Pooled, column, i);
+                        means[o][input][start + i] += weight * mean / (12 * step);
+                        sds[o][input][start + i] += weight * Math.Sqrt(variance) / (12 * step);
+                    }
+                }
+            });
+        }
     }
 
     private double[] Find(double[][][] all, string name, string input) =>

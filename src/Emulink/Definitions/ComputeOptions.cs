@@ -24,11 +24,21 @@ public sealed record PredictOptions : ComputeOptions
         init => field = Guard.Level(value);
     } = 0.95;
 
+    /// <summary>The outputs to predict. Only the models that they need are computed. Default: all.</summary>
+    public IReadOnlyList<string> Outputs
+    {
+        get;
+        init => field = Guard.Copy(value);
+    } = ValueList<string>.Empty;
+
+    internal bool WithoutShortcuts { get; init; }
+
     /// <summary>Whether to skip whatever the means do not need.</summary>
     public bool MeanOnly { get; init; }
 
     /// <summary>
-    /// How uncertainty is carried through the network. Default: in closed form, unless a link has none.
+    /// How uncertainty is carried through the network. Default: by moments, and by sampling where they cannot be
+    /// trusted.
     /// </summary>
     public PredictMethod? Method { get; init; }
 
@@ -43,9 +53,12 @@ public sealed record PredictOptions : ComputeOptions
 /// <summary>How uncertainty is carried through a network.</summary>
 public enum PredictMethod
 {
-    /// <summary>Means and variances in closed form, with each GP's inputs taken as independent normals.</summary>
+    /// <summary>Means and covariances, so that inputs which err together are taken together.</summary>
     Moments,
 
-    /// <summary>Joint draws: slower, but right where inputs share an ancestor or one emulator is used twice.</summary>
+    /// <summary>Joint draws: slower, but right whatever the shape of the errors.</summary>
     Sample,
+
+    /// <summary>The paper's closed form, which takes each GP's inputs as independent normals.</summary>
+    Independent,
 }

@@ -21,7 +21,7 @@ internal sealed class BatchSelector(DesignState state, bool forNetwork)
     public bool MetTolerance { get; private set; }
 
     /// <summary>Up to <paramref name="count"/> runs, which are marked as under way.</summary>
-    public List<(ModelState ModelState, Table Point)> Choose(int count)
+    public List<(ModelState ModelState, Table Point)> Choose(int count, Action<double>? advance = null)
     {
         state.FindDomains();
         List<(ModelState, Table)> chosen = [];
@@ -39,6 +39,7 @@ internal sealed class BatchSelector(DesignState state, bool forNetwork)
 
             modelState.Begin(point);
             chosen.Add((modelState, point));
+            advance?.Invoke(1.0 / count);
         }
 
         return chosen;

@@ -36,8 +36,19 @@ public static class Designer
         int count,
         DesignOptions? options = null,
         CancellationToken cancellation = default
+    ) => Suggest(network, count, options, null, cancellation);
+
+    /// <summary>The same, with word of how far it has come.</summary>
+    public static Table Suggest(
+        this Network network,
+        int count,
+        DesignOptions? options,
+        IProgress<Progress>? progress,
+        CancellationToken cancellation
     )
     {
+        ProgressMeter meter = new(progress, "Choosing runs");
+        meter.Advance(0);
         ArgumentNullException.ThrowIfNull(network);
         Guard.Between(count, 1, 10_000, "The number of runs to suggest");
         DesignState state = new(
@@ -66,7 +77,10 @@ public static class Designer
             modelState.Own = forNetwork ? modelState.Start : int.MaxValue;
         }
 
-        List<(ModelState ModelState, Table Point)> chosen = new BatchSelector(state, forNetwork).Choose(count);
+        List<(ModelState ModelState, Table Point)> chosen = new BatchSelector(state, forNetwork).Choose(
+            count,
+            meter.Advance
+        );
         Guard.That(
             chosen.Count > 0,
             "No run can be suggested: every point has been run, or the model waits for runs of those that "

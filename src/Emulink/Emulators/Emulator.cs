@@ -148,7 +148,24 @@ public sealed class Emulator
         int draws,
         ComputeOptions? options = null,
         CancellationToken cancellation = default
-    ) => Draws.Joint(Network, Points.From(Guard.NotNull(points), Inputs), draws, options ?? new(), cancellation);
+    ) => Sample(points, draws, options, null, cancellation);
+
+    /// <summary>The same, with word of how far it has come.</summary>
+    public Table Sample(
+        Table points,
+        int draws,
+        ComputeOptions? options,
+        IProgress<Progress>? progress,
+        CancellationToken cancellation
+    ) =>
+        Draws.Joint(
+            Network,
+            Points.From(Guard.NotNull(points), Inputs),
+            draws,
+            options ?? new(),
+            new(progress, "Drawing"),
+            cancellation
+        );
 
     /// <summary>The network, and what was fitted to each model and why.</summary>
     public Description Describe() => new(this);

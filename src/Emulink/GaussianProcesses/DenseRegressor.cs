@@ -13,7 +13,7 @@ internal sealed class DenseRegressor(GaussianProcess gp) : GpRegressor(gp)
 
     public override long Bytes => BytesFor(Gp.Values.Length, Axes);
 
-    protected override int TileRows => Moments.TileRows;
+    public override int TileRows => Moments.TileRows;
 
     /// <summary>The further points at which a path is given drawn values.</summary>
     private int Anchors => Math.Clamp(2 * Gp.Values.Length, IRegressor.MostAnchors / 3, IRegressor.MostAnchors);
@@ -31,6 +31,8 @@ internal sealed class DenseRegressor(GaussianProcess gp) : GpRegressor(gp)
     }
 
     public override GpPosterior PosteriorFor(Moments tile, Workspace workspace) => Posterior;
+
+    public override IErrorRecord NewErrorRecord() => new GpErrorRecord.Dense(Gp);
 
     public override IJointDraws NewDraws(int lanes) => new Draws(this, lanes);
 

@@ -17,14 +17,19 @@ internal abstract class GpRegressor(GaussianProcess gp) : IRegressor
     /// <summary>The nugget among points that are not runs. It only keeps their matrix positive definite.</summary>
     private const double NuggetAmongPoints = 1e-6;
 
+    private GpExpander? expander;
+
     public GaussianProcess Gp => gp;
+
+    /// <summary>The closed form takes a ridge as independent of the inputs that make it.</summary>
+    public bool HasClosedForm => gp.Ridges.Length == 0;
 
     public int Axes => gp.Inputs.Length;
 
     public abstract long Bytes { get; }
 
     /// <summary>The most points that share one posterior.</summary>
-    protected abstract int TileRows { get; }
+    public abstract int TileRows { get; }
 
     /// <summary>The nanoseconds that one uncertain axis adds for each pair of runs.</summary>
     protected double CostOfUncertainAxis => gp.Kernel.IsSmooth && gp.AnovaWeights is null ? 0.1 : 1;
@@ -38,6 +43,11 @@ internal abstract class GpRegressor(GaussianProcess gp) : IRegressor
     public abstract double Cost(int uncertainAxes);
 
     public abstract double PathCost(bool withVariance);
+
+    public void Expand(NormalInputs inputs, Expansion expansion, IErrorRecord? errors, Workspace workspace) =>
+        (expander ??= new(this)).Expand(inputs, expansion, (GpErrorRecord?)errors, workspace);
+
+    public abstract IErrorRecord NewErrorRecord();
 
     public abstract IJointDraws NewDraws(int lanes);
 
@@ -133,40 +143,40 @@ internal abstract class GpRegressor(GaussianProcess gp) : IRegressor
         Moments tile = workspace.Get<GpScratch>().MomentsOf(gp);
         Panels centres = tile.Means.Resize(count, Axes + gp.Ridges.Length).Clear();
         Panels spreads = tile.Variances.Resize(count, Axes + gp.Ridges.Length).Clear();
+        Span<double> column = stackalloc double[Moments.TileRows];
+        Span<double> ridges = stackalloc double[gp.Ridges.Length * Moments.TileRows];
         for (int d = 0; d < Axes; d++)
         {
-            double scale = gp.InverseLengthscale(d);
-            ref readonly Warp warp = ref gp.Warps[d];
-            double[] means = inputs.Means[d];
-            double[]? variances = inputs.Variances.IsEmpty ? null : inputs.Variances[d];
-            for (int i = 0; i < count; i++)
+            inputs.Means[d].AsSpan(start, count).CopyTo(column);
+            gp.Warps[d].ApplyToEach(column[..Panels.Pad(count)]);
+            for (int i = 0; !inputs.Variances.IsEmpty && i < count; i++)
             {
-                double mean = means[start + i];
-                double given = variances?[start + i] ?? 0;
-                double variance = given;
-                if (!warp.IsStraight)
-                    (mean, variance) = warp.Propagate(
-                        Math.Clamp(mean, -Far, Far),
-                        Math.Min(given, Far),
-                        inverse: false
-                    );
-                centres[i, d] = Math.Clamp(mean * scale, -Far, Far);
-                if (given > 0)
-                    spreads[i, d] = Math.Clamp(variance * scale * scale, 1e-60, Far);
-            }
-
-            // A ridge is taken as independent of the inputs that make it.
-            for (int r = 0; r < gp.Ridges.Length; r++)
-            {
-                double factor = gp.Ridges[r][d] * gp.Lengthscales[d];
-                for (int i = 0; i < count; i++)
+                if (inputs.Variance(d, start + i) is > 0 and double given)
                 {
-                    centres[i, Axes + r] += factor * centres[i, d];
-                    spreads[i, Axes + r] += Math.Min(((factor * factor) + 1e-60) * spreads[i, d], Far);
+                    (column[i], double variance) = gp.Warps[d]
+                        .Propagate(
+                            Math.Clamp(inputs.Means[d][start + i], -Far, Far),
+                            Math.Min(given, Far),
+                            inverse: false
+                        );
+                    spreads[i, d] = Math.Clamp(variance * Statistics.Square(gp.InverseLengthscale(d)), 1e-60, Far);
+                    for (int r = 0; r < gp.Ridges.Length; r++)
+                        spreads[i, Axes + r] += Math.Clamp(
+                            Statistics.Square(gp.Ridges[r][d] * gp.Lengthscales[d]) * spreads[i, d],
+                            1e-60,
+                            Far
+                        );
                 }
             }
+
+            centres.SetColumn(d, column, gp.InverseLengthscale(d));
+            for (int r = 0; r < gp.Ridges.Length; r++)
+                Statistics.AddScaled(ridges.Slice(r * Moments.TileRows, Panels.Pad(count)), gp.Ridges[r][d], column);
         }
 
+        for (int r = 0; r < gp.Ridges.Length; r++)
+            centres.SetColumn(Axes + r, ridges[(r * Moments.TileRows)..], gp.Kernel.Kernel.KernelConstant);
+        Statistics.Clamp(centres.Span, -Far, Far);
         return tile;
     }
 }

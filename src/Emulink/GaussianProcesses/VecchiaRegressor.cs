@@ -15,7 +15,7 @@ internal sealed class VecchiaRegressor(GaussianProcess gp) : GpRegressor(gp)
 
     public override long Bytes => BytesFor(Gp.Values.Length, Axes);
 
-    protected override int TileRows => 1;
+    public override int TileRows => 1;
 
     /// <summary>The points, once for the kernel and once in the tree.</summary>
     public static long BytesFor(long runs, int axes) => sizeof(double) * runs * ((2 * axes) + 4);
@@ -28,6 +28,8 @@ internal sealed class VecchiaRegressor(GaussianProcess gp) : GpRegressor(gp)
 
     public override GpPosterior PosteriorFor(Moments tile, Workspace workspace) =>
         Near(tile.Means, 0, workspace.Get<GpScratch>().LocalOf(Gp.Kernel));
+
+    public override IErrorRecord NewErrorRecord() => new GpErrorRecord.Vecchia(Gp);
 
     public override IJointDraws NewDraws(int lanes) => new VecchiaDraws(this, lanes);
 

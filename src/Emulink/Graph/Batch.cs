@@ -1,3 +1,4 @@
+using System.Runtime.InteropServices;
 using Emulink.Numerics;
 using Emulink.Regressors;
 
@@ -15,6 +16,8 @@ internal sealed class Batch
         gatheredVariances = [];
 
     private double[] numbers = [];
+    private double[][] columns = [];
+    private Dictionary<Step, IErrorRecord>? errors;
 
     public Batch(int slots, int capacity = Capacity, Workspace? workspace = null)
     {
@@ -39,6 +42,25 @@ internal sealed class Batch
     public bool NoiseFree { get; set; }
 
     public Workspace Workspace { get; }
+
+    /// <summary>The latest to run on it, if that kept correlations.</summary>
+    public LinkedSchedule? Schedule { get; set; }
+
+    public Span<double> this[Column column] => columns[column.Index].AsSpan(0, Count);
+
+    /// <summary>Makes room for a schedule's columns.</summary>
+    public void Prepare(LinkedSchedule schedule)
+    {
+        Schedule = schedule;
+        if (columns.Length < schedule.Columns)
+            columns = [.. columns, .. Arrays.Zeros(schedule.Columns - columns.Length, Capacity)];
+    }
+
+    public IErrorRecord ErrorsOf(Step step) =>
+        CollectionsMarshal.GetValueRefOrAddDefault(errors ??= [], step, out _) ??= step.Regressor!.NewErrorRecord();
+
+    /// <summary>The pairs among a field's slots that err together.</summary>
+    public CorrelatedPair[] PairsAmong(int[] slots) => Schedule?.Fields.GetValueOrDefault(slots) ?? [];
 
     public Span<double> MeanIn(int slot) => Mean[slot].AsSpan(0, Count);
 

@@ -62,7 +62,7 @@ internal sealed class ForwardDerivatives
 
     private void Propagate(Step step)
     {
-        MomentJacobians jacobians = new(step.Width, step.Inputs.Length);
+        MomentJacobians jacobians = new MomentJacobians().Reset(step.Width, step.Inputs.Length);
         step.Differentiate(batch, point, jacobians);
         for (int o = 0; o < step.Width; o++)
         {

@@ -1,4 +1,5 @@
 using Emulink.Likelihoods;
+using Emulink.Numerics;
 using Emulink.Variables;
 
 namespace Emulink.Graph;
@@ -55,7 +56,42 @@ internal sealed record NetworkOutput(int Use, Output Output, FittedOutput Fitted
             variance += weight * weight * batch.Variance[slots[k]][point];
         }
 
-        return (basis.Mean[column] + change, variance);
+        foreach ((int k, int l, Column covariance) in batch.PairsAmong(slots))
+            variance += 2 * basis.Components[k][column] * basis.Components[l][column] * batch[covariance][point];
+        return (basis.Mean[column] + change, Math.Max(variance, basis.LeftOut[column]));
+    }
+
+    /// <summary>
+    /// The same over all imputations, at every point of the batch. An empty <paramref name="variance"/> is not
+    /// computed.
+    /// </summary>
+    public void Read(Batch batch, int column, Span<double> mean, Span<double> variance)
+    {
+        if (Fitted.Basis is not { } basis)
+        {
+            batch.MeanIn(Pooled[column]).CopyTo(mean);
+            batch.Variance[Pooled[column]].AsSpan(0, variance.Length).CopyTo(variance);
+            return;
+        }
+
+        mean.Clear();
+        variance.Clear();
+        for (int k = 0; k < Pooled.Length; k++)
+        {
+            Statistics.AddScaled(mean, basis.Components[k][column], batch.Mean[Pooled[k]]);
+            Statistics.AddScaled(variance, Statistics.Square(basis.Components[k][column]), batch.Variance[Pooled[k]]);
+        }
+
+        foreach ((int k, int l, Column covariance) in variance.IsEmpty ? [] : batch.PairsAmong(Pooled))
+            Statistics.AddScaled(
+                variance,
+                2 * basis.Components[k][column] * basis.Components[l][column],
+                batch[covariance]
+            );
+        foreach (ref double value in mean)
+            value += basis.Mean[column];
+        foreach (ref double value in variance)
+            value = Math.Max(0, value) + basis.LeftOut[column];
     }
 }
 
@@ -64,6 +100,22 @@ internal sealed record MixturePart(LikelihoodStep Step, int[] Probabilities, dou
 {
     /// <summary>No likelihood of a number reads more latents.</summary>
     private const int MostLatents = 3;
+
+    /// <summary>
+    /// The parts at every point, if they are several and all of a smooth number, and otherwise nothing.
+    /// </summary>
+    public static ReadOnlySpan<MixtureColumn> Columns(MixturePart[] parts, Batch batch) =>
+        parts.Length > 1
+        && Array.TrueForAll(parts, part =>
+            part is { Probabilities: [], Step.Likelihood: DeterministicLikelihood { Scale: > 0 } }
+        )
+            ? Array.ConvertAll(parts, part => new MixtureColumn(
+                part.Weight,
+                batch.Mean[part.Step.Inputs[0]],
+                batch.Variance[part.Step.Inputs[0]],
+                (DeterministicLikelihood)part.Step.Likelihood
+            ))
+            : [];
 
     /// <summary>Sets a mixture to these parts at one point.</summary>
     public static Mixture Mix(MixturePart[] parts, Batch batch, int point, Mixture mixture)

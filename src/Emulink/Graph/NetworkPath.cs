@@ -41,22 +41,45 @@ internal sealed class NetworkPath
         }
     }
 
+    private NetworkPath((Step Step, bool WithVariance)[] steps) => this.steps = steps;
+
+    /// <summary>The same imputation, with each regressor's mean in place of its drawn function.</summary>
+    public NetworkPath Mean => new(steps);
+
     /// <summary>Roughly the nanoseconds that a point takes.</summary>
     public static double Cost(Plan plan, int[] wanted) =>
         Lay(plan, wanted).Sum(pair => pair.Step.Regressor?.PathCost(pair.WithVariance) ?? pair.Step.Cost);
 
-    /// <summary>Sets the means in the wanted slots.</summary>
-    public void Run(Batch batch)
+    /// <summary>
+    /// Sets the means in the wanted slots. A step whose inputs are as they were in <paramref name="like"/> is copied
+    /// from there.
+    /// </summary>
+    public void Run(Batch batch, Batch? like = null)
     {
         foreach ((Step step, bool withVariance) in steps)
         {
             batch.VarianceIn(step.Output).Clear();
-            if (step.Regressor is { } regressor)
-                batch.Predict(paths.GetValueOrDefault(regressor, regressor), step, withVariance);
-            else
+            if (step.Regressor is not { } regressor)
+            {
                 step.Run(batch, withVariance: true);
+            }
+            else if (like is not null && IsAlike(batch, like, step.Inputs))
+            {
+                like.MeanIn(step.Output).CopyTo(batch.Mean[step.Output]);
+                like.VarianceIn(step.Output).CopyTo(batch.Variance[step.Output]);
+            }
+            else
+            {
+                batch.Predict(paths.GetValueOrDefault(regressor, regressor), step, withVariance);
+            }
         }
     }
+
+    private static bool IsAlike(Batch batch, Batch other, int[] slots) =>
+        Array.TrueForAll(slots, slot =>
+            batch.MeanIn(slot).SequenceEqual(other.MeanIn(slot))
+            && batch.VarianceIn(slot).SequenceEqual(other.VarianceIn(slot))
+        );
 
     /// <summary>
     /// A path has no error of its own, so a variance is wanted only where simulator noise reaches a step and goes on

@@ -20,6 +20,29 @@ internal sealed class Plan(StepList steps) : StepGraph(steps)
     public required ModelInput[] ModelInputs { get; init; }
 
     public required Pairing Imputations { get; init; }
+
+    /// <summary>
+    /// The steps that the means of these slots need, and the variances of those, with correlations kept.
+    /// </summary>
+    public LinkedSchedule Link(
+        IEnumerable<int> means,
+        IEnumerable<int> variances,
+        IEnumerable<int>? uncertainInputs = null,
+        Shortcuts shortcuts = Shortcuts.On
+    )
+    {
+        HashSet<int> wanted = [.. variances];
+        LinkPlanner planner = new(ScheduleFor(means, wanted), uncertainInputs ?? []);
+        foreach (NetworkOutput field in Outputs.Where(output => output.Fitted.Basis is not null))
+        {
+            if (field.Pooled.All(wanted.Contains))
+                planner.Correlate(field, Imputations.Weights);
+            foreach (int[] slots in field.Slots.Where(slots => slots.All(wanted.Contains)))
+                planner.Correlate(slots);
+        }
+
+        return planner.Finish(shortcuts);
+    }
 }
 
 /// <summary>An input of the network, whose numbers are in the slots from <paramref name="Slot"/> on.</summary>

@@ -212,6 +212,14 @@ internal sealed class Planner
             ];
         if (encoding.Basis is not { } basis)
             return slots;
+        // A field on the very basis that it was sent on keeps its coefficients, which so stay independent.
+        if (
+            source.Basis is { } same
+            && same.Mean.SequenceEqual(basis.Mean)
+            && basis.Components.Length <= same.Components.Length
+            && basis.Components.Zip(same.Components).All(pair => pair.First.SequenceEqual(pair.Second))
+        )
+            return slots[..basis.Components.Length];
         LinearStep Project(int k) =>
             source.Basis is { } sent
                 ? new(

@@ -24,6 +24,7 @@ internal class StepGraph
     {
         Batch batch = batches.Rent();
         batch.NoiseFree = false;
+        batch.Schedule = null;
         return batch;
     }
 

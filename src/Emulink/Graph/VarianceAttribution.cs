@@ -18,12 +18,15 @@ internal sealed record VarianceAttribution(double[][][] Caused, double[] Spread,
         int uses = plan.Outputs[^1].Use + 1;
         int[] wanted = [.. targets.SelectMany(target => target.Passed)],
             seen = [.. wanted.Concat(plan.ModelInputs.SelectMany(modelInput => modelInput.Slots)).Distinct()];
-        Schedule all = plan.ScheduleFor(
-                seen.Concat(plan.Outputs.SelectMany(networkOutput => networkOutput.Passed)),
-                plan.Outputs.SelectMany(networkOutput => networkOutput.Pooled)
-            ),
-            means = plan.ScheduleFor(wanted, []);
+        LinkedSchedule all = plan.Link(
+            seen.Concat(plan.Outputs.SelectMany(networkOutput => networkOutput.Passed)),
+            plan.Outputs.SelectMany(networkOutput => networkOutput.Pooled)
+        );
+        Schedule means = plan.ScheduleFor(wanted, []);
         Schedule[] downstream = Array.ConvertAll(plan.Outputs, networkOutput => means.After(networkOutput.Passed));
+        LinkedSchedule[] linked = Array.ConvertAll(downstream, schedule =>
+            new LinkPlanner(schedule, []).Finish(Shortcuts.On)
+        );
         double[][][] caused =
         [
             .. Enumerable.Range(0, uses).Select(_ => Array.ConvertAll(targets, _ => new double[points.Count])),
@@ -46,7 +49,7 @@ internal sealed record VarianceAttribution(double[][][] Caused, double[] Spread,
                 foreach (int direction in (int[])[1, -1])
                 {
                     Move(batch, moved, restMean.At(moved.Passed), restVariance.At(moved.Pooled), direction, start);
-                    downstream[o].Run(batch);
+                    linked[o].Run(batch);
                     for (int t = 0; t < targets.Length; t++)
                     {
                         foreach (int slot in targets[t].Passed)

@@ -36,7 +36,7 @@ internal sealed unsafe class AnovaKernel<TShape, T>(double[] anovaWeights) : Ker
                 w = anovaWeights
         )
         {
-            for (int row = 0; row < a.PaddedRows; row += T.Count)
+            for (int row = 0, rows = a == b ? a.PaddedRows : a.Rows; row < rows; row += T.Count)
             {
                 double* x = left + a.Offset(row);
                 double* target = all + result.Offset(row);

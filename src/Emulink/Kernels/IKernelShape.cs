@@ -36,6 +36,10 @@ internal interface IKernelShape
     static abstract T LogDerivative<T>(T difference)
         where T : unmanaged, ILanes<T>;
 
+    /// <summary>The kernel's second derivative by the difference, over the kernel.</summary>
+    static abstract T Curvature<T>(T difference)
+        where T : unmanaged, ILanes<T>;
+
     /// <summary>Its moments under a normal input in closed form. Without one, they are found by quadrature.</summary>
     static virtual Moments? ClosedForm<T>(Kernel kernel)
         where T : unmanaged, ILanes<T> => null;

@@ -38,6 +38,9 @@ internal abstract class Kernel
     /// <summary>result[i, d] = Σ_j weights[i, j] ∂ log k(a[i], b[j]) / ∂ a[i, d].</summary>
     public abstract void Gradients(Panels a, Panels b, Panels weights, Panels result);
 
+    /// <summary>A reusable calculator of the derivatives of a GP's mean.</summary>
+    public abstract MeanDerivatives NewDerivatives();
+
     /// <summary>A reusable calculator of a GP's moments at normally distributed inputs.</summary>
     public abstract Moments NewMoments();
 
@@ -58,6 +61,8 @@ internal unsafe class Kernel<TShape, T> : Kernel
 
     public override Moments NewMoments() => TShape.ClosedForm<T>(this) ?? new QuadratureMoments<TShape, T>(this);
 
+    public override MeanDerivatives NewDerivatives() => new MeanDerivatives<TShape, T>();
+
     public override VecchiaBlocks NewBlocks() => new VecchiaBlocks<TShape, T>();
 
     [MethodImpl(Lanes.Hot)]
@@ -72,7 +77,7 @@ internal unsafe class Kernel<TShape, T> : Kernel
                 rest = held
         )
         {
-            for (int row = 0; row < a.PaddedRows; row += T.Count)
+            for (int row = 0, rows = a == b ? a.PaddedRows : a.Rows; row < rows; row += T.Count)
             {
                 double* x = left + a.Offset(row),
                     target = all + result.Offset(row),

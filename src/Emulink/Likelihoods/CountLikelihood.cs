@@ -81,7 +81,7 @@ internal sealed record CountLikelihood(CountFamily Family, double SoftplusScale 
 
         if (!IsInflated)
             return;
-        MomentJacobians probability = new(2, 1);
+        MomentJacobians probability = new MomentJacobians().Reset(2, 1);
         new CategoricalLikelihood(2).Differentiate(means[^1..], variances[^1..], probability);
         jacobians[0, Latents - 1] += probability[1, 0].Then(new(-r, 0, byDispersion - (r * (1 + (r * (d + z)))), 0));
     }

@@ -1,5 +1,6 @@
 using Emulink.Graph;
 using Emulink.Numerics;
+using Emulink.Variables;
 
 namespace Emulink.Networks;
 
@@ -21,6 +22,7 @@ internal sealed class FittedNetwork
 {
     private readonly Lazy<Plan>[] plans;
     private readonly NetworkSignature signature;
+    private readonly HashSet<string> random = [];
 
     public FittedNetwork(IEnumerable<FittedModel> models, IReadOnlyList<Use> uses, NetworkSettings settings)
     {
@@ -31,6 +33,14 @@ internal sealed class FittedNetwork
             );
         Settings = settings;
         signature = new(this);
+        foreach (Use use in Uses)
+            random.UnionWith([
+                .. use.Outputs.Where(
+                    (_, o) =>
+                        use.Model.Outputs[o].Components.Any(component => component.IsRandom)
+                        || use.Inputs.Any(random.Contains)
+                ),
+            ]);
         plans = Array.ConvertAll(Enum.GetValues<Linking>(), linking => new Lazy<Plan>(() =>
             Planner.Lay(Inputs, Uses, linking)
         ));
@@ -146,6 +156,25 @@ internal sealed class FittedNetwork
         );
 
     public FittedModel ModelOf(Use use) => Array.Find(Models, model => model.Emulator == use.Model)!;
+
+    /// <summary>The positions of the uses that these outputs depend on, their own included.</summary>
+    public HashSet<int> UsesBehind(IEnumerable<string> outputs)
+    {
+        HashSet<string> names = [.. outputs];
+        HashSet<int> needed = [];
+        foreach ((int position, Use use) in Uses.Index().Reverse().Where(pair => pair.Item.Outputs.Any(names.Contains)))
+        {
+            needed.Add(position);
+            names.UnionWith(use.Inputs);
+        }
+
+        return needed;
+    }
+
+    /// <summary>
+    /// Whether simulator noise, its own or an earlier model's, is in the numbers that an output gives.
+    /// </summary>
+    public bool IsNoisy(Output output) => random.Contains(output.Name) && !output.Variable.IsText;
 
     public Plan Plan(Linking linking) => plans[(int)linking].Value;
 }

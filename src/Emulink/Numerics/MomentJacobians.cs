@@ -41,9 +41,17 @@ internal readonly record struct MomentJacobian(
 }
 
 /// <summary>A <see cref="MomentJacobian"/> for each output and input of one operation. They start at 0.</summary>
-internal sealed class MomentJacobians(int outputs, int inputs)
+internal sealed class MomentJacobians
 {
-    private readonly MomentJacobian[] slopes = new MomentJacobian[outputs * inputs];
+    private MomentJacobian[] slopes = [];
+    private int inputs;
 
     public ref MomentJacobian this[int output, int input] => ref slopes[(output * inputs) + input];
+
+    public MomentJacobians Reset(int outputCount, int inputCount)
+    {
+        inputs = inputCount;
+        Arrays.Room(ref slopes, outputCount * inputCount).Clear();
+        return this;
+    }
 }

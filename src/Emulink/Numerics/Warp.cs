@@ -1,3 +1,7 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+
 namespace Emulink.Numerics;
 
 /// <summary>
@@ -62,6 +66,60 @@ internal readonly struct Warp
         : u > high ? warpedHigh + ((u - high) * highSlope)
         : Math.Abs(strength) > 0.01 ? Math.Log(1 + (growth * u)) / strength
         : Statistics.Log1P(growth * u) / strength;
+
+    /// <summary><see cref="Apply"/>, in place, on a span that is whole vectors long.</summary>
+    [MethodImpl(Lanes.Hot)]
+    public void ApplyToEach(Span<double> values)
+    {
+        foreach (ref Vector<double> u in MemoryMarshal.Cast<double, Vector<double>>(IsStraight ? default : values))
+            u = Apply(u, out _);
+    }
+
+    [MethodImpl(Lanes.Inline)]
+    public Vector<double> Apply(Vector<double> u, out Vector<double> derivative)
+    {
+        derivative = Vector<double>.One;
+        if (IsStraight)
+            return u;
+        Vector<double> inside = Vector.MinNative(Vector.MaxNative(u, new(low)), new(high));
+        Vector<double> x = growth * inside;
+        Vector<double> sum = Vector<double>.One + x;
+        Vector<double> inverse = Vector<double>.One / sum;
+        derivative = Vector.ConditionalSelect(
+            Vector.Equals(u, inside),
+            growth / strength * inverse,
+            Vector.ConditionalSelect(Vector.LessThan(u, inside), new Vector<double>(lowSlope), new(highSlope))
+        );
+
+        // What rounding takes from 1 + x is given back, which matters to a weak warp.
+        return ((Vector.Log(sum) + ((x - (sum - Vector<double>.One)) * inverse)) * (1 / strength))
+            + ((u - inside) * derivative);
+    }
+
+    [MethodImpl(Lanes.Inline)]
+    public Vector<double> Invert(Vector<double> w)
+    {
+        if (IsStraight)
+            return w;
+        Vector<double> inside = Vector.MinNative(Vector.MaxNative(w, new(warpedLow)), new(warpedHigh));
+        Vector<double> x = strength * inside;
+        Vector<double> rise =
+            Math.Abs(strength) > 1e-4
+                ? Vector.Exp(x) - Vector<double>.One
+                : x + (x * x * (new Vector<double>(0.5) + (x * (1.0 / 6))));
+        return (rise * (1 / growth))
+            + (
+                (w - inside)
+                * Vector.ConditionalSelect(
+                    Vector.LessThan(w, inside),
+                    new Vector<double>(1 / lowSlope),
+                    new(1 / highSlope)
+                )
+            );
+    }
+
+    /// <summary>There, its second derivative is -κ times the square of the first.</summary>
+    public bool IsCurvedAt(double u) => !IsStraight && u >= low && u <= high;
 
     public double Invert(double w) =>
         IsStraight ? w

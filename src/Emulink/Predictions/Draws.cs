@@ -15,6 +15,7 @@ internal static class Draws
         Points points,
         int draws,
         ComputeOptions options,
+        ProgressMeter meter,
         CancellationToken cancellation
     )
     {
@@ -29,7 +30,7 @@ internal static class Draws
             points,
             scattered: false,
             new(options.Threads, cancellation),
-            _ => { }
+            meter.Advance
         );
 
         double[] ByRow(Func<int, int, double> cell) =>
@@ -52,11 +53,19 @@ internal static class Draws
     }
 
     /// <summary>
-    /// Replaces the closed-form prediction of some outputs by a summary of draws, made point by point with the same
+    /// Replaces the moments at the marked points by a summary of draws, made point by point with the same
     /// random numbers.
     /// </summary>
-    public static void Summarise(FittedNetwork network, PredictionRequest request, int[] outputs, Workers workers)
+    public static void Summarise(FittedNetwork network, PredictionRequest request, Workers workers)
     {
+        int[] points =
+        [
+            .. request
+                .Sampled.SelectMany(marks => Arrays.Indices(marks.Length).Where(point => marks[point]))
+                .Distinct(),
+        ];
+        if (points.Length == 0)
+            return;
         DrawLayout layout = new(
             network.Plan(Linking.Draws),
             1,
@@ -65,12 +74,17 @@ internal static class Draws
             mirrored: true
         );
         ScratchPool<(Sampler, DrawnOutput[])> scratch = new(() => (new(layout), layout.NewResults()));
-        workers.For(request.Points.Count, point =>
+        workers.For(points.Length, k =>
         {
+            int point = points[k];
             (Sampler sampler, DrawnOutput[] results) = scratch.Rent();
             foreach (DrawLayout.Pass pass in layout.Passes)
                 sampler.Run(request.Points, (_, _) => point, pass, results);
-            foreach (int o in outputs)
+            foreach (
+                int o in Arrays
+                    .Indices(results.Length)
+                    .Where(o => request.Sampled[o].Length > 0 && request.Sampled[o][point])
+            )
             {
                 foreach ((int c, double[] values) in results[o].Columns.Index())
                 {

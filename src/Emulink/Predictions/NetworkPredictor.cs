@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using System.Runtime.CompilerServices;
 using Emulink.Graph;
 using Emulink.Likelihoods;
@@ -13,12 +14,15 @@ namespace Emulink.Predictions;
 /// </summary>
 internal delegate void Inspector(int output, int column, int point, Mixture mixture);
 
-/// <summary>What is asked of a prediction, and by output the columns that receive it.</summary>
+/// <summary>
+/// What is asked of a prediction, and by output the columns that receive it and the points that need sampling.
+/// </summary>
 internal sealed record PredictionRequest(
     Points Points,
     PredictOptions Options,
     PredictedColumn[][] Columns,
-    Inspector? Inspect
+    Inspector? Inspect,
+    bool[][] Sampled
 );
 
 /// <summary>Runs an emulator's plan over points, and turns its slots into predictions.</summary>
@@ -30,13 +34,18 @@ internal sealed class NetworkPredictor
     /// </summary>
     private const double Margin = 0.01;
 
+    /// <summary>
+    /// If more of a variance than this rests on correlations that moments cannot see, its sd may be a fifth out.
+    /// </summary>
+    private const double MostDoubt = 0.35;
+
+    /// <summary>A caller that keeps changing its request must not fill the memory.</summary>
+    private const int MostRoutes = 64;
+
     private readonly FittedNetwork network;
     private readonly Plan plan;
-    private readonly Schedule means,
-        everything,
-        noiseFree;
-    private readonly bool[] noisy;
-    private readonly ModelInput[][] modelInputs;
+    private readonly ConcurrentDictionary<string, Route> routes = [];
+    private readonly Route usual;
 
     private readonly int pointWidth,
         resultWidth;
@@ -46,80 +55,62 @@ internal sealed class NetworkPredictor
         MemoryCheck.BeforePredicting(network, MemoryCheck.Available);
         this.network = network;
         plan = network.Plan(Linking.Moments);
-        HashSet<string> random = [];
-        foreach (NetworkOutput networkOutput in plan.Outputs)
-        {
-            if (
-                networkOutput.Fitted.Components.Any(component => component.IsRandom)
-                || network.Uses[networkOutput.Use].Inputs.Any(random.Contains)
-            )
-                random.Add(networkOutput.Output.Name);
-        }
-
-        noisy = Array.ConvertAll(plan.Outputs, networkOutput =>
-            random.Contains(networkOutput.Output.Name) && !networkOutput.Variable.IsText
-        );
-        int[] results = [.. plan.Outputs.SelectMany(networkOutput => networkOutput.Pooled)],
-            seen = [.. results, .. plan.ModelInputs.SelectMany(modelInput => modelInput.Slots)];
-        means = plan.ScheduleFor(seen, []);
-        everything = plan.ScheduleFor(seen, results);
-        noiseFree = plan.ScheduleFor(
-            [],
-            plan.Outputs.Where((_, o) => noisy[o]).SelectMany(networkOutput => networkOutput.Pooled)
-        );
-        ILookup<ModelEmulator, ModelInput> byModel = plan
-            .ModelInputs.Where(modelInput => !modelInput.Encoding.Input.Variable.IsText)
-            .ToLookup(modelInput => network.Uses[modelInput.Use].Model);
-        modelInputs = Array.ConvertAll(network.Models, model => byModel[model.Emulator].ToArray());
-
+        usual = RouteFor(new(), []);
         pointWidth = network.Inputs.Sum(input => input.TableColumns.Count);
         resultWidth = plan.Outputs.Sum(networkOutput => networkOutput.Columns.Count);
     }
-
-    /// <summary>
-    /// Whether simulator noise, its own or an earlier model's, is in the number that an outlet gives.
-    /// </summary>
-    public bool IsNoisy(NetworkOutput networkOutput) => noisy[Array.IndexOf(plan.Outputs, networkOutput)];
 
     public Prediction Predict(
         Points points,
         PredictOptions options,
         CancellationToken cancellation,
-        Inspector? inspect = null
+        Inspector? inspect = null,
+        Action<double>? advance = null
     )
     {
         Workers workers = new(options.Threads, cancellation);
-        int[] sampled =
-        [
-            .. Arrays
-                .Indices(plan.Outputs.Length)
-                .Where(o =>
-                    options.Method == PredictMethod.Sample || (options.Method is null && !plan.Outputs[o].HasClosedForm)
-                ),
-        ];
-        PredictedColumn[][] columns =
-        [
-            .. plan.Outputs.Select(
-                (output, o) =>
-                    output
-                        .Columns.Select(name => new PredictedColumn(name, points.Count, options.MeanOnly, noisy[o]))
-                        .ToArray()
-            ),
-        ];
-        PredictionRequest request = new(points, options, columns, inspect);
-        long[] outside = new long[modelInputs.Length];
+        Route route = RouteFor(
+            options,
+            [.. Arrays.Indices(points.Variances.Length).Where(slot => points.Variances[slot] is not null)]
+        );
+        PredictedColumn[][] columns = Arrays.Filled<PredictedColumn[]>(plan.Outputs.Length, []);
+        bool[][] sampled = Arrays.Filled<bool[]>(columns.Length, []);
+        foreach (int o in route.Outputs)
+        {
+            NetworkOutput output = plan.Outputs[o];
+            columns[o] =
+            [
+                .. output.Columns.Select(name => new PredictedColumn(
+                    name,
+                    points.Count,
+                    options.MeanOnly,
+                    network.IsNoisy(output.Output)
+                )),
+            ];
+            sampled[o] = Arrays.Filled(
+                points.Count,
+                options.Method == PredictMethod.Sample || (options.Method is null && !output.HasClosedForm)
+            );
+        }
+
+        PredictionRequest request = new(points, options, columns, inspect, sampled);
+        long[] outside = new long[route.ModelInputs.Length];
         points.InBatches(plan, workers, (batch, start) =>
         {
-            (options.MeanOnly ? means : everything).Run(batch);
-            for (int m = 0; m < modelInputs.Length; m++)
-                Interlocked.Add(ref outside[m], CountOutside(batch, modelInputs[m]));
-            for (int o = 0; o < columns.Length; o++)
-                Fill(sampled.Contains(o) ? request with { Inspect = null } : request, o, batch, start);
+            route.Schedule(options.MeanOnly).Run(batch);
+            for (int m = 0; m < outside.Length; m++)
+                Interlocked.Add(ref outside[m], CountOutside(batch, route.ModelInputs[m]));
+            foreach (int o in route.Outputs)
+            {
+                MarkDoubtful(plan.Outputs[o], batch, sampled[o].AsSpan(start));
+                Fill(request, o, batch, start);
+            }
+
             if (!options.MeanOnly)
-                FillNoise(columns, batch, start);
+                FillNoise(route, columns, batch, start);
+            advance?.Invoke((double)batch.Count / points.Count);
         });
-        if (sampled.Length > 0)
-            Draws.Summarise(network, request, sampled, workers);
+        Draws.Summarise(network, request, workers);
         return new(network, points.Count, columns, outside);
     }
 
@@ -141,7 +132,7 @@ internal sealed class NetworkPredictor
             batch.Count = Math.Min(Batch.Capacity, count - start);
             for (int i = 0; i < batch.Count; i++)
                 Load(points.Slice((start + i) * pointWidth, pointWidth), batch, i);
-            (variance.IsEmpty ? means : everything).Run(batch);
+            usual.Schedule(meanOnly: variance.IsEmpty).Run(batch);
             for (int i = 0; i < batch.Count; i++)
             {
                 foreach (NetworkOutput networkOutput in plan.Outputs)
@@ -180,6 +171,36 @@ internal sealed class NetworkPredictor
         return outside.Count(true);
     }
 
+    private static void MarkDoubtful(NetworkOutput output, Batch batch, Span<bool> sampled)
+    {
+        // A field is judged by its leading coefficient.
+        if (output.Pooled.Length == 0 || !batch.Schedule!.Doubts.TryGetValue(output.Pooled[0], out Column doubt))
+            return;
+        for (int i = 0; i < batch.Count; i++)
+            sampled[i] |= batch[doubt][i] > MostDoubt;
+    }
+
+    private Route RouteFor(PredictOptions options, int[] uncertainInputs)
+    {
+        string[] names = [.. plan.Outputs.Select(output => output.Output.Name)];
+        int Position(string name) =>
+            Array.IndexOf(
+                names,
+                Spelling.Match(name, names)
+                    ?? throw new InputException($"'{name}' is not an output. {Spelling.Suggest(name, names)}")
+            );
+        int[] outputs =
+            options.Outputs.Count == 0
+                ? Arrays.Indices(names.Length)
+                : [.. options.Outputs.Select(Position).Distinct().Order()];
+        if (routes.Count > MostRoutes)
+            routes.Clear();
+        string key =
+            $"{options.Method == PredictMethod.Independent} {options.WithoutShortcuts} "
+            + $"{string.Join(',', outputs)} {string.Join(',', uncertainInputs)}";
+        return routes.GetOrAdd(key, _ => new(network, outputs, uncertainInputs, options));
+    }
+
     private void Load(ReadOnlySpan<double> point, Batch batch, int i)
     {
         foreach (NetworkInput input in plan.Inputs)
@@ -205,31 +226,45 @@ internal sealed class NetworkPredictor
         Mixture mixture = batch.Workspace.Get<Mixture>();
         foreach ((int c, PredictedColumn column) in request.Columns[index].Index())
         {
-            for (int i = 0, point = start; i < batch.Count; i++, point++)
+            output.Read(
+                batch,
+                c,
+                column.Means.AsSpan(start, batch.Count),
+                column.Variances is null ? default : column.Variances.AsSpan(start, batch.Count)
+            );
+            if (
+                column.Variances is not null
+                && request.Inspect is null
+                && MixturePart.Columns(output.Parts, batch) is { IsEmpty: false } parts
+            )
             {
-                (column.Means[point], double variance) = output.Read(batch, output.Pooled, c, i);
-                if (column.Variances is null)
-                    continue;
+                MixtureQuantiles.Find(parts, tail, column.Lowers.AsSpan(start, batch.Count));
+                MixtureQuantiles.Find(parts, 1 - tail, column.Uppers.AsSpan(start, batch.Count));
+                continue;
+            }
 
-                // A field's column is a sum of many independent parts, and so near to a normal.
+            for (int i = 0, point = start; column.Variances is not null && i < batch.Count; i++, point++)
+            {
+                // A field's column is a sum of many parts, and so near to a normal.
+                double sd = Math.Sqrt(column.Variances[point]);
                 if (output.Parts.Length > 0)
                     MixturePart.Mix(output.Parts, batch, i, mixture);
                 else
-                    mixture.Clear().Add(new WarpedNormal(1, column.Means[point], Math.Sqrt(variance)));
-                column.Variances[point] = variance;
+                    mixture.Clear().Add(new WarpedNormal(1, column.Means[point], sd));
                 column.Lowers![point] = Math.Max(mixture.Quantile(tail, z), least);
                 column.Uppers![point] = Math.Min(mixture.Quantile(1 - tail, -z), most);
-                request.Inspect?.Invoke(index, c, point, mixture);
+                if (!request.Sampled[index][point])
+                    request.Inspect?.Invoke(index, c, point, mixture);
             }
         }
     }
 
     /// <summary>The simulators' noise is whatever variance goes when it is switched off.</summary>
-    private void FillNoise(PredictedColumn[][] columns, Batch batch, int start)
+    private void FillNoise(Route route, PredictedColumn[][] columns, Batch batch, int start)
     {
         batch.NoiseFree = true;
-        noiseFree.Run(batch);
-        foreach ((int o, NetworkOutput output) in plan.Outputs.Index().Where(pair => noisy[pair.Index]))
+        route.NoiseFree.Run(batch);
+        foreach ((int o, NetworkOutput output) in plan.Outputs.Index().Where(pair => network.IsNoisy(pair.Item.Output)))
         {
             foreach ((int c, PredictedColumn column) in columns[o].Index())
             {

@@ -49,7 +49,7 @@ public sealed class Prediction
     {
         ArgumentNullException.ThrowIfNull(name);
         int output = network.Outputs.ToList().FindIndex(one => one.Name == name && one.Variable.IsText);
-        Guard.That(output >= 0, $"No category named '{name}' is predicted.");
+        Guard.That(output >= 0 && Columns[output].Length > 0, $"No category named '{name}' is predicted.");
         return CategoryVariable.Likeliest(name, Columns[output]);
     }
 
@@ -60,7 +60,10 @@ public sealed class Prediction
     /// </summary>
     public Table ToTable() =>
         Table.Of(
-            network.Outputs.Zip(Columns).SelectMany(pair => pair.First.Variable.Tabulate(pair.First.Name, pair.Second))
+            network
+                .Outputs.Zip(Columns)
+                .Where(pair => pair.Second.Length > 0)
+                .SelectMany(pair => pair.First.Variable.Tabulate(pair.First.Name, pair.Second))
         );
 
     /// <summary>The warnings for counts that may be summed over many predictions.</summary>

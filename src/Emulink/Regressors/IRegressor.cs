@@ -33,6 +33,14 @@ internal interface IRegressor : IPredictor
     /// <summary>For each axis, the derivatives of the moments at one point by that input's moments.</summary>
     MomentJacobian[] Differentiate(NormalInputs inputs, int point, Workspace workspace);
 
+    /// <summary>Whether its moments at independent normal inputs are exact, and not only near.</summary>
+    bool HasClosedForm { get; }
+
+    /// <summary>Fills in an expansion, and any record of its errors there.</summary>
+    void Expand(NormalInputs inputs, Expansion expansion, IErrorRecord? errors, Workspace workspace);
+
+    IErrorRecord NewErrorRecord();
+
     /// <summary>Exact draws of the function, one in each lane. Each further point costs more than the last.</summary>
     IJointDraws NewDraws(int lanes);
 

@@ -12,6 +12,11 @@ internal static class AutoFitter
 {
     public const int Imputations = 20;
 
+    /// <summary>
+    /// A field's columns are sums of many coefficients, which evens out what each one's few imputations miss.
+    /// </summary>
+    private const int ImputationsOfCoefficient = 10;
+
     /// <summary>A chain has its usual length when a likelihood costs this much: about 80 runs of two inputs.</summary>
     private const double UsualDeepCost = 2e5;
 
@@ -32,7 +37,8 @@ internal static class AutoFitter
     public static ComponentFit Fit(Target target, FitContext context, int siblings)
     {
         bool triesDeep = TriesDeep(target.Design, context.Options, siblings);
-        int imputations = context.Options.Imputations ?? Imputations;
+        int imputations = context.Options.Imputations
+            ?? (target.IsCoefficient ? ImputationsOfCoefficient : Imputations);
         PlainCandidates search = new(target, context.Part(0, triesDeep ? 0.5 : 1), siblings);
         Candidate[] plain = search.Fit(Math.Max(imputations, Imputations));
         double length = Math.Clamp(Math.Sqrt(UsualDeepCost / Cost(target.Design, context.Options)), 0.3, 3);

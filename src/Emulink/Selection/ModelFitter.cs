@@ -153,6 +153,9 @@ internal sealed class ModelFitter
                         values,
                         values.AsSpan().ContainsAnyExcept(values[0])
                             ? new(design, values, checks?[k], basis is null ? earlier : null)
+                            {
+                                IsCoefficient = basis is not null,
+                            }
                             : null
                     )
             );

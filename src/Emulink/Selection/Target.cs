@@ -23,6 +23,9 @@ internal sealed record Target(
     Candidate[]? Earlier = null
 )
 {
+    /// <summary>Whether it is one of the coefficients of a field.</summary>
+    public bool IsCoefficient { get; init; }
+
     /// <summary>The values against which candidates are compared.</summary>
     public double[] Truth => Validation?.Values ?? Values;
 

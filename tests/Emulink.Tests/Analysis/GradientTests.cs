@@ -51,7 +51,7 @@ public class GradientTests
                 return moments[result];
             }
 
-            MomentJacobians jacobians = new(likelihood.Width, count);
+            MomentJacobians jacobians = new MomentJacobians().Reset(likelihood.Width, count);
             likelihood.Differentiate(given.AsSpan(0, count), given.AsSpan(count), jacobians);
             foreach (
                 (int o, int k) in Enumerable.Range(0, likelihood.Width * count).Select(cell => Math.DivRem(cell, count))
@@ -164,7 +164,10 @@ public class GradientTests
             Dictionary<double, Prediction> made = [];
             Prediction At(double h) =>
                 made[h] = made.GetValueOrDefault(h)
-                    ?? emulator.Predict(points.With(input, points[input].Select(value => value + h)));
+                    ?? emulator.Predict(
+                        points.With(input, points[input].Select(value => value + h)),
+                        new() { WithoutShortcuts = true }
+                    );
             foreach (
                 (string name, int i) in gradients.Names.SelectMany(name =>
                     Enumerable.Range(0, points.RowCount).Select(i => (name, i))

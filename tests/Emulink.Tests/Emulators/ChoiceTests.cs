@@ -160,7 +160,10 @@ public class ChoiceTests
     public void Intervals_are_quantiles_of_the_mixture()
     {
         Emulator emulator = Fit(QuickDeep with { Imputations = 10 }, Model("x", "y", 8, p => p[0] < 0.5 ? 0 : 1));
-        PredictedColumn predicted = emulator.Predict(new Table().With("x", [0.46]), new() { Level = 0.9 })["y"];
+        PredictedColumn predicted = emulator.Predict(
+            new Table().With("x", [0.46]),
+            new() { Level = 0.9, Method = PredictMethod.Independent }
+        )["y"];
         var parts = Array.ConvertAll(emulator.FirstComponent().Imputations, imputation => ModelEvaluation.Of(
                 new Component([imputation]),
                 [

@@ -50,7 +50,7 @@ public class LinkTests
         Table points = new Table().With("x", [0.1, 0.52, 0.9]);
         foreach ((Table at, string name) in new[] { (points, "y"), (points.With("x_sd", [0.1, 0.02, 0]), "u") })
         {
-            PredictedColumn exact = chain.Predict(at)[name];
+            PredictedColumn exact = chain.Predict(at, new() { Method = PredictMethod.Independent })[name];
             PredictedColumn drawn = chain.Predict(at, new() { Method = PredictMethod.Sample, Draws = 40_000 })[name];
             for (int i = 0; i < 3; i++)
             {

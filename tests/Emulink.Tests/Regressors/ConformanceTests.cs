@@ -98,6 +98,35 @@ public class ConformanceTests
 
     [Theory]
     [MemberData(nameof(Names))]
+    public void Its_expansion_is_that_of_finite_differences_and_its_errors_covary_as_its_draws_do(string name)
+    {
+        Expansion expansion = new Expansion().For(1, [0, 1, 2]);
+        IErrorRecord here = All[name].NewErrorRecord();
+        All[name].Expand(new(Row(Point), Row([1e-6, 1e-6, 1e-6])), expansion, here, new());
+        (double mean, double variance) = All[name].At(Point);
+        Close(mean, expansion.Mean[0], 1e-9);
+        Close(variance, expansion.Variance[0], 1e-5);
+        for (int axis = 0; axis < 3; axis++)
+        {
+            double At(double by) => All[name].At([.. Point.Select((value, d) => d == axis ? value + by : value)]).Mean;
+            Close(Difference(At, 1e-3), expansion.Slopes[axis][0], 1e-5, 1e-7);
+            Close((At(1e-3) - (2 * mean) + At(-1e-3)) / 1e-6, expansion.Curvatures[axis][0], 2e-3, 2e-3);
+        }
+
+        double[] near = [0.35, 0.55, 0.8];
+        IErrorRecord there = All[name].NewErrorRecord();
+        All[name].Expand(new(Row(near)), expansion.For(1, []), there, new());
+        double[] covariance = new double[1];
+        there.Covariance(here, covariance);
+        double[] drawn = new double[1];
+        IJointDraws draws = All[name].NewDraws(1);
+        draws.Draw(Row(Point), [1], drawn, new());
+        draws.Draw(Row(near), [0], drawn, new());
+        Close((drawn[0] - expansion.Mean[0]) * Math.Sqrt(variance), covariance[0], 1e-4);
+    }
+
+    [Theory]
+    [MemberData(nameof(Names))]
     public void Draws_have_its_moments_and_are_functions(string name)
     {
         (double mean, double variance) = All[name].At(Point);

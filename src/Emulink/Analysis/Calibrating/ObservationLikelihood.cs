@@ -12,8 +12,8 @@ internal sealed class ObservationLikelihood
     private readonly Plan plan;
     private readonly Observed[] observed,
         informative;
-    private readonly Schedule[] schedules;
-    private readonly Schedule pooled;
+    private readonly LinkedSchedule[] schedules;
+    private readonly LinkedSchedule pooled;
     private readonly Workers workers;
 
     public ObservationLikelihood(Emulator emulator, Table observations, Workers workers, Action<string> warn)
@@ -30,10 +30,10 @@ internal sealed class ObservationLikelihood
             .. Enumerable
                 .Range(0, plan.Imputations.Count)
                 .Select(imputation =>
-                    plan.ScheduleFor([], informative.SelectMany(one => one.NetworkOutput.Slots[imputation]))
+                    plan.Link([], informative.SelectMany(one => one.NetworkOutput.Slots[imputation]))
                 ),
         ];
-        pooled = plan.ScheduleFor([], observed.SelectMany(one => one.NetworkOutput.Pooled));
+        pooled = plan.Link([], observed.SelectMany(one => one.NetworkOutput.Pooled));
     }
 
     /// <summary>The weight of each imputation.</summary>
@@ -80,7 +80,7 @@ internal sealed class ObservationLikelihood
         return results;
     }
 
-    private void Visit(Points points, Schedule schedule, Action<Batch, Batch, int, int> body) =>
+    private void Visit(Points points, LinkedSchedule schedule, Action<Batch, Batch, int, int> body) =>
         points.InBatches(plan, workers, (batch, start) =>
         {
             schedule.Run(batch);

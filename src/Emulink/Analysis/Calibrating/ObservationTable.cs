@@ -103,5 +103,5 @@ internal static class ObservationTable
         && readings.Discrepancy + readings.Variances.Max() == 0
         && readings.Values.All(networkOutput.Variable.CanBe)
             ? new ObservedCount(networkOutput, readings)
-            : new ObservedNumber(networkOutput, readings, emulator.Predictor.IsNoisy(networkOutput));
+            : new ObservedNumber(networkOutput, readings, emulator.Network.IsNoisy(networkOutput.Output));
 }

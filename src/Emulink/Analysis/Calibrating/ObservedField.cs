@@ -49,6 +49,7 @@ internal sealed class ObservedField : Observed
     {
         int[] slots = NetworkOutput.Slots[imputation];
         int size = targets.Length;
+        CorrelatedPair[] pairs = batch.PairsAmong(slots);
         Span<double> means = stackalloc double[slots.Length],
             variances = stackalloc double[slots.Length],
             scaled = stackalloc double[slots.Length];
@@ -61,6 +62,12 @@ internal sealed class ObservedField : Observed
             Span<double> row = factor.Slice(i * size, i + 1);
             for (int k = 0; k < slots.Length; k++)
                 scaled[k] = loadings[i][k] * variances[k];
+            foreach ((int k, int l, Column covariance) in pairs)
+            {
+                scaled[k] += loadings[i][l] * batch[covariance][point];
+                scaled[l] += loadings[i][k] * batch[covariance][point];
+            }
+
             for (int j = 0; j <= i; j++)
             {
                 double left = Statistics.Dot(scaled, loadings[j]) - Statistics.Dot(row[..j], factor[(j * size)..]);

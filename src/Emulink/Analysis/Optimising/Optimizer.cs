@@ -21,6 +21,7 @@ internal sealed class Optimizer
     private readonly InputSpace space;
     private readonly Bound[] bounds;
     private readonly double sign;
+    private readonly LinkedSchedule?[] schedules = new LinkedSchedule?[2];
 
     // The objective, and then the bounded outputs.
     private readonly Quantity[] watched;
@@ -156,7 +157,7 @@ internal sealed class Optimizer
     {
         Plan plan = emulator.Plan(Linking.Moments);
         int[] slots = [.. watched.SelectMany(quantity => quantity.NetworkOutput.Pooled)];
-        Schedule schedule = plan.ScheduleFor(slots, withSds ? slots : []);
+        LinkedSchedule schedule = schedules[withSds ? 1 : 0] ??= plan.Link(slots, withSds ? slots : []);
         bool twice = withSds && emulator.Models.Any(model => model.Emulator.IsRandom);
         PointPrediction[] predictions = new PointPrediction[rows.Length];
 

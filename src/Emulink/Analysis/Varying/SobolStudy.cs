@@ -9,7 +9,8 @@ namespace Emulink.Analysis;
 
 /// <summary>
 /// Measures many plausible networks, each twice. On points of their own, their average is the estimate and their
-/// scatter gives its sampling error. On points that they share, they differ only by the emulator's error.
+/// scatter gives its sampling error. On points that they share, they differ only by the emulator's error. A path is
+/// dear, so its own points take its mean, and the shared points correct for that.
 /// </summary>
 internal sealed class SobolStudy
 {
@@ -25,6 +26,9 @@ internal sealed class SobolStudy
     /// The most work that the default number of points takes, in the units of <see cref="NetworkPath.Cost"/>.
     /// </summary>
     private const double Budget = 2e10;
+
+    /// <summary>The shared points only measure a spread, which this many give to about a tenth.</summary>
+    private const int FewestShared = 64;
 
     /// <summary>An interval wider than this gets a warning.</summary>
     private const double WideInterval = 0.2;
@@ -105,18 +109,19 @@ internal sealed class SobolStudy
             $"{(long)count * networks:N0} samples of so many inputs are too many to hold. Ask for fewer samples."
         );
         Sobol sobol = new(2 * inputs);
-        double[][] shared = sobol.Points(count / 2, random.Branch(-2));
+        double[][] shared = sobol.Points(Math.Max(Math.Min(count / 2, FewestShared), count / 8), random.Branch(-2));
         Points Typical(Rng from) =>
             InputSampler.At(emulator.Network, LatinHypercube.Draw(IRegressor.MostAnchors, inputs, from));
-        (SobolSums[] Own, SobolSums[] Shared)[] sums = workers.Map(networks, r =>
+        NetworkSums[] sums = workers.Map(networks, r =>
         {
             Rng own = random.Branch(r);
             NetworkPath network = new(plan, Wanted(imputations[r]), Typical(own), own);
-            double[][][] Call(double[][] unit) =>
-                Evaluate(network, imputations[r], InputSampler.At(emulator.Network, unit), workers);
-            (SobolSums[], SobolSums[]) both = (
-                SobolSums.Measure(quantities, Call, sobol.Points(count, own), stops),
-                SobolSums.Measure(quantities, Call, shared, stops)
+            SobolSums[] Sums(NetworkPath path, double[][] design) =>
+                SobolSums.Measure(quantities, sets => Evaluate(path, imputations[r], sets, workers), design, stops);
+            NetworkSums both = new(
+                Sums(network.Mean, sobol.Points(count, own)),
+                Sums(network, shared),
+                Sums(network.Mean, shared)
             );
             advance(1.0 / networks);
             return both;
@@ -129,7 +134,7 @@ internal sealed class SobolStudy
         ];
         foreach ((int q, Quantity quantity) in quantities.Index())
         {
-            SobolSums[] own = Array.ConvertAll(sums, pair => pair.Own[q]);
+            SobolSums[] own = Array.ConvertAll(sums, one => one.Own[q].Corrected(one.Shared[q], one.SharedMean[q]));
             SobolSums[] common = Array.ConvertAll(sums, pair => pair.Shared[q]);
             outputs[quantity.Name] = new OrderedDictionary<string, InputEffect>(
                 emulator.Inputs.Select(
@@ -171,26 +176,30 @@ internal sealed class SobolStudy
         ];
     }
 
-    private double[][][] Evaluate(NetworkPath network, int imputation, Points points, Workers workers)
+    private double[][][][] Evaluate(NetworkPath network, int imputation, double[][][] sets, Workers workers)
     {
-        double[][][] values = Array.ConvertAll(quantities, quantity =>
-            Array.ConvertAll(quantity.NetworkOutput.Pooled, _ => new double[points.Count])
+        Points[] points = Array.ConvertAll(sets, unit => InputSampler.At(emulator.Network, unit));
+        double[][][][] values = Array.ConvertAll(points, set =>
+            Array.ConvertAll(quantities, quantity => Arrays.Zeros(quantity.NetworkOutput.Pooled.Length, set.Count))
         );
-        points.InBatches(plan, workers, (batch, start) =>
-        {
-            network.Run(batch);
-            for (int q = 0; q < values.Length; q++)
+        points[0]
+            .InBatches(plan, workers, (first, start) =>
             {
-                for (int k = 0; k < values[q].Length; k++)
-                    Array.Copy(
-                        batch.Mean[quantities[q].NetworkOutput.Slots[imputation][k]],
-                        0,
-                        values[q][k],
-                        start,
-                        batch.Count
-                    );
-            }
-        });
+                Batch other = plan.Rent();
+                for (int set = 0; set < points.Length; set++)
+                {
+                    Batch batch = set == 0 ? first : other;
+                    points[set].Load(batch, start);
+                    network.Run(batch, like: set == 0 ? null : first);
+                    for (int q = 0; q < quantities.Length; q++)
+                    {
+                        foreach ((int k, int slot) in quantities[q].NetworkOutput.Slots[imputation].Index())
+                            batch.MeanIn(slot).CopyTo(values[set][q][k].AsSpan(start));
+                    }
+                }
+
+                plan.Return(other);
+            });
         return values;
     }
 
@@ -249,4 +258,9 @@ internal sealed class SobolStudy
             / Math.Sqrt(own.Length - 1);
         return new(mean, mean - half, mean + half);
     }
+
+    /// <summary>
+    /// By quantity: of the mean on points of its own, of the path on the shared points, and of the mean on those.
+    /// </summary>
+    private sealed record NetworkSums(SobolSums[] Own, SobolSums[] Shared, SobolSums[] SharedMean);
 }

@@ -15,16 +15,38 @@ internal sealed record SobolSums(double Variance, double[] First, double[] Total
         quantity is { Column: null, Variable.IsText: true } ? quantity.NetworkOutput.Columns : [quantity.Name];
 
     /// <summary>
+    /// A control variate: these sums of a mean, plus how far a path's exceeded the mean's on other points.
+    /// </summary>
+    public SobolSums Corrected(SobolSums path, SobolSums mean)
+    {
+        static double[] Shift(double[] own, double[] plus, double[] minus) =>
+            [.. own.Select((value, k) => value + (plus[k] - minus[k]))];
+        return new(
+            Variance + (path.Variance - mean.Variance),
+            Shift(First, path.First, mean.First),
+            Shift(Total, path.Total, mean.Total),
+            [
+                .. Curves.Select(
+                    (lines, k) => lines.Select((line, l) => Shift(line, path.Curves[k][l], mean.Curves[k][l])).ToArray()
+                ),
+            ]
+        );
+    }
+
+    /// <summary>
     /// From two sets of points A and B, and A with one input from B: first = E (f(B) - mean) (f(AB) - f(A)) after
     /// Saltelli, and total = E (f(AB) - f(A))² / 2 after Jansen. Both are centred, so an offset changes nothing.
     /// </summary>
     /// <param name="quantities">What to measure.</param>
-    /// <param name="evaluate">From columns in the unit cube to values by quantity, slot and point.</param>
+    /// <param name="evaluate">
+    /// From some sets of columns in the unit cube, which differ from the first in little, to values by set, quantity,
+    /// slot and point.
+    /// </param>
     /// <param name="design">A column of A and one of B for each input.</param>
     /// <param name="stops">By input, where in the unit interval its curve is found.</param>
     public static SobolSums[] Measure(
         Quantity[] quantities,
-        Func<double[][], double[][][]> evaluate,
+        Func<double[][][], double[][][][]> evaluate,
         double[][] design,
         double[][] stops
     )
@@ -35,8 +57,12 @@ internal sealed record SobolSums(double Variance, double[] First, double[] Total
         double[][] a = design[..inputs];
         double[][] b = design[inputs..];
         double[][][] Parts(double[][][] values) => [.. quantities.Zip(values, PartsOf)];
-        double[][][] atA = Parts(evaluate(a));
-        double[][][] atB = Parts(evaluate(b));
+        double[][][][] near = evaluate([
+            a,
+            .. a.Select((_, k) => a.Select((column, axis) => axis == k ? b[k] : column).ToArray()),
+        ]);
+        double[][][] atA = Parts(near[0]);
+        double[][][] atB = Parts(evaluate([b])[0]);
         (double Mean, double Sd)[][] spreads =
         [
             .. atA.Zip(atB, (left, right) => left.Zip(right, (x, y) => Statistics.MeanAndSd([.. x, .. y])).ToArray()),
@@ -49,13 +75,17 @@ internal sealed record SobolSums(double Variance, double[] First, double[] Total
         ));
         for (int k = 0; k < inputs; k++)
         {
-            double[][][] swapped = Parts(evaluate([.. a.Select((column, axis) => axis == k ? b[k] : column)]));
-            double[][][] along = evaluate([
-                .. a.Select(
-                    (column, axis) =>
-                        stops[k].SelectMany(stop => axis == k ? Arrays.Filled(group, stop) : column[..group]).ToArray()
-                ),
-            ]);
+            double[][][] swapped = Parts(near[k + 1]);
+            double[][][][] along =
+                stops[k].Length == 0
+                    ? []
+                    : evaluate([
+                        .. stops[k]
+                            .Select(stop =>
+                                a.Select((column, axis) => axis == k ? Arrays.Filled(group, stop) : column[..group])
+                                    .ToArray()
+                            ),
+                    ]);
             for (int q = 0; q < sums.Length; q++)
             {
                 for (int part = 0; part < swapped[q].Length; part++)
@@ -68,9 +98,12 @@ internal sealed record SobolSums(double Variance, double[] First, double[] Total
                     }
                 }
 
-                double[][] averages = Array.ConvertAll(along[q], slot =>
-                    slot.Chunk(group).Select(values => Statistics.MeanAndSd(values).Mean).ToArray()
-                );
+                double[][] averages =
+                [
+                    .. near[0]
+                        [q]
+                        .Select((_, slot) => Array.ConvertAll(along, at => Statistics.MeanAndSd(at[q][slot]).Mean)),
+                ];
                 sums[q].Curves[k] = quantities[q].NetworkOutput.Fitted.Basis is null
                     ? PartsOf(quantities[q], averages)
                     : [FieldValue(quantities[q], averages, stops[k].Length)];

@@ -5,6 +5,8 @@ namespace Emulink.Graph;
 /// <summary>The mixture of one number over imputations.</summary>
 internal sealed class PoolStep(int[] inputs, double[] weights) : Step(inputs)
 {
+    public double[] Weights => weights;
+
     public override void Run(Batch batch, bool withVariance)
     {
         batch.VarianceIn(Output).Clear();

@@ -26,4 +26,8 @@ internal readonly struct Matern32 : IKernelShape
     [MethodImpl(Lanes.Inline)]
     public static T LogDerivative<T>(T difference)
         where T : unmanaged, ILanes<T> => difference / (T.All(-1) - T.Abs(difference));
+
+    [MethodImpl(Lanes.Inline)]
+    public static T Curvature<T>(T difference)
+        where T : unmanaged, ILanes<T> => (T.All(1) - T.Abs(difference)) / (T.All(-1) - T.Abs(difference));
 }

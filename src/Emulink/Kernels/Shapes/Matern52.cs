@@ -30,4 +30,12 @@ internal readonly struct Matern52 : IKernelShape
         T s = T.Abs(difference);
         return T.MultiplyAdd(difference, s, difference) / T.MultiplyAdd(T.All(-3) - s, s, T.All(-3));
     }
+
+    [MethodImpl(Lanes.Inline)]
+    public static T Curvature<T>(T difference)
+        where T : unmanaged, ILanes<T>
+    {
+        T s = T.Abs(difference);
+        return T.MultiplyAdd(T.All(1) - s, s, T.All(1)) / T.MultiplyAdd(T.All(-3) - s, s, T.All(-3));
+    }
 }

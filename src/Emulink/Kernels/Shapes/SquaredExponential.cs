@@ -24,4 +24,8 @@ internal readonly struct SquaredExponential : IKernelShape
     [MethodImpl(Lanes.Inline)]
     public static T LogDerivative<T>(T difference)
         where T : unmanaged, ILanes<T> => difference * T.All(-2);
+
+    [MethodImpl(Lanes.Inline)]
+    public static T Curvature<T>(T difference)
+        where T : unmanaged, ILanes<T> => T.MultiplyAdd(difference * difference, T.All(4), T.All(-2));
 }
