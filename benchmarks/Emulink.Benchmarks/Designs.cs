@@ -90,7 +90,7 @@ internal static class Designs
                     .Select(seed =>
                         Error(
                             Emulator.Fit(
-                                new Network(model with { Runs = Run(Design.Spacing.Maximin(runs, axes, new(seed))) }),
+                                new Network(model with { Runs = Run(Spacing.Maximin(runs, axes, new(seed))) }),
                                 new() { Seed = seed }
                             )
                         )

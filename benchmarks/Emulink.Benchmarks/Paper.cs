@@ -73,11 +73,7 @@ internal static class Paper
                 {
                     Runs = study.Run(
                         model,
-                        Design.Spacing.Maximin(
-                            linked ? starts[m] : compositeStart,
-                            model.Inputs.Count,
-                            new((100 * seed) + m)
-                        )
+                        Spacing.Maximin(linked ? starts[m] : compositeStart, model.Inputs.Count, new((100 * seed) + m))
                     ),
                     Options = new() { Kind = model.Name == "delta-strategy" ? EmulatorKind.Gp : kind },
                 };

@@ -108,7 +108,7 @@ internal sealed record Study(
                 .. Network.Models.Select(model =>
                     model with
                     {
-                        Runs = Run(model, Design.Spacing.Maximin(runs, model.Inputs.Count, new(seed))),
+                        Runs = Run(model, Spacing.Maximin(runs, model.Inputs.Count, new(seed))),
                     }
                 ),
             ],

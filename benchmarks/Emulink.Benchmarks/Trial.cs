@@ -1,4 +1,3 @@
-using Emulink.Design;
 using Emulink.IO;
 using Emulink.Numerics;
 

@@ -22,6 +22,7 @@ internal static class App
             new ReportCommand(),
             new DesignCommand(),
             new SuggestCommand(),
+            new RunCommand(),
             new PropagateCommand(),
             new SensitivityCommand(),
             new CalibrateCommand(),

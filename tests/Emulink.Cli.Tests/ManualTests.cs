@@ -70,12 +70,13 @@ public partial class ManualTests : CommandTest
         Assert.InRange(lines.Length, 20, 100);
         foreach (string line in lines)
         {
-            // A cluster, a server and the examples have tests of their own, so here they need only be spelt right.
+            // A cluster, a server, runs and examples have tests of their own, so here they need only be spelt right.
             File.Copy(PathOf("whole.emulink"), PathOf("m.emulink"), overwrite: true);
             if (
                 line.Contains("slurm")
                 || line.StartsWith("serve", StringComparison.Ordinal)
                 || line.StartsWith("example", StringComparison.Ordinal)
+                || line.StartsWith("run ", StringComparison.Ordinal)
             )
                 Assert.Empty(CommandLine.Parse(App.Root, line.Split(' ')).Errors);
             else

@@ -29,6 +29,8 @@ public class PublicApiTests
         new Output[] { "y" },
         new[] { 1.0 },
         new[] { "a" },
+        new Dictionary<string, string> { ["y"] = "x" },
+        new TimeSteps(2, new Dictionary<string, string> { ["x"] = "y" }),
     ];
 
     [Fact]

@@ -12,6 +12,7 @@ public class LayerTests
     [
         "Definitions",
         "Numerics",
+        "Formulas",
         "Kernels",
         "Regressors",
         "GaussianProcesses",
@@ -25,8 +26,8 @@ public class LayerTests
         "Predictions",
         "Emulators",
         "Validation",
-        "Design",
         "Analysis",
+        "Design",
     ];
 
     private static readonly string Source = Path.Combine(Repository.Root, "src", "Emulink");

@@ -8,7 +8,17 @@ internal sealed class DesignCommand()
         "design",
         "Run the simulators where the emulator needs it most, adding each run to its table.",
         [Common.Network],
-        [Runs, Budget, Tolerance, Common.Output, Jobs, Where, .. DesignFlags.All, Json, Common.Quiet]
+        [
+            Runs,
+            Budget,
+            Tolerance,
+            Common.Output,
+            DesignFlags.Jobs,
+            DesignFlags.Where,
+            .. DesignFlags.All,
+            Json,
+            Common.Quiet,
+        ]
     )
 {
     private static readonly Option<string> Runs = Common.Value(
@@ -25,12 +35,6 @@ internal sealed class DesignCommand()
             "--tolerance",
             "SHARE",
             "Stop early once the uncertainty is this share of the outputs' standard deviation, such as 0.01."
-        ),
-        Jobs = Common.Value("--jobs", "N", "The runs to keep going at once. Default: 1."),
-        Where = Common.Value(
-            "--executor",
-            "local|slurm",
-            "Where commands run. Default: as the network file says, or else on this machine."
         );
 
     private static readonly Option<bool> Json = Common.Switch(
@@ -55,13 +59,17 @@ internal sealed class DesignCommand()
             Runs = call.Integer(Runs),
             Budget = call.Number(Budget),
             Tolerance = call.Number(Tolerance),
-            Jobs = call.Integer(Jobs) ?? 1,
+            Jobs = call.Integer(DesignFlags.Jobs) ?? 1,
         };
         Guard.That(
             options.Runs is not null || options.Budget is not null,
             "Say how far to go: --runs N for each model, or --budget B for the cost of all the runs together."
         );
-        Network network = call.ReadNetwork(call.Get(Common.Network), new() { Executor = call.Choice<Executor>(Where) });
+        Network network = call.ReadNetwork(
+            call.Get(Common.Network),
+            new() { Executor = call.Choice<Executor>(DesignFlags.Where) }
+        );
+        options = options with { Observations = DesignFlags.Observations(call, network) };
         DesignResult result;
         using (DesignDisplay display = new(call))
             result = network.DesignAsync(options, display, call.Cancellation).GetAwaiter().GetResult();
@@ -70,9 +78,16 @@ internal sealed class DesignCommand()
             call.Result.Write(result.Emulator);
         call.Note(DesignDisplay.Summary(result.Status));
         FitCommand.Conclude(call, result.Emulator);
+        if (result.Best is { } best)
+            call.Note(DesignDisplay.Best(best, options));
         if (call.Result.IsScreen)
             call.Note("The runs are kept. To save the emulator too, repeat the command with '-o m.emulink'.");
         if (call.Get(Json) && call.Result.File is not null)
-            new Destination(null, call.Terminal).WriteJson(json => DesignDisplay.Write(json, result.Status));
+            new Destination(null, call.Terminal).WriteJson(json =>
+            {
+                DesignDisplay.Write(json, result.Status);
+                if (result.Best is not null)
+                    json.Table("best", result.Best);
+            });
     }
 }

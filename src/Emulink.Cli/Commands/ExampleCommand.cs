@@ -1,4 +1,5 @@
 using System.CommandLine;
+using Emulink.IO;
 using Emulink.Variables;
 
 namespace Emulink.Cli;
@@ -16,7 +17,8 @@ internal sealed class ExampleCommand()
             {
                 Description =
                     "hedging (models used twice), chain (three in a row), beam (a program that works on "
-                    + "files) or wetland (a field, a category, a count and noise).",
+                    + "files), wetland (a field, a category, a count and noise), wing (a loop), lake (time "
+                    + "steps), mesh (two fidelities) or hotswap (ngspice and CalculiX).",
             },
         Folder = new("DIR") { Description = "The folder to write it in. No file there is replaced." };
 
@@ -42,10 +44,33 @@ internal sealed class ExampleCommand()
             );
         Write(call, example, folder);
         string saved = Path.Combine(folder, name + ".emulink");
+        (string Name, string Package)[] missing = Array.FindAll(example.Programs, program =>
+            ProgramSearch.OnPath(program.Name) is null
+        );
+        if (missing.Length > 0)
+        {
+            string advice =
+                $"This example runs {Spelling.List([.. missing.Select(program => program.Name)])}, which the "
+                + "PATH lacks. On Debian or Ubuntu: sudo apt-get install "
+                + $"{string.Join(' ', missing.Select(program => program.Package))}";
+            Guard.That(!call.Get(RunIt), advice);
+            call.Warn(advice);
+        }
+
         if (call.Get(RunIt))
-            Demonstrate(call, folder, saved);
+            Demonstrate(call, example, folder, saved);
 
         string In(string file) => Page.Argument(Path.Combine(folder, file));
+        if (example.Programs.Length > 0)
+        {
+            call.Note(
+                $"\nNext, try:\n  emulink run {In(Example.NetworkName)} --count {example.Tests} -o "
+                    + $"{In(Example.TestName)}\n  emulink design {In(Example.NetworkName)} {example.Growth} -o "
+                    + $"{Page.Argument(saved)}\n  emulink validate {Page.Argument(saved)} {In(Example.TestName)}"
+            );
+            return;
+        }
+
         call.Note(
             $"""
 
@@ -107,9 +132,29 @@ internal sealed class ExampleCommand()
         }
     }
 
-    private static void Demonstrate(Invocation call, string folder, string saved)
+    private static void Demonstrate(Invocation call, Example example, string folder, string saved)
     {
         Network network = call.ReadNetwork(Path.Combine(folder, Example.NetworkName));
+        if (example.Programs.Length > 0)
+        {
+            // Runs of the whole network, which are quick to make, stand in for a design.
+            Table Run(int count, int seed) =>
+                call.WithProgress(progress =>
+                    network
+                        .RunAsync(
+                            network.Spread(count, seed),
+                            new() { Jobs = call.Threads ?? Environment.ProcessorCount, Warn = call.Warn },
+                            progress,
+                            call.Cancellation
+                        )
+                        .GetAwaiter()
+                        .GetResult()
+                );
+            if (!Path.Exists(Path.Combine(folder, Example.TestName)))
+                TableFile.Write(Run(example.Tests, call.Seed + 1), Path.Combine(folder, Example.TestName));
+            network = network with { Runs = Run(example.Runs, call.Seed) };
+        }
+
         Emulator emulator = call.WithProgress(progress =>
             Emulator.Fit(
                 network,

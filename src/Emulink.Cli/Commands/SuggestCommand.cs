@@ -30,6 +30,7 @@ internal sealed class SuggestCommand()
         int count = call.Integer(Count) ?? 1;
         DesignOptions options = DesignFlags.Read(call);
         Network network = call.ReadNetwork(call.Get(Common.Network), new() { AllowMissingRuns = true });
+        options = options with { Observations = DesignFlags.Observations(call, network) };
         Table runs = call.WithProgress(progress => network.Suggest(count, options, progress, call.Cancellation));
 
         // Among several models, numbers come as text so that a cell can be empty. JSON has null for that.

@@ -20,7 +20,20 @@ internal sealed record Example(string Name, int Runs, int Tests, string Growth)
         new("chain", 20, 500, "--runs 25"),
         new("beam", 20, 200, "--runs 30"),
         new("wetland", 90, 300, "--runs 100"),
+        new("wing", 25, 200, "--runs 30") { IsCoupled = true },
+        new("lake", 25, 100, "--runs 30") { IsCoupled = true },
+        new("mesh", 72, 200, "--budget 170") { IsCoupled = true },
+        new("hotswap", 30, 20, "--runs 60") { Programs = [("ngspice", "ngspice"), ("ccx", "calculix-ccx")] },
     ];
+
+    /// <summary>
+    /// Whether it has a loop, steps or a filled-in input. Each model's runs then fill its own ranges, and are fewer by
+    /// its cost.
+    /// </summary>
+    public bool IsCoupled { get; init; }
+
+    /// <summary>The real programs that it runs, with their Debian packages. It then comes with no runs.</summary>
+    public (string Name, string Package)[] Programs { get; init; } = [];
 
     /// <summary>The first line of its network file, by which a folder is known to hold it already.</summary>
     public string Mark => $"# Emulink's example '{Name}'.";
@@ -47,11 +60,42 @@ internal sealed record Example(string Name, int Runs, int Tests, string Growth)
         }
 
         Network network = NetworkFile.Read(Path.Combine(folder, NetworkName));
+        if (Programs.Length > 0)
+            return;
+        if (IsCoupled)
+        {
+            WriteCoupled(network, folder, seed);
+            return;
+        }
+
         ExampleRuns runs = new(network, new(seed));
         foreach (Model model in network.Models)
             TableFile.Write(runs.Of(model, Runs), Path.Combine(folder, model.Name + ".csv"));
         Table test = runs.OfNetwork(Tests);
         TableFile.Write(test, Path.Combine(folder, TestName));
         TableFile.Write(test.Select(runs.Inputs).Rows(Enumerable.Range(0, 5)), Path.Combine(folder, PointsName));
+    }
+
+    private void WriteCoupled(Network network, string folder, int seed)
+    {
+        static Table Run(Network some, Table points) => some.RunAsync(points).GetAwaiter().GetResult();
+        Model InProcess(Model model) =>
+            model.IsFormula
+                ? model
+                : model with
+                {
+                    Inputs = [.. model.Inputs.Where(input => input.Low is not null)],
+                    Runs = new(),
+                    Simulator = Simulator.From(x => Formulas.Smooth(model.Name, x)),
+                };
+        network = network with { Models = [.. network.Models.Select(InProcess)] };
+        foreach (Model model in network.Models.Where(model => !model.IsFormula))
+            TableFile.Write(
+                Run(new(model), new Network(model).Spread((int)(Runs / model.Cost), seed)),
+                Path.Combine(folder, model.Name + ".csv")
+            );
+        Table points = network.Spread(Tests, seed + 1);
+        TableFile.Write(Run(network, points), Path.Combine(folder, TestName));
+        TableFile.Write(points.Rows(Enumerable.Range(0, 5)), Path.Combine(folder, PointsName));
     }
 }

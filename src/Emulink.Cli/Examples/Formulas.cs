@@ -35,7 +35,7 @@ internal static class Formulas
             _ => Spelt(Smooth(model, Array.ConvertAll(arguments, Number))),
         };
 
-    private static double[] Smooth(string model, double[] inputs) =>
+    public static double[] Smooth(string model, double[] inputs) =>
         (model, inputs) switch
         {
             ("f1", [var x]) => [(Math.Sin(7.5 * x) + 1) / 2],
@@ -51,6 +51,12 @@ internal static class Formulas
             ],
             ("vega-strategy", [var vega1, var vega2]) => [vega1 >= 100 * vega2 ? 100 : vega1 / vega2],
             ("delta-strategy", [var delta1, var delta2, var p2]) => [(p2 * delta2) - delta1],
+
+            ("air", [var speed, var angle, var twist]) => [0.006 * speed * speed * Math.Tanh(0.08 * (angle + twist))],
+            ("spar", [var lift, var stiffness]) => [lift / stiffness * (1 + (0.005 * lift))],
+            ("lake", [var level, var leak, var inflow]) => [level + inflow - (leak * Math.Sqrt(Math.Abs(level)))],
+            ("coarse", [var a, var b]) => [Math.Sin(7 * a) * Math.Cos(5 * b)],
+            ("fine", [var a, var b]) => [(1.2 * Math.Sin(7 * a) * Math.Cos(5 * b)) + (0.4 * a) - (0.3 * b * b)],
 
             // A steel cantilever 80 mm wide: P L³ / 3EI in mm and 6 P L / b h² in MPa, from kN, m and mm.
             ("beam", [var load, var length, var height]) =>

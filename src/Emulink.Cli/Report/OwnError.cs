@@ -37,7 +37,7 @@ internal sealed record OwnError(Score Weakest, bool IsCrossValidated)
         FittedModel[] rest =
         [
             .. emulator
-                .Models.Where(model => !errors.ContainsKey(model.Name))
+                .Models.Where(model => !model.Emulator.IsFormula && !errors.ContainsKey(model.Name))
                 .OrderBy(Size)
                 .TakeWhile(model => crossValidateAll || (spent += Size(model)) <= Allowance),
         ];
@@ -80,6 +80,9 @@ internal sealed record OwnError(Score Weakest, bool IsCrossValidated)
         Score[] scores = [.. use.Outputs.Select(linked.Outputs.GetValueOrDefault).OfType<Score>()];
         if (scores.Length == 0 || use.Inputs.All(name => subject.Emulator.Inputs.Any(input => input.Name == name)))
             return scores;
+
+        if (subject.Emulator.Network.Settings.Couplings.StepsOf(use.Outputs[0]) is not null)
+            return [];
 
         // A test run that lacks one of the model's inputs cannot score it.
         Emulator alone = new(new FittedNetwork([subject.Emulator.ModelOf(use)], [use], NetworkSettings.None));

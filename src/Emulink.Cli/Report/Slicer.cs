@@ -40,16 +40,8 @@ internal static class Slicer
     public static Slices[] Cut(Subject subject, Output[] targets, Sensitivity? sensitivity)
     {
         Emulator emulator = subject.Emulator;
-        Dictionary<string, HashSet<string>> sources = emulator.Inputs.ToDictionary(
-            input => input.Name,
-            input => new HashSet<string> { input.Name }
-        );
-        foreach (Use use in emulator.Uses)
-        {
-            foreach (string output in use.Outputs)
-                sources[output] = [.. use.Inputs.SelectMany(name => sources[name])];
-        }
-
+        HashSet<string> Sources(Output output) =>
+            [.. emulator.Network.UsesBehind([output.Name]).SelectMany(use => emulator.Uses[use].Inputs)];
         Output[] outputs =
         [
             .. targets,
@@ -57,7 +49,7 @@ internal static class Slicer
                 .Outputs.Where(output => !output.Variable.IsNumber && !emulator.Targets.Contains(output.Name))
                 .Take(MostOthers),
         ];
-        Choice[] choices = [.. outputs.Select(output => Choose(emulator, output, sources[output.Name], sensitivity))];
+        Choice[] choices = [.. outputs.Select(output => Choose(emulator, output, Sources(output), sensitivity))];
         Input[] moved = [.. choices.SelectMany(choice => choice.Inputs).Distinct()];
         int count = StopCount(pictures: choices.Sum(choice => choice.Inputs.Length), subject.Width);
         Dictionary<(string Output, string Input), Slice> slices = [];

@@ -39,6 +39,19 @@ internal static class DescriptionJson
                 });
             }
         );
+        json.Figures("feedback", description.Feedback.Select(pair => (pair.Key, pair.Value)));
+        json.Figures("compositeWeights", description.CompositeWeights.Select(pair => (pair.Key, pair.Value)));
+        json.Objects("steps", description.Steps, steps =>
+        {
+            json.WriteNumber("count", steps.Count);
+            json.Texts("models", steps.Models);
+            json.Texts("series", steps.Series);
+            json.Object("carry", () =>
+            {
+                foreach ((string input, string output) in steps.Carry)
+                    json.WriteString(input, output);
+            });
+        });
         json.Texts("warnings", emulator.Warnings);
     }
 

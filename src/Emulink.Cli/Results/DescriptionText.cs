@@ -23,7 +23,10 @@ internal static class DescriptionText
                     model.Model.Name == output.Output.Name
                         ? output.Output.Name
                         : $"{output.Output.Name} (model {model.Model.Name})";
-                page.Line($"{title}, from {Spelling.Count(output.Runs, "run")}: {Choice(output)}.");
+                page.Line(
+                    $"{title}{(model.Model.IsFormula ? "" : $", from {Spelling.Count(output.Runs, "run")}")}: "
+                        + $"{Choice(output)}."
+                );
                 if (Drivers(output, most: 5) is { } drivers)
                     page.Line($"  Driven by {drivers}.");
                 if (Unsettled(output) is { } warning)
@@ -31,6 +34,8 @@ internal static class DescriptionText
             }
         }
 
+        foreach (string line in CouplingText.Of(description).Take(MostLines))
+            page.Line(line);
         int hidden = description.Models.Sum(model => model.Outputs.Count) - MostLines;
         return (hidden > 0 ? page.Line($"And {hidden} more, which describe lists.") : page).ToString();
     }
@@ -59,6 +64,8 @@ internal static class DescriptionText
             );
         foreach (ModelDescription model in description.Models)
             Add(page.Line(), model);
+        foreach ((int k, string line) in CouplingText.Of(description).Index())
+            (k == 0 ? page.Line() : page).Line(line);
         IEnumerable<CandidateDescription> candidates = description
             .Models.SelectMany(model => model.Outputs)
             .SelectMany(output => output.Candidates);
@@ -78,6 +85,14 @@ internal static class DescriptionText
     private static void Add(Page page, ModelDescription description)
     {
         Model model = description.Model;
+        if (model.IsFormula)
+        {
+            page.Line($"Model {model.Name}: exact");
+            foreach ((string output, string formula) in model.Formulas)
+                page.Line($"  {output} = {formula}");
+            return;
+        }
+
         string cost = model.Cost == 1 ? "" : $", each costing {Page.Figure(model.Cost)}";
         page.Line($"Model {model.Name}: {Spelling.Count(model.Runs.RowCount, "run")}{cost}");
         page.Line($"  Takes {string.Join(", ", model.Inputs.Select(input => $"{input.Name} ({Extent(input)})"))}.");
@@ -141,6 +156,7 @@ internal static class DescriptionText
     private static string Extent(Input input) =>
         input.IsCategory ? string.Join(", ", input.Classes)
         : input.Columns.Count > 0 ? $"a field of {Spelling.Count(input.Columns.Count, "column")}"
+        : input.Low is null ? "any number"
         : $"{Page.Figure(input.Low)} to {Page.Figure(input.High)}";
 
     private static string Kind(OutputDescription output) =>

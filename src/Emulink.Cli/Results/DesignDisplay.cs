@@ -35,6 +35,35 @@ internal sealed class DesignDisplay(Invocation call) : IProgress<DesignStatus>, 
             )
             .ToString();
 
+    public static string Best(Table best, DesignOptions options)
+    {
+        Page page = new();
+        string Cell(string name, int row) =>
+            best.IsText(name) ? best.Text(name)[row] : best[name][row].ToString("G10", null);
+        if (best.RowCount == 0)
+            return options.Observations is null
+                ? "No run gave the goal a value."
+                : "Every input that was tried is ruled out. Check the observations, or allow a discrepancy.";
+        if (options.Observations is null)
+            return page.Line(
+                    $"{options.Minimize ?? options.Maximize} is {(options.Minimize is null ? "greatest" : "least")} at:"
+                )
+                .Table(["name", "value"], best.Names.Select(name => new[] { name, Cell(name, 0) }), indent: "  ")
+                .ToString();
+        return page.Line("The inputs that are not ruled out lie within:")
+            .Table(
+                ["input", "from", "to"],
+                best.Names.SkipLast(1)
+                    .Select(name =>
+                        best.IsText(name)
+                            ? [name, string.Join(", ", best.Text(name).Distinct()), ""]
+                            : new[] { name, Page.Figure(best[name].Min()), Page.Figure(best[name].Max()) }
+                    ),
+                indent: "  "
+            )
+            .ToString();
+    }
+
     public static void Write(Utf8JsonWriter json, DesignStatus status)
     {
         json.Figure("spent", status.Spent);

@@ -40,7 +40,7 @@ internal sealed class PredictionStream
         rows = new([.. CarriedColumns.Names(points, results, unique: json, warn), .. results], json);
         blockRows = Math.Clamp(MostCells / results.Count, 16, MostRows);
         threads = Math.Min(options.Threads ?? int.MaxValue, Environment.ProcessorCount);
-        outside = new long[emulator.Models.Length];
+        outside = new long[emulator.Models.Length + emulator.Outputs.Count];
     }
 
     /// <summary>One for each model that had to extrapolate, over all the points so far.</summary>

@@ -18,12 +18,14 @@ internal sealed class ModelSection
         "simulator",
         "cost",
         "fitted",
+        "formula",
     ];
 
     private readonly YamlScalar name;
     private readonly YamlMap map;
     private readonly NetworkDefaults defaults;
     private readonly Emulator? fitted;
+    private readonly Model? formula;
     private readonly RunsSource runs;
     private readonly FieldColumns fields;
     private readonly IReadOnlyList<(YamlScalar Name, YamlNode Settings)> inputs;
@@ -39,14 +41,17 @@ internal sealed class ModelSection
         fitted = map["fitted"] is { } file ? Load(file) : null;
         uses = [.. (map["uses"]?.Items() ?? []).Select(Use)];
 
-        inputs = fitted is null ? Declared("inputs") : [];
-        var declared = fitted is null ? Declared("outputs") : [];
-        runs = new(fitted is null ? RunsPaths() : [], defaults.Tables(map));
+        formula = map["formula"] is { } text ? ReadFormula(text) : null;
+        bool isEmulated = fitted is null && formula is null;
+        inputs = isEmulated || map["inputs"] is not null ? Declared("inputs") : [];
+        var declared = isEmulated ? Declared("outputs") : [];
+        runs = new(isEmulated ? RunsPaths() : [], defaults.Tables(map));
         fields = new(
-            runs,
+            runs.IsBlank ? defaults.WholeRuns ?? runs : runs,
             inputs.Concat(declared).Select(each => each.Name.Value).ToHashSet(StringComparer.OrdinalIgnoreCase)
         );
         outputs = fitted?.Outputs
+            ?? formula?.Outputs
             ?? [.. declared.Select(output => VariableSection.ReadOutput(output.Name, output.Settings, fields))];
     }
 
@@ -56,19 +61,29 @@ internal sealed class ModelSection
 
     /// <summary>The names that the network knows its inputs by.</summary>
     public IEnumerable<string> Takes =>
-        (fitted?.Inputs.Select(input => input.Name) ?? inputs.Select(input => input.Name.Value)).SelectMany(InNetwork);
+        (
+            (fitted?.Inputs ?? formula?.Inputs)?.Select(input => input.Name) ?? inputs.Select(input => input.Name.Value)
+        ).SelectMany(InNetwork);
 
     /// <summary>How many inputs and outputs its uses add to the network.</summary>
     public long VariableCount =>
         (long)Math.Max(uses.Count, 1) * ((fitted?.Inputs.Count ?? inputs.Count) + outputs.Count);
 
+    public string Name => name.Value;
+
     private string Title => $"model '{name.Value}'";
 
-    private bool MayLackRuns => map["simulator"] is not null || defaults.Options.AllowMissingRuns;
+    private bool MayLackRuns =>
+        map["simulator"] is not null
+        || defaults.Options.AllowMissingRuns
+        || (defaults.WholeRuns is not null && map["runs"] is null);
 
     public Model Build(IReadOnlyDictionary<string, Output> produced)
     {
-        Model model = fitted is null ? Unfitted(produced) : new(name.Value, fitted);
+        Model model =
+            formula is not null ? WithRanges(formula, produced)
+            : fitted is null ? Unfitted(produced)
+            : new(name.Value, fitted);
         double cost = map["cost"]?.Number("'cost'") ?? model.Cost;
         return (map["cost"] ?? name).Locate(() => model with { Uses = uses, Cost = cost, Origin = name.Origin });
     }
@@ -109,15 +124,80 @@ internal sealed class ModelSection
         return model with
         {
             Options = options.Over(defaults.Emulator),
-            Simulator = map["simulator"] is { } simulator ? SimulatorSection.Read(simulator, runs, defaults) : null,
-            Runs = MayLackRuns && runs.IsBlank ? RunsSource.NoRuns(model) : runs.Read(model),
+            Simulator = map["simulator"] is { } simulator
+                ? SimulatorSection.Read(simulator, model, runs, defaults)
+                : null,
+            Runs = MayLackRuns && runs.IsBlank ? RunsSource.NoRuns(model) : runs.Read(Recorded(model)),
             Validation = map["validation"] is { } validation
                 ? (runs with { Paths = Paths(validation, "'validation'", mayAllBeMissing: false) }).Read(model)
                 : null,
         };
 
+        // An input that an earlier model gives can be filled in, unless there is no such model or its name is only
+        // misspelt.
+        Model Recorded(Model whole)
+        {
+            Input[] fed = [.. whole.Inputs.Where(input => !input.IsCategory && Feeder(input.Name) is not null)];
+            Header header = new("", fed.Length > 0 ? runs.Header() : []);
+            string[] spare = [.. header.Names.Except(RunsReader.Columns(whole.Inputs, whole.Outputs))];
+            Input[] kept =
+            [
+                .. whole.Inputs.Except(
+                    fed.Where(input =>
+                        !input.TableColumns.Any(header.Has) && Spelling.Nearest(input.TableColumns[0], spare) is null
+                    )
+                ),
+            ];
+            return kept.Length > 0 ? whole with { Inputs = kept } : whole;
+        }
+
         Output? Feeder(string input) =>
             InNetwork(input).Select(produced.GetValueOrDefault).FirstOrDefault(output => output is not null);
+    }
+
+    private Model ReadFormula(YamlNode node)
+    {
+        map.Without(
+            Keys.Except(["formula", "inputs", "uses"]),
+            "does not apply to a 'formula', which is exact and names its own outputs. Remove one of the two."
+        );
+        Dictionary<string, string> formulas = [];
+        Model? model = null;
+        foreach ((YamlScalar output, YamlNode text) in node.Map("'formula'", "{y: \"a * b\"}").Entries)
+        {
+            formulas[output.Text("an output", "a name")] = text.Text(
+                $"the formula for '{output.Value}'",
+                "text in quotes"
+            );
+            model = text.Locate(() => Model.Formula(name.Value, formulas));
+        }
+
+        return model ?? throw node.Expected("'formula'", "at least one output with its formula");
+    }
+
+    /// <summary>A formula's inputs need no declaring, but may be given ranges or columns.</summary>
+    private Model WithRanges(Model model, IReadOnlyDictionary<string, Output> produced)
+    {
+        string[] used = [.. model.Inputs.Select(input => input.Name)];
+        Dictionary<string, Input> declared = inputs
+            .DistinctBy(input => input.Name.Value)
+            .ToDictionary(
+                input =>
+                    used.Contains(input.Name.Value)
+                        ? input.Name.Value
+                        : throw input.Name.Fault(
+                            $"no formula of {Title} uses '{input.Name.Value}'. "
+                                + $"{Spelling.Suggest(input.Name.Value, used)}"
+                        ),
+                input =>
+                    VariableSection.ReadInput(
+                        input.Name,
+                        input.Settings,
+                        fields,
+                        produced.GetValueOrDefault(input.Name.Value)
+                    )
+            );
+        return model with { Inputs = [.. model.Inputs.Select(input => declared.GetValueOrDefault(input.Name, input))] };
     }
 
     private void CheckDistinct(Model model)

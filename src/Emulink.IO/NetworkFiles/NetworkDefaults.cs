@@ -16,6 +16,27 @@ internal sealed class NetworkDefaults(YamlMap top, string folder, NetworkFileOpt
 
     public SlurmSettings Slurm { get; } = SimulatorSection.ReadSlurm(top["slurm"], new());
 
+    /// <summary>The runs of the whole network, if the file names any.</summary>
+    public RunsSource? WholeRuns =>
+        field ??=
+            !options.SkipsWholeRuns && top["runs"] is { } files
+                ? new(
+                    [
+                        .. files
+                            .Items()
+                            .Select(file =>
+                                PathOf(file, "'runs'") is var path && File.Exists(path)
+                                    ? path
+                                    : throw file.Fault(
+                                        $"{path}, named by the network's 'runs', does not exist. Paths are "
+                                            + "relative to the network file, and 'emulink run' makes such runs."
+                                    )
+                            ),
+                    ],
+                    Tables(top)
+                )
+                : null;
+
     public string PathOf(YamlNode file, string what)
     {
         string path = file.FilePath(what, folder);

@@ -8,6 +8,9 @@ public static class NetworkFile
         "models",
         "inputs",
         "outputs",
+        "runs",
+        "feedback",
+        "steps",
         "emulator",
         "decimal",
         "executor",
@@ -55,8 +58,15 @@ public static class NetworkFile
         [
             .. sections.SelectMany(section => section.Takes).Where(name => !produced.ContainsKey(name)),
         ];
-        return new(sections.Select(section => section.Build(produced)))
+        TimeSteps? steps = top["steps"] is { } stepped ? CouplingSection.ReadSteps(stepped) : null;
+        Model[] models = Array.ConvertAll(sections, section =>
+            section.Build(CouplingSection.SeenBy(section, sections, produced, steps))
+        );
+        return new(models)
         {
+            Steps = steps,
+            Feedback = CouplingSection.ReadFeedback(top["feedback"], produced),
+            Runs = defaults.WholeRuns is { } whole ? CouplingSection.ReadRuns(whole, models, steps) : null,
             Inputs = (top["inputs"]?.Map("'inputs'", "{x: {normal: [0, 1]}}").Entries ?? [])
                 .Where(entry => IsVaried(entry.Key, entry.Value))
                 .ToDictionary(entry => entry.Key.Value, entry => ReadDistribution(entry.Key.Value, entry.Value)),

@@ -6,12 +6,34 @@ namespace Emulink.IO;
 /// </summary>
 internal static class SimulatorSection
 {
-    public static readonly string[] CommandKeys = ["command", "templates", "results", "executor", "slurm"];
+    public static readonly string[] CommandKeys =
+    [
+        "command",
+        "templates",
+        "results",
+        "start-in",
+        "format",
+        "read",
+        "executor",
+        "slurm",
+    ];
     public static readonly string[] ServerKeys = ["umbridge", "model", "config"];
     public static readonly string[] Keys = [.. CommandKeys, .. ServerKeys, "timeout"];
+    public static readonly string[] ReadKeys =
+    [
+        "file",
+        "after",
+        "pattern",
+        "key",
+        "column",
+        "take",
+        "against",
+        "from",
+        "to",
+    ];
     public static readonly string[] SlurmKeys = ["partition", "time", "memory", "options"];
 
-    public static Simulator Read(YamlNode node, RunsSource runs, NetworkDefaults defaults)
+    public static Simulator Read(YamlNode node, Model model, RunsSource runs, NetworkDefaults defaults)
     {
         YamlMap map = node.Map("'simulator'", "{command: [python3, model.py, \"{x}\"]}").Only(Keys, "'simulator'");
         TimeSpan? timeout = map["timeout"] is { } seconds ? Timeout(seconds) : null;
@@ -38,6 +60,12 @@ internal static class SimulatorSection
             new Command(Arguments(command), defaults.Folder)
             {
                 Timeout = timeout,
+                StartsInRunFolder = map["start-in"]?.Choice("'start-in'", "run-dir") is not null,
+                Formats = Formats(map["format"], model),
+                Read = (map["read"]?.Map("'read'", "{y: {after: result}}").Entries ?? []).ToDictionary(
+                    entry => entry.Key.Value,
+                    entry => Rule(entry.Key, entry.Value, model)
+                ),
                 Templates =
                 [
                     .. (map["templates"]?.Items() ?? []).Select(template =>
@@ -62,6 +90,49 @@ internal static class SimulatorSection
             Memory = map["memory"]?.Text("'memory'") ?? fallback.Memory,
             Options = [.. fallback.Options, .. (map["options"]?.Items() ?? []).Select(SlurmOption)],
         };
+    }
+
+    private static Dictionary<string, NumberFormat> Formats(YamlNode? node, Model model)
+    {
+        string[] numbers = [.. model.Inputs.Where(input => !input.IsCategory).Select(input => input.Name)];
+        static NumberFormat Format(YamlNode text) => NumberFormat.Parse(text.Text("a format", "text such as \".6e\""));
+        if (node is YamlScalar all)
+            return numbers.ToDictionary(name => name, _ => all.Locate(() => Format(all)));
+        return (node?.Map("'format'", "{r: \".6e\"}").Entries ?? []).ToDictionary(
+            entry =>
+                numbers.Contains(entry.Key.Value)
+                    ? entry.Key.Value
+                    : throw entry.Key.Fault(
+                        $"'{entry.Key.Value}' is not a numeric input of this model. "
+                            + $"{Spelling.Suggest(entry.Key.Value, numbers)}"
+                    ),
+            entry => entry.Value.Locate(() => Format(entry.Value))
+        );
+    }
+
+    private static ReadRule Rule(YamlScalar name, YamlNode node, Model model)
+    {
+        Output output = model.Outputs.FirstOrDefault(one => one.Name == name.Value)
+            ?? throw name.Fault(
+                $"'{name.Value}' is not an output of this model. "
+                    + $"{Spelling.Suggest(name.Value, [.. model.Outputs.Select(one => one.Name)])}"
+            );
+        YamlMap map = node.Map($"how to read '{name.Value}'", "{after: result}").Only(ReadKeys, "'read'");
+        string? Text(string key) => map[key] is { } value ? Argument(value, $"'{key}'") : null;
+        ReadRule rule = new()
+        {
+            File = Text("file"),
+            After = Text("after"),
+            Pattern = Text("pattern"),
+            Key = Text("key"),
+            Column = Text("column"),
+            Against = Text("against"),
+            Take = map["take"]?.Choice<Take>("'take'"),
+            From = map["from"]?.Number("'from'"),
+            To = map["to"]?.Number("'to'"),
+        };
+        node.Locate(() => new OutputFinder(output, rule));
+        return rule;
     }
 
     private static string SlurmOption(YamlNode node)

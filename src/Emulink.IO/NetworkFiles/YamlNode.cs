@@ -118,8 +118,8 @@ internal abstract record YamlNode(string Origin)
     }
 
     /// <summary>2.0 keeps its point, as a server in Python tells it from 2.</summary>
-    private static JsonNode? JsonReal(double number) =>
-        double.IsInteger(number) && Math.Abs(number) < 1e15
+    public static JsonNode? JsonReal(double number) =>
+        double.IsInteger(number) && Math.Abs(number) < 1e22
             ? JsonNode.Parse(number.ToString("F1", CultureInfo.InvariantCulture))
             : number;
 }

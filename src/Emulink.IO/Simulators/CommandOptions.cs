@@ -18,6 +18,23 @@ public sealed record CommandOptions
     /// <summary>The file that holds the outputs, relative to the run's folder. Without one, they are printed.</summary>
     public string? Results { get; init; }
 
+    /// <summary>Whether the command starts in the run's own folder, and not in <see cref="Folder"/>.</summary>
+    public bool StartInRunFolder { get; init; }
+
+    /// <summary>By input, how its value is written, as in printf: ".6e".</summary>
+    public IReadOnlyDictionary<string, string> Format
+    {
+        get;
+        init => field = Guard.Copy(value);
+    } = ValueDictionary<string>.Empty;
+
+    /// <summary>By output, where it is found. Any others are on the last line.</summary>
+    public IReadOnlyDictionary<string, ReadRule> Read
+    {
+        get;
+        init => field = Guard.Copy(value);
+    } = ValueDictionary<ReadRule>.Empty;
+
     /// <summary>A run that takes longer is stopped, and has failed.</summary>
     public TimeSpan? Timeout { get; init; }
 

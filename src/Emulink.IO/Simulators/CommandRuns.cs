@@ -1,3 +1,6 @@
+using System.Security.Cryptography;
+using System.Text;
+
 namespace Emulink.IO;
 
 /// <summary>What goes into a command's run and what comes out of it, wherever it runs.</summary>
@@ -9,13 +12,32 @@ internal sealed class CommandRuns
     private readonly Model model;
     private readonly ResultReader reader;
     private readonly (string Path, byte[] Bytes)[] templates;
+    private readonly OutputFinder[] finders;
+    private readonly Dictionary<string, NumberFormat> formats;
     private readonly string? program;
 
     public CommandRuns(Command command, Model model)
     {
         this.command = command;
         this.model = model;
-        reader = new(model);
+        string[] outputs = [.. model.Outputs.Select(output => output.Name)];
+        string[] numbers = [.. model.Inputs.Where(input => !input.IsCategory).Select(input => input.Name)];
+        foreach (string name in command.Read.Keys)
+            Guard.That(
+                outputs.Contains(name),
+                $"'read' names '{name}', which is not an output. {Spelling.Suggest(name, outputs)}"
+            );
+        finders =
+        [
+            .. model
+                .Outputs.Where(output => command.Read.ContainsKey(output.Name))
+                .Select(output => new OutputFinder(output, command.Read[output.Name])),
+        ];
+        reader = new(model with { Outputs = [.. model.Outputs.Except(finders.Select(finder => finder.Output))] });
+        formats = model
+            .Inputs.Where(input => numbers.Contains(input.Name) && command.Formats.ContainsKey(input.Name))
+            .SelectMany(input => input.TableColumns.Select(column => (column, command.Formats[input.Name])))
+            .ToDictionary();
         templates = [.. command.Templates.Select(path => (path, ReadTemplate(path)))];
         string? twice = command
             .Templates.CountBy(path => Path.GetFileName(path))
@@ -61,7 +83,7 @@ internal sealed class CommandRuns
     /// </summary>
     public string[] Prepare(RunFolder run)
     {
-        Placeholders placeholders = new(model, run);
+        Placeholders placeholders = new(model, run, formats);
         foreach ((string path, byte[] bytes) in templates)
         {
             string copy = Path.Combine(run.Files, Path.GetFileName(path));
@@ -77,11 +99,38 @@ internal sealed class CommandRuns
         ];
     }
 
+    public bool ReadsWhatIsPrinted =>
+        command.Read.Values.Any(rule => rule.File is null)
+        || (command.Results is null && finders.Length < model.Outputs.Count);
+
+    /// <summary>The points as the program will see them.</summary>
+    public Table AsWritten(Table points) =>
+        formats.Aggregate(points, (table, format) =>
+            table.With(format.Key, table[format.Key].Select(format.Value.Round))
+        );
+
+    /// <summary>All that decides what a run computes, as far as Emulink can see.</summary>
+    public string Fingerprint() =>
+        Convert.ToHexString(
+            SHA256.HashData([
+                .. Encoding.UTF8.GetBytes(string.Join('\0', command.Arguments)),
+                .. templates.SelectMany(template => SHA256.HashData(template.Bytes)),
+            ])
+        );
+
     public Table ReadOutputs(RunFolder run)
+    {
+        Table found = Table.Of(
+            finders.SelectMany(finder => finder.Find(run, new Placeholders(model, run, formats).Fill))
+        );
+        return finders.Length == model.Outputs.Count ? found : found.Beside(ReadLastLine(run));
+    }
+
+    private Table ReadLastLine(RunFolder run)
     {
         if (command.Results is null)
             return reader.Printed(run);
-        string name = new Placeholders(model, run).Fill(command.Results);
+        string name = new Placeholders(model, run, formats).Fill(command.Results);
         string path = Path.Combine(run.Files, name);
         if (File.Exists(path))
             return reader.Written(path);
@@ -91,7 +140,8 @@ internal sealed class CommandRuns
             $"it wrote no {path}"
                 + (
                     File.Exists(Path.Combine(command.Folder, name))
-                        ? $". There is a {name} beside the network file: pass {{run-dir}} to the program, and "
+                        ? $". There is a {name} beside the network file: set 'start-in: run-dir', or pass "
+                            + $"{{run-dir}} to the program, and "
                             + $"have it write there"
                         : ""
                 )

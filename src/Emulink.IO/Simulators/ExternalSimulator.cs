@@ -36,6 +36,9 @@ public static class ExternalSimulator
         {
             Templates = [.. options.Templates.Select(InFolder)],
             Results = options.Results,
+            StartsInRunFolder = options.StartInRunFolder,
+            Formats = options.Format.ToDictionary(pair => pair.Key, pair => NumberFormat.Parse(pair.Value)),
+            Read = options.Read,
             Timeout = options.Timeout,
             Slurm = options.Slurm,
         };

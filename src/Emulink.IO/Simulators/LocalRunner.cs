@@ -16,6 +16,10 @@ internal sealed class LocalRunner(Command command, CommandRuns runs) : IRunner
         ]);
     }
 
+    public string Fingerprint => runs.Fingerprint();
+
+    public Table AsWritten(Table points) => runs.AsWritten(points);
+
     public Table ReadOutputs(RunFolder run) => runs.ReadOutputs(run);
 
     public void Dispose()
@@ -23,26 +27,31 @@ internal sealed class LocalRunner(Command command, CommandRuns runs) : IRunner
         // Each run owns its process.
     }
 
-    // Ctrl-C reaches the child too, which may die of it before the design has heard. That is not a failed run.
+    // A signal may reach the child too, which may end before the design has heard. That run neither failed nor
+    // finished.
     private static Task AwaitInterruptAsync(int exitCode, CancellationToken cancellation) =>
         Task.Delay(exitCode is 129 or 130 or 143 or unchecked((int)0xC000013A) ? 2000 : 50, cancellation);
 
     private async Task RunAsync(RunFolder run, string[] arguments, CancellationToken cancellation)
     {
         cancellation.ThrowIfCancellationRequested();
-        using Process process = ChildProcess.Start(
+        using Process process = ChildProcess.StartInGroup(
             new(arguments[0], arguments[1..])
             {
-                WorkingDirectory = command.Folder,
-                Environment = { ["PWD"] = command.Folder },
-            }
+                WorkingDirectory = command.FolderFor(run),
+                Environment = { ["PWD"] = command.FolderFor(run) },
+            },
+            out bool hasGroup
         );
         using Stream output = process.StandardOutput.BaseStream,
             errors = process.StandardError.BaseStream;
         using CancellationTokenSource abandon = new(),
             limit = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
         limit.CancelAfter(command.Timeout ?? Timeout.InfiniteTimeSpan);
-        Task copies = Task.WhenAll(CopyAsync(output, run.StandardOutput), CopyAsync(errors, run.StandardError));
+        Task copies = Task.WhenAll(
+            CopyAsync(output, run.StandardOutput, runs.ReadsWhatIsPrinted),
+            CopyAsync(errors, run.StandardError, holdsResults: false)
+        );
         bool stopped;
         try
         {
@@ -57,18 +66,24 @@ internal sealed class LocalRunner(Command command, CommandRuns runs) : IRunner
             await process.WaitForExitAsync(CancellationToken.None).ConfigureAwait(false);
             abandon.CancelAfter(Lingering);
             await copies.ConfigureAwait(false);
+
+            // What a run that worked leaves behind may be meant to stay, such as a licence server.
+            if (process.ExitCode != 0)
+                ChildProcess.EndGroup(process.Id);
         }
 
         if (process.ExitCode == 0)
         {
             run.End(RunFolder.Succeeded);
+            if (!hasGroup)
+                await AwaitInterruptAsync(0, cancellation).ConfigureAwait(false);
             return;
         }
 
         await AwaitInterruptAsync(process.ExitCode, cancellation).ConfigureAwait(false);
         run.End(stopped ? command.TimedOut : Invariant($"it ended with exit code {process.ExitCode}"));
 
-        async Task CopyAsync(Stream pipe, string path)
+        async Task CopyAsync(Stream pipe, string path, bool holdsResults)
         {
             try
             {
@@ -76,11 +91,9 @@ internal sealed class LocalRunner(Command command, CommandRuns runs) : IRunner
                 await Task.Run(() => OutputLog.CopyAsync(pipe, path, abandon.Token), CancellationToken.None)
                     .ConfigureAwait(false);
             }
-            catch (IOException)
+            catch (IOException) when (!holdsResults)
             {
-                // With the disk full, the process would wait on its pipe for ever.
-                await limit.CancelAsync().ConfigureAwait(false);
-                throw;
+                // A log that a full disk cannot take is no reason to lose the run.
             }
         }
     }

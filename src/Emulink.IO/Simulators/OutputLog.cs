@@ -14,6 +14,20 @@ internal static class OutputLog
     /// <summary>Copies a pipe to a file as it fills, until the pipe closes or is abandoned.</summary>
     public static async Task CopyAsync(Stream pipe, string path, CancellationToken abandon)
     {
+        try
+        {
+            await KeepAsync(pipe, path, abandon).ConfigureAwait(false);
+        }
+        catch (IOException)
+        {
+            // With the disk full, the process would otherwise wait on its pipe for ever.
+            await pipe.CopyToAsync(Stream.Null, abandon).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            throw;
+        }
+    }
+
+    private static async Task KeepAsync(Stream pipe, string path, CancellationToken abandon)
+    {
         using FileStream file = new(path, FileMode.Create, FileAccess.ReadWrite, FileShare.Read, bufferSize: 0);
         byte[] buffer = new byte[1 << 16];
         try
@@ -70,11 +84,11 @@ internal static class OutputLog
         file.Position = KeptBytes;
     }
 
-    private static string Decode(byte[] bytes, int length, string path)
+    public static string Decode(byte[] bytes, string path, int? length = null)
     {
         try
         {
-            return SmallText.Decode(bytes, length, path);
+            return SmallText.Decode(bytes, length ?? bytes.Length, path);
         }
         catch (InputException)
         {
@@ -91,7 +105,7 @@ internal static class OutputLog
         file.Position = fromEnd ? file.Length - bytes.Length : 0;
         int length = file.ReadAtLeast(bytes, bytes.Length, throwOnEndOfStream: false);
         if (!isCut)
-            return Decode(bytes, length, path);
+            return Decode(bytes, path, length);
 
         // Part of a line could pass for a result.
         string text = Encoding.UTF8.GetString(bytes, 0, length);

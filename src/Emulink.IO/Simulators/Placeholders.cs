@@ -11,12 +11,15 @@ internal sealed partial class Placeholders
 {
     private readonly Dictionary<string, string[]> values = [];
 
-    public Placeholders(Model model, RunFolder run)
+    public Placeholders(Model model, RunFolder run, IReadOnlyDictionary<string, NumberFormat>? formats = null)
     {
         foreach (string column in run.Point.Names)
-            values[column] = [run.Point.Text(column)[0]];
+            values[column] =
+            [
+                formats?.GetValueOrDefault(column)?.Write(run.Point[column][0]) ?? run.Point.Text(column)[0],
+            ];
         foreach (Input field in model.Inputs.Where(input => input.IsField))
-            values[field.Name] = [.. field.Columns.Select(column => run.Point.Text(column)[0])];
+            values[field.Name] = [.. field.Columns.Select(column => values[column][0])];
         values["run-dir"] = [run.Files];
     }
 

@@ -131,21 +131,25 @@ internal sealed partial class ResultReader(Model model)
             )
         );
 
-    private static double Number(string name, string cell)
-    {
-        if (Missing().IsMatch(cell))
-            return double.NaN;
-
-        // A comma is still here only if something else separates the cells, and then it is a decimal mark.
-        return double.TryParse(
-            FortranExponent().Replace(cell, "e").Replace(',', '.'),
-            NumberStyles.Float,
-            CultureInfo.InvariantCulture,
-            out double number
-        )
+    public static double Number(string name, string cell) =>
+        TryNumber(cell, out double number)
             ? number
             : throw new InvalidDataException(
                 $"'{name}' came back as '{OutputLog.Shortened(cell)}', which is not a number"
+            );
+
+    /// <summary>
+    /// A comma is still here only if something else separates the cells, and then it is a decimal mark.
+    /// </summary>
+    public static bool TryNumber(string cell, out double number)
+    {
+        number = double.NaN;
+        return Missing().IsMatch(cell)
+            || double.TryParse(
+                FortranExponent().Replace(cell, "e").Replace(',', '.'),
+                NumberStyles.Float,
+                CultureInfo.InvariantCulture,
+                out number
             );
     }
 }

@@ -14,6 +14,9 @@ internal sealed class RunFolder(string path, Table point)
     /// <summary>The status of a run that ended well. Any other says why it failed.</summary>
     public const string Succeeded = "ok";
 
+    /// <summary>The note of a run that ended well. It is empty, so that a full disk can still take it.</summary>
+    public const string Success = "succeeded";
+
     private const string Pending = "pending.json";
 
     public string Location => path;
@@ -34,7 +37,7 @@ internal sealed class RunFolder(string path, Table point)
     public string Log => Inside("run.log");
 
     /// <summary>How the run ended, once it has.</summary>
-    public string? Status => Note("status");
+    public string? Status => File.Exists(Inside(Success)) ? Succeeded : Note("status");
 
     public static string NewBatch() =>
         DateTime.Now.ToString("yyyyMMdd-HHmmss-", CultureInfo.InvariantCulture) + Guid.NewGuid().ToString("N")[..8];
@@ -72,7 +75,13 @@ internal sealed class RunFolder(string path, Table point)
     public void Write(string name, string text) =>
         AtomicFile.Write(Inside(name), stream => stream.Write(Encoding.UTF8.GetBytes(text + "\n")));
 
-    public void End(string status) => Write("status", status);
+    public void End(string status)
+    {
+        if (status == Succeeded)
+            File.OpenHandle(Inside(Success), FileMode.Create, FileAccess.Write).Dispose();
+        else
+            Write("status", status);
+    }
 
     /// <summary>Writes the log of a failed run, and gives the words with which to report it.</summary>
     public string Explain(string cause)

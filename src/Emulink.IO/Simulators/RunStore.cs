@@ -46,6 +46,18 @@ internal sealed class RunStore : IDisposable
         }
     }
 
+    /// <summary>
+    /// Notes which simulator makes the runs from now on, and tells whether another made those so far.
+    /// </summary>
+    public bool Changes(string fingerprint)
+    {
+        RunFolder notes = new(Folder, new());
+        string? before = notes.Note("simulator");
+        if (before != fingerprint)
+            notes.Write("simulator", fingerprint);
+        return before is not null && before != fingerprint && Runs.RowCount > 0;
+    }
+
     /// <summary>The runs that an earlier design started and did not append.</summary>
     public IReadOnlyList<RunFolder> Recover(Model model)
     {
@@ -82,7 +94,19 @@ internal sealed class RunStore : IDisposable
 
             // Stays set if a step below throws, since a later replicate would then spoil this run's count.
             broken = true;
-            run.Write(Appending, RowsAt(run.Point).ToString(CultureInfo.InvariantCulture));
+            try
+            {
+                run.Write(Appending, RowsAt(run.Point).ToString(CultureInfo.InvariantCulture));
+            }
+            catch (IOException error)
+            {
+                throw new IOException(
+                    $"A finished run cannot be stored in {Folder}: {error.Message} It is kept: free some "
+                        + "space, and the same command goes on from here.",
+                    error
+                );
+            }
+
             file.Append(row);
             run.Settle();
             broken = false;

@@ -36,6 +36,11 @@ internal static partial class SlurmClient
             CancellationToken.None
         );
 
+    /// <summary>
+    /// Whether a command's failure may pass: the controller is away or busy, or too many jobs are queued.
+    /// </summary>
+    public static bool IsTransient(InputException failure) => Transient().IsMatch(failure.Message);
+
     public static Task CancelAsync(string batch) =>
         CallAsync("scancel", [$"--name={Prefix}{batch}"], CancellationToken.None);
 
@@ -74,6 +79,13 @@ internal static partial class SlurmClient
 
     [GeneratedRegex(@"(?:MaxArraySize|max_array_tasks)\s*=\s*(\d{1,9})")]
     private static partial Regex ArrayLimit();
+
+    [GeneratedRegex(
+        "Unable to contact|timed out|gave no answer|temporarily|MaxSubmit|GrpSubmit|Zero Bytes|Connection "
+            + "re|standby mode",
+        RegexOptions.IgnoreCase
+    )]
+    private static partial Regex Transient();
 
     private static async Task<string> CallAsync(string name, string[] arguments, CancellationToken cancellation)
     {
@@ -133,7 +145,15 @@ internal sealed record SlurmTask(string State, string Reason)
     public bool IsStuck =>
         State == "PENDING"
         && (
-            Reason.StartsWith("Partition", StringComparison.Ordinal)
+            Reason
+                is "PartitionTimeLimit"
+                    or "PartitionNodeLimit"
+                    or "PartitionConfig"
+                    or "BadConstraints"
+                    or "DependencyNeverSatisfied"
             || Reason.Contains("PerJob", StringComparison.Ordinal)
         );
+
+    /// <summary>Whether its partition is closed for now.</summary>
+    public bool IsHeld => State == "PENDING" && Reason is "PartitionDown" or "PartitionInactive";
 }

@@ -20,6 +20,19 @@ internal sealed class SlurmQueue(Action<string>? warn, CancellationToken stop)
     private readonly HashSet<string> warned = [];
     private bool watching;
 
+    /// <summary>Whether stopping leaves the tasks to run on, for the next design to collect.</summary>
+    public bool LeavesJobs { get; set; }
+
+    /// <summary>
+    /// Whether the cluster, and not the simulator, ended a run. In a grace time, only the job's steps get SIGTERM.
+    /// </summary>
+    public static bool WasPreempted(RunFolder run) =>
+        IsJob(run)
+        && run.Status is { } status
+        && ((string[])["exit code 143", "as PREEMPTED", "as NODE_FAIL", "as BOOT_FAIL"]).Any(sign =>
+            status.Contains(sign, StringComparison.Ordinal)
+        );
+
     public static bool IsJob(RunFolder run) => File.Exists(run.Inside(SlurmScript.Task));
 
     /// <summary>A task for each submitted run, which ends when the run has a status.</summary>
@@ -151,10 +164,25 @@ internal sealed class SlurmQueue(Action<string>? warn, CancellationToken stop)
                 SlurmTask? task = known[job.Run];
                 job.Gone = task is { HasEnded: false } ? null : job.Gone ?? Stopwatch.StartNew();
                 job.Seen = task ?? (job.Seen is { HasEnded: true } ? job.Seen : null);
-                if (task is { IsStuck: true })
+                if (task is { IsHeld: true })
                     WarnOnce(
-                        $"Slurm is holding back the runs ({task.Reason}). "
-                            + $"They may ask for more than the partition allows: check the 'slurm' settings."
+                        $"Slurm is holding back the runs ({task.Reason}). They start once the partition is up again."
+                    );
+            }
+
+            foreach (
+                IGrouping<string, Job> array in waiting
+                    .Where(job => job.Seen is { IsStuck: true })
+                    .GroupBy(job => job.Run.Batch)
+            )
+            {
+                await SlurmClient.CancelAsync(array.Key).ConfigureAwait(false);
+                foreach (Job job in array)
+                    job.Ended.SetException(
+                        new InputException(
+                            $"Slurm can never start the runs ({job.Seen!.Reason}), so they are cancelled. They "
+                                + "ask for more than the partition or account allows: check the 'slurm' settings."
+                        )
                     );
             }
         }
@@ -168,6 +196,14 @@ internal sealed class SlurmQueue(Action<string>? warn, CancellationToken stop)
 
     private async Task CancelAsync(Job[] waiting)
     {
+        if (LeavesJobs)
+        {
+            Array.ForEach(waiting, job =>
+                job.Ended.SetException(new IOException("The job is left for the next design to collect."))
+            );
+            return;
+        }
+
         // Noted first, so that a task's dying status is not taken for a failure if this process dies too.
         foreach (Job job in waiting)
             File.WriteAllText(job.Run.Inside(Cancelled), "");

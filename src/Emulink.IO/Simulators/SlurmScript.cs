@@ -24,7 +24,7 @@ internal static class SlurmScript
         Invariant(
             $$"""
             run={{Quoted(run.Location)}}
-            cd {{Quoted(command.Folder)}} && test -x {{Quoted(arguments[0])}} && command -v timeout >/dev/null || exit 1
+            cd {{Quoted(command.FolderFor(run))}} && test -x {{Quoted(arguments[0])}} && command -v timeout >/dev/null || exit 1
             : >"$run/{{Started}}" || exit 1
             keep() { trap '' TERM; tail -c {{OutputLog.KeptBytes}} >"$1"; }
             simulate() {
@@ -44,6 +44,7 @@ internal static class SlurmScript
             status="it ended with exit code $code"
             if ((code == 0)); then
               status={{RunFolder.Succeeded}}
+              : >"$run/{{RunFolder.Success}}" && exit
             elif (((code == 124 || code == 137) && SECONDS >= {{(long)(
                 command.Timeout?.TotalSeconds ?? int.MaxValue
             )}})); then

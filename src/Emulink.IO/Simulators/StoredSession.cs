@@ -5,6 +5,9 @@ namespace Emulink.IO;
 /// </summary>
 internal sealed class StoredSession : ISimulatorSession
 {
+    /// <summary>A run that is ended from outside this often is taken to be ending itself.</summary>
+    private const int MostAttempts = 4;
+
     private readonly List<Task> underWay = [];
     private readonly Model model;
     private readonly string place;
@@ -50,6 +53,11 @@ internal sealed class StoredSession : ISimulatorSession
             session.runner = await backend
                 .OpenAsync(model, session.queue, warn, session.stop.Token)
                 .ConfigureAwait(false);
+            if (session.runner.Fingerprint is { } fingerprint && store.Changes(fingerprint))
+                warn?.Invoke(
+                    $"its command or templates have changed since the runs in {runs.Paths[0]} were made. If it "
+                        + "now computes something else, move that file away and start afresh."
+                );
             await session.ResumeAsync().ConfigureAwait(false);
             return session;
         }
@@ -66,30 +74,19 @@ internal sealed class StoredSession : ISimulatorSession
     {
         ObjectDisposedException.ThrowIf(disposed, this);
         List<PendingRun> started = [];
-        foreach (int[] rows in Enumerable.Range(0, points.RowCount).Chunk(runner!.BatchLimit))
-        {
-            stop.Token.ThrowIfCancellationRequested();
-            string batch = RunFolder.NewBatch();
-            RunFolder[] runs =
-            [
-                .. rows.Select((row, index) => RunFolder.Create(store.Folder, batch, index, points.Rows([row]))),
-            ];
-            try
-            {
-                started.AddRange(runs.Zip(await runner.StartAsync(runs, stop.Token).ConfigureAwait(false), Follow));
-            }
-            catch (InputException fault)
-            {
-                Array.ForEach(runs, run => run.Discard());
-
-                // Ctrl-C ends sbatch too, which then seems to have refused.
-                stop.Token.ThrowIfCancellationRequested();
-                throw Located(fault);
-            }
-        }
-
+        points = runner!.AsWritten(points);
+        foreach (int[] rows in Enumerable.Range(0, points.RowCount).Chunk(runner.BatchLimit))
+            started.AddRange(
+                (await StartBatchAsync(points.Rows(rows)).ConfigureAwait(false)).Select(each =>
+                    Follow(each.Run, each.Ended)
+                )
+            );
         return started;
     }
+
+    public Table AsWritten(Table points) => runner!.AsWritten(points);
+
+    public void Detach() => queue.LeavesJobs = true;
 
     public async ValueTask DisposeAsync()
     {
@@ -106,6 +103,30 @@ internal sealed class StoredSession : ISimulatorSession
         runner?.Dispose();
         store.Dispose();
         stop.Dispose();
+    }
+
+    private async Task<(RunFolder Run, Task Ended)[]> StartBatchAsync(Table points)
+    {
+        stop.Token.ThrowIfCancellationRequested();
+        string batch = RunFolder.NewBatch();
+        RunFolder[] runs =
+        [
+            .. Enumerable
+                .Range(0, points.RowCount)
+                .Select(row => RunFolder.Create(store.Folder, batch, row, points.Rows([row]))),
+        ];
+        try
+        {
+            return [.. runs.Zip(await runner!.StartAsync(runs, stop.Token).ConfigureAwait(false))];
+        }
+        catch (InputException fault)
+        {
+            Array.ForEach(runs, run => run.Discard());
+
+            // Ctrl-C ends sbatch too, which then seems to have refused.
+            stop.Token.ThrowIfCancellationRequested();
+            throw Located(fault);
+        }
     }
 
     private InputException Located(InputException fault) => new($"{place}: {fault.Message}", fault);
@@ -145,7 +166,7 @@ internal sealed class StoredSession : ISimulatorSession
         return new(run.Point, result);
     }
 
-    private async Task<FinishedRun> CollectAsync(RunFolder run, Task ended)
+    private async Task<FinishedRun> CollectAsync(RunFolder run, Task ended, int attempt = 1)
     {
         try
         {
@@ -157,6 +178,13 @@ internal sealed class StoredSession : ISimulatorSession
             if (error is InputException fault)
                 throw Located(fault);
             throw;
+        }
+
+        if (SlurmQueue.WasPreempted(run) && attempt < MostAttempts)
+        {
+            run.Discard();
+            (RunFolder again, Task next) = (await StartBatchAsync(run.Point).ConfigureAwait(false))[0];
+            return await CollectAsync(again, next, attempt + 1).ConfigureAwait(false);
         }
 
         FinishedRun finished = Outcome(run);

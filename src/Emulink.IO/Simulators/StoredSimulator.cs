@@ -8,6 +8,9 @@ internal sealed class StoredSimulator(RunsSource runs, string origin, IBackend b
 {
     public IBackend Backend => backend;
 
+    internal override Simulator KeptIn(string path) =>
+        new StoredSimulator(new([path], new() { Warn = runs.Options.Warn }), origin, backend);
+
     internal override async Task<ISimulatorSession> OpenAsync(Model model, CancellationToken cancellation)
     {
         string place = $"{origin}, model '{model.Name}'";
@@ -34,9 +37,14 @@ internal interface IRunner : IDisposable
     /// <summary>The most runs that can start together.</summary>
     int BatchLimit => int.MaxValue;
 
-    /// <summary>
-    /// Starts the runs. Each task ends once its run's <see cref="RunFolder.Status"/> is written. If it is cancelled,
-    /// or fails with an <see cref="InputException"/>, the run was not made.
+    /// <summary>Changes when the simulator does. Null if that cannot be told.</summary>
+    string? Fingerprint => null;
+
+    /// <summary>The points as the simulator will see them.</summary>
+    Table AsWritten(Table points) => points;
+
+    /// <summary>Starts the runs. Each task ends once its run's <see cref="RunFolder.Status"/> is written. If it is
+    /// cancelled, or fails with an <see cref="InputException"/>, the run was not made.
     /// </summary>
     Task<IReadOnlyList<Task>> StartAsync(IReadOnlyList<RunFolder> runs, CancellationToken cancellation);
 

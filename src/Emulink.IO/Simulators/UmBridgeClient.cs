@@ -49,7 +49,8 @@ internal sealed partial class UmBridgeClient(Uri address) : IDisposable
 
     public void Dispose() => http.Dispose();
 
-    private static JsonObject? Parse(string text)
+    /// <summary>It also takes NaN and Infinity, as Python writes them, for null.</summary>
+    public static JsonObject? Parse(string text)
     {
         try
         {

@@ -4,24 +4,29 @@ using System.Text.Json.Nodes;
 namespace Emulink.IO;
 
 /// <summary>Makes each run by one request to a UM-Bridge server.</summary>
-internal sealed class UmBridgeRunner(
-    UmBridgeServer server,
-    UmBridgeClient client,
-    int[] inputSizes,
-    ResultReader reader
-) : IRunner
+internal sealed class UmBridgeRunner(UmBridgeServer server, UmBridgeClient client, int[] inputSizes, Model model)
+    : IRunner
 {
+    private const string Unanswered = "unanswered";
+
     private static readonly TimeSpan LongestTimer = TimeSpan.FromDays(49);
 
     // Requests that the server has not answered, with those that timed out: nothing can stop it working on them.
     private int unanswered;
+
+    // Those that an earlier design left. They are done once any request of this one is answered.
+    private int? inherited;
+    private RunFolder? notes;
 
     public Task<IReadOnlyList<Task>> StartAsync(IReadOnlyList<RunFolder> runs, CancellationToken cancellation)
     {
         JsonObject[] requests = [.. runs.Select(run => Request(run.Point))];
 
         // Most servers take one request at a time, and waiting for a turn must not make a run time out.
-        int turns = Interlocked.Add(ref unanswered, runs.Count);
+        notes ??= new(Path.GetDirectoryName(runs[0].Location)!, new());
+        inherited ??= int.TryParse(notes.Note(Unanswered), CultureInfo.InvariantCulture, out int left) ? left : 0;
+        int turns = Interlocked.Add(ref unanswered, runs.Count) + inherited.Value;
+        NoteUnanswered(turns);
         TimeSpan limit = server.Timeout is { } each
             ? TimeSpan.FromSeconds(Math.Min(each.TotalSeconds * turns, LongestTimer.TotalSeconds))
             : Timeout.InfiniteTimeSpan;
@@ -30,7 +35,7 @@ internal sealed class UmBridgeRunner(
         ]);
     }
 
-    public Table ReadOutputs(RunFolder run) => reader.Printed(run);
+    public Table ReadOutputs(RunFolder run) => new ResultReader(model).Printed(run);
 
     public void Dispose() => client.Dispose();
 
@@ -61,12 +66,19 @@ internal sealed class UmBridgeRunner(
 
     private JsonObject Request(Table point)
     {
-        Queue<double> values = new(
+        // A Python server takes 1 for an int, so only what must be whole goes without a point.
+        HashSet<string> whole =
+        [
+            .. model.Inputs.Where(input => input.IsCategory || input.IsInteger).Select(input => input.Name),
+        ];
+        Queue<JsonNode?> values = new(
             point.Names.Select(name =>
                 point.Text(name)[0] is var text
                 && double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double number)
                 && double.IsFinite(number)
-                    ? number
+                    ? whole.Contains(name)
+                        ? number
+                        : YamlNode.JsonReal(number)
                     : throw new InputException(
                         $"UM-Bridge carries only numbers, but '{name}' is '{text}'. "
                             + $"Name its classes by the numbers that the server expects."
@@ -75,9 +87,7 @@ internal sealed class UmBridgeRunner(
         );
         JsonObject request = server.Request(server.Name!);
         request["input"] = new JsonArray([
-            .. inputSizes.Select(size => new JsonArray([
-                .. Enumerable.Range(0, size).Select(_ => (JsonNode)values.Dequeue()),
-            ])),
+            .. inputSizes.Select(size => new JsonArray([.. Enumerable.Range(0, size).Select(_ => values.Dequeue())])),
         ]);
         return request;
     }
@@ -125,11 +135,25 @@ internal sealed class UmBridgeRunner(
     {
         try
         {
-            return await client.CallAsync("Evaluate", request, cancellation).ConfigureAwait(false);
+            UmBridgeReply reply = await client.CallAsync("Evaluate", request, cancellation).ConfigureAwait(false);
+            inherited = 0;
+            NoteUnanswered(unanswered - 1);
+            return reply;
         }
         finally
         {
             Interlocked.Decrement(ref unanswered);
+        }
+    }
+
+    private void NoteUnanswered(int count)
+    {
+        lock (notes!)
+        {
+            if (count > 0)
+                notes.Write(Unanswered, count.ToString(CultureInfo.InvariantCulture));
+            else
+                File.Delete(notes.Inside(Unanswered));
         }
     }
 

@@ -28,7 +28,7 @@ internal sealed record UmBridgeServer(Uri Address, string? Name, string Config, 
             if (!greeting.IsCompleted)
                 warn?.Invoke($"waiting for the UM-Bridge server at {Address}, which may be busy with another run.");
             (string name, int[] inputSizes) = await greeting.ConfigureAwait(false);
-            return new UmBridgeRunner(this with { Name = name }, client, inputSizes, new(model));
+            return new UmBridgeRunner(this with { Name = name }, client, inputSizes, model);
         }
         catch (Exception error)
         {

@@ -72,6 +72,36 @@ internal sealed class InputSpace
         return points;
     }
 
+    /// <summary>How near to 0 and 1 a row may come, as an unbounded input has no ends.</summary>
+    public double Edge =>
+        Free.Select((_, axis) => DistributionOf(axis)).Any(distribution => distribution is { IsBounded: false })
+            ? 1e-4
+            : 0;
+
+    /// <summary>
+    /// The rows of some points. Given <paramref name="near"/> rows for them, only whole numbers and classes are moved.
+    /// A field has no place of its own.
+    /// </summary>
+    public double[][] Locate(Table points, double[][]? near = null) =>
+        [
+            .. Enumerable
+                .Range(0, points.RowCount)
+                .Select(row =>
+                    Free.Select(
+                            (one, axis) =>
+                                one.Input switch
+                                {
+                                    { IsCategory: true } => (
+                                        one.Input.Classes.ToList().IndexOf(points.Text(one.Input.Name)[row]) + 0.5
+                                    ) / one.Input.Classes.Count,
+                                    { IsInteger: false } when near is not null => near[row][axis],
+                                    _ => DistributionOf(axis)?.LevelOf(points.Numbers(one.Input.Name)[row]) ?? 0.5,
+                                }
+                        )
+                        .ToArray()
+                ),
+        ];
+
     /// <summary>Quasi-random rows.</summary>
     public double[][] Spread(int count, Rng random)
     {

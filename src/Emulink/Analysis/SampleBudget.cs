@@ -21,7 +21,8 @@ internal static class SampleBudget
         double cost = 0;
         foreach (Step step in emulator.Plan(Linking.Moments).Steps)
         {
-            cost += step.Regressor?.Cost(step.Inputs.Count(uncertain.Contains)) ?? 0;
+            cost += step.Regressor?.Cost(step.Inputs.Count(uncertain.Contains))
+                ?? (step is FunctionStep ? step.Cost : 0);
 
             if (step.Regressor is not null || step.Inputs.Any(uncertain.Contains))
                 uncertain.UnionWith(step.Outputs);

@@ -80,6 +80,21 @@ public sealed class Distribution
         return level is 0 or 1 && IsBounded ? p[level == 0 ? 0 : ^1] : InverseCdf(level);
     }
 
+    /// <summary>The middle of the levels whose quantile is this value, or the nearest level.</summary>
+    internal double LevelOf(double value)
+    {
+        double Edge(Func<double, bool> isBelow)
+        {
+            double low = 0;
+            double high = 1;
+            for (int halving = 0; halving < 45; halving++)
+                (low, high) = isBelow(Quantile((low + high) / 2)) ? ((low + high) / 2, high) : (low, (low + high) / 2);
+            return (low + high) / 2;
+        }
+
+        return (Edge(quantile => quantile < value) + Edge(quantile => quantile <= value)) / 2;
+    }
+
     private double InverseCdf(double u) =>
         Family switch
         {

@@ -30,8 +30,10 @@ public sealed record Input
     /// <summary>Whether it is a class named by text. An input fed by a category is one without saying so.</summary>
     public bool IsCategory { get; init; }
 
-    /// <summary>
-    /// A category's classes, for a design that starts with no runs. Otherwise they are taken from the runs.
+    /// <summary>Whether it takes only whole numbers, in designs and in answers.</summary>
+    public bool IsInteger { get; init; }
+
+    /// <summary>A category's classes, for a design that starts with no runs. Otherwise they are taken from the runs.
     /// </summary>
     public IReadOnlyList<string> Classes
     {

@@ -13,4 +13,6 @@ internal static class Limits
     public const int Classes = 100;
     public const int JointPoints = 1000;
     public const long EmulatorFileBytes = 1L << 30;
+
+    public const int Steps = 5000;
 }

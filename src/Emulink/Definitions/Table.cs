@@ -115,6 +115,18 @@ public sealed class Table
         return new(kept, kept.Select(Column), Origin);
     }
 
+    /// <summary>
+    /// Its columns, and then those of another table of as many rows, which replace any of the same name.
+    /// </summary>
+    internal Table Beside(Table other) =>
+        other
+            .names.Zip(other.columns)
+            .Aggregate(this, (table, column) => table.WithColumn(column.First, column.Second));
+
+    /// <summary>Some of its columns under other names.</summary>
+    internal Table Select(IEnumerable<string> wanted, IEnumerable<string> renamed) =>
+        new(renamed, wanted.Select(Column), Origin);
+
     internal static Table Of(IEnumerable<(string Name, Array Cells)> columns)
     {
         (string Name, Array Cells)[] all = [.. columns];

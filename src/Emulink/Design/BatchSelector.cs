@@ -1,6 +1,5 @@
 using Emulink.Graph;
 using Emulink.Numerics;
-using Emulink.Variables;
 
 namespace Emulink.Design;
 
@@ -16,6 +15,8 @@ internal sealed class BatchSelector(DesignState state, bool forNetwork)
     private readonly Dictionary<ModelState, CandidateSet> own = [];
     private readonly HashSet<ModelState> exhausted = [];
     private Dictionary<ModelState, CandidateSet>? shared;
+    private Emulator? fitted;
+    private Goal? goal;
 
     /// <summary>Whether it stopped because the uncertainty is within the tolerance.</summary>
     public bool MetTolerance { get; private set; }
@@ -34,9 +35,11 @@ internal sealed class BatchSelector(DesignState state, bool forNetwork)
             if (point is null)
             {
                 exhausted.Add(modelState);
+                modelState.IsExhausted = true;
                 continue;
             }
 
+            point = Digits.Round(point, modelState.Domain!.Inputs);
             modelState.Begin(point);
             chosen.Add((modelState, point));
             advance?.Invoke(1.0 / count);
@@ -61,6 +64,7 @@ internal sealed class BatchSelector(DesignState state, bool forNetwork)
             .. state.Open.Where(modelState =>
                 modelState.Domain is not null
                 && !exhausted.Contains(modelState)
+                && !state.Waits(modelState)
                 && modelState.Committed < (options.Runs ?? int.MaxValue)
                 && modelState.Model.Cost <= left
             ),
@@ -80,6 +84,8 @@ internal sealed class BatchSelector(DesignState state, bool forNetwork)
             && options.Budget is not null
         )
             return null;
+        if (options.HasGoal && able.Length > 0 && ForGoal(able) is { } useful)
+            return useful;
         if (
             (
                 able.FirstOrDefault(modelState => !modelState.CanFit && modelState.Running == 0)
@@ -104,6 +110,68 @@ internal sealed class BatchSelector(DesignState state, bool forNetwork)
         return (fewest, fewest.Spread(RandomOf(fewest)));
     }
 
+    /// <summary>
+    /// The goal picks a point of the network, and the run goes to the model that causes most of the variance there for
+    /// its cost.
+    /// </summary>
+    private (ModelState, Table?)? ForGoal(ModelState[] able)
+    {
+        if ((fitted ??= state.Refitted()) is not { } emulator)
+            return null;
+        goal ??= new(
+            emulator,
+            state.Options,
+            state.Chains.RowCount > 0 || state.Aims.RowCount == 0 ? state.Chains : state.Aims,
+            state.Workers
+        );
+        int turn = state.Models.Sum(model => model.Committed);
+        Rng random = state.Random.Branch(-3).Branch(turn);
+        Table aim = goal.Next(
+            state.Aims.Rows(Enumerable.Range(0, state.Aims.RowCount).TakeLast(state.Open.Sum(model => model.Running))),
+            turn,
+            random
+        );
+        state.Aims = state.Aims.Append(aim);
+        Plan plan = emulator.Plan(Linking.PlugIn);
+        VarianceAttribution attribution = VarianceAttribution.Measure(
+            plan,
+            Array.FindAll(plan.Outputs, output => goal.Outputs.Contains(output.Output.Name)),
+            Points.From(aim, emulator.Inputs),
+            state.Workers
+        );
+        foreach (
+            int use in Arrays
+                .Indices(emulator.Uses.Length)
+                .OrderByDescending(use =>
+                    attribution.Relative(use)[0] / emulator.ModelOf(emulator.Uses[use]).Model.Cost
+                )
+        )
+        {
+            if (
+                Array.Find(able, model => model.Fit?.Emulator == emulator.Uses[use].Model)
+                is not { Domain: { } domain } neediest
+            )
+                continue;
+            Table point = domain.Nearest(
+                [.. plan.ModelInputs.Where(input => input.Use == use)],
+                attribution.Values,
+                random
+            );
+            if (
+                neediest.Fit!.Emulator.IsRandom
+                || Spacing
+                    .Nearest(
+                        domain.Coordinates(point)[0],
+                        [.. domain.Coordinates(neediest.Runs), .. domain.Coordinates(neediest.Pending)]
+                    )
+                    .Squared > 1e-14
+            )
+                return (neediest, point);
+        }
+
+        return null;
+    }
+
     private Table? Alone(ModelState modelState, Rng random)
     {
         if (own.TryGetValue(modelState, out CandidateSet? made) && made.Take() is { } next)
@@ -119,29 +187,24 @@ internal sealed class BatchSelector(DesignState state, bool forNetwork)
 
         Criterion criterion = state.Options.Criterion ?? Criterion.Alc;
         Rng fresh = random.Branch(-1).Branch(modelState.Committed);
-        Table candidates = domain.At(
-            LatinHypercube.Draw(
-                criterion == Criterion.Mice ? Candidates : Candidates * Math.Min(modelState.Axes + 1, 5),
-                domain.Inputs.Length,
-                fresh
-            ),
-            fresh
-        );
+        int count = criterion == Criterion.Mice ? Candidates : Candidates * Math.Min(modelState.Axes + 1, 5);
+        Table candidates = state.CallsOf(modelState, count, fresh) is { RowCount: >= Candidates / 4 } calls
+            ? calls
+            : domain.At(LatinHypercube.Draw(count, domain.Inputs.Length, fresh), fresh);
         double[][] NearestRuns()
         {
             double[][] runs = domain.Coordinates(modelState.Worked);
-            return InputEncoding.Features(
+            return modelState.Features(
                 modelState.Worked.Rows(
                     domain.Coordinates(candidates).Select(point => Spacing.Nearest(point, runs).Position)
-                ),
-                model.Inputs
+                )
             );
         }
 
         double[] acquisition = Criteria.AcquisitionValues(
             criterion,
             model,
-            InputEncoding.Features(candidates, model.Inputs),
+            modelState.Features(candidates),
             NearestRuns,
             state.Workers
         );
@@ -158,7 +221,9 @@ internal sealed class BatchSelector(DesignState state, bool forNetwork)
 
     /// <summary>Whether some class has no run yet, so that the fit can say nothing about it.</summary>
     private static bool Lacks(ModelEmulator model, Domain domain) =>
-        model.Inputs.Zip(domain.Inputs).Any(pair => pair.Second.Classes.Except(pair.First.Input.Classes).Any());
+        domain.Inputs.Any(own =>
+            own.Classes.Except(model.Inputs.First(input => input.Input.Name == own.Name).Input.Classes).Any()
+        );
 
     /// <summary>A model's candidates are the points at which the network asks it, in all its uses.</summary>
     private Dictionary<ModelState, CandidateSet> CandidateSets(UncertaintyShares shares, ModelState[] able)

@@ -1,5 +1,4 @@
 using Emulink.Numerics;
-using Emulink.Variables;
 
 namespace Emulink.Design;
 
@@ -64,10 +63,7 @@ internal sealed class CandidateSet
         Table unseen = modelState.Unseen;
         reduction = new(
             modelState.Fit.Emulator,
-            InputEncoding.Features(
-                unseen.RowCount > 0 ? candidates.Append(unseen) : candidates,
-                modelState.Fit.Emulator.Inputs
-            ),
+            modelState.Features(unseen.RowCount > 0 ? candidates.Append(unseen) : candidates),
             workers
         );
         for (int k = 0; k < unseen.RowCount; k++)

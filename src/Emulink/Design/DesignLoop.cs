@@ -3,19 +3,9 @@ using Emulink.Selection;
 namespace Emulink.Design;
 
 /// <summary>Keeps simulators running: whenever a run ends, and so is stored, it chooses the next.</summary>
-internal sealed class DesignLoop(
-    DesignState state,
-    Dictionary<string, ISimulatorSession> sessions,
-    IProgress<DesignStatus>? progress
-)
+internal sealed class DesignLoop(DesignState state, Sessions sessions, IProgress<DesignStatus>? progress)
 {
-    /// <summary>A simulator whose first runs all fail this often is taken to be broken.</summary>
-    private const int Patience = 5;
-
     private readonly List<(ModelState ModelState, PendingRun Run)> running = [];
-
-    // By model, the failures so far, until one of this design's runs works.
-    private readonly Dictionary<ModelState, int> failures = state.Open.ToDictionary(modelState => modelState, _ => 0);
 
     public static async Task<DesignResult> RunAsync(
         Network network,
@@ -24,8 +14,7 @@ internal sealed class DesignLoop(
         CancellationToken cancellation
     )
     {
-        Dictionary<string, ISimulatorSession> sessions = [];
-        using CancellationTokenSource ending = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
+        Sessions sessions = new(cancellation);
         try
         {
             // Faults in the wiring, and in the models that get no runs, must show before a run is spent.
@@ -37,23 +26,11 @@ internal sealed class DesignLoop(
                     + $"simulator to run. Give it one, or let suggest list the runs to make by hand."
             );
             foreach (ModelState modelState in open)
-                sessions[modelState.Model.Name] = await modelState
-                    .Model.Simulator!.OpenAsync(modelState.Model, ending.Token)
-                    .ConfigureAwait(false);
+                await sessions.OpenAsync(modelState.Model).ConfigureAwait(false);
             DesignState state = Begin(
                 network with
                 {
-                    Models =
-                    [
-                        .. network.Models.Select(model =>
-                            sessions.TryGetValue(model.Name, out ISimulatorSession? session)
-                                ? model with
-                                {
-                                    Runs = session.Runs,
-                                }
-                                : model
-                        ),
-                    ],
+                    Models = [.. network.Models.Select(model => model with { Runs = sessions.RunsOf(model) })],
                 }
             );
             foreach (
@@ -66,9 +43,7 @@ internal sealed class DesignLoop(
         }
         finally
         {
-            await ending.CancelAsync().ConfigureAwait(false);
-            foreach (ISimulatorSession session in sessions.Values)
-                await session.DisposeAsync().ConfigureAwait(false);
+            await sessions.DisposeAsync().ConfigureAwait(false);
         }
     }
 
@@ -85,6 +60,18 @@ internal sealed class DesignLoop(
         }
 
         RunAllocation.Set(state);
+        if (EndToEndDesign.Suits(state))
+        {
+            foreach ((ModelState modelState, PendingRun run) in running)
+                Record(modelState, run.Point, await run.Result.WaitAsync(cancellation).ConfigureAwait(false));
+            return End(
+                withinTolerance: false,
+                await new EndToEndDesign(state, sessions, Record, () => progress?.Report(state.Status(null)))
+                    .RunAsync(cancellation)
+                    .ConfigureAwait(false)
+            );
+        }
+
         while (true)
         {
             BatchSelector selector = new(state, forNetwork: options.Budget is not null);
@@ -123,16 +110,8 @@ internal sealed class DesignLoop(
     private void Record(ModelState modelState, Table point, FinishedRun run)
     {
         modelState.Finish(point, run.Row);
-        if (run.Failure is null)
-        {
-            failures.Remove(modelState);
-            return;
-        }
-
-        progress?.Report(state.Status($"A run of model '{modelState.Model.Name}' failed: {run.Failure}"));
-        if (!failures.TryGetValue(modelState, out int before))
-            return;
-        int count = failures[modelState] = before + 1;
+        if (run.Failure is not null)
+            progress?.Report(state.Status($"A run of model '{modelState.Model.Name}' failed: {run.Failure}"));
         bool isLast =
             modelState.Running == 0
             && !modelState.CanFit
@@ -140,18 +119,15 @@ internal sealed class DesignLoop(
                 modelState.Committed >= state.Options.Runs
                 || state.Committed + modelState.Model.Cost > state.Options.Budget
             );
-        Guard.That(
-            count < (modelState.CanFit ? 2 * Patience : Patience) && !isLast,
-            $"The first {Spelling.Count(count, "run")} of model '{modelState.Model.Name}' all failed, so "
-                + $"the design has stopped. Mend the simulator, and remove those rows from its runs. "
-                + $"The last said: {run.Failure}"
-        );
+        sessions.Count(modelState.Model.Name, run.Failure, modelState.CanFit, isLast);
     }
 
-    private DesignResult End(bool withinTolerance)
+    private DesignResult End(bool withinTolerance, Table? chains = null)
     {
         DesignOptions options = state.Options;
-        Emulator emulator = state.RefitAndAttribute(fresh: true)!.Emulator;
+        Emulator emulator = new(
+            Blender.Blend(state.RefitAndAttribute(fresh: true)!.Emulator.Network, state.Workers, _ => { })
+        );
         DesignStatus status = state.Status(
             withinTolerance ? "The uncertainty is within the tolerance."
             : state.Open.All(modelState => modelState.Runs.RowCount >= options.Runs)
@@ -159,9 +135,15 @@ internal sealed class DesignLoop(
                     + $"has {Spelling.Count(options.Runs!.Value, "run")} or more."
             : state.Open.Any(modelState => state.Committed + modelState.Model.Cost > options.Budget)
                 ? "The budget is spent."
+            : chains is not null ? "Every point has been run."
             : "There is no new point left to run."
         );
         progress?.Report(status);
-        return new(emulator, status);
+        chains ??= options.HasGoal ? state.Chains : null;
+        return new(
+            emulator,
+            status,
+            chains is null ? null : new Goal(emulator, options, chains, state.Workers).Result(chains)
+        );
     }
 }

@@ -48,6 +48,19 @@ public sealed record DesignOptions : ComputeOptions
         init => field = Guard.Between(value, 1, 10_000, "The number of jobs")!.Value;
     } = 1;
 
+    /// <summary>An output whose least value the runs are spent on finding.</summary>
+    public string? Minimize { get; init; }
+
+    /// <summary>The same for the greatest.</summary>
+    public string? Maximize { get; init; }
+
+    /// <summary>
+    /// Observations, as for a calibration. The runs are spent on the inputs that could have given them.
+    /// </summary>
+    public Table? Observations { get; init; }
+
+    internal bool HasGoal => Minimize is not null || Maximize is not null || Observations is not null;
+
     /// <summary>The only model that gets runs. Default: any.</summary>
     public string? Model { get; init; }
 

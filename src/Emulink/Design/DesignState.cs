@@ -31,6 +31,7 @@ internal sealed class DesignState
             network,
             options.Seed == FitOptions.DefaultSeed ? fit : fit with { Seed = fit.Seed ?? options.Seed }
         );
+        Goal.Check(options, resolved);
         Workers = new(options.Threads ?? fit.Threads, cancellation);
         Random = new(options.Seed);
         fits = new FittedModel?[resolved.Models.Length];
@@ -39,13 +40,33 @@ internal sealed class DesignState
             options.Model is null || names.Contains(options.Model),
             $"The network has no model '{options.Model}'. {Spelling.Suggest(options.Model!, names)}"
         );
-        Models = Array.ConvertAll(resolved.Models, model => new ModelState(
-            model,
-            model.Fitted is null && canRun(model) && (options.Model ?? model.Name) == model.Name
-        ));
+        Models =
+        [
+            .. resolved.Models.Select(
+                (model, m) =>
+                    new ModelState(
+                        model,
+                        model.Fitted is null && canRun(model) && (options.Model ?? model.Name) == model.Name,
+                        resolved.Unrecorded(m)
+                    )
+            ),
+        ];
+        foreach (int m in Enumerable.Range(0, Models.Length))
+        {
+            if (resolved.Unrecorded(m) is [_, ..] lacking)
+                Models[m].Complete = points => FillIn.Into(points, m, lacking, resolved, fits, Workers);
+        }
     }
 
     public DesignOptions Options { get; }
+
+    /// <summary>The points of the network that a goal has chosen so far.</summary>
+    public Table Aims { get; set; } = new();
+
+    public ResolvedNetwork Resolved => resolved;
+
+    /// <summary>The runs that went through the whole network.</summary>
+    public Table Chains => RunChains.Of(resolved, Models, [.. Enumerable.Range(0, Models.Length)]);
 
     public Workers Workers { get; }
 
@@ -69,8 +90,68 @@ internal sealed class DesignState
             if (
                 Models[m].IsOpen && (Models[m].Domain is null || Models[m].Model.Inputs.Any(input => input.Low is null))
             )
-                Models[m].Domain = Ranges.Of(m, Models, resolved, network.Inputs);
+                Models[m].Domain = Ranges.Of(m, Models, resolved, network.Inputs) is { } domain
+                    ? domain with
+                    {
+                        Given = GivenTo(m),
+                    }
+                    : null;
         }
+    }
+
+    /// <summary>
+    /// Whether a model should wait for more runs of those before it, whose values it is to be run at.
+    /// </summary>
+    public bool Waits(ModelState modelState) =>
+        Options is { Runs: not null, Budget: null, Tolerance: null }
+        && modelState.Domain?.Given is not null
+        && resolved
+            .Behind(Array.IndexOf(Models, modelState))
+            .Select(m => Models[m])
+            .Any(other =>
+                other != modelState && other.IsOpen && !other.IsExhausted && other.Runs.RowCount < Options.Runs
+            );
+
+    /// <summary>The network as it is fitted now, after a refit. Null until every model can be fitted.</summary>
+    public Emulator? Refitted()
+    {
+        if (Open.Any(modelState => !modelState.CanFit))
+            return null;
+        Refit(Models);
+        return new(resolved.Link(fits));
+    }
+
+    /// <summary>
+    /// The values that earlier models have really given to a model's inputs that have no stated range, with the inputs
+    /// that they share. One number alone can take any value in its range, so it needs none.
+    /// </summary>
+    private Table? GivenTo(int model)
+    {
+        Input[] own = [.. Models[model].Model.Inputs];
+        Input[] open = Array.FindAll(own, input => input.Low is null && resolved.Source(model, input) is not null);
+        if (open.Length == 0 || resolved.IsIterated(model))
+            return null;
+        Table before = RunChains.Of(resolved, Models, [.. resolved.Behind(model).Where(m => m != model)]);
+        Table given = new();
+        foreach (ModelUse use in resolved.Uses.Where(use => use.Model == model).Select(use => use.Recorded(resolved)))
+        {
+            int[] taken =
+            [
+                .. Arrays
+                    .Indices(own.Length)
+                    .Where(k =>
+                        use.Inputs[k].TableColumns.All(before.Has)
+                        && (open.Contains(own[k]) || resolved.Source(model, own[k]) is null)
+                    ),
+            ];
+            string[] columns = [.. own.At(taken).SelectMany(input => input.TableColumns)];
+            if (columns.Length > 1 && own.At(taken).Any(open.Contains) && given.Names.All(columns.Contains))
+                given = given.Append(
+                    before.Select(use.Inputs.At(taken).SelectMany(input => input.TableColumns), columns)
+                );
+        }
+
+        return given.RowCount > 1 ? given : null;
     }
 
     /// <summary>
@@ -104,14 +185,25 @@ internal sealed class DesignState
                 .. stale.Union(
                     Enumerable
                         .Range(0, Models.Length)
-                        .Where(m => Models[m].Model.Fitted is null && resolved.FieldSources(m).Any())
+                        .Where(m => Models[m].Model.Fitted is null && resolved.FittedFirst(m).Any())
                 ),
             ]
             : stale;
+        // A model whose runs are filled in needs the fits that fill them.
+        int[] fillers =
+        [
+            .. stale
+                .Where(m => resolved.Unrecorded(m).Length > 0)
+                .SelectMany(resolved.FittedFirst)
+                .Where(m => Models[m].Model.Fitted is null && fits[m] is null),
+        ];
+        stale = fillers.All(m => Models[m].CanFit)
+            ? [.. stale.Union(fillers)]
+            : [.. stale.Where(m => resolved.Unrecorded(m).Length == 0)];
         foreach (int m in stale)
         {
             ModelState modelState = Models[m];
-            resolved.Models[m] = modelState.Model with { Runs = modelState.Runs };
+            resolved.Models[m] = resolved.Models[m] with { Runs = modelState.Runs };
             if (
                 fresh
                 || modelState.Runs.RowCount <= AlwaysFresh
@@ -123,6 +215,22 @@ internal sealed class DesignState
         NetworkFitter.Fit(resolved, fits, stale, m => Models[m].FreshAt < Models[m].Runs.RowCount, Workers, _ => { });
         foreach (int m in stale)
             Models[m].Fit = fits[m];
+    }
+
+    /// <summary>
+    /// For a model on a loop or in time steps, points at which the network calls it. Null for any other, and until all
+    /// that it needs are fitted.
+    /// </summary>
+    public Table? CallsOf(ModelState modelState, int count, Rng random)
+    {
+        int model = Array.IndexOf(Models, modelState);
+        if (!resolved.IsIterated(model))
+            return null;
+        HashSet<int> behind = resolved.Behind(model);
+        Refit(behind.Select(m => Models[m]));
+        return behind.Any(m => Models[m].Model.Fitted is null && fits[m] is null)
+            ? null
+            : Scenarios.Of(resolved.Link(fits, behind), modelState, count, random, Workers);
     }
 
     /// <summary>

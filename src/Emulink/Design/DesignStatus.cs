@@ -3,14 +3,21 @@ namespace Emulink;
 /// <summary>The end of a design.</summary>
 public sealed class DesignResult
 {
-    internal DesignResult(Emulator emulator, DesignStatus status)
+    internal DesignResult(Emulator emulator, DesignStatus status, Table? best)
     {
+        Best = best;
         Emulator = emulator;
         Status = status;
     }
 
     /// <summary>The network fitted to all its runs, which its <see cref="Emulator.Describe"/> gives back.</summary>
     public Emulator Emulator { get; }
+
+    /// <summary>
+    /// For an optimum, the best inputs and the output there: a real run if any went end to end, or else a prediction.
+    /// For observations, a spread of the inputs that are not ruled out.
+    /// </summary>
+    public Table? Best { get; }
 
     /// <summary>Where the runs went, and why the design ended.</summary>
     public DesignStatus Status { get; }

@@ -39,7 +39,7 @@ public static class Designer
     ) => Suggest(network, count, options, null, cancellation);
 
     /// <summary>The same, with word of how far it has come.</summary>
-    public static Table Suggest(
+    internal static Table Suggest(
         this Network network,
         int count,
         DesignOptions? options,

@@ -13,9 +13,12 @@ internal sealed class ModelState
     private (int[] Worked, int[] Failed)? outcomes;
     private Table? starts;
 
-    public ModelState(Model model, bool isOpen)
+    /// <param name="model">The model.</param>
+    /// <param name="isOpen">Whether it may get new runs.</param>
+    /// <param name="unrecorded">The inputs that are filled in, which its simulator does not take.</param>
+    public ModelState(Model model, bool isOpen, Input[] unrecorded)
     {
-        Model = model;
+        Model = model = model with { Inputs = [.. model.Inputs.Except(unrecorded)] };
         IsOpen = isOpen;
         inputColumns = [.. model.Inputs.SelectMany(input => input.TableColumns)];
         string[] columns = [.. inputColumns, .. model.Outputs.SelectMany(output => output.TableColumns)];
@@ -34,6 +37,9 @@ internal sealed class ModelState
 
     public FittedModel? Fit { get; set; }
 
+    /// <summary>Adds the inputs that are filled in to some points.</summary>
+    public Func<Table, Table> Complete { get; set; } = points => points;
+
     /// <summary>The runs that its latest fit from the start had.</summary>
     public int FreshAt { get; set; }
 
@@ -42,6 +48,9 @@ internal sealed class ModelState
 
     /// <summary>The runs that it gets for its own sake, before it must compete with the other models.</summary>
     public int Own { get; set; }
+
+    /// <summary>Whether it has no new point left to run.</summary>
+    public bool IsExhausted { get; set; }
 
     public int Running => pending.Count;
 
@@ -95,6 +104,8 @@ internal sealed class ModelState
 
     private (int[] Worked, int[] Failed) Outcomes => outcomes ??= Sort();
 
+    public double[][] Features(Table points) => InputEncoding.Features(Complete(points), Fit!.Emulator.Inputs);
+
     public void Begin(Table point) => pending.Add(point);
 
     public void Finish(Table point, Table row)
@@ -120,17 +131,28 @@ internal sealed class ModelState
                 .Coordinates(among)
                 .Select((point, i) => (i, Spacing.Nearest(point, taken).Squared * safety(point)))
                 .MaxBy(pair => pair.Item2);
-            return room > 1e-100 ? among.Rows([position]) : null;
+            return
+                room > 1e-100 && Spacing.Nearest(domain.Coordinates(among.Rows([position]))[0], taken).Squared > 1e-16
+                ? among.Rows([position])
+                : null;
         }
 
         Rng fresh = random.Branch(Committed);
         Table Anywhere() => domain.At(LatinHypercube.Draw(200, domain.Inputs.Length, fresh), fresh);
         return (
-            Committed < Start
+            Committed < Start && domain.Given is null
                 ? Furthest(starts ??= domain.At(Spacing.Maximin(Start, domain.Inputs.Length, random), random), _ => 1)
                 : null
         )
             ?? Furthest(Anywhere(), point => worked.Length > 0 ? Spacing.Safety(point, worked, failed) : 1)
+            ?? (
+                domain.Given is null
+                    ? null
+                    : Furthest(
+                        (domain with { Given = null }).At(LatinHypercube.Draw(200, domain.Inputs.Length, fresh), fresh),
+                        _ => 1
+                    )
+            )
             ?? (Model.Outputs.Any(output => output.Variable.IsStochastic) ? Anywhere().Rows([0]) : null);
     }
 

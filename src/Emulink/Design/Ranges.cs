@@ -30,21 +30,37 @@ internal static class Ranges
             if (input.Low is not null && !input.IsCategory)
                 continue;
             (Table Runs, Output Output)? fed = null;
+
+            // Nothing has been run when a loop starts, so a first guess stands for a range around it.
+            double[] guesses =
+            [
+                .. resolved
+                    .NamesOf(model, input)
+                    .Where(resolved.Couplings.Feedback.ContainsKey)
+                    .Select(name => resolved.Couplings.Feedback[name])
+                    .SelectMany(guess => guess == 0 ? [-0.5, 0.5] : new[] { guess / 2, 1.5 * guess }),
+            ];
             if (resolved.Source(model, input) is (int source, int output))
             {
                 ModelState sender = models[source];
                 if (
                     sender.IsOpen
                     && source != model
+                    && guesses.Length == 0
                     && (sender.Runs.RowCount < sender.Start || !sender.CanFit)
                     && modelState.Runs.RowCount < 2
                     && input.Classes.Count == 0
                 )
                     return null;
+                fed = sender.Model.Fitted is { } fitted
+                    ? RunsOf(fitted, output)
+                    : (sender.Worked, sender.Model.Outputs[output]);
                 fed =
-                    sender.Model.Fitted is { } fitted ? RunsOf(fitted, output)
-                    : sender.Runs.RowCount > 0 ? (sender.Worked, sender.Model.Outputs[output])
-                    : null;
+                    fed?.Runs.RowCount > 0
+                    && resolved.Couplings.StepsOf(resolved.NamesOf(model, input).First()) is var steps
+                    && (steps is null || !input.IsField)
+                        ? fed
+                        : null;
             }
 
             double[][] Known(bool own) =>
@@ -87,10 +103,14 @@ internal static class Ranges
                 ];
 
                 // The few runs of a start that was cut short say nothing about the range that the user meant.
-                bool settled = modelState.Model.Runs.RowCount >= RunAllocation.FewestToStart(modelState);
+                bool settled =
+                    !resolved.IsIterated(model)
+                    && modelState.Model.Runs.RowCount >= RunAllocation.FewestToStart(modelState);
                 double[] values =
                 [
                     .. stated,
+                    .. guesses,
+                    .. Carried(model, input, models, resolved),
                     .. settled ? input.NumbersIn(modelState.Model.Runs)[0] : [.. own, .. Known(own: false)[0]],
                 ];
                 Guard.That(
@@ -145,6 +165,18 @@ internal static class Ranges
                 );
         }
     }
+
+    /// <summary>What the runs give for the output that is carried into an input.</summary>
+    private static IEnumerable<double> Carried(int model, Input input, ModelState[] models, ResolvedNetwork resolved) =>
+        resolved
+            .Couplings.Steppings.SelectMany(stepping =>
+                resolved
+                    .NamesOf(model, input)
+                    .Where(stepping.Steps.Carry.ContainsKey)
+                    .Select(name => stepping.Steps.Carry[name])
+            )
+            .SelectMany(output => models.Where(other => other.Runs.Has(output)).SelectMany(other => other.Runs[output]))
+            .Where(double.IsFinite);
 
     private static double[] Ends(Distribution distribution) =>
         double.IsFinite(distribution.Quantile(1))

@@ -1,6 +1,7 @@
 using Emulink.Deep;
 using Emulink.Graph;
 using Emulink.Networks;
+using Emulink.Variables;
 
 namespace Emulink;
 
@@ -10,9 +11,33 @@ public sealed class Description
     internal Description(Emulator emulator)
     {
         Distributions = emulator
-            .Inputs.Where(input => input.Low is not null)
+            .Inputs.Where(input =>
+                input.Low is not null
+                || (input.Variable.IsNumber && emulator.Network.Settings.Distributions.ContainsKey(input.Name))
+            )
             .ToDictionary(input => input.Name, input => InputSampler.DistributionOf(emulator.Network, input));
         Outputs = emulator.Targets;
+        Feedback = Guard.Copy(emulator.Network.Settings.Couplings.Feedback);
+        Steps =
+        [
+            .. emulator.Network.Settings.Couplings.Steppings.Select(stepping =>
+                stepping.Steps with
+                {
+                    Models =
+                    [
+                        .. emulator
+                            .Uses.Where(use => stepping.Outputs.Contains(use.Outputs[0]))
+                            .Select(use => emulator.ModelOf(use).Name)
+                            .Distinct(),
+                    ],
+                }
+            ),
+        ];
+        CompositeWeights = emulator.Network.Settings.Couplings.Blends.ToDictionary(
+            blend => blend.Output,
+            blend => blend.Weight
+        );
+        Couplings = emulator.Network.Settings.Couplings;
         Models =
         [
             .. emulator.Models.Select(model => new ModelDescription(
@@ -30,6 +55,20 @@ public sealed class Description
 
     /// <summary>The models.</summary>
     public IReadOnlyList<ModelDescription> Models { get; }
+
+    /// <summary>Each variable that is fed back, with its first guess.</summary>
+    public IReadOnlyDictionary<string, double> Feedback { get; }
+
+    /// <summary>Each group of models that is stepped through time.</summary>
+    public IReadOnlyList<TimeSteps> Steps { get; }
+
+    /// <summary>
+    /// For each output that whole runs could judge, the weight of one emulator across its links. The rest is that of
+    /// linking.
+    /// </summary>
+    public IReadOnlyDictionary<string, double> CompositeWeights { get; }
+
+    internal Couplings Couplings { get; }
 }
 
 /// <summary>One model of an emulator.</summary>

@@ -85,15 +85,25 @@ public sealed class Emulator
         ResolvedNetwork resolved = new(Guard.NotNull(network), options);
         FittedModel?[] fits = new FittedModel?[resolved.Models.Length];
         Workers workers = new(options?.Threads ?? network.Models.Min(model => model.Options.Threads), cancellation);
+        ProgressMeter meter = new(progress, "Fitting");
+
+        // Choosing where to cut takes five more fits.
+        double share = network.Runs is null ? 1 : 1.0 / 6;
         NetworkFitter.Fit(
             resolved,
             fits,
             Enumerable.Range(0, fits.Length),
             _ => false,
             workers,
-            new ProgressMeter(progress, "Fitting").Advance
+            ProgressMeter.Part(meter.Advance, share)
         );
-        return new(resolved.Link(fits));
+        FittedNetwork fitted = Blender.Blend(
+            resolved.Link(fits),
+            workers,
+            ProgressMeter.Part(meter.Advance, 1 - share)
+        );
+        meter.Advance(1);
+        return new(fitted);
     }
 
     /// <summary>Joins emulators without a refit: each output feeds every input of the same name.</summary>
@@ -151,7 +161,7 @@ public sealed class Emulator
     ) => Sample(points, draws, options, null, cancellation);
 
     /// <summary>The same, with word of how far it has come.</summary>
-    public Table Sample(
+    internal Table Sample(
         Table points,
         int draws,
         ComputeOptions? options,

@@ -126,6 +126,32 @@ internal abstract class GpRegressor(GaussianProcess gp) : IRegressor
         return jacobians[..Axes];
     }
 
+    /// <summary>
+    /// Each lies on the line through two runs, up to a third of their distance beyond either, and is then shaken.
+    /// </summary>
+    public double[][] NearRuns(int count, Rng random)
+    {
+        (int From, int To, double Share)[] lines =
+        [
+            .. Enumerable
+                .Range(0, count)
+                .Select(_ =>
+                    (
+                        random.Below(gp.Values.Length),
+                        random.Below(gp.Values.Length),
+                        (random.Uniform() * 5 / 6) - (1.0 / 3)
+                    )
+                ),
+        ];
+        return Array.ConvertAll(gp.Inputs, column =>
+        {
+            double shake = Statistics.MeanAndSd(column).Sd / 8;
+            return Array.ConvertAll(lines, line =>
+                double.Lerp(column[line.From], column[line.To], line.Share) + (shake * random.Normal())
+            );
+        });
+    }
+
     public double[] VarianceGivenOthers(double[][] points)
     {
         GpPosterior among = new(gp.NewKernel());

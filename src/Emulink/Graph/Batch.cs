@@ -84,6 +84,8 @@ internal sealed class Batch
 
     public ReadOnlySpan<double[]> Variances(int[] slots) => Gather(Variance, slots, ref gatheredVariances);
 
+    public bool IsUndefined(int[] slots, int point) => Array.Exists(slots, slot => double.IsNaN(Mean[slot][point]));
+
     /// <summary>One point's moments in some slots.</summary>
     public void Read(int[] slots, int point, Span<double> means, Span<double> variances)
     {

@@ -1,3 +1,4 @@
+using Emulink.Formulas;
 using Emulink.Likelihoods;
 using Emulink.Regressors;
 using Emulink.Variables;
@@ -10,6 +11,8 @@ internal sealed class ModelEmulator(InputEncoding[] inputs, FittedOutput[] outpu
     public InputEncoding[] Inputs => inputs;
 
     public FittedOutput[] Outputs => outputs;
+
+    public bool IsFormula => outputs[0].Formula is not null;
 
     public IEnumerable<Component> Components => outputs.SelectMany(output => output.Components);
 
@@ -42,12 +45,18 @@ internal sealed class ModelEmulator(InputEncoding[] inputs, FittedOutput[] outpu
 /// <param name="Basis">A field's basis.</param>
 internal sealed record FittedOutput(Output Output, Component[] Components, string[] Classes, FieldBasis? Basis = null)
 {
-    public bool IsConstant => Array.TrueForAll(Components, component => component.IsConstant);
+    /// <summary>What gives it exactly, in place of any components.</summary>
+    public Term? Formula { get; init; }
+
+    public bool IsConstant => Formula is null && Array.TrueForAll(Components, component => component.IsConstant);
 }
 
 /// <summary>One place of a model in a network, with the network's names for its inputs and outputs.</summary>
 internal sealed record Use(ModelEmulator Model, string[] Inputs, string[] Outputs)
 {
+    public Use Renamed(Func<string, string> rename) =>
+        new(Model, [.. Inputs.Select(rename)], [.. Outputs.Select(rename)]);
+
     /// <summary>An input as the network knows it.</summary>
     public Input Input(int index) => Model.Inputs[index].Input.Renamed(Inputs[index]);
 

@@ -107,7 +107,12 @@ internal sealed record MixturePart(LikelihoodStep Step, int[] Probabilities, dou
     public static ReadOnlySpan<MixtureColumn> Columns(MixturePart[] parts, Batch batch) =>
         parts.Length > 1
         && Array.TrueForAll(parts, part =>
-            part is { Probabilities: [], Step.Likelihood: DeterministicLikelihood { Scale: > 0 } }
+            part
+                is {
+                    Probabilities: [],
+                    Step.MayBeUndefined: false,
+                    Step.Likelihood: DeterministicLikelihood { Scale: > 0 }
+                }
         )
             ? Array.ConvertAll(parts, part => new MixtureColumn(
                 part.Weight,
@@ -123,13 +128,20 @@ internal sealed record MixturePart(LikelihoodStep Step, int[] Probabilities, dou
         Span<double> means = stackalloc double[MostLatents];
         Span<double> variances = stackalloc double[MostLatents];
         mixture.Clear();
+        double defined = 0;
+        foreach (MixturePart part in parts)
+            defined += double.IsNaN(batch.Mean[part.Step.Output][point])
+                ? 0
+                : part.Weight * CaseStep.Probability(batch, part.Probabilities, point);
         foreach ((LikelihoodStep step, int[] probabilities, double weight) in parts)
         {
+            if (double.IsNaN(batch.Mean[step.Output][point]))
+                continue;
             int count = step.Inputs.Length;
             batch.Read(step.Inputs, point, means, variances);
             step.Likelihood.AddTo(
                 mixture,
-                weight * CaseStep.Probability(batch, probabilities, point),
+                weight * CaseStep.Probability(batch, probabilities, point) / (step.MayBeUndefined ? defined : 1),
                 means[..count],
                 variances[..count]
             );

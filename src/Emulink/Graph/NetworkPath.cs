@@ -31,7 +31,8 @@ internal sealed class NetworkPath
             double Anchor(int axis, int i)
             {
                 int slot = calls[i % calls.Length].Inputs[axis];
-                return batch.Mean[slot][i] + (Math.Sqrt(batch.Variance[slot][i]) * random.Normal());
+                double place = batch.Mean[slot][i] + (Math.Sqrt(batch.Variance[slot][i]) * random.Normal());
+                return double.IsNaN(place) ? 0 : place;
             }
 
             double[][] Anchors(int count) =>
@@ -72,6 +73,8 @@ internal sealed class NetworkPath
             {
                 batch.Predict(paths.GetValueOrDefault(regressor, regressor), step, withVariance);
             }
+
+            step.PassOnUndefined(batch);
         }
     }
 

@@ -16,10 +16,16 @@ internal sealed class Pairing
 
     private readonly double[] ends;
 
-    public Pairing(IEnumerable<Component> components)
+    /// <summary>It is also cut into so many equal members.</summary>
+    public Pairing(IEnumerable<Component> components, int members = 1)
     {
         List<double> cuts = [0];
-        foreach (double end in components.SelectMany(component => component.Ends).Append(1).Order())
+        foreach (
+            double end in components
+                .SelectMany(component => component.Ends)
+                .Concat(Enumerable.Range(1, members).Select(member => (double)member / members))
+                .Order()
+        )
         {
             if (end > cuts[^1] + Rounding)
                 cuts.Add(end);

@@ -60,4 +60,8 @@ internal sealed record NetworkInput(Input Input, int Slot)
 /// <summary>
 /// One input of a use, with the slots of its features (before scaling, and averaged over imputations).
 /// </summary>
-internal sealed record ModelInput(int Use, InputEncoding Encoding, int[] Slots);
+internal sealed record ModelInput(int Use, InputEncoding Encoding, int[] Slots)
+{
+    /// <summary>The same in each imputation, in a plan that links by draws.</summary>
+    public int[][] ByImputation { get; init; } = [];
+}

@@ -19,61 +19,80 @@ internal enum Linking
 /// <summary>Lays out a <see cref="Plan"/>.</summary>
 internal sealed class Planner
 {
-    /// <summary>
-    /// A model with more combinations of uncertain classes than this has no closed form worth computing.
-    /// </summary>
-    private const int MostCases = 64;
-
-    private readonly Dictionary<string, Source> sources = [];
+    private readonly Use[] uses;
+    private readonly Couplings couplings;
     private readonly Linking linking;
     private readonly Pairing pairing;
     private readonly NetworkInput[] inputs;
     private readonly StepList steps;
+    private readonly SlotSources sources;
+    private readonly List<NetworkOutput> outputs = [];
+    private readonly List<ModelInput> modelInputs = [];
 
-    private Planner(IReadOnlyList<Input> declared, IReadOnlyList<Use> uses, Linking linking)
+    private Planner(IReadOnlyList<Input> declared, Use[] uses, Couplings couplings, Linking linking)
     {
+        this.uses = uses;
         this.linking = linking;
-        pairing = new(uses.SelectMany(use => use.Model.Components));
+
+        // Design asks which model to run, and a composite emulator is none of them.
+        this.couplings = couplings with
+        {
+            Blends = linking == Linking.PlugIn ? [] : Array.FindAll(couplings.Blends, blend => blend.Weight > 0),
+        };
+        pairing = new(
+            uses.Concat(this.couplings.Blends.Select(blend => blend.Composite)).SelectMany(use => use.Model.Components),
+            couplings.Feedback.Count + couplings.Steppings.Length > 0 ? Block.Members : 1
+        );
         inputs = new NetworkInput[declared.Count];
         int slots = 0;
         for (int k = 0; k < inputs.Length; k++)
-        {
-            inputs[k] = new(declared[k], slots);
-            int[] own = [.. Enumerable.Range(slots, inputs[k].Width)];
-            sources[declared[k].Name] = new(
-                Arrays.Filled(pairing.Count, own),
-                declared[k].Classes,
+            slots += (inputs[k] = new(declared[k], slots)).Width;
+        steps = new(slots);
+        sources = new(steps);
+        foreach (NetworkInput input in inputs)
+            sources[input.Input.Name] = new(
+                Arrays.Filled(pairing.Count, Enumerable.Range(input.Slot, input.Width).ToArray()),
+                input.Input.Classes,
                 null,
                 IsGiven: true
             );
-            slots += own.Length;
-        }
-
-        steps = new(slots);
     }
 
-    /// <summary>The uses must come in an order in which they can be computed.</summary>
-    public static Plan Lay(IReadOnlyList<Input> inputs, IReadOnlyList<Use> uses, Linking linking) =>
-        new Planner(inputs, uses, linking).Lay(uses);
+    /// <summary>
+    /// The uses must come in an order in which they can be computed, with each loop or stepping together.
+    /// </summary>
+    public static Plan Lay(IReadOnlyList<Input> inputs, Use[] uses, Couplings couplings, Linking linking) =>
+        new Planner(inputs, uses, couplings, linking).Lay();
 
-    private Plan Lay(IReadOnlyList<Use> uses)
+    private Plan Lay()
     {
-        List<NetworkOutput> outputs = [];
-        List<ModelInput> modelInputs = [];
-        foreach ((int position, Use use) in uses.Index())
-        {
-            steps.Begin(use.Outputs[0]);
-            foreach ((string name, InputEncoding encoding) in use.Inputs.Zip(use.Model.Inputs))
-                modelInputs.Add(
-                    new(
-                        position,
-                        encoding,
-                        Translate(encoding, sources[name], steps.Pool(sources[name].Slots, pairing.Weights))
+        bool isCoupled = couplings.Feedback.Count + couplings.Steppings.Length > 0;
+        int position = 0;
+        foreach (
+            int size in isCoupled
+                ? Wiring
+                    .Groups(
+                        Array.ConvertAll(uses, use => new Wiring.Part("", null, use.Inputs, use.Outputs)),
+                        couplings
                     )
-                );
-            Case[][] cases = [.. Enumerable.Range(0, pairing.Count).Select(imputation => CasesOf(use, imputation))];
-            for (int o = 0; o < use.Outputs.Length; o++)
-                outputs.Add(LayOutput(position, use, o, cases));
+                    .OrderBy(group => group.Min())
+                    .Select(group => group.Length)
+                : uses.Select(_ => 1)
+        )
+        {
+            Use[] group = uses[position..(position + size)];
+            steps.Begin(group[0].Outputs[0]);
+            if (
+                group
+                    .SelectMany(use => use.Outputs)
+                    .Any(name => couplings.Feedback.ContainsKey(name) || couplings.StepsOf(name) is not null)
+            )
+                LayBlock(position, new(group, couplings));
+            else if (group[0].Model.IsFormula)
+                LayFormulas(position, group[0]);
+            else
+                LayModel(position, group[0]);
+            position += size;
         }
 
         return new(steps)
@@ -85,30 +104,149 @@ internal sealed class Planner
         };
     }
 
-    private NetworkOutput LayOutput(int position, Use use, int index, Case[][] cases)
+    private T[] ByImputation<T>(Func<int, T> of) => [.. Enumerable.Range(0, pairing.Count).Select(of)];
+
+    private void LayModel(int position, Use use)
     {
-        FittedOutput fitted = use.Model.Outputs[index];
-        int[][] slots = new int[pairing.Count][];
-        MixturePart[][] parts = new MixturePart[pairing.Count][];
-        for (int i = 0; i < pairing.Count; i++)
+        foreach ((string name, InputEncoding encoding) in use.Inputs.Zip(use.Model.Inputs))
         {
-            MixturePart[][] byComponent = Array.ConvertAll(fitted.Components, component =>
-                Array.ConvertAll(cases[i], one => new MixturePart(
-                    steps.Add(component.At(pairing.Levels[i]), one.Features),
-                    one.Probabilities,
-                    1
-                ))
+            Source source = sources[name];
+            modelInputs.Add(
+                new(position, encoding, sources.Translate(encoding, source, steps.Pool(source.Slots, pairing.Weights)))
+                {
+                    ByImputation =
+                        linking == Linking.Draws
+                            ? ByImputation(i => sources.Translate(encoding, source, source.Slots[i]))
+                            : [],
+                }
             );
-            slots[i] = [.. byComponent.SelectMany(SumOverCases)];
-            parts[i] = fitted.Output.Variable.IsNumber ? byComponent[0] : [];
         }
 
+        bool hasClosedForm = sources.HasClosedForm(use);
+        foreach ((int o, Laid[] laid) in Predict(use).Index())
+            Publish(position, o, laid, hasClosedForm);
+    }
+
+    /// <summary>By output and imputation.</summary>
+    private IEnumerable<Laid[]> Predict(Use use)
+    {
+        Case[][] cases = ByImputation(i => sources.CasesOf(use, i));
+        return use.Model.Outputs.Select(fitted =>
+            ByImputation(i =>
+            {
+                MixturePart[][] byComponent = Array.ConvertAll(fitted.Components, component =>
+                    Array.ConvertAll(cases[i], one => new MixturePart(
+                        steps.Add(component.At(pairing.Levels[i]), one.Features),
+                        one.Probabilities,
+                        1
+                    ))
+                );
+                return new Laid(
+                    [.. byComponent.SelectMany(SumOverCases)],
+                    fitted.Output.Variable.IsNumber ? byComponent[0] : []
+                );
+            })
+        );
+    }
+
+    private void LayFormulas(int position, Use use)
+    {
+        foreach ((int o, FittedOutput fitted) in use.Model.Outputs.Index())
+        {
+            Laid At(int imputation)
+            {
+                Argument[] arguments =
+                [
+                    .. use
+                        .Model.Inputs.Zip(use.Inputs, (own, name) =>
+                            new Argument(own.Input.Name, sources[name].Slots[imputation], sources[name].Basis)
+                        )
+                        .Where(argument => fitted.Formula!.Names.Contains(argument.Name)),
+                ];
+                return Number(
+                    steps
+                        .Add((use, o), [.. arguments.SelectMany(argument => argument.Slots)], () =>
+                            new FormulaStep(fitted.Formula!, arguments)
+                        )
+                        .Output
+                );
+            }
+
+            Publish(position, o, ByImputation(At), sources.HasClosedForm(use));
+        }
+    }
+
+    private void LayBlock(int position, BlockLayout layout)
+    {
+        int[] firsts = ByImputation(i =>
+        {
+            int member = (int)(pairing.Levels[i] * Block.Members);
+            int[] slots = [.. layout.Inputs.SelectMany(input => sources.AsInput(input, i))];
+            return steps.Add((layout, member), slots, () => layout.NewStep(slots, member)).Output;
+        });
+        int used = 0;
+        int[][] Next(int count)
+        {
+            used += count;
+            return Array.ConvertAll(firsts, first => Enumerable.Range(first + used - count, count).ToArray());
+        }
+
+        // Members have no variance of their own, so their mixture is taken as a normal.
+        foreach (IGrouping<int, NetworkOutput> own in layout.Inner.Outputs.GroupBy(output => output.Use))
+        {
+            foreach ((int o, NetworkOutput output) in own.Index())
+                Publish(
+                    position + own.Key,
+                    o,
+                    Array.ConvertAll(Next(output.Pooled.Length * layout.Passes), slots => new Laid(slots, [])),
+                    hasClosedForm: true
+                );
+        }
+
+        // Members leave the runs at different steps, so the mean of their typical passes would be no pass at all.
+        foreach (ModelInput input in layout.Inner.ModelInputs)
+        {
+            int[][] slots = Next(input.Slots.Length);
+            modelInputs.Add(
+                new(
+                    position + input.Use,
+                    input.Encoding,
+                    layout.Passes > 1 ? slots[0] : steps.Pool(slots, pairing.Weights)
+                )
+                {
+                    ByImputation = slots,
+                }
+            );
+        }
+    }
+
+    private Laid Number(int slot) => new([slot], [steps.PartOf(slot)]);
+
+    /// <summary>Makes an output known to the uses after it.</summary>
+    private void Publish(int position, int index, Laid[] laid, bool hasClosedForm)
+    {
+        Use use = uses[position];
+        FittedOutput fitted = use.Model.Outputs[index];
+        if (Array.Find(couplings.Blends, one => one.Output == use.Outputs[index]) is { } blend)
+        {
+            int[][] pairs =
+            [
+                .. laid.Zip(Predict(blend.Composite).Single(), (linked, composite) =>
+                    new[] { linked.Slots[0], composite.Slots[0] }
+                ),
+            ];
+            laid = Array.ConvertAll(pairs, pair =>
+                Number(steps.Add(blend, pair, () => new BlendStep(pair[0], pair[1], blend)).Output)
+            );
+        }
+
+        int[][] slots = Array.ConvertAll(laid, one => one.Slots);
+        MixturePart[][] parts = Array.ConvertAll(laid, one => one.Parts);
         int[] pooled = steps.Pool(slots, pairing.Weights);
         int[] passed =
             linking == Linking.PlugIn
                 ? Array.ConvertAll(pooled, slot => steps.Add(use, [slot], () => new CertainStep(slot)).Output)
                 : [];
-        bool hasClosedForm = Combinations(use) <= MostCases && use.Inputs.All(name => sources[name].HasClosedForm);
         sources[use.Outputs[index]] = new(
             linking == Linking.PlugIn ? Arrays.Filled(pairing.Count, passed) : slots,
             fitted.Classes,
@@ -116,15 +254,17 @@ internal sealed class Planner
             linking == Linking.Draws,
             hasClosedForm
         );
-        return new(position, use.Output(index), fitted)
-        {
-            Slots = slots,
-            Pooled = pooled,
-            Passed = passed,
-            PartsByImputation = parts,
-            Parts = Merge(parts),
-            HasClosedForm = hasClosedForm,
-        };
+        outputs.Add(
+            new(position, couplings.Seen(use.Output(index)), fitted)
+            {
+                Slots = slots,
+                Pooled = pooled,
+                Passed = passed,
+                PartsByImputation = parts,
+                Parts = Merge(parts),
+                HasClosedForm = hasClosedForm,
+            }
+        );
     }
 
     private IEnumerable<int> SumOverCases(MixturePart[] cases) =>
@@ -151,102 +291,6 @@ internal sealed class Planner
                 .Select(same => same.First() with { Weight = same.Sum(part => part.Weight) }),
         ];
 
-    private bool IsUncertainClass(Use use, int input) =>
-        use.Model.Inputs[input].Input.Variable.IsText && !sources[use.Inputs[input]].IsGiven;
-
-    private double Combinations(Use use) =>
-        Enumerable
-            .Range(0, use.Inputs.Length)
-            .Where(k => IsUncertainClass(use, k))
-            .Aggregate(1.0, (count, k) => count * sources[use.Inputs[k]].Classes.Count);
-
-    /// <summary>
-    /// The slots of a use's features: once, or once for each combination of classes that earlier models may send it.
-    /// </summary>
-    private Case[] CasesOf(Use use, int imputation)
-    {
-        Case[] cases = [new([], [])];
-        for (int k = 0; k < use.Inputs.Length; k++)
-        {
-            InputEncoding encoding = use.Model.Inputs[k];
-            Source source = sources[use.Inputs[k]];
-            int[] slots = source.Slots[imputation];
-            Case OfClass(int probability, int c) =>
-                new(
-                    [.. encoding.Input.Classes.Select(name => steps.Constant(name == source.Classes[c] ? 1 : 0))],
-                    [probability]
-                );
-            Case[] options =
-                IsUncertainClass(use, k) && cases.Length * slots.Length <= MostCases
-                    ? [.. slots.Select(OfClass)]
-                    : [new(Scale(encoding, Translate(encoding, source, slots)), [])];
-            cases = [.. cases.SelectMany(one => options.Select(one.And))];
-        }
-
-        return cases;
-    }
-
-    private int[] Scale(InputEncoding encoding, int[] slots) =>
-        [
-            .. slots.Select(
-                (slot, f) =>
-                    steps
-                        .Add((encoding, f), [slot], () =>
-                            new LinearStep([slot], [1 / encoding.Span], [encoding.Low[f]], 0)
-                        )
-                        .Output
-            ),
-        ];
-
-    /// <summary>
-    /// From a source's slots to an input's own: its classes in its own order, or its coefficients on its own basis.
-    /// </summary>
-    private int[] Translate(InputEncoding encoding, Source source, int[] slots)
-    {
-        if (encoding.Input.Variable.IsText)
-            return
-            [
-                .. encoding.Input.Classes.Select(name =>
-                    source.Classes.ToList().IndexOf(name) is >= 0 and int c ? slots[c] : steps.Constant(0)
-                ),
-            ];
-        if (encoding.Basis is not { } basis)
-            return slots;
-        // A field on the very basis that it was sent on keeps its coefficients, which so stay independent.
-        if (
-            source.Basis is { } same
-            && same.Mean.SequenceEqual(basis.Mean)
-            && basis.Components.Length <= same.Components.Length
-            && basis.Components.Zip(same.Components).All(pair => pair.First.SequenceEqual(pair.Second))
-        )
-            return slots[..basis.Components.Length];
-        LinearStep Project(int k) =>
-            source.Basis is { } sent
-                ? new(
-                    slots,
-                    Array.ConvertAll(sent.Components, other => Statistics.Dot(other, basis.Components[k])),
-                    new double[slots.Length],
-                    basis.Coefficient(sent.Mean, k)
-                )
-                : new(slots, basis.Components[k], basis.Mean, 0);
-        return [.. basis.Components.Select((component, k) => steps.Add(component, slots, () => Project(k)).Output)];
-    }
-
-    /// <summary>
-    /// A name's slots in each imputation. A given category is one class for sure, and not a probability for each.
-    /// </summary>
-    private sealed record Source(
-        int[][] Slots,
-        IReadOnlyList<string> Classes,
-        FieldBasis? Basis,
-        bool IsGiven,
-        bool HasClosedForm = true
-    );
-
-    /// <summary>The slots of a model's features, and of the probabilities of the classes that they stand for.</summary>
-    private sealed record Case(int[] Features, int[] Probabilities)
-    {
-        public Case And(Case other) =>
-            new([.. Features, .. other.Features], [.. Probabilities, .. other.Probabilities]);
-    }
+    /// <summary>An output in one imputation.</summary>
+    private sealed record Laid(int[] Slots, MixturePart[] Parts);
 }

@@ -34,7 +34,10 @@ internal sealed class Sampler(DrawLayout layout) : IDrawSource
         for (int s = 0; s < schedule.Length; s++)
         {
             for (point = 0; point < batches.Length; point++)
+            {
                 schedule[s].Draw(batches[point], this);
+                schedule[s].PassOnUndefined(batches[point]);
+            }
 
             // Joint draws at many points are large, so each regressor's are let go after its last use.
             if (

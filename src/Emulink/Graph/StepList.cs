@@ -9,6 +9,7 @@ internal sealed class StepList(int inputSlots)
 {
     private readonly List<Step> steps = [];
     private readonly Dictionary<Key, Step> made = [];
+    private readonly HashSet<int> undefined = [];
     private StreamLabel stream = new("", 0);
 
     public int Slots { get; private set; } = inputSlots;
@@ -26,11 +27,23 @@ internal sealed class StepList(int inputSlots)
         step = made[new(what, from)] = make();
         step.Output = Slots;
         Slots += step.Width;
-        if (step.Regressor is not null || step is LikelihoodStep)
+        step.MayBeUndefined = step is FunctionStep || step.Inputs.Any(undefined.Contains);
+        undefined.UnionWith(step.MayBeUndefined ? step.Outputs : []);
+        if (step.Regressor is not null || step is LikelihoodStep or BlendStep)
             step.Stream = stream = stream with { Position = stream.Position + 1 };
         steps.Add(step);
         return step;
     }
+
+    /// <summary>A slot that holds a number in the user's units, as the part of a mixture.</summary>
+    public MixturePart PartOf(int slot) =>
+        new(
+            (LikelihoodStep)Add(typeof(MixturePart), [slot], () =>
+                new LikelihoodStep([slot], new DeterministicLikelihood(0, 1))
+            ),
+            [],
+            1
+        );
 
     public int Constant(double value) => Add(value, [], () => new LinearStep([], [], [], value)).Output;
 

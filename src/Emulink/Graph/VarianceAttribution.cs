@@ -56,7 +56,10 @@ internal sealed record VarianceAttribution(double[][][] Caused, double[] Spread,
                         {
                             for (int i = 0; i < batch.Count; i++)
                                 caused[moved.Use][t][start + i] +=
-                                    0.5 * Statistics.Square(batch.Mean[slot][i] - values[slot]![start + i]);
+                                    batch.Mean[slot][i] - values[slot]![start + i] is var change
+                                    && double.IsFinite(change)
+                                        ? 0.5 * change * change
+                                        : 0;
                         }
                     }
                 }
@@ -71,7 +74,7 @@ internal sealed record VarianceAttribution(double[][][] Caused, double[] Spread,
         return new(
             caused,
             Array.ConvertAll(targets, target =>
-                target.Passed.Sum(slot => Statistics.Square(Statistics.MeanAndSd(values[slot]).Sd))
+                target.Passed.Sum(slot => Statistics.Square(Statistics.MeanAndSd(Statistics.Finite(values[slot]!)).Sd))
             ),
             values
         );
@@ -85,7 +88,16 @@ internal sealed record VarianceAttribution(double[][][] Caused, double[] Spread,
     {
         double[] sum = new double[Caused[use][0].Length];
         for (int t = 0; t < Spread.Length; t++)
-            Statistics.AddScaled(sum, Spread[t] > 0 ? 1 / (Spread[t] * Spread.Length) : 0, Caused[use][t]);
+        {
+            // Far from its runs an emulator's mean is flat, and variance over no spread is the worst case, not the
+            // best.
+            double spread = Math.Max(
+                double.IsNaN(Spread[t]) ? 0 : Spread[t],
+                1e-6 * Caused.Sum(byTarget => byTarget[t].Average())
+            );
+            Statistics.AddScaled(sum, spread > 0 ? 1 / (spread * Spread.Length) : 0, Caused[use][t]);
+        }
+
         return sum;
     }
 

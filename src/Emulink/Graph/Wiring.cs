@@ -1,3 +1,5 @@
+using Emulink.Numerics;
+
 namespace Emulink.Graph;
 
 /// <summary>The order in which the parts of a network can be computed, from their names alone.</summary>
@@ -55,7 +57,8 @@ internal static class Wiring
                     );
                     throw new InputException(
                         $"{parts[path[start]].Opening}the models form a loop: {loop}. "
-                            + $"A network cannot feed back, so rename one of these inputs."
+                            + $"If that is meant, name a variable that is fed back, with its first guess, "
+                            + $"as in 'feedback: {{{name}: 0}}'. Otherwise rename one of these inputs."
                     );
                 }
                 else
@@ -66,6 +69,85 @@ internal static class Wiring
         }
 
         return [.. order];
+    }
+
+    /// <summary>
+    /// The same with loops and steps. The parts of one loop, or of one stepping, form a group, and every other part is
+    /// a group alone.
+    /// </summary>
+    public static int[][] Groups(IReadOnlyList<Part> parts, Couplings couplings)
+    {
+        int[] owners = [.. Enumerable.Range(0, parts.Count)];
+        void Merge(int[] members) => Array.ForEach(members, part => owners[part] = members[0]);
+        foreach (string name in couplings.Feedback.Keys)
+        {
+            int[] loop = [.. Reach(parts, name, forward: true).Intersect(Reach(parts, name, forward: false)).Order()];
+            Guard.That(
+                loop.Length > 0,
+                $"'{name}' is listed under 'feedback', but is on no loop: no model gives it from something "
+                    + "that it feeds. Check the names, or remove it."
+            );
+            Merge(loop);
+        }
+
+        foreach (Stepping stepping in couplings.Steppings)
+            Merge([
+                .. Enumerable.Range(0, parts.Count).Where(part => stepping.Outputs.Contains(parts[part].Outputs[0])),
+            ]);
+        int[][] groups =
+        [
+            .. Enumerable.Range(0, parts.Count).GroupBy(part => owners[part]).Select(group => group.ToArray()),
+        ];
+        bool IsStepped(int[] group) => couplings.StepsOf(parts[group[0]].Outputs[0]) is not null;
+        Part Whole(int[] group)
+        {
+            string[] outputs = [.. group.SelectMany(part => parts[part].Outputs)];
+            bool isClosed = IsStepped(group) || outputs.Any(couplings.Feedback.ContainsKey);
+            return parts[group[0]] with
+            {
+                Inputs = [.. group.SelectMany(part => parts[part].Inputs).Except(isClosed ? outputs : [])],
+                Outputs = outputs,
+            };
+        }
+
+        int[] Within(int[] group)
+        {
+            Part[] own = Array.ConvertAll(group, part => parts[part]);
+            Couplings loops = couplings.LoopsAmong(own.SelectMany(part => part.Outputs));
+            return group.At(
+                IsStepped(group)
+                    ? [.. Groups(own, loops).SelectMany(inner => inner)]
+                    : Order(
+                        Array.ConvertAll(own, part =>
+                            part with
+                            {
+                                Inputs = [.. part.Inputs.Except(loops.Feedback.Keys)],
+                            }
+                        )
+                    )
+            );
+        }
+
+        return Array.ConvertAll(groups.At(Order(Array.ConvertAll(groups, Whole))), Within);
+    }
+
+    /// <summary>The parts that a name feeds, or that feed it, directly or not.</summary>
+    private static HashSet<int> Reach(IReadOnlyList<Part> parts, string name, bool forward)
+    {
+        HashSet<string> names = [name];
+        HashSet<int> reached = [];
+        int before = -1;
+        while (before < reached.Count)
+        {
+            before = reached.Count;
+            foreach ((int position, Part part) in parts.Index())
+            {
+                if ((forward ? part.Inputs : part.Outputs).Any(names.Contains) && reached.Add(position))
+                    names.UnionWith(forward ? part.Outputs : part.Inputs);
+            }
+        }
+
+        return reached;
     }
 
     /// <summary>One use of a model, and where it was declared.</summary>

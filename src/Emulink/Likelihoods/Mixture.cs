@@ -17,6 +17,8 @@ internal sealed class Mixture
 
     public bool IsCount => counts.Count > 0;
 
+    public bool IsPoints => !IsCount && normals.TrueForAll(part => part.Sd == 0);
+
     public Mixture Clear()
     {
         normals.Clear();

@@ -4,19 +4,6 @@ using Emulink.Variables;
 
 namespace Emulink.Networks;
 
-/// <summary>What is said of a network as a whole.</summary>
-/// <param name="Distributions">How its inputs vary, where that is stated.</param>
-/// <param name="Targets">The outputs that design and analysis care about, if stated.</param>
-/// <param name="Warnings">Warnings about its wiring.</param>
-internal sealed record NetworkSettings(
-    IReadOnlyDictionary<string, Distribution> Distributions,
-    IReadOnlyList<string> Targets,
-    IReadOnlyList<string> Warnings
-)
-{
-    public static NetworkSettings None { get; } = new(ValueDictionary<Distribution>.Empty, [], []);
-}
-
 /// <summary>Fitted models and their places in a network. Immutable, and safe to share between threads.</summary>
 internal sealed class FittedNetwork
 {
@@ -28,12 +15,17 @@ internal sealed class FittedNetwork
     {
         Models = [.. models];
         Uses = uses.ToArray()
-            .At(
-                Wiring.Order([.. uses.Select(use => new Wiring.Part(ModelOf(use).Name, null, use.Inputs, use.Outputs))])
-            );
+            .At([
+                .. Wiring
+                    .Groups(
+                        [.. uses.Select(use => new Wiring.Part(ModelOf(use).Name, null, use.Inputs, use.Outputs))],
+                        settings.Couplings
+                    )
+                    .SelectMany(group => group),
+            ]);
         Settings = settings;
         signature = new(this);
-        foreach (Use use in Uses)
+        foreach (Use use in Uses.Where(use => settings.Couplings.StepsOf(use.Outputs[0]) is null))
             random.UnionWith([
                 .. use.Outputs.Where(
                     (_, o) =>
@@ -42,7 +34,7 @@ internal sealed class FittedNetwork
                 ),
             ]);
         plans = Array.ConvertAll(Enum.GetValues<Linking>(), linking => new Lazy<Plan>(() =>
-            Planner.Lay(Inputs, Uses, linking)
+            Planner.Lay(Inputs, Uses, settings.Couplings, linking)
         ));
         Warnings =
         [
@@ -60,6 +52,9 @@ internal sealed class FittedNetwork
     public NetworkSettings Settings { get; }
 
     public IReadOnlyList<Input> Inputs => signature.Inputs;
+
+    /// <inheritdoc cref="NetworkSignature.StepValues"/>
+    public IReadOnlyDictionary<string, Input> StepValues => signature.StepValues;
 
     public IReadOnlyList<Output> Outputs => signature.Outputs;
 
@@ -103,7 +98,19 @@ internal sealed class FittedNetwork
             .Distributions.Concat(inherited)
             .DistinctBy(pair => pair.Key)
             .ToDictionary();
-        return new(models, [.. parts.SelectMany(part => part.Uses)], settings with { Distributions = distributions });
+        return new(
+            models,
+            [.. parts.SelectMany(part => part.Uses)],
+            settings with
+            {
+                Distributions = distributions,
+                Couplings = Couplings.Join([settings.Couplings, .. parts.Select(part => part.Settings.Couplings)]),
+                Composites =
+                [
+                    .. settings.Composites.Concat(parts.SelectMany(part => part.Settings.Composites)).Distinct(),
+                ],
+            }
+        );
     }
 
     public FittedNetwork Renamed(IReadOnlyDictionary<string, string> names)
@@ -115,13 +122,7 @@ internal sealed class FittedNetwork
                 $"'{name}' cannot be renamed to '{renamed}'. {Spelling.Suggest(name, known)}"
             );
         string Rename(string name) => names.GetValueOrDefault(name, name);
-        Use[] uses = Array.ConvertAll(Uses, use =>
-            use with
-            {
-                Inputs = Array.ConvertAll(use.Inputs, Rename),
-                Outputs = Array.ConvertAll(use.Outputs, Rename),
-            }
-        );
+        Use[] uses = Array.ConvertAll(Uses, use => use.Renamed(Rename));
         return new(
             Models,
             uses,
@@ -131,6 +132,8 @@ internal sealed class FittedNetwork
                     .Distributions.DistinctBy(pair => Rename(pair.Key))
                     .ToDictionary(pair => Rename(pair.Key), pair => pair.Value),
                 Targets = [.. Settings.Targets.Select(Rename)],
+                Couplings = Settings.Couplings.Renamed(Rename),
+                Runs = null,
             }
         );
     }
@@ -162,13 +165,41 @@ internal sealed class FittedNetwork
     {
         HashSet<string> names = [.. outputs];
         HashSet<int> needed = [];
-        foreach ((int position, Use use) in Uses.Index().Reverse().Where(pair => pair.Item.Outputs.Any(names.Contains)))
+        int before = -1;
+
+        // One pass backwards finds them all, unless some feed back.
+        while (before < needed.Count)
         {
-            needed.Add(position);
-            names.UnionWith(use.Inputs);
+            before = needed.Count;
+            foreach (
+                (int position, Use use) in Uses.Index().Reverse().Where(pair => pair.Item.Outputs.Any(names.Contains))
+            )
+            {
+                needed.Add(position);
+                names.UnionWith(use.Inputs);
+                if (Settings.Couplings.StepsOf(use.Outputs[0]) is { } steps)
+                    names.UnionWith(use.Inputs.Where(steps.Carry.ContainsKey).Select(name => steps.Carry[name]));
+            }
         }
 
         return needed;
+    }
+
+    /// <summary>The part of it that these outputs need. It takes only the inputs that they depend on.</summary>
+    public FittedNetwork Behind(params string[] outputs)
+    {
+        Stepping[] touched =
+        [
+            .. Settings.Couplings.Steppings.Where(one =>
+                UsesBehind(outputs).Any(use => one.Outputs.Contains(Uses[use].Outputs[0]))
+            ),
+        ];
+        Use[] uses = Uses.At([.. UsesBehind([.. outputs, .. touched.SelectMany(one => one.Outputs)]).Order()]);
+        return new(
+            Models.Where(model => uses.Any(use => use.Model == model.Emulator)),
+            uses,
+            Settings.For(uses.SelectMany(use => use.Inputs), uses.SelectMany(use => use.Outputs))
+        );
     }
 
     /// <summary>

@@ -20,6 +20,8 @@ internal static class InputImportance
     public static double[][] Of(FittedModel model)
     {
         InputEncoding[] encodings = model.Emulator.Inputs;
+        if (model.Emulator.IsFormula)
+            return Arrays.Zeros(model.Emulator.Outputs.Length, 0);
         Table runs = model.Model.Runs;
         Rng random = new(0);
         double[][] SomeRuns() =>

@@ -1,3 +1,4 @@
+using Emulink.Formulas;
 using Emulink.Networks;
 
 namespace Emulink;
@@ -16,6 +17,9 @@ public sealed record Model
     /// <summary>A model that is fitted already, and stays as it is. The emulator may itself be a network.</summary>
     public Model(string name, Emulator fitted)
         : this(name, Guard.NotNull(fitted).Inputs, fitted.Outputs) => Fitted = fitted.Network;
+
+    /// <summary>The text of each output's formula, if it is a model of formulas.</summary>
+    public IReadOnlyDictionary<string, string> Formulas { get; private init; } = ValueDictionary<string>.Empty;
 
     /// <summary>The name by which messages and results know it.</summary>
     public string Name { get; internal init; }
@@ -63,8 +67,27 @@ public sealed record Model
         init => field = Guard.Positive(value, $"The cost of model '{Name}'");
     } = 1;
 
-    internal FittedNetwork? Fitted { get; }
+    internal FittedNetwork? Fitted { get; init; }
+
+    internal bool IsFormula => Formulas.Count > 0;
 
     /// <summary>Where it was declared, such as "network.yaml, line 4", to open messages with.</summary>
     internal string? Origin { get; init; }
+
+    /// <summary>
+    /// A model that is exact and needs no runs. Its outputs are the keys, and its inputs the names that the formulas
+    /// use.
+    /// </summary>
+    public static Model Formula(string name, IReadOnlyDictionary<string, string> formulas)
+    {
+        OrderedDictionary<string, Term> terms = FormulaParser.Parse(Guard.Copy(formulas));
+        return new(
+            name,
+            terms.Values.SelectMany(term => term.Names).Distinct().Select(input => new Input(input)),
+            terms.Keys.Select(output => new Output(output))
+        )
+        {
+            Formulas = Guard.Copy(formulas),
+        };
+    }
 }

@@ -1,6 +1,6 @@
 namespace Emulink;
 
-/// <summary>Models wired without loops: an output feeds every input of the same name.</summary>
+/// <summary>Models wired by name: an output feeds every input of the same name.</summary>
 public sealed record Network
 {
     /// <summary>A network of these models, in any order.</summary>
@@ -26,4 +26,20 @@ public sealed record Network
         get;
         init => field = Guard.Copy(value);
     } = ValueList<string>.Empty;
+
+    /// <summary>
+    /// Runs of the whole network, with a column for each variable. Each model takes its own columns, beside its own
+    /// runs.
+    /// </summary>
+    public Table? Runs { get; init; }
+
+    /// <summary>Each variable that is fed back round a loop, with its first guess.</summary>
+    public IReadOnlyDictionary<string, double> Feedback
+    {
+        get;
+        init => field = Guard.Copy(value);
+    } = ValueDictionary<double>.Empty;
+
+    /// <summary>How the models are stepped through time, if they are.</summary>
+    public TimeSteps? Steps { get; init; }
 }

@@ -16,6 +16,8 @@ internal sealed class NetworkSignature
             .Uses.SelectMany(use => use.Outputs.Select((name, o) => (name, (use, o))))
             .ToDictionary();
         OrderedDictionary<string, Input> open = [];
+        Couplings couplings = network.Settings.Couplings;
+        Dictionary<string, Input> stepValues = [];
         foreach (Use use in network.Uses)
         {
             for (int k = 0; k < use.Inputs.Length; k++)
@@ -23,18 +25,46 @@ internal sealed class NetworkSignature
                 Input input = use.Input(k);
                 InputEncoding code = use.Model.Inputs[k];
                 string model = network.ModelOf(use).Name;
+                TimeSteps? steps = couplings.StepsOf(use.Outputs[0]);
+                bool isSeries = steps?.Series.Contains(input.Name) == true;
+                Input seen = isSeries ? steps!.OverTime(input) : code.WithRange(input);
+                if (isSeries)
+                    stepValues[input.Name] = Merge(
+                        stepValues.GetValueOrDefault(input.Name),
+                        code.WithRange(input),
+                        model
+                    );
                 if (producers.TryGetValue(input.Name, out var source))
-                    CheckLink(source.Use.Model.Outputs[source.Output], network.ModelOf(source.Use).Name, input, model);
+                {
+                    FittedOutput sent = source.Use.Model.Outputs[source.Output];
+                    CheckLink(
+                        couplings.StepsOf(input.Name) is { } own && own != steps
+                            ? sent with
+                            {
+                                Output = own.OverTime(sent.Output),
+                            }
+                            : sent,
+                        network.ModelOf(source.Use).Name,
+                        seen,
+                        model
+                    );
+                }
                 else
-                    open[input.Name] = Merge(open.GetValueOrDefault(input.Name), code.WithRange(input), model);
+                {
+                    open[input.Name] = Merge(open.GetValueOrDefault(input.Name), seen, model);
+                }
             }
         }
 
+        StepValues = stepValues;
         Inputs = [.. open.Values];
-        Outputs = [.. network.Uses.SelectMany(use => use.Outputs.Select((_, o) => use.Output(o)))];
+        Outputs = [.. network.Uses.SelectMany(use => use.Outputs.Select((_, o) => couplings.Seen(use.Output(o))))];
         foreach (string name in network.Settings.Distributions.Keys)
             Guard.That(
-                open.GetValueOrDefault(name)?.Variable.IsNumber == true,
+                (
+                    open.GetValueOrDefault(name) is { } input
+                    && (input.Variable.IsNumber || stepValues.ContainsKey(name))
+                ),
                 $"'{name}' has a distribution, but is not a number that the network takes. "
                     + $"{Spelling.Suggest(name, open.Keys)}"
             );
@@ -48,10 +78,18 @@ internal sealed class NetworkSignature
         Targets =
             network.Settings.Targets.Count > 0
                 ? [.. network.Settings.Targets.Distinct()]
-                : [.. Outputs.Select(output => output.Name).Where(name => !fed.Contains(name))];
+                :
+                [
+                    .. Outputs
+                        .Select(output => output.Name)
+                        .Where(name => !fed.Contains(name) || couplings.Feedback.ContainsKey(name)),
+                ];
     }
 
     public IReadOnlyList<Input> Inputs { get; }
+
+    /// <summary>For each input that is a series, the number that one step takes.</summary>
+    public IReadOnlyDictionary<string, Input> StepValues { get; }
 
     public IReadOnlyList<Output> Outputs { get; }
 
@@ -80,8 +118,10 @@ internal sealed class NetworkSignature
             !known.Variable.IsText || known.Classes.Count > 0,
             $"Model '{model}' has runs for none of the classes of '{input.Name}' that the other models have."
         );
-        if (known is not { Low: { } low, High: { } high } || input is not { Low: { } otherLow, High: { } otherHigh })
+        if (input is not { Low: { } otherLow, High: { } otherHigh })
             return known;
+        if (known is not { Low: { } low, High: { } high })
+            return known.Within(otherLow, otherHigh);
         return Math.Max(low, otherLow) < Math.Min(high, otherHigh)
             ? known.Within(Math.Max(low, otherLow), Math.Min(high, otherHigh))
             : known.Within(Math.Min(low, otherLow), Math.Max(high, otherHigh));

@@ -39,9 +39,11 @@ public abstract class Simulator
         return new DelegateSimulator((_, point, cancellation) => function(point, cancellation));
     }
 
-    /// <summary>
-    /// Makes ready for one design, refusing here whatever would make it lose a run. Cancelling ends every run under
-    /// way.
+    /// <summary>The same simulator, with its runs stored in another file, if it stores them at all.</summary>
+    internal virtual Simulator KeptIn(string path) => this;
+
+    /// <summary>Makes ready for one design, refusing here whatever would make it lose a run. Cancelling ends every run
+    /// under way.
     /// </summary>
     internal abstract Task<ISimulatorSession> OpenAsync(Model model, CancellationToken cancellation);
 }
@@ -56,6 +58,17 @@ internal interface ISimulatorSession : IAsyncDisposable
 
     /// <summary>Runs that an earlier design started and never collected.</summary>
     IReadOnlyList<PendingRun> Resumed { get; }
+
+    /// <summary>The points as the simulator will see them, and as its runs will hold them.</summary>
+    Table AsWritten(Table points) => points;
+
+    /// <summary>
+    /// From now on, ending the session leaves the runs that can outlive it, for the next design to collect.
+    /// </summary>
+    void Detach()
+    {
+        // Most runs cannot.
+    }
 
     /// <summary>Starts one run for each row, all at once. The columns are the model's inputs, in order.</summary>
     Task<IReadOnlyList<PendingRun>> StartAsync(Table points);

@@ -12,6 +12,9 @@ internal static class Statistics
 
     public static double Square(double x) => x * x;
 
+    /// <summary>The values that are defined.</summary>
+    public static double[] Finite(double[] values) => Array.FindAll(values, double.IsFinite);
+
     /// <summary>Σ a b over the length of a.</summary>
     [MethodImpl(Lanes.Hot)]
     public static double Dot(ReadOnlySpan<double> a, ReadOnlySpan<double> b)
@@ -37,12 +40,18 @@ internal static class Statistics
             target[i] += factor * values[i];
     }
 
-    /// <summary>Keeps each value within the limits. The span must be whole vectors long.</summary>
+    /// <summary>
+    /// Keeps each value within the limits, and makes NaN the least. The span must be whole vectors long.
+    /// </summary>
     [MethodImpl(Lanes.Hot)]
     public static void Clamp(Span<double> values, double least, double most)
     {
         foreach (ref Vector<double> each in MemoryMarshal.Cast<double, Vector<double>>(values))
-            each = Vector.MinNative(Vector.MaxNative(each, new(least)), new(most));
+            each = Vector.ConditionalSelect(
+                Vector.GreaterThan(each, new(least)),
+                Vector.MinNative(each, new(most)),
+                new Vector<double>(least)
+            );
     }
 
     /// <summary>target += factor × a × b, over the length of the target.</summary>
@@ -68,6 +77,8 @@ internal static class Statistics
     /// </summary>
     public static (double Mean, double Sd) MeanAndSd(ReadOnlySpan<double> values)
     {
+        if (values.IsEmpty)
+            return (double.NaN, double.NaN);
         double shift = 0,
             widest = 0,
             squares = 0;

@@ -67,7 +67,7 @@ internal readonly struct Warp
         : Math.Abs(strength) > 0.01 ? Math.Log(1 + (growth * u)) / strength
         : Statistics.Log1P(growth * u) / strength;
 
-    /// <summary><see cref="Apply"/>, in place, on a span that is whole vectors long.</summary>
+    /// <summary><see cref="Apply(double)"/>, in place, on a span that is whole vectors long.</summary>
     [MethodImpl(Lanes.Hot)]
     public void ApplyToEach(Span<double> values)
     {

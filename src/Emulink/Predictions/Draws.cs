@@ -94,7 +94,9 @@ internal static class Draws
                             results[o].Output.Variable,
                             request.Options.Level,
                             request.Columns[o][c],
-                            point
+                            point,
+                            request.Options.Method != PredictMethod.Sample
+                                && network.Plan(Linking.Moments).Outputs[o].HasClosedForm
                         ) is
                         { } mixture
                     )
@@ -115,10 +117,16 @@ internal static class Draws
         Variable variable,
         double level,
         PredictedColumn column,
-        int point
+        int point,
+        bool isFallback
     )
     {
+        values = Array.FindAll(values, double.IsFinite);
+        if (values.Length == 0)
+            return null;
         (double mean, double sd) = Statistics.MeanAndSd(values);
+        if (isFallback && !variable.IsText)
+            (mean, sd) = (column.Means[point], CentralSd(values));
         column.Means[point] = variable.IsText ? values.Average() : mean;
         if (column.Variances is null || variable.IsText)
             return null;
@@ -131,5 +139,16 @@ internal static class Draws
         Mixture mixture = new();
         mixture.Add(new WarpedNormal(1, mean, sd));
         return mixture;
+    }
+
+    /// <summary>
+    /// With the outer half per cent at each end drawn in, since a ratio's draws may have no variance.
+    /// </summary>
+    private static double CentralSd(double[] values)
+    {
+        double[] sorted = [.. values.Order()];
+        double least = Statistics.Quantile(sorted, 0.005);
+        double most = Math.Max(least, Statistics.Quantile(sorted, 0.995));
+        return Statistics.MeanAndSd(Array.ConvertAll(values, value => Math.Clamp(value, least, most))).Sd;
     }
 }

@@ -94,11 +94,11 @@ internal sealed class NetworkPredictor
         }
 
         PredictionRequest request = new(points, options, columns, inspect, sampled);
-        long[] outside = new long[route.ModelInputs.Length];
+        long[] outside = new long[route.ModelInputs.Length + plan.Outputs.Length];
         points.InBatches(plan, workers, (batch, start) =>
         {
             route.Schedule(options.MeanOnly).Run(batch);
-            for (int m = 0; m < outside.Length; m++)
+            for (int m = 0; m < route.ModelInputs.Length; m++)
                 Interlocked.Add(ref outside[m], CountOutside(batch, route.ModelInputs[m]));
             foreach (int o in route.Outputs)
             {
@@ -111,6 +111,8 @@ internal sealed class NetworkPredictor
             advance?.Invoke((double)batch.Count / points.Count);
         });
         Draws.Summarise(network, request, workers);
+        foreach (int o in route.Outputs)
+            outside[route.ModelInputs.Length + o] = columns[o][^1].Means.AsSpan().Count(double.NaN);
         return new(network, points.Count, columns, outside);
     }
 
@@ -245,6 +247,13 @@ internal sealed class NetworkPredictor
 
             for (int i = 0, point = start; column.Variances is not null && i < batch.Count; i++, point++)
             {
+                if (double.IsNaN(column.Means[point]))
+                {
+                    column.Variances[point] = column.Lowers![point] = column.Uppers![point] = double.NaN;
+                    request.Sampled[index][point] = false;
+                    continue;
+                }
+
                 // A field's column is a sum of many parts, and so near to a normal.
                 double sd = Math.Sqrt(column.Variances[point]);
                 if (output.Parts.Length > 0)
@@ -253,8 +262,13 @@ internal sealed class NetworkPredictor
                     mixture.Clear().Add(new WarpedNormal(1, column.Means[point], sd));
                 column.Lowers![point] = Math.Max(mixture.Quantile(tail, z), least);
                 column.Uppers![point] = Math.Min(mixture.Quantile(1 - tail, -z), most);
-                if (!request.Sampled[index][point])
-                    request.Inspect?.Invoke(index, c, point, mixture);
+                if (request.Inspect is null || request.Sampled[index][point])
+                    continue;
+
+                // The paths through a loop are points, which have no density between them.
+                if (sd > 0 && mixture.IsPoints)
+                    mixture.Clear().Add(new WarpedNormal(1, column.Means[point], sd));
+                request.Inspect(index, c, point, mixture);
             }
         }
     }

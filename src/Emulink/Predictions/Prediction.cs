@@ -1,4 +1,6 @@
+using Emulink.Graph;
 using Emulink.Networks;
+using Emulink.Numerics;
 using Emulink.Variables;
 
 namespace Emulink;
@@ -36,7 +38,9 @@ public sealed class Prediction
     /// <summary>By output, in the order of <see cref="Emulator.Outputs"/>.</summary>
     internal PredictedColumn[][] Columns { get; }
 
-    /// <summary>By model, the points that lie outside its runs.</summary>
+    /// <summary>
+    /// By model, the points that lie outside its runs, and then by output those at which it is undefined.
+    /// </summary>
     internal long[] Outside { get; }
 
     /// <summary>The prediction of one of <see cref="Names"/>.</summary>
@@ -79,5 +83,32 @@ public sealed class Prediction
                             + $"only extrapolate. Add runs there, or trust those predictions less."
                     )
                 ),
+            .. network
+                .Outputs.Zip(outside[network.Models.Length..])
+                .Where(pair => pair.Second > 0)
+                .Select(pair =>
+                    Invariant(
+                        $"'{pair.First.Name}' is NA at {pair.Second:N0} of {Spelling.Count(points, "point")}: "
+                            + $"{WhyUndefined(network, pair.First.Name)}"
+                    )
+                ),
         ];
+
+    private static string WhyUndefined(FittedNetwork network, string output)
+    {
+        Use[] behind = network.Uses.At([.. network.UsesBehind([output]).Order()]);
+        string[] fedBack =
+        [
+            .. behind.SelectMany(use => use.Outputs).Where(network.Settings.Couplings.Feedback.ContainsKey),
+        ];
+        string[] formulas = [.. behind.Where(use => use.Model.IsFormula).SelectMany(use => use.Outputs)];
+        string[] causes =
+        [
+            fedBack.Length > 0
+                ? $"the loop through {Spelling.List(fedBack)} does not settle near its models' runs"
+                : "",
+            formulas.Length > 0 ? $"a formula is undefined ({Spelling.List(formulas)})" : "",
+        ];
+        return $"there {string.Join(", or ", causes.Where(cause => cause.Length > 0))}.";
+    }
 }

@@ -53,6 +53,9 @@ internal interface IRegressor : IPredictor
     /// <param name="random">The source of all randomness.</param>
     IPredictor NewPath(Func<int, double[][]> typical, Rng random);
 
+    /// <summary>Columns of random points among and around its runs, for a path whose use cannot be foreseen.</summary>
+    double[][] NearRuns(int count, Rng random);
+
     /// <summary>How its errors at some points go together.</summary>
     IErrorCorrelation CorrelateErrors(double[][] points);
 

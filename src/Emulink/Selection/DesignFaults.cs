@@ -39,7 +39,9 @@ internal static class DesignFaults
             inputs.Length > 2 && apart.Length == inputs.Length * (inputs.Length - 1) / 2
                 ? "two inputs"
                 : $"'{inputs[apart[0].A].Name}' and '{inputs[apart[0].B].Name}'";
-        return $"no run moves {which} together, so their interactions are unknown, and the error bars leave those out. Add runs that move all the inputs at once: 'emulink suggest' lists some.";
+        return $"no run moves {which} together, so their interactions are unknown, "
+            + "and the error bars leave those out. Add runs that move all the inputs at once: 'emulink suggest' "
+            + "lists some.";
     }
 
     private static bool[] Moved(double[] column)

@@ -21,16 +21,20 @@ internal static class NetworkFitter
         Action<double> advance
     )
     {
+        Table Filled(int m) =>
+            resolved.Unrecorded(m) is [_, ..] lacking && resolved.Models[m].Runs.RowCount > 0
+                ? FillIn.Into(resolved.Models[m].Runs, m, lacking, resolved, fits, workers)
+                : resolved.Models[m].Runs;
         List<int> waiting = [.. wanted.Where(m => resolved.Models[m].Fitted is null)];
         int total = waiting.Count;
         while (waiting.Count > 0)
         {
             int[] ready =
             [
-                .. waiting.Where(m => !resolved.FieldSources(m).Any(waiting.Contains)).DefaultIfEmpty(waiting[0]),
+                .. waiting.Where(m => !resolved.FittedFirst(m).Any(waiting.Contains)).DefaultIfEmpty(waiting[0]),
             ];
             ModelFitter[] fitters = Array.ConvertAll(ready, m => new ModelFitter(
-                new(resolved.Models[m], workers, input => resolved.Sent(m, input, fits)),
+                new(resolved.Models[m] with { Runs = Filled(m) }, workers, input => resolved.Sent(m, input, fits)),
                 workers
             ));
             double share = (double)ready.Length / total / fitters.Sum(fitter => fitter.Work);
@@ -39,7 +43,14 @@ internal static class NetworkFitter
             {
                 ModelFitter fitter = fitters[longestFirst[i]];
                 int m = ready[longestFirst[i]];
-                fits[m] = fitter.Fit(ProgressMeter.Part(advance, share * fitter.Work), warm(m) ? fits[m] : null);
+                FittedModel fit = fitter.Fit(
+                    ProgressMeter.Part(advance, share * fitter.Work),
+                    warm(m) ? fits[m] : null
+                );
+                fits[m] = fit with
+                {
+                    Warnings = [.. FillIn.Notes(m, resolved.Unrecorded(m), resolved), .. fit.Warnings],
+                };
             });
             waiting.RemoveAll(ready.Contains);
         }

@@ -48,7 +48,12 @@ internal static class EmulatorReader
         try
         {
             if ((version = top["version"].Integer(1)) <= EmulatorWriter.Version)
-                return version == 1 ? VersionOne.Migrate(Read(top)) : Read(top);
+            {
+                FittedNetwork network = Read(top);
+                if ((version > 1 || !top[Checksum.Key].IsAbsent) && top[Checksum.Key].Text != Checksum.Of(bytes.Span))
+                    throw top.Fault("does not match its checksum, so some of its values have changed");
+                return version == 1 ? VersionOne.Migrate(network) : network;
+            }
         }
         catch (Exception error) when (error is InputException or InvalidOperationException)
         {
@@ -143,6 +148,16 @@ internal static class EmulatorReader
                     input["parameters"].Numbers()
                 )
             );
-        return new(models, uses, new(distributions, top["outputs"].Texts, top["warnings"].Texts));
+        FittedModel[] composites = top["composites"].OptionalList(ModelReader.Read);
+        return new(
+            models,
+            uses,
+            new(distributions, top["outputs"].Texts, top["warnings"].Texts)
+            {
+                Composites = composites,
+                Couplings = CouplingsJson.Read(top, composites, uses),
+                Runs = top["runs"].IsAbsent ? null : ModelReader.ReadTable(top["runs"]),
+            }
+        );
     }
 }

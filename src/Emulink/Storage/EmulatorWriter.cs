@@ -20,7 +20,8 @@ internal sealed class EmulatorWriter(Utf8JsonWriter json)
 
     public static void Write(FittedNetwork network, Stream stream)
     {
-        using Utf8JsonWriter json = new(stream, new() { SkipValidation = true });
+        using MemoryStream draft = new();
+        using Utf8JsonWriter json = new(draft, new() { SkipValidation = true });
         json.WriteStartObject();
         json.WriteString("format", Format);
         json.WriteNumber("version", Version);
@@ -39,6 +40,13 @@ internal sealed class EmulatorWriter(Utf8JsonWriter json)
             json.Texts("outputs", use.Outputs);
         });
         json.Objects("models", network.Models, model => new EmulatorWriter(json).Write(model));
+        json.Objects("composites", network.Settings.Composites, model => new EmulatorWriter(json).Write(model));
+        json.Object("runs", network.Settings.Runs, runs =>
+            new EmulatorWriter(json).Write(runs, network.Inputs, network.Outputs)
+        );
+        CouplingsJson.Write(json, network.Settings);
+        json.Flush();
+        json.WriteString(Checksum.Key, Checksum.Of(draft.GetBuffer().AsSpan(0, (int)draft.Length)));
         json.WriteEndObject();
         json.Flush();
         Guard.That(
@@ -46,32 +54,41 @@ internal sealed class EmulatorWriter(Utf8JsonWriter json)
             $"The emulator file would be larger than the limit of {Limits.EmulatorFileBytes >> 20} MiB. "
                 + $"Fit fewer runs, outputs or imputations."
         );
+        draft.WriteTo(stream);
     }
 
     private void Write(FittedModel fit)
     {
         Model model = fit.Model;
         json.WriteString("name", model.Name);
+        if (model.IsFormula)
+        {
+            json.Texts("outputs", model.Formulas.Keys);
+            json.Texts("formulas", model.Formulas.Values);
+            json.Objects("inputs", model.Inputs, Write);
+            return;
+        }
+
         json.WriteNumber("cost", model.Cost);
         json.Texts("warnings", fit.Warnings);
         json.Object("options", model.Options, options => OptionsJson.Write(json, options));
-        json.Object("runs", model.Runs, runs => Write(runs, model));
-        json.Object("validation", model.Validation, runs => Write(runs, model));
+        json.Object("runs", model.Runs, runs => Write(runs, model.Inputs, model.Outputs));
+        json.Object("validation", model.Validation, runs => Write(runs, model.Inputs, model.Outputs));
         json.Objects("inputs", fit.Emulator.Inputs, Write);
         json.Objects("outputs", fit.Emulator.Outputs.Zip(fit.Reports), pair => Write(pair.First, pair.Second));
         json.Objects("nodes", nodes.Keys, Write);
         json.Rows("columns", columns.Keys);
     }
 
-    private void Write(Table runs, Model model)
+    private void Write(Table runs, IEnumerable<Input> inputs, IEnumerable<Output> outputs)
     {
         json.WriteString("file", runs.Origin is null ? null : Path.GetFileName(runs.Origin.File));
         json.Integers("lines", runs.Origin?.Lines ?? []);
         json.Objects(
             "columns",
-            model
-                .Inputs.SelectMany(input => input.TableColumns)
-                .Concat(model.Outputs.SelectMany(output => output.TableColumns))
+            inputs
+                .SelectMany(input => input.TableColumns)
+                .Concat(outputs.SelectMany(output => output.TableColumns))
                 .Distinct()
                 .Where(runs.Has),
             name =>
@@ -85,13 +102,18 @@ internal sealed class EmulatorWriter(Utf8JsonWriter json)
         );
     }
 
+    private void Write(Input input)
+    {
+        json.WriteString("name", input.Name);
+        json.WriteString("unit", input.Unit);
+        json.Numbers("range", input is { Low: { } low, High: { } high } ? [low, high] : []);
+        json.Texts("classes", input.Variable.IsText ? input.Classes : []);
+        json.Texts("columns", input.Columns);
+    }
+
     private void Write(InputEncoding code)
     {
-        json.WriteString("name", code.Input.Name);
-        json.WriteString("unit", code.Input.Unit);
-        json.Numbers("range", code.Input is { Low: { } low, High: { } high } ? [low, high] : []);
-        json.Texts("classes", code.Input.Variable.IsText ? code.Input.Classes : []);
-        json.Texts("columns", code.Input.Columns);
+        Write(code.Input);
         json.Numbers("low", code.Low);
         json.WriteNumber("span", code.Span);
         json.Numbers("least", code.Least);

@@ -41,6 +41,8 @@ internal readonly struct Entry(JsonElement element, string place)
     public T Word<T>()
         where T : struct, Enum => Words.Parse<T>(Text, $"known at {place}");
 
+    public T[] OptionalList<T>(Func<Entry, T> read) => IsAbsent ? [] : List(read);
+
     public T[] List<T>(Func<Entry, T> read, int count = -1)
     {
         T[] items = new T[Length(count)];

@@ -23,7 +23,9 @@ internal static class ModelReader
 
     public static FittedModel Read(Entry entry)
     {
-        InputEncoding[] inputs = entry["inputs"].List(ReadInput);
+        if (!entry["formulas"].IsAbsent)
+            return ReadFormulas(entry);
+        InputEncoding[] inputs = entry["inputs"].List(ReadEncoding);
         double[][] columns = entry["columns"].List(column => column.Numbers(largest: Largest));
         int features = inputs.Sum(input => input.Width);
         List<Node> nodes = [];
@@ -51,7 +53,7 @@ internal static class ModelReader
         return new(model, new(inputs, outputs), entry["outputs"].List(ReadReport), entry["warnings"].Texts);
     }
 
-    private static Table ReadTable(Entry table)
+    public static Table ReadTable(Entry table)
     {
         Array[] columns = table["columns"]
             .List(column =>
@@ -68,30 +70,50 @@ internal static class ModelReader
             ? texts
             : throw names.Fault("are too many, or repeat a name");
 
-    private static InputEncoding ReadInput(Entry entry)
+    private static FittedModel ReadFormulas(Entry entry)
+    {
+        string[] outputs = Distinct(entry["outputs"], Limits.Columns);
+        Model model = Model.Formula(
+            entry["name"].Text,
+            outputs.Zip(entry["formulas"].List(text => text.Text, outputs.Length)).ToDictionary()
+        );
+        Input[] inputs = entry["inputs"].List(ReadInput);
+        return
+            outputs.Length > 0
+            && inputs.Select(input => input.Name).SequenceEqual(model.Inputs.Select(input => input.Name))
+            ? FormulaModel.Of(model with { Inputs = inputs })
+            : throw entry.Fault("has other inputs than its formulas");
+    }
+
+    private static Input ReadInput(Entry entry)
     {
         string[] classes = Distinct(entry["classes"], Limits.Classes);
-        string[] columns = Distinct(entry["columns"], Limits.Columns);
         Input input = new(entry["name"].Text)
         {
             IsCategory = classes.Length > 0,
             Classes = classes,
-            Columns = classes.Length > 0 ? [] : columns,
+            Columns = classes.Length > 0 ? [] : Distinct(entry["columns"], Limits.Columns),
             Unit = entry["unit"].OptionalText,
         };
-        FieldBasis? basis = input.IsField ? ReadBasis(entry["basis"], columns.Length) : null;
-        int width = basis?.Components.Length ?? Math.Max(classes.Length, 1);
-        double[] range = entry["range"].Numbers();
+        return entry["range"].Numbers() switch
+        {
+            [] => input,
+            [var low, var high] when low <= high => input.Within(low, high),
+            _ => throw entry.Fault("has a range that runs backwards"),
+        };
+    }
+
+    private static InputEncoding ReadEncoding(Entry entry)
+    {
+        Input input = ReadInput(entry);
+        FieldBasis? basis = input.IsField ? ReadBasis(entry["basis"], input.Columns.Count) : null;
+        int width = basis?.Components.Length ?? Math.Max(input.Classes.Count, 1);
         double[] least = entry["least"].Numbers(width);
         double[] most = entry["most"].Numbers(width);
-        if (
-            range is not ([] or [_, _])
-            || (range is [var from, var to] && from > to)
-            || least.Zip(most).Any(ends => ends.First > ends.Second)
-        )
+        if (least.Zip(most).Any(ends => ends.First > ends.Second))
             throw entry.Fault("has a range that runs backwards");
         return new(
-            range is [var low, var high] ? input.Within(low, high) : input,
+            input,
             entry["low"].Numbers(width),
             entry["span"].Within(1e-300, double.MaxValue),
             least,

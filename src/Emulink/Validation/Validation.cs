@@ -3,12 +3,17 @@ namespace Emulink;
 /// <summary>How well an emulator predicts runs that it has not seen, and what to make of that.</summary>
 public sealed class Validation
 {
-    internal Validation(IEnumerable<Score> scores, bool isCrossValidation, IReadOnlyList<string> warnings)
+    internal Validation(
+        IEnumerable<Score> scores,
+        bool isCrossValidation,
+        IReadOnlyList<string> warnings,
+        bool isEndToEnd = false
+    )
     {
         Outputs = new OrderedDictionary<string, Score>(scores.Select(score => KeyValuePair.Create(score.Name, score)));
         IsCrossValidation = isCrossValidation;
         Warnings = warnings;
-        (Trust, Verdict, Advice) = Verdicts.Of([.. Outputs.Values], isCrossValidation);
+        (Trust, Verdict, Advice) = Verdicts.Of([.. Outputs.Values], isCrossValidation, isEndToEnd);
     }
 
     /// <summary>

@@ -52,16 +52,19 @@ public static class Validator
             return new(output.Output.Name, model.Name, output.Output, own)
             {
                 Caveats =
-                [
-                    .. Caveat.OfRepeats(
-                        model,
-                        use,
-                        output.Output.Name,
-                        test,
-                        [.. own.Select(check => check.Row).Distinct()]
-                    ),
-                    .. Caveat.OfDesign(model, isCrossValidation: false),
-                ],
+                    use.Model.IsFormula || emulator.Network.Settings.Couplings.StepsOf(output.Output.Name) is not null
+                        ? []
+                        :
+                        [
+                            .. Caveat.OfRepeats(
+                                model,
+                                use,
+                                output.Output.Name,
+                                test,
+                                [.. own.Select(check => check.Row).Distinct()]
+                            ),
+                            .. Caveat.OfDesign(model, isCrossValidation: false),
+                        ],
             };
         }
 
@@ -90,9 +93,13 @@ public static class Validator
         options ??= new();
         Workers workers = new(options.Threads, cancellation);
         ProgressMeter meter = new(progress, "Cross-validating");
+        if (WholeRunFolds.Usable(emulator.Network).Length >= WholeRunFolds.FewestRuns && emulator.Uses.Length > 1)
+            return EndToEnd(emulator, options, workers, meter);
+        FittedModel[] emulated = Array.FindAll(emulator.Models, model => !model.Emulator.IsFormula);
+        Guard.That(emulated.Length > 0, "Formulas are exact, so there is nothing to cross-validate.");
         (FittedModel Model, int[] Rows)[] folds =
         [
-            .. emulator.Models.SelectMany(model => Folds(model, new(options.Seed)).Select(rows => (model, rows))),
+            .. emulated.SelectMany(model => Folds(model, new(options.Seed)).Select(rows => (model, rows))),
         ];
         Guard.That(
             folds.Length > 0,
@@ -158,13 +165,47 @@ public static class Validator
             ),
             isCrossValidation: true,
             [
-                .. emulator
-                    .Models.Except(checkedModels)
+                .. emulated
+                    .Except(checkedModels)
                     .Select(model =>
                         $"Model '{model.Name}' has too few runs to cross-validate: it needs {FewestPoints} "
                         + $"different points."
                     ),
             ]
+        );
+    }
+
+    /// <summary>Scores the linked network on its whole runs, each left out of every model at once.</summary>
+    private static Validation EndToEnd(Emulator emulator, ComputeOptions options, Workers workers, ProgressMeter meter)
+    {
+        Table whole = emulator.Network.Settings.Runs!;
+        int[] present =
+        [
+            .. Enumerable.Range(0, emulator.Outputs.Count).Where(o => emulator.Outputs[o].TableColumns.All(whole.Has)),
+        ];
+        Check[][][] checks = Array.ConvertAll(
+            WholeRunFolds.Fit(emulator.Network, options.Seed, workers, meter.Advance),
+            fold => Compare(new(fold.Network), whole, fold.Rows, present, options, workers.Cancellation).Checks
+        );
+        Score ScoreOf(NetworkOutput output, int position)
+        {
+            FittedModel model = emulator.ModelOf(emulator.Uses[output.Use]);
+            return new(
+                output.Output.Name,
+                model.Name,
+                output.Output,
+                [.. checks.SelectMany(fold => fold[position]).OrderBy(check => check.Row)]
+            )
+            {
+                Caveats = model.Emulator.IsFormula ? [] : [.. Caveat.OfDesign(model, isCrossValidation: true)],
+            };
+        }
+
+        return new(
+            emulator.Plan(Linking.Moments).Outputs.At(present).Select(ScoreOf).Where(score => score.Points > 0),
+            isCrossValidation: true,
+            [],
+            isEndToEnd: true
         );
     }
 
@@ -232,6 +273,7 @@ public static class Validator
         Check[] Checks(int o) =>
             [
                 .. from i in truths[o].Rows
+                where !double.IsNaN(prediction.Columns[o][^1].Means[i])
                 from comparison in outputs[o]
                     .Variable.Compare(truths[o], i, prediction.Columns[o], c => scores[(o, c, i)])
                 select new Check(table, rows[i], comparison),

@@ -3,7 +3,11 @@ namespace Emulink;
 /// <summary>Puts judgements into plain words.</summary>
 internal static class Verdicts
 {
-    public static (Trust Trust, string Verdict, string[] Advice) Of(Score[] scores, bool isCrossValidation)
+    public static (Trust Trust, string Verdict, string[] Advice) Of(
+        Score[] scores,
+        bool isCrossValidation,
+        bool isEndToEnd = false
+    )
     {
         Judgement[] judgements =
         [
@@ -28,7 +32,7 @@ internal static class Verdicts
         ];
         if (advice.Count == 0)
             advice.Add("Go on and use it within the range of its runs.");
-        if (isCrossValidation && scores.DistinctBy(score => score.Model).Count() > 1)
+        if (isCrossValidation && !isEndToEnd && scores.DistinctBy(score => score.Model).Count() > 1)
             advice.Add(
                 "Each model was checked alone. To check them linked, validate against a few runs of the whole network."
             );
@@ -44,7 +48,8 @@ internal static class Verdicts
         const string How = "'emulink suggest' lists the most useful ones, and 'emulink design' makes them.";
 
         if (Where(one => one.OfError != Trust.Good && one.Score.Skill is null) is [_, ..] alike)
-            yield return $"The true values of {Names(alike)} are all alike, so they cannot show any skill. Test on runs that differ.";
+            yield return $"The true values of {Names(alike)} are all alike, so they cannot show any skill. "
+                + "Test on runs that differ.";
         if (Where(one => one.OfError != Trust.Good && one.Score.Skill is not null) is [_, ..] inaccurate)
         {
             yield return isCrossValidation
@@ -53,11 +58,15 @@ internal static class Verdicts
         }
 
         if (Where(one => one.OfCoverage != Trust.Good) is [_, ..] narrow)
-            yield return $"The error bars of {Names(narrow)} are too narrow. Check the worst runs for a fault or a sudden change, and declare the output noisy if the simulator is random.";
+            yield return $"The error bars of {Names(narrow)} are too narrow. "
+                + "Check the worst runs for a fault or a sudden change, "
+                + "and declare the output noisy if the simulator is random.";
         if (Where(one => one.IsTooWide) is [_, ..] wide)
-            yield return $"The error bars of {Names(wide)} are too wide: over three times the errors. More runs will narrow them, as will a fit with no options.";
+            yield return $"The error bars of {Names(wide)} are too wide: over three times the errors. "
+                + "More runs will narrow them, as will a fit with no options.";
         if (judgements.Select(one => one.Missed).FirstOrDefault(check => check is not null) is { } missed)
-            yield return $"'{missed.Column}' does something at {missed.Where} that the emulator has not seen, such as a peak. Check that run, and add runs near it.";
+            yield return $"'{missed.Column}' does something at {missed.Where} that the emulator has not seen, "
+                + "such as a peak. Check that run, and add runs near it.";
     }
 
     /// <summary>A whole percentage, which is 100 only if nothing was missed.</summary>

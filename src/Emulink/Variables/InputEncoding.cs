@@ -31,8 +31,9 @@ internal sealed record InputEncoding(
     /// <summary>A number's stated range or, without one, that of its runs.</summary>
     public (double Low, double High) Range => (Input.Low ?? Least[0], Input.High ?? Most[0]);
 
-    /// <summary>The input with a number's range filled in.</summary>
-    public Input WithRange(Input input) => IsNumber ? input.Within(Range.Low, Range.High) : input;
+    /// <summary>The input with a number's range filled in. A formula's may have none.</summary>
+    public Input WithRange(Input input) =>
+        IsNumber && double.IsFinite(Range.Low) ? input.Within(Range.Low, Range.High) : input;
 
     /// <summary>The scaling that takes in these columns, and any stated range.</summary>
     public static InputEncoding Spanning(Input input, double[][] columns)

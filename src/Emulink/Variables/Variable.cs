@@ -109,7 +109,7 @@ internal abstract class Variable
 
     /// <summary>Whether a simulator can give this number.</summary>
     public bool CanBe(double value) =>
-        double.IsFinite(value) && value >= Support.Least && (!IsWhole || double.IsInteger(value));
+        Math.Abs(value) <= Limits.Magnitude && value >= Support.Least && (!IsWhole || double.IsInteger(value));
 
     /// <summary>The likelihoods that may suit a stochastic output.</summary>
     public virtual StochasticLikelihood[] Likelihoods(OutputRuns runs) => [];

@@ -54,7 +54,7 @@ public sealed class NetworkFaultTests : NetworkFolder
     [Theory]
     [InlineData("", "has no models")]
     [InlineData("x,y\n1,2\n", "a network file must be")]
-    [InlineData("runs: f.csv", "belongs to a model")]
+    [InlineData("cost: 2", "belongs to a model")]
     [InlineData("models: {f: {inputs: [x], outputs: [y]}}", "has no 'runs'")]
     [InlineData("models: {}\n---\nmodels: {}", "second document")]
     [InlineData("models: &loop {f: *loop}", "refers to no")]

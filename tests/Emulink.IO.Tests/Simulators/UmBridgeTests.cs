@@ -15,7 +15,7 @@ public sealed class UmBridgeTests : SimulatorFolder
         Model model = Declare(server.Setting + ", config: {level: 2}", "[x, z, mesh: category]", "[a, b]");
         await Run(model, Points(1.0 / 3).With("z", [2.0]).With("mesh", ["3"]));
         Assert.Equal(
-            """{"name":"forward","config":{"level":2},"input":[[0.3333333333333333,2],[3]]}""",
+            """{"name":"forward","config":{"level":2},"input":[[0.3333333333333333,2.0],[3]]}""",
             sent!.ToJsonString()
         );
         Assert.Equal((0.1, 2e-300), (Stored(model)["a"][0], Stored(model)["b"][0]));
@@ -56,6 +56,35 @@ public sealed class UmBridgeTests : SimulatorFolder
             Points(1, 2, 3, 4, 5)
         );
         Assert.All(runs, run => Assert.Null(run.Failure));
+    }
+
+    [Fact]
+    public async Task Requests_that_an_earlier_design_left_do_not_count_towards_the_timeout()
+    {
+        int calls = 0;
+        using FakeUmBridge server = new(_ =>
+        {
+            Interlocked.Increment(ref calls);
+            Thread.Sleep(300);
+            return (200, Good);
+        });
+        Model model = Declare(server.Setting + ", timeout: 1", outputs: "[a, b]");
+        using CancellationTokenSource interrupt = new();
+        await using (ISimulatorSession session = await Open(model, interrupt.Token))
+        {
+            IReadOnlyList<PendingRun> runs = await session.StartAsync(Points(1, 2, 3, 4, 5));
+            await Until(() => calls > 0);
+            await interrupt.CancelAsync();
+            await Assert.ThrowsAnyAsync<OperationCanceledException>(() => Results(runs));
+        }
+
+        // A real server answers questions about itself at once, and queues only the runs.
+        using FakeUmBridge busy = new(_ =>
+        {
+            Thread.Sleep(1500);
+            return (200, Good);
+        });
+        Assert.Null((await Run(Declare(busy.Setting + ", timeout: 1", outputs: "[a, b]"), Points(6)))[0].Failure);
     }
 
     [Fact]

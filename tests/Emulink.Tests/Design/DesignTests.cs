@@ -1,4 +1,3 @@
-using Emulink.Design;
 using Emulink.Numerics;
 using static Emulink.Tests.Samples;
 

@@ -136,6 +136,8 @@ public sealed class FileTests : IDisposable
                 at.ReplaceWith(JsonNode.Parse(replacements[random.Below(replacements.Length)]));
             try
             {
+                // With a true checksum, the reader's own checks are what is tried.
+                root[Checksum.Key] = Checksum.Of(Encoding.UTF8.GetBytes(root.ToJsonString()));
                 Emulator emulator = new(EmulatorReader.Read(Encoding.UTF8.GetBytes(root.ToJsonString()), "m.emulink"));
                 emulator.Predict(AllKindsPoints).ToTable();
                 emulator.Sample(AllKindsPoints, 2);
@@ -148,5 +150,17 @@ public sealed class FileTests : IDisposable
             }
         });
         Assert.True(refused > 500 && opened > 100, $"{refused} refused, {opened} opened");
+    }
+
+    [Fact]
+    public void A_file_with_one_altered_number_is_refused()
+    {
+        JsonNode root = JsonNode.Parse(Saved.Value)!;
+        JsonNode input = root["models"]![0]!["inputs"]![0]!;
+        input["span"] = input["span"]!.GetValue<double>() * 1.001;
+        Assert.Contains(
+            "damaged",
+            Refusal(() => EmulatorReader.Read(Encoding.UTF8.GetBytes(root.ToJsonString()), "m.emulink"))
+        );
     }
 }

@@ -23,7 +23,12 @@ internal static class NetworkSection
         ];
         string caption =
             "Values flow from the inputs (white) to the outputs (dark). Each model alone is ✓ good, ! fair or ✕ poor."
-            + (emulator.Uses.Length > emulator.Models.Length ? " Boxes of one name share one fit." : "");
+            + (emulator.Uses.Length > emulator.Models.Length ? " Boxes of one name share one fit." : "")
+            + (
+                findings.Description.Feedback.Count + findings.Description.Steps.Count > 0
+                    ? " ↺ marks a value that comes back, round a loop or from the last step."
+                    : ""
+            );
         return Section(
             "network",
             "The network",
@@ -33,6 +38,10 @@ internal static class NetworkSection
                 drawn.Length < emulator.Uses.Length,
                 $"Of {emulator.Uses.Length:N0} boxes, the {drawn.Length} nearest to the outputs are drawn. "
                     + $"What the others give them is shown as an input."
+            ),
+            NoteIf(
+                CouplingText.Of(findings.Description).Any(),
+                string.Join(' ', CouplingText.Of(findings.Description).Take(MostRows))
             ),
             Listing(
                 ["Model", "Runs", "Its own error", "Measured by", "Share of the uncertainty"],
@@ -97,7 +106,26 @@ internal static class NetworkSection
             Add(Names([.. inputs], [], "input", ""), inputs);
         foreach (Use use in uses)
         {
-            Add(ModelBox(findings, use, [.. use.Inputs.Select(name => givers[name]).Distinct()]), use.Outputs);
+            // The picture flows one way, so what comes back from later is a box of its own.
+            TimeSteps? steps = findings.Description.Couplings.StepsOf(use.Outputs[0]);
+            string[] returning =
+            [
+                .. use
+                    .Inputs.Select(name => givers.ContainsKey(name) ? steps?.Carry.GetValueOrDefault(name) : name)
+                    .OfType<string>()
+                    .Select(name => $"↺ {name}"),
+            ];
+            int[] back = returning.Length > 0 ? [boxes.Count] : [];
+            if (returning.Length > 0)
+                Add(Names(returning, [], "input", ""), []);
+            Add(
+                ModelBox(
+                    findings,
+                    use,
+                    [.. use.Inputs.Where(givers.ContainsKey).Select(name => givers[name]).Distinct(), .. back]
+                ),
+                use.Outputs
+            );
             if (use.Outputs.Intersect(findings.Emulator.Targets).ToArray() is { Length: > 0 } targets)
                 Add(Names(targets, [boxes.Count - 1], "output", "reversed"), []);
         }
@@ -133,14 +161,17 @@ internal static class NetworkSection
         string gives =
             use.Outputs.Length > 2 ? Spelling.Count(use.Outputs.Length, "output") : string.Join(", ", use.Outputs);
         string tone = trust is null ? "unknown" : Words.Of(trust.Value);
-        string accuracy = trust is null ? "error not measured" : $"{VerdictSection.Sign(trust.Value)} {error}";
+        string accuracy =
+            use.Model.IsFormula ? "exact"
+            : trust is null ? "error not measured"
+            : $"{VerdictSection.Sign(trust.Value)} {error}";
         string uncertainty = share is null ? "" : $"{Wording.Share(share.Value)} of uncertainty";
         static Html Line(string lettering, double y, string text) => Text(lettering, ModelWidth, y, text);
         static Html Bar(string style, double width) =>
             $"<rect class=\"{style}\" x=\"10\" y=\"71\" width=\"{width}\" height=\"6\"/>";
         Html heading = Line("name", 18, Wording.Shorten(model.Name, 15));
         Html outputs = Line("soft", 32, "gives " + Wording.Shorten(gives, 13));
-        Html runs = Line("", 49, Spelling.Count(model.Model.Runs.RowCount, "run"));
+        Html runs = Line("", 49, use.Model.IsFormula ? "a formula" : Spelling.Count(model.Model.Runs.RowCount, "run"));
         Html picture = $"""
             <title>{model.Name}: takes {Spelling.List(use.Inputs)}; gives {Spelling.List(use.Outputs)}</title>
             <rect class="model {tone}" width="{ModelWidth}" height="{Height}" rx="6"/>
@@ -166,7 +197,7 @@ internal static class NetworkSection
         [
             $"{model.Name} <small>{(uses > 1 ? $"used {uses} times" : "")}</small>",
             $"{Wording.Count(model.Model.Runs.RowCount)}",
-            $"{error?.Figure ?? "not measured"} "
+            $"{(model.Emulator.IsFormula ? "exact" : error?.Figure ?? "not measured")} "
                 + $"<small>{string.Join(", ", remarks.Where(remark => remark.Length > 0))}</small>",
             $"{(error is null ? "–" : error.IsCrossValidated ? "cross-validation" : "the test runs")}",
             $"{(findings.ShareOf(model.Name) is { } share ? Wording.Share(share) : "–")}",

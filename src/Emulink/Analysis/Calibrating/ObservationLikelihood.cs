@@ -36,6 +36,9 @@ internal sealed class ObservationLikelihood
         pooled = plan.Link([], observed.SelectMany(one => one.NetworkOutput.Pooled));
     }
 
+    /// <summary>The outputs that are observed.</summary>
+    public string[] Outputs => [.. observed.Select(one => one.NetworkOutput.Output.Name).Distinct()];
+
     /// <summary>The weight of each imputation.</summary>
     public double[] Imputations => plan.Imputations.Weights;
 

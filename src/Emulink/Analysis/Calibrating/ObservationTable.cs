@@ -84,7 +84,7 @@ internal static class ObservationTable
             );
 
         IEnumerable<Observed> Group(IGrouping<NetworkOutput, IGrouping<Quantity, int>> columns) =>
-            columns.Key.Variable is FieldVariable
+            columns.Key.Fitted.Basis is not null
                 ? [new ObservedField(columns.Key, [.. columns.Select(ReadingsOf)])]
                 : columns.Select(rows =>
                     rows.Key.Column is null

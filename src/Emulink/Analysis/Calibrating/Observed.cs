@@ -26,7 +26,9 @@ internal abstract class Observed(NetworkOutput networkOutput)
     public abstract double Implausibility(Batch batch, Batch noiseFree, int point);
 
     protected static double Gap(double difference, double variance) =>
-        difference == 0 ? 0 : Math.Min(Math.Abs(difference) / Math.Sqrt(variance), Limits.Magnitude);
+        difference == 0 ? 0
+        : double.IsNaN(difference) ? Limits.Magnitude
+        : Math.Min(Math.Abs(difference) / Math.Sqrt(variance), Limits.Magnitude);
 }
 
 /// <summary>

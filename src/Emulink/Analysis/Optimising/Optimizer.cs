@@ -46,21 +46,25 @@ internal sealed class Optimizer
         PointPrediction[] first = Predict(start, withSds: true);
         double[] spreads =
         [
-            .. watched.Select((_, k) => Statistics.MeanAndSd(Array.ConvertAll(first, at => at.Means[k])).Sd),
+            .. watched.Select(
+                (_, k) => Statistics.MeanAndSd(Statistics.Finite(Array.ConvertAll(first, at => at.Means[k]))).Sd
+            ),
         ];
         double margin = options.Confidence == 0.5 ? 0 : Statistics.NormalQuantile(options.Confidence);
         Trial ByMean(PointPrediction at) =>
-            new(
-                at.Place,
-                bounds
-                    .Select(
-                        (bound, k) =>
-                            bound.Breach(at.Means[k + 1], margin * at.Sds[k + 1])
-                            / (spreads[k + 1] > 0 ? spreads[k + 1] : 1)
-                    )
-                    .Sum(),
-                sign * at.Means[0]
-            );
+            at.Means.Any(double.IsNaN)
+                ? new(at.Place, double.MaxValue, 0)
+                : new(
+                    at.Place,
+                    bounds
+                        .Select(
+                            (bound, k) =>
+                                bound.Breach(at.Means[k + 1], margin * at.Sds[k + 1])
+                                / (spreads[k + 1] > 0 ? spreads[k + 1] : 1)
+                        )
+                        .Sum(),
+                    sign * at.Means[0]
+                );
         Trial best = DifferentialEvolution.Search(
             Array.ConvertAll(first, ByMean),
             rows => Array.ConvertAll(Predict(rows, margin != 0), ByMean),
@@ -70,13 +74,20 @@ internal sealed class Optimizer
         )[0];
 
         // Until some point keeps the bounds, the best run is the one likeliest to.
+        Guard.That(best.Breach < double.MaxValue, $"'{watched[0].Name}' is undefined at every point that was tried.");
         bool keeps = best.Breach == 0;
         Trial ByPromise(PointPrediction at) =>
-            new(
-                at.Place,
-                0,
-                Math.Min(-LogProbability(at) - (keeps ? LogImprovement(at, best.Value) : 0), double.MaxValue)
-            );
+            at.Means.Any(double.IsNaN)
+                ? new(at.Place, 0, double.MaxValue)
+                : new(
+                    at.Place,
+                    0,
+                    Math.Min(
+                        -LogProbability(at)
+                            - (keeps ? LogImprovement(best.Value - (sign * at.Means[0]), at.Sds[0]) : 0),
+                        double.MaxValue
+                    )
+                );
         PointPrediction there = Predict([best.Place], withSds: true)[0];
         Trial[] promising =
             options.NextRuns == 0
@@ -129,14 +140,11 @@ internal sealed class Optimizer
     }
 
     /// <summary>
-    /// log(sd (φ(z) + z Φ(z))) with z = (best - mean) / sd. Its tail is kept, so that hopeless points can still be
-    /// ranked.
+    /// log(sd (φ(z) + z Φ(z))) with z = gain / sd. Its tail is kept, so that hopeless points can still be ranked.
     /// </summary>
-    private double LogImprovement(PointPrediction at, double best)
+    public static double LogImprovement(double gain, double sd)
     {
-        double gain = best - (sign * at.Means[0]),
-            sd = at.Sds[0],
-            z = gain / sd;
+        double z = gain / sd;
         return sd == 0
             ? Math.Log(Math.Max(gain, 0))
             : Math.Log(sd)
@@ -195,7 +203,9 @@ internal sealed class Optimizer
     /// </summary>
     private IEnumerable<double[]> KnownRuns(int most, Rng random) =>
         emulator
-            .Uses.Where(use => space.Free.Any(networkInput => use.Inputs.Contains(networkInput.Input.Name)))
+            .Uses.Where(use =>
+                !use.Model.IsFormula && space.Free.Any(networkInput => use.Inputs.Contains(networkInput.Input.Name))
+            )
             .SelectMany(use =>
             {
                 Table runs = emulator.ModelOf(use).Model.Runs;
@@ -216,19 +226,11 @@ internal sealed class Optimizer
                         columns
                             .Select(
                                 (column, axis) =>
-                                    column is null ? random.Uniform() : Place(space.DistributionOf(axis)!, column[row])
+                                    column is null ? random.Uniform() : space.DistributionOf(axis)!.LevelOf(column[row])
                             )
                             .ToArray()
                     );
             });
-
-    private static double Place(Distribution range, double value)
-    {
-        double low = range.Parameters[0];
-        double high = range.Parameters[1];
-        value = Math.Clamp(value, low, high);
-        return range.Family == "uniform" ? (value - low) / (high - low) : Math.Log(value / low) / Math.Log(high / low);
-    }
 
     /// <summary>
     /// The best trials that keep their distance from better ones. The distance is halved until there are enough.

@@ -115,14 +115,21 @@ internal static class Propagator
     {
         // A class comes up or not with the variance p (1 - p), of which only the doubt about p is the emulator's.
         bool isClass = variable.IsText;
-        double variance = predicted.Variances!.Average(),
+        Guard.That(
+            draws.Any(double.IsFinite),
+            $"'{predicted.Name}' is undefined wherever the inputs were drawn. Check its formula or loop, and "
+                + "the inputs' ranges."
+        );
+        double variance = Statistics.Finite(predicted.Variances!).DefaultIfEmpty().Average(),
             total = isClass ? Math.Max(variance, predicted.Means.Average(p => p * (1 - p))) : variance;
-        double noise = isClass ? total - variance : predicted.Noises?.Average() ?? 0,
+        double noise = isClass
+                ? total - variance
+                : Statistics.Finite(predicted.Noises ?? []).DefaultIfEmpty().Average(),
             error = Math.Max(0, total - noise);
         return new(
-            draws,
+            Statistics.Finite(draws),
             variable.IsWhole,
-            Statistics.Square(Statistics.MeanAndSd(predicted.Means).Sd),
+            Statistics.Square(Statistics.MeanAndSd(Statistics.Finite(predicted.Means)).Sd),
             noise,
             [.. emulator.Models.Zip(shares, (model, share) => (model.Name, share * error))]
         );

@@ -149,6 +149,11 @@ internal sealed class SobolStudy
                         )
                 )
             );
+            Guard.That(
+                own.All(one => double.IsFinite(one.Variance + one.Total.Sum())),
+                $"'{quantity.Name}' is undefined for some of the inputs, so it has no indices. Narrow the "
+                    + "inputs' ranges, or give its formula a value there with if()."
+            );
             if (own.All(one => one.Variance == 0))
                 warnings.Add($"'{quantity.Name}' does not vary with the inputs, so all its indices are 0.");
             else if (Widest(outputs[quantity.Name]) > WideInterval)

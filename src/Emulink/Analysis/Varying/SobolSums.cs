@@ -1,5 +1,6 @@
 using Emulink.Graph;
 using Emulink.Numerics;
+using Emulink.Variables;
 
 namespace Emulink.Analysis;
 
@@ -105,7 +106,9 @@ internal sealed record SobolSums(double Variance, double[] First, double[] Total
                         .Select((_, slot) => Array.ConvertAll(along, at => Statistics.MeanAndSd(at[q][slot]).Mean)),
                 ];
                 sums[q].Curves[k] = quantities[q].NetworkOutput.Fitted.Basis is null
-                    ? PartsOf(quantities[q], averages)
+                    ? quantities[q] is { Column: null, Variable: FieldVariable }
+                        ? [Array.ConvertAll(Arrays.Indices(stops[k].Length), s => averages.Average(step => step[s]))]
+                        : PartsOf(quantities[q], averages)
                     : [FieldValue(quantities[q], averages, stops[k].Length)];
             }
         }

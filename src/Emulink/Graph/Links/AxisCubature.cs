@@ -9,10 +9,7 @@ namespace Emulink.Graph;
 /// </summary>
 internal sealed class AxisCubature
 {
-    /// <summary>A direction with less than this share of its input's variance left is rounding.</summary>
-    private const double Rounding = 1e-10;
-
-    private double[] factor = [];
+    private readonly InputFactor factor = new();
     private Batch nodes = new(0, 0);
 
     public static Quadrature Narrow { get; } = Quadrature.Normal(3);
@@ -31,7 +28,7 @@ internal sealed class AxisCubature
         int size = slopes.Length;
         int middle = rule.Nodes.Length / 2;
         int result = link.Step.Inputs.Length;
-        Factor(link, batch, point);
+        factor.Find(link, batch, point);
         Place(link, batch, point, rule);
         link.Step.Regressor!.Predict(
             new(nodes.Mean.AsSpan(0, result)),
@@ -64,41 +61,11 @@ internal sealed class AxisCubature
             spread += squares - (shift * shift);
         }
 
-        // From the slopes along z back to those along the inputs.
-        for (int k = size - 1; k >= 0; k--)
-        {
-            for (int l = k + 1; l < size; l++)
-                slopes[k] -= factor[(l * size) + k] * slopes[l];
-            slopes[k] = factor[(k * size) + k] > 0 ? slopes[k] / factor[(k * size) + k] : 0;
-        }
+        factor.ToInputs(slopes);
 
         // Dips along several axes can add up to more than there is.
         own = Math.Max(own, variances[0] / 2);
         return new(mean, own + Math.Max(0, spread), own);
-    }
-
-    private void Factor(Link link, Batch batch, int point)
-    {
-        int size = link.Uncertain.Length;
-        Arrays.Room(ref factor, size * size).Clear();
-        foreach ((int k, int l, Column covariance) in link.Pairs)
-            factor[(k * size) + l] = batch[covariance][point];
-        for (int k = 0; k < size; k++)
-        {
-            double variance = batch.Variance[link.SlotOf(k)][point];
-            double left = variance;
-            for (int l = 0; link.Pairs.Length > 0 && l < k; l++)
-            {
-                double rest =
-                    factor[(k * size) + l] - Statistics.Dot(factor.AsSpan(k * size, l), factor.AsSpan(l * size, l));
-                double most = Math.Sqrt(Math.Max(0, left));
-                factor[(k * size) + l] =
-                    factor[(l * size) + l] > 0 ? Math.Clamp(rest / factor[(l * size) + l], -most, most) : 0;
-                left -= Statistics.Square(factor[(k * size) + l]);
-            }
-
-            factor[(k * size) + k] = left > Rounding * variance ? Math.Sqrt(left) : 0;
-        }
     }
 
     private void Place(Link link, Batch batch, int point, Quadrature rule)
@@ -121,7 +88,7 @@ internal sealed class AxisCubature
                 if (j == rule.Nodes.Length / 2)
                     continue;
                 for (int l = k; l < (link.Pairs.Length > 0 ? size : k + 1); l++)
-                    nodes.Mean[link.Uncertain[l]][node] += factor[(l * size) + k] * rule.Nodes[j];
+                    nodes.Mean[link.Uncertain[l]][node] += factor[l, k] * rule.Nodes[j];
                 node++;
             }
         }

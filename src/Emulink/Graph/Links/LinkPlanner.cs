@@ -80,7 +80,15 @@ internal sealed class LinkPlanner
                     .Where(input => doubts.ContainsKey(input.Item))
                     .Select(input => (input.Index, doubts[input.Item])),
             ];
-            if (link.WithVariance && (link.Pairs.Length > 0 || link.DoubtfulInputs.Length > 0))
+            if (
+                link.WithVariance
+                && link.Step is not BlockStep
+                && (
+                    link.Pairs.Length > 0
+                    || link is { Step: FormulaStep, Uncertain.Length: > 0 }
+                    || link.DoubtfulInputs.Length > 0
+                )
+            )
             {
                 link.Doubt = NewColumn();
                 foreach (int slot in link.Step.Outputs)
@@ -115,6 +123,9 @@ internal sealed class LinkPlanner
         link.Pairs = step is CaseStep ? [] : PairsAmong(uncertain);
         link.Before = [.. pending];
         pending.Clear();
+        // A block stands at one draw of its inputs, so its outputs are certain.
+        if (step is BlockStep)
+            return link;
         if (link.Pairs.Length > 0)
             KeepSlopes(link);
         ImmutableHashSet<object> all = uncertain
@@ -124,7 +135,7 @@ internal sealed class LinkPlanner
             .Aggregate((a, b) => a.Union(b));
         all =
             step.Regressor is { } regressor ? all.Add(regressor)
-            : step.AddsNoise ? all.Add(step)
+            : step.AddsNoise || step is BlendStep ? all.Add(step)
             : all;
         foreach (int slot in step.Outputs)
         {

@@ -25,7 +25,9 @@ internal sealed class LinkedSchedule(Link[] links, Covariance[] last, Shortcuts 
     public bool IsClosedForm =>
         last.Length == 0
         && links.All(link =>
-            link.Pairs.Length == 0 && (link.Uncertain.Length == 0 || link.Step.Regressor?.HasClosedForm != false)
+            link.Step is not FunctionStep
+            && link.Pairs.Length == 0
+            && (link.Uncertain.Length == 0 || link.Step.Regressor?.HasClosedForm != false)
         );
 
     /// <summary>The paper's closed form, which takes every step's inputs as independent.</summary>
@@ -34,7 +36,9 @@ internal sealed class LinkedSchedule(Link[] links, Covariance[] last, Shortcuts 
             Array.ConvertAll(schedule.Steps, pair => new Link(
                 pair.Step,
                 pair.WithVariance,
-                pair.Step.Regressor?.HasClosedForm == false ? Arrays.Indices(pair.Step.Inputs.Length) : []
+                pair.Step is FunctionStep || pair.Step.Regressor?.HasClosedForm == false
+                    ? Arrays.Indices(pair.Step.Inputs.Length)
+                    : []
             )),
             [],
             Shortcuts.Off
@@ -56,7 +60,11 @@ internal sealed class LinkedSchedule(Link[] links, Covariance[] last, Shortcuts 
         {
             foreach (Covariance covariance in link.Before)
                 covariance.Find(batch);
-            if (link.Step.Regressor is not null && (link.Uncertain.Length > 0 || link.RecordsErrors))
+            if (link.Doubt is { } own)
+                batch[own].Clear();
+            if (link is { Step: FunctionStep, Uncertain.Length: > 0 })
+                batch.Workspace.Get<FunctionMoments>().Find(link, batch);
+            else if (link.Step.Regressor is not null && (link.Uncertain.Length > 0 || link.RecordsErrors))
                 moments.Find(link, batch, shortcuts);
             else if (link.Step.Regressor is { } regressor && !ReadsEveryVariance)
                 regressor.Predict(
@@ -67,6 +75,7 @@ internal sealed class LinkedSchedule(Link[] links, Covariance[] last, Shortcuts 
                 );
             else
                 RunStep(link, batch);
+            link.Step.PassOnUndefined(batch);
             if (link.Doubt is { } doubt)
                 FindDoubt(link, batch, batch[doubt]);
         }
@@ -142,7 +151,7 @@ internal sealed class LinkedSchedule(Link[] links, Covariance[] last, Shortcuts 
     private static void FindDoubt(Link link, Batch batch, Span<double> doubt)
     {
         double[] variance = batch.Variance[link.Step.Output];
-        doubt.Clear();
+
         foreach ((int k, int l, _) in link.Pairs)
         {
             if (link.NonlinearInputs[k] is not { } first || link.NonlinearInputs[l] is not { } second)

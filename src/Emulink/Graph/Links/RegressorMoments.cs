@@ -53,6 +53,8 @@ internal sealed class RegressorMoments
         int wideCount = 0;
         for (int i = 0; i < batch.Count; i++)
         {
+            if (step.MayBeUndefined && batch.IsUndefined(step.Inputs, i))
+                continue;
             double shift = 0;
             double secondOrder = 0;
             double bound = 0;

@@ -34,6 +34,9 @@ internal abstract class Step(int[] inputs)
     /// <summary>The uncertain function that it evaluates, if any. Steps that share one err together.</summary>
     public virtual IRegressor? Regressor => null;
 
+    /// <summary>Whether it, or a step before it, can have no value at a point, and then gives NaN.</summary>
+    public bool MayBeUndefined { get; set; }
+
     /// <summary>Whether it adds a simulator's noise to the variance.</summary>
     public virtual bool AddsNoise => false;
 
@@ -45,6 +48,19 @@ internal abstract class Step(int[] inputs)
 
     /// <summary>Sets the moments in its slots.</summary>
     public abstract void Run(Batch batch, bool withVariance);
+
+    /// <summary>Once it has run, leaves it undefined wherever an input is.</summary>
+    public virtual void PassOnUndefined(Batch batch)
+    {
+        foreach (int input in MayBeUndefined ? Inputs : [])
+        {
+            for (int i = 0; i < batch.Count; i++)
+            {
+                for (int o = 0; double.IsNaN(batch.Mean[input][i]) && o < Width; o++)
+                    batch.Mean[Output + o][i] = double.NaN;
+            }
+        }
+    }
 
     /// <summary>Sets the means in its slots to drawn values, from the drawn values of its inputs.</summary>
     public virtual void Draw(Batch batch, IDrawSource source) => Run(batch, withVariance: false);

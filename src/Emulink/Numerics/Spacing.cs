@@ -1,6 +1,4 @@
-using Emulink.Numerics;
-
-namespace Emulink.Design;
+namespace Emulink.Numerics;
 
 /// <summary>Choices of points by distance alone.</summary>
 internal static class Spacing

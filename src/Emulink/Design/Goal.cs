@@ -1,0 +1,230 @@
+using Emulink.Analysis;
+using Emulink.Networks;
+using Emulink.Numerics;
+
+namespace Emulink.Design;
+
+/// <summary>
+/// Chooses points of the network's inputs for an optimum, by expected improvement, or for observations, by history
+/// matching. Either way it keeps clear of failed runs, and of the points that are taken already.
+/// </summary>
+internal sealed class Goal
+{
+    private const int FirstPool = 512;
+    private const int Offspring = 96;
+    private const int Parents = 8;
+
+    /// <summary>
+    /// A run may go almost half way to a failed one, so the edge of a failing region is found by halving.
+    /// </summary>
+    private const double MostNearness = 0.85;
+
+    /// <summary>Each round looks this far from the best so far, as a share of the inputs' ranges.</summary>
+    private static readonly double[] Reaches = [0.2, 0.1, 0.04, 0.015, 0.005, 0.0015];
+
+    private readonly Emulator emulator;
+    private readonly DesignOptions options;
+    private readonly Workers workers;
+    private readonly InputSpace space;
+    private readonly FailedRuns failures;
+    private readonly Quantity? objective;
+    private readonly ObservationLikelihood? likelihood;
+    private readonly double[][] known;
+    private readonly double incumbent;
+
+    /// <summary>
+    /// <paramref name="runs"/> has the points that have been run end to end, with any values of the goal there.
+    /// </summary>
+    public Goal(Emulator emulator, DesignOptions options, Table runs, Workers workers)
+    {
+        this.emulator = emulator;
+        this.options = options;
+        this.workers = workers;
+        likelihood = options.Observations is { } observed ? new(emulator, observed, workers, _ => { }) : null;
+        objective = likelihood is null ? Quantity.Number(emulator, options.Minimize ?? options.Maximize!) : null;
+        space = likelihood is null ? new(emulator, null, new Bounds(emulator, new()).RangeOf) : new(emulator, null);
+        Outputs = objective is null ? likelihood!.Outputs : [objective.NetworkOutput.Output.Name];
+        failures = new(emulator, Outputs);
+        known = emulator.PointColumns.All(runs.Has) ? space.Locate(runs) : [];
+        incumbent = objective is null
+            ? 0
+            : Predict([.. known, .. known.Length > 0 ? [] : space.Spread(FirstPool, new(0))])
+                .Select(at => at.Value)
+                .Where(double.IsFinite)
+                .DefaultIfEmpty()
+                .Min();
+    }
+
+    /// <summary>The outputs that it is about.</summary>
+    public string[] Outputs { get; }
+
+    private double Sign => options.Maximize is null ? 1 : -1;
+
+    /// <summary>Refuses a goal that the network cannot have, before any run is spent.</summary>
+    public static void Check(DesignOptions options, ResolvedNetwork resolved)
+    {
+        Guard.That(
+            new object?[] { options.Minimize, options.Maximize, options.Observations }.Count(goal => goal is not null)
+                <= 1,
+            "A design has one goal: to minimize, to maximize, or to match observations."
+        );
+        Output[] outputs = [.. resolved.Uses.SelectMany(use => use.Outputs).Select(resolved.Couplings.Seen)];
+        string[] names =
+        [
+            .. outputs
+                .Where(output => options.Observations is not null || output.Kind != OutputKind.Category)
+                .SelectMany(output => output.TableColumns),
+        ];
+        foreach (
+            string name in options.Observations?.Text("output")
+                ?? [.. new[] { options.Minimize, options.Maximize }.OfType<string>()]
+        )
+            Guard.That(
+                Spelling.Match(name, names) is not null
+                    || outputs.Any(output =>
+                        output.Kind == OutputKind.Category
+                        && name.StartsWith(output.Name + "_p_", StringComparison.Ordinal)
+                    ),
+                $"'{name}' is not a number that the network gives. {Spelling.Suggest(name, names)}"
+            );
+    }
+
+    /// <summary>
+    /// The next point, as a row of the network's inputs. <paramref name="pending"/> has those under way.
+    /// </summary>
+    public Table Next(Table pending, int turn, Rng random)
+    {
+        double[][] underWay = pending.RowCount > 0 ? space.Locate(pending) : [];
+
+        // Every other run goes to the best mean. Improvement alone is slow to close in, since a failed run leaves its
+        // promise as it was.
+        if (
+            objective is not null
+            && turn % 2 == 1
+            && underWay.Length == 0
+            && Search(Merit, null, random) is var greedy
+            && Spacing.Nearest(greedy, known).Squared > 1e-7
+        )
+            return Row(greedy);
+        IEnumerable<double> Promise(double[][] rows) =>
+            likelihood is null
+                ? Predict(rows).Select(at => Optimizer.LogImprovement(incumbent - at.Value, at.Sd))
+                : likelihood
+                    .Implausibility(space.At(rows))
+                    .Zip(rows, (gap, row) =>
+                        (Math.Log(Spacing.Nearest(row, known).Squared) / 2) - (gap.Value * gap.Value / 2)
+                    );
+        return Row(Search(Promise, underWay, random));
+    }
+
+    /// <summary>What the design has found. See <see cref="DesignResult.Best"/>.</summary>
+    public Table Result(Table runs)
+    {
+        if (objective is null)
+        {
+            HistoryMatch match = emulator.MatchHistory(
+                options.Observations!,
+                new() { Seed = options.Seed, Threads = options.Threads },
+                null,
+                workers.Cancellation
+            );
+            return match.Points.Rows(
+                Enumerable
+                    .Range(0, match.Points.RowCount)
+                    .Where(row => match.Points[match.Points.Names[^1]][row] <= match.Cutoff)
+            );
+        }
+
+        // The best of noisy runs is mostly the luckiest.
+        string[] columns = [.. emulator.PointColumns, objective.Name];
+        if (
+            columns.All(runs.Has)
+            && !emulator.Network.IsNoisy(objective.NetworkOutput.Output)
+            && WholeRuns.Complete(runs, columns) is [_, ..] worked
+            && (options.Budget is null || emulator.Uses.Count(use => !use.Model.IsFormula) == 1)
+        )
+            return runs.Select(columns).Rows([worked.MinBy(row => Sign * runs[objective.Name][row])]);
+        double[] best = Search(Merit, null, new(options.Seed));
+        return Row(best).With(objective.Name, [Sign * Predict([best])[0].Value]);
+    }
+
+    private Table Row(double[] place) => Digits.Round(space.ToTable(space.At([place])), emulator.Inputs);
+
+    private IEnumerable<double> Merit(double[][] rows) => Predict(rows).Select(at => -at.Value);
+
+    /// <summary>The goal, with its sign turned so that less is better.</summary>
+    private (double Value, double Sd)[] Predict(double[][] rows)
+    {
+        PredictedColumn column = emulator.Predictor.Predict(
+            space.At(rows),
+            new()
+            {
+                Outputs = Outputs,
+                Threads = options.Threads,
+                Draws = 100,
+            },
+            workers.Cancellation
+        )[objective!.Name];
+        return
+        [
+            .. column.Means.Select(
+                (mean, i) => (Sign * mean, Math.Sqrt(Math.Max(0, column.Variances![i] - (column.Noises?[i] ?? 0))))
+            ),
+        ];
+    }
+
+    /// <summary>
+    /// The place with the highest score, clear of failed runs. With <paramref name="underWay"/>, the score is a
+    /// logarithm, and is lowered near those and near failures.
+    /// </summary>
+    private double[] Search(Func<double[][], IEnumerable<double>> score, double[][]? underWay, Rng random)
+    {
+        IEnumerable<(double[] Place, (bool, double) Rank)> Judge(double[][] rows)
+        {
+            // Whole numbers and classes make many places one point.
+            rows = space.Locate(space.ToTable(space.At(rows)), rows);
+            return rows.Zip(score(rows), failures.Nearness(space.At(rows), workers))
+                .Select(one =>
+                {
+                    // A run under way will settle as much around it as the nearest finished run has.
+                    double room = Spacing.Nearest(one.First, known).Squared;
+                    double apart = Math.Min(
+                        1,
+                        Spacing.Nearest(one.First, underWay ?? []).Squared / (Math.Min(room, 1) + 1e-12)
+                    );
+                    double rank =
+                        one.Second
+                        + (
+                            underWay is not null
+                                ? (4 * Math.Log(apart))
+                                    + Math.Log(1 - Math.Min(one.Third * one.Third, 0.99))
+                                    + (room < 1e-12 ? -1e9 : 0)
+                                : 0
+                        );
+                    return (
+                        one.First,
+                        (one.Third <= MostNearness, double.IsNaN(rank) ? double.NegativeInfinity : rank)
+                    );
+                });
+        }
+
+        double[] Near(double[] place, double reach) =>
+            Array.ConvertAll(place, u => Math.Clamp(u + (reach * random.Normal()), space.Edge, 1 - space.Edge));
+        List<(double[] Place, (bool, double) Rank)> tried =
+        [
+            .. Judge([
+                .. space.Spread(FirstPool, random),
+                .. known.TakeLast(FirstPool).Select(place => Near(place, 0.02)),
+            ]),
+        ];
+        foreach (double reach in Reaches)
+        {
+            double[][] parents = [.. tried.OrderByDescending(one => one.Rank).Take(Parents).Select(one => one.Place)];
+            tried.AddRange(
+                Judge([.. Enumerable.Range(0, Offspring).Select(k => Near(parents[k % parents.Length], reach))])
+            );
+        }
+
+        return tried.MaxBy(one => one.Rank).Place;
+    }
+}

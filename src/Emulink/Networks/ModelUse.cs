@@ -1,0 +1,41 @@
+using Emulink.Graph;
+using Emulink.Numerics;
+
+namespace Emulink.Networks;
+
+/// <summary>One use of the model at a position, with its variables under the network's names.</summary>
+internal sealed record ModelUse(int Model, Input[] Inputs, Output[] Outputs)
+{
+    public string[] InputColumns { get; } = [.. Inputs.SelectMany(input => input.TableColumns)];
+
+    public string[] OutputColumns { get; } = [.. Outputs.SelectMany(output => output.TableColumns)];
+
+    public Wiring.Part Part =>
+        new("", null, [.. Inputs.Select(input => input.Name)], [.. Outputs.Select(output => output.Name)]);
+
+    /// <summary>The same without the inputs that are filled in, which a simulator does not take.</summary>
+    public ModelUse Recorded(ResolvedNetwork resolved) =>
+        new(
+            Model,
+            [.. Inputs.Where((_, k) => !resolved.Unrecorded(Model).Contains(resolved.Models[Model].Inputs[k]))],
+            Outputs
+        );
+
+    /// <summary>A model that came fitted, or is a formula, at the rows of a table that has its inputs.</summary>
+    public Table Compute(Model model, Table points)
+    {
+        Table own = points.Select(InputColumns, model.Inputs.SelectMany(input => input.TableColumns));
+        Plan plan = model.Fitted!.Plan(Linking.Moments);
+        return Table.Of(
+            Outputs.Zip(plan.Outputs).SelectMany(pair => pair.First.TableColumns.Zip(Cells(plan, pair.Second, own)))
+        );
+    }
+
+    private static Array[] Cells(Plan plan, NetworkOutput output, Table points) =>
+        output.Variable.Write(
+            Array.ConvertAll(PlanEvaluation.Of(plan, output.Output.Name, points, Workers.Serial), column =>
+                column.Mean
+            ),
+            output.Fitted.Classes
+        );
+}

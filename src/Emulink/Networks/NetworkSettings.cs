@@ -1,0 +1,43 @@
+using Emulink.Graph;
+
+namespace Emulink.Networks;
+
+/// <summary>What is said of a network as a whole.</summary>
+/// <param name="Distributions">How its inputs vary, where that is stated.</param>
+/// <param name="Targets">The outputs that design and analysis care about, if stated.</param>
+/// <param name="Warnings">Warnings about its wiring.</param>
+internal sealed record NetworkSettings(
+    IReadOnlyDictionary<string, Distribution> Distributions,
+    IReadOnlyList<string> Targets,
+    IReadOnlyList<string> Warnings
+)
+{
+    public Couplings Couplings { get; init; } = Couplings.None;
+
+    /// <summary>Runs of the whole network, if it was given any.</summary>
+    public Table? Runs { get; init; }
+
+    /// <summary>The composite emulators of its blends.</summary>
+    public FittedModel[] Composites { get; init; } = [];
+
+    public static NetworkSettings None { get; } = new(ValueDictionary<Distribution>.Empty, [], []);
+
+    /// <summary>What concerns a part of the network, whose uses take and give these names.</summary>
+    public NetworkSettings For(IEnumerable<string> taken, IEnumerable<string> given)
+    {
+        HashSet<string> outputs = [.. given];
+        return new(
+            taken.Distinct().Where(Distributions.ContainsKey).ToDictionary(name => name, name => Distributions[name]),
+            [],
+            []
+        )
+        {
+            Composites = Composites,
+            Couplings = Couplings.LoopsAmong(outputs) with
+            {
+                Steppings = Array.FindAll(Couplings.Steppings, one => outputs.Contains(one.Outputs[0])),
+                Blends = Array.FindAll(Couplings.Blends, blend => outputs.Contains(blend.Output)),
+            },
+        };
+    }
+}

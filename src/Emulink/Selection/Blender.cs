@@ -1,0 +1,167 @@
+using Emulink.Graph;
+using Emulink.Networks;
+using Emulink.Numerics;
+
+namespace Emulink.Selection;
+
+/// <summary>
+/// Weighs linking against one composite emulator of the network's inputs, for each number that lies behind a link.
+/// </summary>
+internal static class Blender
+{
+    /// <summary>
+    /// A smaller weight changes the error by under a per cent, and would still cost a whole emulator.
+    /// </summary>
+    private const double LeastWeight = 0.03;
+
+    /// <summary>
+    /// The best weights rest on the correlation of the two errors, which a few dozen runs give poorly, and near 1 they
+    /// swing widely with it. So it is shrunk by this factor towards 0, where the weights are the precisions.
+    /// </summary>
+    private const double Shrinkage = 0.6;
+
+    public static FittedNetwork Blend(FittedNetwork network, Workers workers, Action<double> advance)
+    {
+        Model[] models = [.. Candidates(network)];
+        if (models.Length == 0)
+            return network;
+        FittedModel[] composites = workers.Map(models.Length, m =>
+            new ModelFitter(new(models[m], workers, _ => null), workers).Fit(
+                ProgressMeter.Part(advance, 0.1 / models.Length)
+            )
+        );
+        FittedNetwork trial = With(network, composites, []);
+        (int[] Rows, FittedNetwork Network)[] folds = WholeRunFolds.Fit(
+            trial,
+            models[0].Options.Seed ?? FitOptions.DefaultSeed,
+            workers,
+            ProgressMeter.Part(advance, 0.9)
+        );
+        Table whole = network.Settings.Runs!;
+
+        // Each output is judged with the blends before it in place, since the next model is sent the blend.
+        List<Blend> blends = [];
+        foreach ((int k, Model model) in models.Index())
+        {
+            string name = model.Outputs[0].Name;
+            ColumnMoments LeftOut(Func<FittedNetwork, FittedNetwork> of)
+            {
+                ColumnMoments[] each = Array.ConvertAll(folds, fold =>
+                    PlanEvaluation.Of(of(fold.Network).Plan(Linking.Moments), name, whole.Rows(fold.Rows), workers)[0]
+                );
+                return new([.. each.SelectMany(one => one.Mean)], [.. each.SelectMany(one => one.Variance)]);
+            }
+
+            int first = network.Settings.Composites.Length;
+            ColumnMoments linked = LeftOut(fold =>
+                With(
+                    fold,
+                    [],
+                    [
+                        .. blends.Select(
+                            (blend, j) =>
+                                blend with
+                                {
+                                    Composite = FittedNetwork.Of(fold.Settings.Composites[first + j]).Uses[0],
+                                }
+                        ),
+                    ]
+                )
+            );
+            ColumnMoments composite = LeftOut(fold => FittedNetwork.Of(fold.Settings.Composites[first + k]));
+            blends.Add(
+                Weigh(
+                    FittedNetwork.Of(composites[k]).Uses[0],
+                    whole.Numbers(name).At([.. folds.SelectMany(fold => fold.Rows)]),
+                    linked,
+                    composite
+                )
+            );
+        }
+
+        return With(network, composites, [.. blends]);
+    }
+
+    private static FittedNetwork With(FittedNetwork network, FittedModel[] composites, Blend[] blends) =>
+        new(
+            network.Models,
+            network.Uses,
+            network.Settings with
+            {
+                Composites = [.. network.Settings.Composites, .. composites],
+                Couplings = Couplings.Join([network.Settings.Couplings, Couplings.None with { Blends = blends }]),
+            }
+        );
+
+    private static IEnumerable<Model> Candidates(FittedNetwork network)
+    {
+        int[] usable = WholeRunFolds.Usable(network);
+        HashSet<string> given = [.. network.Outputs.Select(output => output.Name)];
+        foreach (
+            Use use in usable.Length < WholeRunFolds.FewestRuns
+                ? []
+                : network.Uses.Where(use => !use.Model.IsFormula && use.Inputs.Any(given.Contains))
+        )
+        {
+            Table whole = network.Settings.Runs!.Rows(usable);
+            foreach (
+                Output output in network.Outputs.Where(output =>
+                    use.Outputs.Contains(output.Name)
+                    && output.Kind == OutputKind.Smooth
+                    && !network.IsNoisy(output)
+                    && whole.Has(output.Name)
+                )
+            )
+            {
+                if (
+                    WholeRuns.Complete(whole, [output.Name]).Length >= WholeRunFolds.FewestRuns
+                    && network.Settings.Couplings.Blends.All(blend => blend.Output != output.Name)
+                )
+                    yield return new(
+                        output.Name,
+                        network
+                            .Behind(output.Name)
+                            .Inputs.Select(input =>
+                                input.Low < input.High
+                                    ? input
+                                    : new(input.Name) { IsCategory = input.IsCategory, Columns = input.Columns }
+                            ),
+                        [output]
+                    )
+                    {
+                        Runs = whole,
+                        Options = network.ModelOf(use).Model.Options,
+                    };
+            }
+        }
+    }
+
+    private static Blend Weigh(Use use, double[] truth, ColumnMoments linked, ColumnMoments composite)
+    {
+        int[] known =
+        [
+            .. Arrays.Indices(truth.Length).Where(i => double.IsFinite(truth[i] + linked.Mean[i])).DefaultIfEmpty(),
+        ];
+        double Product(ColumnMoments a, ColumnMoments b) =>
+            known.Average(i => (a.Mean[i] - truth[i]) * (b.Mean[i] - truth[i]));
+        double ofLinked = Product(linked, linked);
+        double ofComposite = Product(composite, composite);
+        double shared = Math.Max(0, Product(linked, composite));
+        double best = (ofLinked - (Shrinkage * shared)) / (ofLinked + ofComposite - (2 * Shrinkage * shared));
+        double weight = best > LeastWeight ? Math.Min(best, 1) : 0;
+
+        // The covariance counts only as far as the two variances do not cover the blend's error already.
+        double expected = known.Average(i =>
+            (Statistics.Square(1 - weight) * linked.Variance[i]) + (weight * weight * composite.Variance[i])
+        );
+        double together = 2 * weight * (1 - weight) * shared;
+        double error = (Statistics.Square(1 - weight) * ofLinked) + (weight * weight * ofComposite) + together;
+        return new(
+            use,
+            weight,
+            weight > 0 ? Math.Clamp(error - expected, 0, together) : 0,
+            Math.Sqrt(ofLinked),
+            Math.Sqrt(ofComposite)
+        );
+    }
+}

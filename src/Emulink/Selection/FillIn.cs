@@ -1,0 +1,70 @@
+using Emulink.Graph;
+using Emulink.Networks;
+using Emulink.Numerics;
+
+namespace Emulink.Selection;
+
+/// <summary>
+/// Gives a dear model's runs the values that a cheap model's emulator has there, for inputs that they lack.
+/// </summary>
+internal static class FillIn
+{
+    /// <summary>
+    /// The table has the model's other inputs, under its own names. The models behind these inputs must be fitted.
+    /// </summary>
+    public static Table Into(
+        Table table,
+        int model,
+        Input[] inputs,
+        ResolvedNetwork resolved,
+        FittedModel?[] fits,
+        Workers workers
+    )
+    {
+        Model own = resolved.Models[model];
+        Table known = table;
+        foreach (Input input in own.Inputs.Except(inputs))
+        {
+            foreach (
+                (string name, string column) in input
+                    .Renamed(resolved.NamesOf(model, input).First())
+                    .TableColumns.Zip(input.TableColumns)
+            )
+                known = table.IsText(column) ? known.With(name, table.Text(column)) : known.With(name, table[column]);
+        }
+
+        foreach (Input input in inputs)
+        {
+            HashSet<int> behind = resolved.Behind(resolved.Source(model, input)!.Value.Model);
+            string lack =
+                $"{table.Origin?.File ?? own.Origin ?? "The runs"}: model '{own.Name}' has no column "
+                + $"'{input.TableColumns[0]}', and it cannot be filled in";
+            Guard.That(!behind.Contains(model), $"{lack}, since it depends on this very model. Add the column.");
+            FittedNetwork before = resolved.Link(fits, behind);
+            string name = resolved.NamesOf(model, input).First(one => before.Outputs.Any(output => output.Name == one));
+            before = before.Behind(name);
+            string[] missing =
+            [
+                .. before.Inputs.SelectMany(one => one.TableColumns).Where(column => !known.Has(column)),
+            ];
+            Guard.That(
+                missing.Length == 0,
+                $"{lack} without {Spelling.List(missing)}. Add the column, or make those inputs of this model too."
+            );
+            foreach (
+                (string column, ColumnMoments found) in input.TableColumns.Zip(
+                    PlanEvaluation.Of(before.Plan(Linking.Moments), name, known, workers)
+                )
+            )
+                table = table.With(column, found.Mean);
+        }
+
+        return table;
+    }
+
+    public static IEnumerable<string> Notes(int model, Input[] inputs, ResolvedNetwork resolved) =>
+        inputs.Select(input =>
+            $"its runs have no '{input.Name}', so that is filled in from the emulator of model "
+            + $"'{resolved.Models[resolved.Source(model, input)!.Value.Model].Name}'."
+        );
+}
