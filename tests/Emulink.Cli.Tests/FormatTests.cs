@@ -40,7 +40,9 @@ public class FormatTests : CommandTest
                 );
         }
 
-        Assert.All(Emulator.Load(file).Describe().Models, model => Assert.InRange(model.Model.Runs.RowCount, 8, 27));
+        Assert.All(Emulator.Load(file).Describe().Models.Where(model => model.Model.Formulas.Count == 0), model =>
+            Assert.InRange(model.Model.Runs.RowCount, 8, 27)
+        );
     }
 
     [Theory]

@@ -29,6 +29,7 @@ public class PublicApiTests
         new Output[] { "y" },
         new[] { 1.0 },
         new[] { "a" },
+        Distribution.Normal(0, 1),
         new Dictionary<string, string> { ["y"] = "x" },
         new TimeSteps(2, new Dictionary<string, string> { ["x"] = "y" }),
     ];

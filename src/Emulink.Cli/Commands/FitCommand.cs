@@ -60,7 +60,17 @@ internal sealed class FitCommand()
     private static Network ReadNetwork(Invocation call, string[] files)
     {
         Option? flag = Array.Find(ModelFlags.All, call.Has);
-        string? network = Array.Find(files, file => Extension(file) is ".yaml" or ".yml" or ".json");
+        string? network = Array.Find(files, file =>
+            Extension(file) is ".yaml" or ".yml"
+            || (
+                Extension(file) == ".json"
+                && !(
+                    flag is not null
+                    && File.Exists(file)
+                    && !File.ReadAllText(file).Contains("models", StringComparison.Ordinal)
+                )
+            )
+        );
         Guard.That(
             !files.Any(file => Extension(file) == ".emulink"),
             "fit takes a network file or tables of runs, and not an emulator. "

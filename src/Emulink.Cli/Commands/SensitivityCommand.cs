@@ -67,6 +67,26 @@ internal sealed class SensitivityCommand()
                 $"{Page.Percent(index.Lower, decimals: 1)} to {Page.Percent(index.Upper, decimals: 1)}",
             ];
         Page page = new();
+        if (result.Outputs.Values.First().Values.First().Shapley is not null)
+        {
+            foreach ((string output, IReadOnlyDictionary<string, InputEffect> effects) in result.Outputs)
+                page.Line($"What drives {output}:")
+                    .Line()
+                    .Table(
+                        ["input", "Shapley", interval],
+                        effects
+                            .Select(pair => (Name: pair.Key, Share: pair.Value.Shapley ?? pair.Value.Total))
+                            .OrderByDescending(one => one.Share.Value)
+                            .Select(one => (string[])[one.Name, .. Cells(one.Share)])
+                    )
+                    .Line();
+            return page.Line(
+                    "Some inputs are correlated, so Sobol indices would count what they share twice, or not at all."
+                )
+                .Line("Shapley effects share it out fairly, and sum to 100%.")
+                .ToString();
+        }
+
         foreach ((string output, IReadOnlyDictionary<string, InputEffect> effects) in result.Outputs)
         {
             page.Line($"What drives {output}:")
@@ -98,6 +118,12 @@ internal sealed class SensitivityCommand()
                 json.Figure("total", effect.Total.Value);
                 json.Numbers("firstInterval", [effect.First.Lower, effect.First.Upper]);
                 json.Numbers("totalInterval", [effect.Total.Lower, effect.Total.Upper]);
+                if (effect.Shapley is { } shapley)
+                {
+                    json.Figure("shapley", shapley.Value);
+                    json.Numbers("shapleyInterval", [shapley.Lower, shapley.Upper]);
+                }
+
                 json.Table("curve", effect.Curve);
             });
         }

@@ -107,11 +107,12 @@ internal static class Slicer
             : [.. Enumerable.Range(0, count).Select(k => edge + ((1 - (2 * edge)) * k / (count - 1)))];
         Points points = InputSampler.At(
             emulator.Network,
-            [.. emulator.Inputs.Select(other => other.Name == input.Name ? unit : Arrays.Filled(unit.Length, 0.5))]
+            [.. emulator.Inputs.Select(other => other.Name == input.Name ? unit : Arrays.Filled(unit.Length, 0.5))],
+            other => InputSampler.DistributionOf(emulator.Network, other)
         );
         PredictOptions options = new() { Seed = subject.Options.Seed, Threads = subject.Options.Threads };
         return (
-            [.. unit.Select((u, k) => distribution?.Quantile(u) ?? k)],
+            [.. unit.Select((u, k) => distribution is null ? k : new InputRegion(input, distribution).At(u))],
             emulator.Predictor.Predict(points, options, subject.Cancellation)
         );
     }

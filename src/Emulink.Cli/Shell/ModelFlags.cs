@@ -38,7 +38,8 @@ internal static class ModelFlags
             "Further runs, which decide between candidates and between restarts."
         );
 
-    public static Option[] All => [Outputs, Inputs, Noisy, Count, Category, Field, CategoryInputs, Family, Validation];
+    public static Option[] All =>
+        [Outputs, Inputs, Noisy, Count, Category, Field, CategoryInputs, Family, Validation, .. KnowledgeFlags.All];
 
     public static Model Read(Invocation call, string[] files)
     {
@@ -77,7 +78,11 @@ internal static class ModelFlags
                 .Select(name => new Input(name) { IsCategory = categories.Any(category => Same(category, name)) }),
         ];
         string stem = Path.GetFileNameWithoutExtension(files[^1]);
-        return new(string.IsNullOrWhiteSpace(stem) ? outputs[0].Name : stem, inputs, outputs)
+        return new(
+            string.IsNullOrWhiteSpace(stem) ? outputs[0].Name : stem,
+            KnowledgeFlags.Apply(call, inputs, runs.Header),
+            KnowledgeFlags.Apply(call, outputs)
+        )
         {
             Runs = runs.Read(inputs, outputs),
             Validation = call.Get(Validation) is { } file
@@ -153,12 +158,12 @@ internal static class ModelFlags
     /// <summary>
     /// The names that an option gives. One with a * that is not itself a column stands for all that fit it.
     /// </summary>
-    private static string[] Names(Invocation call, Option<string[]> option, Header header)
+    public static string[] Names(Invocation call, Option<string[]> option, Header header)
     {
         IEnumerable<string> Expanded(string name) =>
             name.Contains('*') && !header.Has(name) ? RunsReader.Expand(name, header.Names, header.File) : [name];
         return [.. RunsReader.SplitNames(call.All(option), header.Names).SelectMany(Expanded)];
     }
 
-    private static bool Same(string one, string other) => Header.Key(one) == Header.Key(other);
+    public static bool Same(string one, string other) => Header.Key(one) == Header.Key(other);
 }

@@ -19,6 +19,7 @@ internal sealed class ModelSection
         "cost",
         "fitted",
         "formula",
+        "missing",
     ];
 
     private readonly YamlScalar name;
@@ -52,7 +53,18 @@ internal sealed class ModelSection
         );
         outputs = fitted?.Outputs
             ?? formula?.Outputs
-            ?? [.. declared.Select(output => VariableSection.ReadOutput(output.Name, output.Settings, fields))];
+            ??
+            [
+                .. declared.Select(output =>
+                    VariableSection.ReadOutput(output.Name, output.Settings, fields) with
+                    {
+                        Missing =
+                        [
+                            .. (map["missing"]?.Items() ?? []).Select(value => value.Number("each of 'missing'")),
+                        ],
+                    }
+                ),
+            ];
     }
 
     /// <summary>Its outputs, once for each use, under the names that the network knows.</summary>

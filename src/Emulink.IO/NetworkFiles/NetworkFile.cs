@@ -15,6 +15,7 @@ public static class NetworkFile
         "decimal",
         "executor",
         "slurm",
+        "correlations",
     ];
 
     /// <summary>
@@ -65,6 +66,7 @@ public static class NetworkFile
         return new(models)
         {
             Steps = steps,
+            Correlations = [.. (top["correlations"]?.Items() ?? []).Select(ReadCorrelation)],
             Feedback = CouplingSection.ReadFeedback(top["feedback"], produced),
             Runs = defaults.WholeRuns is { } whole ? CouplingSection.ReadRuns(whole, models, steps) : null,
             Inputs = (top["inputs"]?.Map("'inputs'", "{x: {normal: [0, 1]}}").Entries ?? [])
@@ -146,8 +148,28 @@ public static class NetworkFile
         };
     }
 
+    private static Correlation ReadCorrelation(YamlNode node) =>
+        node is YamlList { Values: [var first, var second, var value] }
+            ? node.Locate(() =>
+                new Correlation(first.Text("an input"), second.Text("an input"), value.Number("a correlation"))
+            )
+            : throw node.Expected("each of 'correlations'", "two inputs and a number, as in [[top, deep, 0.9]]");
+
     private static Distribution ReadDistribution(string name, YamlNode node)
     {
+        if (node is YamlMap { Entries.Count: > 1 } map && map["within"] is { } within)
+        {
+            Distribution whole = ReadDistribution(
+                name,
+                map with
+                {
+                    Entries = [.. map.Entries.Where(entry => entry.Key.Value != "within")],
+                }
+            );
+            (double? low, double? high) = VariableSection.Ends(within, "'within'");
+            return within.Locate(() => whole.Within(low ?? double.NegativeInfinity, high ?? double.PositiveInfinity));
+        }
+
         (string family, IReadOnlyList<YamlNode> given) = node switch
         {
             YamlList range => ("uniform", range.Values),

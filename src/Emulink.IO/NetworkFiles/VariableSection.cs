@@ -5,8 +5,8 @@ namespace Emulink.IO;
 /// <summary>Reads a model's <c>inputs:</c> and <c>outputs:</c>.</summary>
 internal static class VariableSection
 {
-    public static readonly string[] InputKeys = ["type", "range", "unit", "classes", "columns", "size"];
-    public static readonly string[] OutputKeys = ["type", "family", "unit", "columns", "size"];
+    public static readonly string[] InputKeys = ["type", "range", "unit", "classes", "columns", "size", "scale"];
+    public static readonly string[] OutputKeys = ["type", "family", "unit", "columns", "size", "bounds"];
     private static readonly string[] FieldKeys = ["columns", "size"];
 
     /// <summary>The names with their settings, from a list of names, a map, or a list that mixes both.</summary>
@@ -42,8 +42,13 @@ internal static class VariableSection
             map.Without(["family"], "is only for an output of 'type: count'. Remove it, or change the type.");
         if (kind != OutputKind.Field)
             map.Without(FieldKeys, "is only for an output of 'type: field'. Remove it, or change the type.");
+        if (kind == OutputKind.Category)
+            map.Without(["bounds"], "does not apply to a category. Remove it.");
+        (double? least, double? most) = map["bounds"] is { } bounds ? Ends(bounds, $"the bounds of {what}") : default;
         return new(name.Value, kind)
         {
+            Least = least,
+            Most = most,
             Family = map["family"]?.Choice<CountFamily>($"the family of {what}") ?? CountFamily.Auto,
             Columns = kind == OutputKind.Field ? fields.Of(name, map) : [],
             Unit = map["unit"]?.Text("'unit'"),
@@ -64,12 +69,14 @@ internal static class VariableSection
             OutputKind.Field => "field",
             _ => "number",
         };
-        string type = map["type"]?.Choice($"the type of {what}", "number", "category", "field")
+        string type = map["type"]?.Choice($"the type of {what}", "number", "integer", "category", "field")
             ?? (
                 IsField(map) ? "field"
                 : map["classes"] is not null ? "category"
                 : fed ?? "number"
             );
+        bool isInteger = type == "integer";
+        type = isInteger ? "number" : type;
         if (fed is not null && fed != type)
             throw name.Fault(
                 $"{what} is declared a {type}, but '{feeder!.Name}', which feeds it, is a {fed}. "
@@ -79,8 +86,8 @@ internal static class VariableSection
             type switch
             {
                 "number" => ["classes", .. FieldKeys],
-                "category" => ["range", .. FieldKeys],
-                _ => ["range", "classes"],
+                "category" => ["range", "scale", .. FieldKeys],
+                _ => ["range", "scale", "classes"],
             },
             $"does not apply to {what}, which is a {type}. Remove it."
         );
@@ -88,10 +95,23 @@ internal static class VariableSection
         return (map["range"] is { } range ? Ranged(name.Value, range) : new Input(name.Value)) with
         {
             IsCategory = type == "category",
+            IsInteger = isInteger,
+            IsLogScaled = map["scale"]?.Choice($"the scale of {what}", "linear", "log") == "log",
             Classes = map["classes"] is { } classes ? Classes(classes) : [],
             Columns = type == "field" ? fields.Of(name, map, feeder) : [],
             Unit = map["unit"]?.Text("'unit'") ?? feeder?.Unit,
         };
+    }
+
+    /// <summary>Reads [low, high], where null leaves that side open.</summary>
+    public static (double? Low, double? High) Ends(YamlNode node, string what)
+    {
+        double?[] ends = node is YamlList list
+            ? [.. list.Values.Select(end => end.IsNull ? (double?)null : end.Number(what))]
+            : [];
+        return ends is [var low, var high] && !(low >= high)
+            ? (low, high)
+            : throw node.Expected(what, "[low, high] with low below high, and null for a side that is open");
     }
 
     private static bool IsField(YamlMap map) => FieldKeys.Any(key => map[key] is not null);

@@ -77,7 +77,8 @@ internal static class CsvWriter
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static void WriteCarried(ref Cursor cursor, ReadOnlySpan<byte> cell, CarriedColumn column)
     {
-        Span<byte> target = cursor.Reserve(cell.Length);
+        // Respelling may add the E that Fortran left out.
+        Span<byte> target = cursor.Reserve(cell.Length + 1);
         if (column.IsNumeric)
         {
             // Most cells are digits and a point, and need no respelling.

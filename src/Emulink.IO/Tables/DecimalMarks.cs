@@ -55,9 +55,13 @@ internal sealed class DecimalMarks(int width, char? stated, bool isWorkbook)
             return mark;
         bool isPoint = ambiguous == NumberForm.AmbiguousPoint;
         NumberForm asDecimal = isPoint ? NumberForm.Point : NumberForm.Comma;
-        NumberForm all = file | columns[column];
+        // The cells of a workbook that hold true numbers say nothing about a column of text.
+        NumberForm all =
+            isWorkbook && isPoint && (columns[column] & Certain) == NumberForm.Comma
+                ? columns[column]
+                : file | columns[column];
         bool isDecimalElsewhere = (columns[column] & Certain) == asDecimal || (all & Certain) == asDecimal;
-        bool isDecimalByDefault = isPoint && (isWorkbook || (all & NumberForm.Comma) == 0);
+        bool isDecimalByDefault = isPoint && ((isWorkbook ? columns[column] : all) & NumberForm.Comma) == 0;
         if (isDecimalElsewhere || isDecimalByDefault)
             return isPoint ? '.' : ',';
 

@@ -16,7 +16,7 @@ internal static class HeaderFinder
         int endLine = header?.Line ?? (firstData < rows.Length ? rows[firstData].Line : int.MaxValue);
         if (records.FindLast(record => record.StartsWithHash && record.Line < endLine) is { } comment)
         {
-            Shape uncommented = new(Uncommented(comment, separator), keys);
+            Shape uncommented = new(Resplit(Uncommented(comment, separator), usual, keys), keys);
             if (IsCommentedHeader(uncommented, header, usual))
                 header = uncommented;
         }
@@ -152,10 +152,29 @@ internal static class HeaderFinder
         return usual;
     }
 
+    /// <summary>NumPy writes a header as it is given, whatever separates the numbers below it.</summary>
+    private static Record Resplit(Record comment, Shape? usual, HashSet<string> keys)
+    {
+        string[] cells = [.. Enumerable.Range(0, comment.Count).Select(comment.Text)];
+        string[] words = string.Join(' ', cells).Split([' ', ',', ';', '\t'], StringSplitOptions.RemoveEmptyEntries);
+        bool isMisparted = cells.Length == 1 || cells[..^1].All(cell => cell.EndsWith(','));
+        if (
+            !isMisparted
+            || words.Length != usual?.Extent
+            || cells.Any(cell => keys.Contains(Header.Key(cell)) && !words.Contains(cell))
+            || (keys.Count > 0 && !words.Any(word => keys.Contains(Header.Key(word))))
+        )
+            return comment;
+        Record parted = new() { Line = comment.Line };
+        foreach (string word in words)
+            parted.Add(System.Text.Encoding.UTF8.GetBytes(word), isQuoted: false);
+        return parted;
+    }
+
     private static Record Uncommented(Record comment, Separator separator)
     {
         Record bare = new() { Line = comment.Line };
-        ReadOnlySpan<byte> first = comment[0].TrimStart("# "u8);
+        ReadOnlySpan<byte> first = comment[0].TrimStart(comment[0][..1]).TrimStart((byte)' ');
         if (!first.IsEmpty || separator is not (Separator.Spaces or Separator.Gaps))
             bare.Add(first.IsEmpty ? comment[0] : first, isQuoted: false);
         for (int cell = 1; cell < comment.Count; cell++)

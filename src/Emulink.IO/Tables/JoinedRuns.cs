@@ -23,6 +23,8 @@ internal sealed class JoinedRuns
                     + $"{cells.RowCount:N0}. Files of runs are matched row by row, so each needs a row for every "
                     + $"run; write NA for the outputs of one that failed."
             );
+            if (cells != first && files[0].Reader.Header.Names[0].Length + reader.Header.Names[0].Length == 0)
+                CheckOrder(cells);
             int start = columns.Count;
             for (int position = 0; position < cells.Width; position++)
             {
@@ -168,6 +170,21 @@ internal sealed class JoinedRuns
                     + $"{Spelling.List([.. file])}. To choose the inputs yourself, use --inputs."
             );
         return unused.Except(others);
+    }
+
+    /// <summary>pandas and R write each row's index in an unnamed first column, and keep it when they sort.</summary>
+    private void CheckOrder(CellBlock other)
+    {
+        string[] Labels(CellBlock cells) => [.. Enumerable.Range(0, cells.RowCount).Select(row => cells.Text(row, 0))];
+        string[] own = Labels(first);
+        string[] theirs = Labels(other);
+        int differs = own.AsSpan().CommonPrefixLength(theirs);
+        Guard.That(
+            differs == own.Length || !own.ToHashSet().SetEquals(theirs),
+            $"{other.Where(differs)}: the row index '{ColumnReader.Shown(theirs[differs])}' differs from "
+                + $"'{ColumnReader.Shown(own[differs])}' in {first.Where(differs)}. "
+                + $"Files of runs are matched row by row, so sort them the same way."
+        );
     }
 
     private void WarnLeftOut(Column column, string reason)

@@ -26,7 +26,15 @@ internal static class LayoutFinder
     ];
 
     /// <summary>
-    /// Gives null if the text has nothing in it. The <paramref name="expected"/> names tell a header from a title.
+    /// % starts a comment, unless a name is asked for with it. With no names to go by, it needs a space after it.
+    /// </summary>
+    public static byte[]? OtherComment(IReadOnlyList<string> expected) =>
+        expected.Any(name => name.StartsWith('%')) ? null
+        : expected.Count > 0 ? [.. "%"u8]
+        : [.. "% "u8];
+
+    /// <summary>Gives null if the text has nothing in it. The <paramref name="expected"/> names tell a header from a
+    /// title.
     /// </summary>
     public static TableLayout? Find(
         ArraySegment<byte> text,
@@ -45,7 +53,10 @@ internal static class LayoutFinder
         {
             if (known is null && !Occurs(separator, text))
                 continue;
-            List<Record> records = Split(new(text, file, separator), out InputException? broken);
+            List<Record> records = Split(
+                new(text, file, separator) { OtherComment = OtherComment(expected) },
+                out InputException? broken
+            );
             if (separator != Separator.None || best is null)
                 hasText = records.Exists(record => !record.StartsWithHash);
             if (HeaderFinder.Find(records, separator, keys) is not { } layout)

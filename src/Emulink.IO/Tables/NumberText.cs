@@ -101,7 +101,7 @@ internal static class NumberText
     /// </summary>
     public static NumberForm Parse(ReadOnlySpan<byte> cell, char mark, out double value)
     {
-        Span<byte> plain = stackalloc byte[Math.Min(cell.Length, Longest)];
+        Span<byte> plain = stackalloc byte[Math.Min(cell.Length, Longest) + 1];
         NumberForm form = Scan(cell, mark, plain, out int length);
         value =
             form < NumberForm.Missing
@@ -137,7 +137,16 @@ internal static class NumberText
             }
         }
 
-        if (stop - first == marks || (stop < cell.Length && !IsExponent(cell[stop..])))
+        // Fortran drops the E to make room for an exponent of three digits.
+        bool lacksE =
+            cell.Length == stop + 4
+            && marks == 1
+            && last <= first + 1
+            && stop - last > 3
+            && cell[last] == '.'
+            && cell[stop] is (byte)'-' or (byte)'+'
+            && !cell[(stop + 1)..].ContainsAnyExceptInRange((byte)'0', (byte)'9');
+        if (stop - first == marks || (stop < cell.Length && !lacksE && !IsExponent(cell[stop..])))
             return OfWord(cell);
         NumberForm form = NumberForm.Whole;
         int point = -1;
@@ -161,6 +170,8 @@ internal static class NumberText
         // Marks between groups are dropped, and Fortran's D becomes an e.
         for (int at = 0; at < cell.Length && !plain.IsEmpty; at++)
         {
+            if (lacksE && at == stop)
+                plain[length++] = (byte)'e';
             if (at < first || at >= stop || at == point || cell[at] >= '0')
                 plain[length++] =
                     at == point ? (byte)'.'

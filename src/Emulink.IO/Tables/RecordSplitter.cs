@@ -52,6 +52,9 @@ internal sealed class RecordSplitter
 
     public Separator Separator { get; set; }
 
+    /// <summary>What starts a comment, apart from #.</summary>
+    public byte[]? OtherComment { get; init; }
+
     /// <summary>Whether a line so far was not UTF-8, and so was read as Windows-1252.</summary>
     public bool SawLegacyText { get; private set; }
 
@@ -65,7 +68,7 @@ internal sealed class RecordSplitter
             Fill();
             while (seen < lines && buffer.AsSpan(at, end - at).IndexOfAny("\r\n"u8) is >= 0 and int length)
             {
-                if (length > 0 && buffer[at] != '#')
+                if (length > 0 && !IsComment(buffer.AsSpan(at, length)))
                     seen++;
                 at += length + 1;
             }
@@ -134,7 +137,7 @@ internal sealed class RecordSplitter
                 int last = at;
                 while (last > first && IsPadding(text[last - 1]))
                     last--;
-                if (record.Count == 0 && last > first && text[first] == '#')
+                if (record.Count == 0 && last > first && IsComment(text[first..]))
                     record.StartsWithHash = !NumberText.IsMissing(text[first..last]);
                 if (last > first || !aligned)
                     record.Add(text[first..last], isQuoted: false);
@@ -219,11 +222,14 @@ internal sealed class RecordSplitter
         return after;
     }
 
+    private bool IsComment(ReadOnlySpan<byte> line) =>
+        line[0] == '#' || (OtherComment is not null && line.StartsWith(OtherComment));
+
     private void SplitLegacy(ReadOnlySpan<byte> text, Record record)
     {
         SawLegacyText = true;
         byte[] converted = Encoding.UTF8.GetBytes(TextSource.Windows1252.GetString(text));
-        new RecordSplitter(converted, name, Separator) { line = line }.Read(record);
+        new RecordSplitter(converted, name, Separator) { line = line, OtherComment = OtherComment }.Read(record);
     }
 
     private void Fill()

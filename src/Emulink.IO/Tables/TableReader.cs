@@ -1,9 +1,10 @@
 using System.Runtime.CompilerServices;
+using System.Text.RegularExpressions;
 
 namespace Emulink.IO;
 
 /// <summary>The one way into any table: finds its layout, and then hands out its rows in blocks.</summary>
-internal sealed class TableReader : IDisposable
+internal sealed partial class TableReader : IDisposable
 {
     private readonly TextSource source;
     private readonly RecordSplitter splitter;
@@ -25,10 +26,14 @@ internal sealed class TableReader : IDisposable
         try
         {
             source = new(stream, file);
+            Guard.That(
+                source.OtherFormat is null,
+                $"{file} is {source.OtherFormat}, which Emulink does not read. Save it as CSV."
+            );
             IsWorkbook = source.IsZip;
             if (IsWorkbook)
                 source = Workbook.AsText(source, expected, options);
-            splitter = new(source);
+            splitter = new(source) { OtherComment = LayoutFinder.OtherComment(expected) };
             Layout = LayoutFinder.Find(
                 splitter.Peek(LayoutFinder.SampleRows),
                 file,
@@ -228,6 +233,8 @@ internal sealed class TableReader : IDisposable
     private void CheckWidth()
     {
         int width = Layout.Names.Length;
+        if (Layout.IsAligned && record.Count < width)
+            PartTouchingNumbers(width);
         Guard.That(
             record.Extent <= width,
             $"{Header.File}, line {record.Line}: the row has {Spelling.Count(record.Extent, "cell")}, but "
@@ -247,6 +254,20 @@ internal sealed class TableReader : IDisposable
                     + "Check that none is missing from its middle."
             );
     }
+
+    /// <summary>In Fortran's fixed widths, a minus sign may take the place of the space between two numbers.</summary>
+    private void PartTouchingNumbers(int width)
+    {
+        string[] cells = [.. Enumerable.Range(0, record.Count).SelectMany(cell => Touching().Split(record.Text(cell)))];
+        if (cells.Length != width)
+            return;
+        record.Clear();
+        foreach (string cell in cells)
+            record.Add(System.Text.Encoding.UTF8.GetBytes(cell), isQuoted: false);
+    }
+
+    [GeneratedRegex(@"(?<=\d)(?=-\d*\.\d)")]
+    private static partial Regex Touching();
 
     private void WarnOnce(Record about, string message)
     {

@@ -26,6 +26,7 @@ internal sealed class TextSource : IDisposable
             pending.Span is not [0xD0, 0xCF, 0x11, 0xE0, ..],
             $"{name} is an old Excel file, or one with a password. Save it as xlsx without a password, or as CSV."
         );
+        OtherFormat = OtherFormats.Of(pending.Span);
         IsZip = pending.Span is [0x50, 0x4B, 3, 4, ..];
         (WideEncoding, int markLength) = pending.Span switch
         {
@@ -54,6 +55,9 @@ internal sealed class TextSource : IDisposable
     public string Name { get; }
 
     public bool IsZip { get; }
+
+    /// <summary>What it is, if it is known not to be a table that can be read.</summary>
+    public string? OtherFormat { get; }
 
     /// <summary>The file's encoding, if it is UTF-16 or UTF-32.</summary>
     public Encoding? WideEncoding { get; }

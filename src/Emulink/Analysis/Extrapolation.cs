@@ -2,18 +2,21 @@ using Emulink.Graph;
 
 namespace Emulink.Analysis;
 
-/// <summary>Warns where an answer rests on predictions outside a model's runs.</summary>
+/// <summary>Warns where an answer rests on predictions outside a model's runs, or on runs that are in doubt.</summary>
 internal static class Extrapolation
 {
     /// <summary>A design never quite reaches its edges, so a smaller share of points outside it is no news.</summary>
     private const double Share = 0.05;
 
     public static IReadOnlyList<string> Warnings(Emulator emulator, Prediction prediction) =>
-        Prediction.WarningsFor(
-            emulator.Network,
-            Array.ConvertAll(prediction.Outside, count => count > Share * prediction.Count ? count : 0),
-            prediction.Count
-        );
+        [
+            .. emulator.Network.Findings(),
+            .. Prediction.WarningsFor(
+                emulator.Network,
+                Array.ConvertAll(prediction.Outside, count => count > Share * prediction.Count ? count : 0),
+                prediction.Count
+            ),
+        ];
 
     public static IReadOnlyList<string> Warnings(
         Emulator emulator,

@@ -1,5 +1,4 @@
 using Emulink.Graph;
-using Emulink.Networks;
 using Emulink.Numerics;
 using Emulink.Variables;
 
@@ -10,6 +9,11 @@ namespace Emulink.Analysis;
 /// </summary>
 internal sealed class FailedRuns
 {
+    /// <summary>
+    /// A run may go almost half way to a failed one, so the edge of a failing region is found by halving.
+    /// </summary>
+    public const double MostNearness = 0.85;
+
     private readonly Plan plan;
     private readonly Region[] regions;
     private readonly LinkedSchedule schedule;
@@ -54,9 +58,7 @@ internal sealed class FailedRuns
                     double[] place =
                     [
                         .. region.Inputs.SelectMany(input =>
-                            input.Slots.Select(
-                                (slot, k) => (batch.Mean[slot][i] - input.Encoding.Low[k]) / input.Encoding.Span
-                            )
+                            input.Slots.Select((slot, k) => input.Encoding.Scale(batch.Mean[slot][i], k))
                         ),
                     ];
                     return Math.Sqrt(
@@ -73,11 +75,14 @@ internal sealed class FailedRuns
     {
         Use use = emulator.Uses[position];
         Table runs = emulator.ModelOf(use).Model.Runs;
-        int[] worked = WholeRuns.Complete(
-            runs,
-            use.Model.Outputs.Where((_, o) => needed.Contains(use.Outputs[o]))
-                .SelectMany(output => output.Output.TableColumns)
-        );
+        int[] worked =
+        [
+            .. use
+                .Model.Outputs.Where((_, o) => needed.Contains(use.Outputs[o]))
+                .Aggregate(Enumerable.Range(0, runs.RowCount), (kept, output) =>
+                    kept.Intersect(output.Output.RunsIn(runs, output.Classes).Rows)
+                ),
+        ];
         double[][] rows =
             worked.Length < runs.RowCount ? Arrays.Transpose(InputEncoding.Features(runs, use.Model.Inputs)) : [];
         return new(

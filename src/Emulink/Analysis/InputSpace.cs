@@ -12,6 +12,7 @@ internal sealed class InputSpace
     private readonly NetworkInput[] networkInputs;
     private readonly Dictionary<int, double> held = [];
     private readonly Func<Input, Distribution> distributionOf;
+    private readonly bool isCorrelated;
 
     /// <summary>Numbers vary as declared, unless <paramref name="distributions"/> says otherwise.</summary>
     public InputSpace(Emulator emulator, Table? fixedInputs, Func<Input, Distribution>? distributions = null)
@@ -19,6 +20,7 @@ internal sealed class InputSpace
         this.emulator = emulator;
         networkInputs = emulator.Plan(Linking.Moments).Inputs;
         distributionOf = distributions ?? (input => InputSampler.DistributionOf(emulator.Network, input));
+        isCorrelated = distributions is null && !emulator.Network.Copula.IsIndependent;
         fixedInputs ??= new();
         string[] known = [.. emulator.Inputs.SelectMany(input => input.TableColumns)];
         Guard.That(
@@ -60,13 +62,10 @@ internal sealed class InputSpace
     {
         double[][] unit = Arrays.Transpose(rows);
         double[] middle = Arrays.Filled(rows.Length, 0.5);
-        Points points = InputSampler.At(
-            emulator.Network,
-            Array.ConvertAll(networkInputs, networkInput =>
-                Array.IndexOf(Free, networkInput) is >= 0 and int axis ? unit[axis] : middle
-            ),
-            distributionOf
+        double[][] levels = Array.ConvertAll(networkInputs, networkInput =>
+            Array.IndexOf(Free, networkInput) is >= 0 and int axis ? unit[axis] : middle
         );
+        Points points = InputSampler.At(emulator.Network, isCorrelated ? Correlate(levels) : levels, distributionOf);
         foreach ((int slot, double value) in held)
             points.Means[slot] = Arrays.Filled(rows.Length, value);
         return points;
@@ -124,6 +123,23 @@ internal sealed class InputSpace
 
     /// <summary>A name for a column beside the inputs.</summary>
     public string Beside(string name) => Spelling.Free(name, emulator.PointColumns);
+
+    /// <summary>The free inputs go with the values at which the others are held.</summary>
+    private double[][] Correlate(double[][] levels)
+    {
+        int[] given =
+        [
+            .. Arrays
+                .Indices(levels.Length)
+                .Where(k => networkInputs[k].Input.Variable.IsNumber && held.ContainsKey(networkInputs[k].Slot)),
+        ];
+        foreach (int k in given)
+            levels[k] = Arrays.Filled(
+                levels[k].Length,
+                distributionOf(networkInputs[k].Input).LevelOf(held[networkInputs[k].Slot])
+            );
+        return emulator.Network.Copula.Apply(levels, [.. given.Union(Arrays.Indices(levels.Length))], given.Length);
+    }
 
     private bool Varies(NetworkInput one) =>
         one.Input.Variable.IsNumber

@@ -23,7 +23,11 @@ public sealed class Distribution
     /// <summary>Its parameters, in the order in which its family takes them.</summary>
     public IReadOnlyList<double> Parameters => p.AsReadOnly();
 
-    internal bool IsBounded => Family is not ("normal" or "lognormal");
+    internal bool IsBounded =>
+        Family is not ("normal" or "lognormal") || Cut is (> -double.MaxValue, < double.MaxValue);
+
+    /// <summary>The values to which it is cut, if it is.</summary>
+    internal (double Low, double High)? Cut { get; private init; }
 
     /// <summary>Every value from <paramref name="low"/> to <paramref name="high"/> is as likely as any other.</summary>
     public static Distribution Uniform(double low, double high) => Of("uniform", [low, high]);
@@ -46,7 +50,18 @@ public sealed class Distribution
     public static Distribution Triangular(double low, double mode, double high) => Of("triangular", [low, mode, high]);
 
     /// <summary>The family and its parameters, as a network file spells them.</summary>
-    public override string ToString() => $"{Family} [{string.Join(", ", p.Select(x => Invariant($"{x:G6}")))}]";
+    public override string ToString() =>
+        $"{Family} [{string.Join(", ", p.Select(x => Invariant($"{x:G6}")))}]"
+        + (Cut is var (low, high) ? Invariant($" within [{low:G6}, {high:G6}]") : "");
+
+    /// <summary>The same with nothing outside these values, of which either may be infinite.</summary>
+    public Distribution Within(double low, double high)
+    {
+        low = Math.Max(low, Quantile(0));
+        high = Math.Min(high, Quantile(1));
+        Guard.That(low < high && Cdf(high) - Cdf(low) > 1e-9, $"Next to nothing of {this} lies within those values.");
+        return new(Family, p) { Cut = (low, high) };
+    }
 
     internal static Distribution Of(string family, IReadOnlyList<double> parameters)
     {
@@ -77,6 +92,10 @@ public sealed class Distribution
             level is >= 0 and <= 1,
             $"The level of a quantile must be from 0 to 1, such as 0.95, but is {level}."
         );
+        if (Cut is var (low, high))
+            return level is 0 or 1
+                ? (level == 0 ? low : high)
+                : Math.Clamp(InverseCdf(double.Lerp(Cdf(low), Cdf(high), level)), low, high);
         return level is 0 or 1 && IsBounded ? p[level == 0 ? 0 : ^1] : InverseCdf(level);
     }
 
@@ -94,6 +113,16 @@ public sealed class Distribution
 
         return (Edge(quantile => quantile < value) + Edge(quantile => quantile <= value)) / 2;
     }
+
+    private double Cdf(double x) =>
+        Family switch
+        {
+            "uniform" => (x - p[0]) / (p[1] - p[0]),
+            "normal" => Gaussian.CDF(p[0], p[1], x),
+            "lognormal" => Gaussian.CDF(p[0], p[1], Math.Log(x)),
+            "loguniform" => Math.Log(x / p[0]) / Math.Log(p[1] / p[0]),
+            _ => MathNet.Numerics.Distributions.Triangular.CDF(p[0], p[2], p[1], x),
+        };
 
     private double InverseCdf(double u) =>
         Family switch

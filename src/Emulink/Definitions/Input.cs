@@ -33,6 +33,9 @@ public sealed record Input
     /// <summary>Whether it takes only whole numbers, in designs and in answers.</summary>
     public bool IsInteger { get; init; }
 
+    /// <summary>Whether it spans decades, so that it is fitted, designed and varied on a log scale.</summary>
+    public bool IsLogScaled { get; init; }
+
     /// <summary>A category's classes, for a design that starts with no runs. Otherwise they are taken from the runs.
     /// </summary>
     public IReadOnlyList<string> Classes

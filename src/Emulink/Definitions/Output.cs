@@ -29,6 +29,19 @@ public sealed record Output
     /// <summary>The unit, for the axes of pictures.</summary>
     public string? Unit { get; init; }
 
+    /// <summary>A value that it can never be below, if any.</summary>
+    public double? Least { get; init; }
+
+    /// <summary>A value that it can never be above, if any.</summary>
+    public double? Most { get; init; }
+
+    /// <summary>Values that stand for a failed run, such as -9999.</summary>
+    public IReadOnlyList<double> Missing
+    {
+        get;
+        init => field = new ValueList<double>(Guard.NotNull(value));
+    } = ValueList<double>.Empty;
+
     /// <summary>The columns that it fills in a table of runs.</summary>
     internal IReadOnlyList<string> TableColumns => Kind == OutputKind.Field ? Columns : [Name];
 

@@ -14,11 +14,6 @@ internal sealed class Goal
     private const int Offspring = 96;
     private const int Parents = 8;
 
-    /// <summary>
-    /// A run may go almost half way to a failed one, so the edge of a failing region is found by halving.
-    /// </summary>
-    private const double MostNearness = 0.85;
-
     /// <summary>Each round looks this far from the best so far, as a share of the inputs' ranges.</summary>
     private static readonly double[] Reaches = [0.2, 0.1, 0.04, 0.015, 0.005, 0.0015];
 
@@ -42,7 +37,9 @@ internal sealed class Goal
         this.workers = workers;
         likelihood = options.Observations is { } observed ? new(emulator, observed, workers, _ => { }) : null;
         objective = likelihood is null ? Quantity.Number(emulator, options.Minimize ?? options.Maximize!) : null;
-        space = likelihood is null ? new(emulator, null, new Bounds(emulator, new()).RangeOf) : new(emulator, null);
+        space = likelihood is null
+            ? new(emulator, null, new Bounds(emulator, new()).RangeOf)
+            : new(emulator, null, input => InputSampler.DistributionOf(emulator.Network, input));
         Outputs = objective is null ? likelihood!.Outputs : [objective.NetworkOutput.Output.Name];
         failures = new(emulator, Outputs);
         known = emulator.PointColumns.All(runs.Has) ? space.Locate(runs) : [];
@@ -203,7 +200,7 @@ internal sealed class Goal
                         );
                     return (
                         one.First,
-                        (one.Third <= MostNearness, double.IsNaN(rank) ? double.NegativeInfinity : rank)
+                        (one.Third <= FailedRuns.MostNearness, double.IsNaN(rank) ? double.NegativeInfinity : rank)
                     );
                 });
         }

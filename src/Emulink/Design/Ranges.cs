@@ -121,12 +121,21 @@ internal static class Ranges
             }
         }
 
+        bool VariesByDecades(Input input) =>
+            resolved
+                .NamesOf(model, input)
+                .Any(name => distributions.GetValueOrDefault(name)?.Family is "loguniform" or "lognormal");
         return new([
             .. inputs.Select(
                 (input, k) =>
                     new InputRegion(
                         input,
-                        input.Variable.IsNumber ? Distribution.Uniform(input.Low!.Value, input.High!.Value) : null,
+                        input.Variable.IsNumber
+                            ? (input with { IsLogScaled = input.IsLogScaled || VariesByDecades(input) }).Evenly(
+                                input.Low!.Value,
+                                input.High!.Value
+                            )
+                            : null,
                         fields[k]
                     )
             ),
@@ -179,7 +188,7 @@ internal static class Ranges
             .Where(double.IsFinite);
 
     private static double[] Ends(Distribution distribution) =>
-        double.IsFinite(distribution.Quantile(1))
+        distribution.IsBounded
             ? [distribution.Quantile(0), distribution.Quantile(1)]
             : [distribution.Quantile(Tail), distribution.Quantile(1 - Tail)];
 

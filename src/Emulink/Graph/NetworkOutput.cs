@@ -58,12 +58,12 @@ internal sealed record NetworkOutput(int Use, Output Output, FittedOutput Fitted
 
         foreach ((int k, int l, Column covariance) in batch.PairsAmong(slots))
             variance += 2 * basis.Components[k][column] * basis.Components[l][column] * batch[covariance][point];
-        return (basis.Mean[column] + change, Math.Max(variance, basis.LeftOut[column]));
+        return (Output.Clamp(basis.Mean[column] + change), Math.Max(variance, basis.LeftOut[column]));
     }
 
     /// <summary>
     /// The same over all imputations, at every point of the batch. An empty <paramref name="variance"/> is not
-    /// computed.
+    /// computed, and a field is not yet within its bounds.
     /// </summary>
     public void Read(Batch batch, int column, Span<double> mean, Span<double> variance)
     {

@@ -159,7 +159,12 @@ internal sealed class Planner
                 [
                     .. use
                         .Model.Inputs.Zip(use.Inputs, (own, name) =>
-                            new Argument(own.Input.Name, sources[name].Slots[imputation], sources[name].Basis)
+                            new Argument(
+                                own.Input.Name,
+                                sources[name].Slots[imputation],
+                                sources[name].Basis,
+                                sources[name].Output
+                            )
                         )
                         .Where(argument => fitted.Formula!.Names.Contains(argument.Name)),
                 ];
@@ -240,7 +245,11 @@ internal sealed class Planner
             );
         }
 
-        int[][] slots = Array.ConvertAll(laid, one => one.Slots);
+        // The parts stay uncensored, since a censored quantile is just the bounded one.
+        bool isCensored = fitted.Output.IsBounded && fitted.Basis is null;
+        (double least, double most) = fitted.Output.Support;
+        int Censored(int slot) => steps.Add((least, most), [slot], () => new BoundStep(slot, least, most)).Output;
+        int[][] slots = Array.ConvertAll(laid, one => isCensored ? Array.ConvertAll(one.Slots, Censored) : one.Slots);
         MixturePart[][] parts = Array.ConvertAll(laid, one => one.Parts);
         int[] pooled = steps.Pool(slots, pairing.Weights);
         int[] passed =
@@ -253,7 +262,10 @@ internal sealed class Planner
             fitted.Basis,
             linking == Linking.Draws,
             hasClosedForm
-        );
+        )
+        {
+            Output = fitted.Output,
+        };
         outputs.Add(
             new(position, couplings.Seen(use.Output(index)), fitted)
             {

@@ -1,6 +1,7 @@
 using System.Runtime.InteropServices;
 using Emulink.Numerics;
 using Emulink.Regressors;
+using Emulink.Variables;
 
 namespace Emulink.Graph;
 
@@ -131,8 +132,9 @@ internal sealed class Sampler(DrawLayout layout) : IDrawSource
                 for (int column = 0; column < columns.Length; column++)
                 {
                     (double value, double leftOut) = output.Read(batches[p], output.Slots[imputation], column, lane);
-                    columns[column][(p * layout.Draws) + draws[lane]] =
-                        value + (rest is null ? 0 : Math.Sqrt(leftOut) * rest.Normal());
+                    columns[column][(p * layout.Draws) + draws[lane]] = output.Output.Clamp(
+                        value + (rest is null ? 0 : Math.Sqrt(leftOut) * rest.Normal())
+                    );
                 }
             }
         }

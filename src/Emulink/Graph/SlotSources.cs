@@ -121,9 +121,14 @@ internal sealed class SlotSources(StepList steps)
             .Where(k => IsUncertainClass(use, k))
             .Aggregate(1.0, (count, k) => count * sources[use.Inputs[k]].Classes.Count);
 
-    private int[] Scale(InputEncoding encoding, int[] slots) =>
+    private int[] Scale(InputEncoding encoding, int[] slots)
+    {
+        int[] warped = encoding.IsLog
+            ? [steps.Add(encoding, slots, () => new LogStep(slots[0], encoding.Floor)).Output]
+            : slots;
+        return
         [
-            .. slots.Select(
+            .. warped.Select(
                 (slot, f) =>
                     steps
                         .Add((encoding, f), [slot], () =>
@@ -132,6 +137,7 @@ internal sealed class SlotSources(StepList steps)
                         .Output
             ),
         ];
+    }
 }
 
 /// <summary>
@@ -143,7 +149,11 @@ internal sealed record Source(
     FieldBasis? Basis,
     bool IsGiven,
     bool HasClosedForm = true
-);
+)
+{
+    /// <summary>The output that gives it, if any.</summary>
+    public Output? Output { get; init; }
+}
 
 /// <summary>The slots of a model's features, and of the probabilities of the classes that they stand for.</summary>
 internal sealed record Case(int[] Features, int[] Probabilities)

@@ -11,6 +11,9 @@ internal sealed record FittedModel(Model Model, ModelEmulator Emulator, OutputRe
 {
     public string Name => Model.Name;
 
+    /// <summary>Those of its warnings that bear on any answer drawn from it.</summary>
+    public string[] Findings { get; init; } = [];
+
     /// <summary>What a refit to a few more runs can go on from. It is not saved.</summary>
     public IWarmStart? WarmStart { get; init; }
 

@@ -25,6 +25,7 @@ internal sealed class FittedNetwork
             ]);
         Settings = settings;
         signature = new(this);
+        Copula = new(Inputs, settings.Correlations);
         foreach (Use use in Uses.Where(use => settings.Couplings.StepsOf(use.Outputs[0]) is null))
             random.UnionWith([
                 .. use.Outputs.Where(
@@ -50,6 +51,8 @@ internal sealed class FittedNetwork
     public Use[] Uses { get; }
 
     public NetworkSettings Settings { get; }
+
+    public Copula Copula { get; }
 
     public IReadOnlyList<Input> Inputs => signature.Inputs;
 
@@ -104,6 +107,16 @@ internal sealed class FittedNetwork
             settings with
             {
                 Distributions = distributions,
+                Correlations =
+                    settings.Correlations.Count > 0
+                        ? settings.Correlations
+                        :
+                        [
+                            .. parts
+                                .SelectMany(part => part.Settings.Correlations)
+                                .Where(pair => !produced.Contains(pair.First) && !produced.Contains(pair.Second))
+                                .Distinct(),
+                        ],
                 Couplings = Couplings.Join([settings.Couplings, .. parts.Select(part => part.Settings.Couplings)]),
                 Composites =
                 [
@@ -134,6 +147,12 @@ internal sealed class FittedNetwork
                 Targets = [.. Settings.Targets.Select(Rename)],
                 Couplings = Settings.Couplings.Renamed(Rename),
                 Runs = null,
+                Correlations =
+                [
+                    .. Settings
+                        .Correlations.Where(pair => Rename(pair.First) != Rename(pair.Second))
+                        .Select(pair => new Correlation(Rename(pair.First), Rename(pair.Second), pair.Value)),
+                ],
             }
         );
     }
@@ -157,6 +176,10 @@ internal sealed class FittedNetwork
                 Warnings = [],
             }
         );
+
+    /// <summary>What was found in the runs that an answer should repeat.</summary>
+    public IEnumerable<string> Findings() =>
+        Models.SelectMany(model => model.Findings.Select(finding => $"Model '{model.Name}': {finding}"));
 
     public FittedModel ModelOf(Use use) => Array.Find(Models, model => model.Emulator == use.Model)!;
 

@@ -15,7 +15,7 @@ internal static class InputSampler
     /// <summary>The stated distribution of a number or, without one, the uniform over the models' ranges.</summary>
     public static Distribution DistributionOf(FittedNetwork network, Input input) =>
         network.Settings.Distributions.GetValueOrDefault(input.Name)
-        ?? Distribution.Uniform(
+        ?? input.Evenly(
             input.Low
                 ?? throw new InputException(
                     $"Only a formula takes '{input.Name}', so nothing says how it varies. Give that at the top "
@@ -27,13 +27,16 @@ internal static class InputSampler
     /// <summary>Classes are equally likely, and a field is one of those among the runs.</summary>
     /// <param name="network">The network.</param>
     /// <param name="unit">A column for each input.</param>
-    /// <param name="distributions">Replaces the numbers' distributions.</param>
-    public static Points At(FittedNetwork network, double[][] unit, Func<Input, Distribution>? distributions = null) =>
-        new([
+    /// <param name="distributions">Replaces the numbers' distributions, and their correlations with none.</param>
+    public static Points At(FittedNetwork network, double[][] unit, Func<Input, Distribution>? distributions = null)
+    {
+        double[][] levels = distributions is null ? network.Copula.Apply(unit) : unit;
+        return new([
             .. network.Inputs.SelectMany(
-                (input, k) => input.Variable.At(unit[k], RegionOf(network, input, distributions))
+                (input, k) => input.Variable.At(levels[k], RegionOf(network, input, distributions))
             ),
         ]);
+    }
 
     private static InputRegion RegionOf(FittedNetwork network, Input input, Func<Input, Distribution>? distributions)
     {

@@ -20,6 +20,13 @@ public sealed record Network
         init => field = Guard.Copy(value);
     } = ValueDictionary<Distribution>.Empty;
 
+    /// <summary>The inputs that go together. Other pairs are independent.</summary>
+    public IReadOnlyList<Correlation> Correlations
+    {
+        get;
+        init => field = Guard.Copy(value);
+    } = ValueList<Correlation>.Empty;
+
     /// <summary>The outputs that design and analysis care about. Default: whatever feeds nothing.</summary>
     public IReadOnlyList<string> Outputs
     {

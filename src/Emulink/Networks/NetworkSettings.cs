@@ -14,6 +14,8 @@ internal sealed record NetworkSettings(
 {
     public Couplings Couplings { get; init; } = Couplings.None;
 
+    public IReadOnlyList<Correlation> Correlations { get; init; } = [];
+
     /// <summary>Runs of the whole network, if it was given any.</summary>
     public Table? Runs { get; init; }
 
@@ -33,6 +35,7 @@ internal sealed record NetworkSettings(
         )
         {
             Composites = Composites,
+            Correlations = [.. Correlations.Where(pair => taken.Contains(pair.First) && taken.Contains(pair.Second))],
             Couplings = Couplings.LoopsAmong(outputs) with
             {
                 Steppings = Array.FindAll(Couplings.Steppings, one => outputs.Contains(one.Outputs[0])),

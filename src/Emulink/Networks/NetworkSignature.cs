@@ -113,7 +113,13 @@ internal sealed class NetworkSignature
             $"Model '{model}' takes '{input.Name}' as {now}, but another takes it as {before}. "
                 + $"Declare it alike in both."
         );
-        known = known with { Unit = known.Unit ?? input.Unit, Classes = [.. known.Classes.Intersect(input.Classes)] };
+        known = known with
+        {
+            Unit = known.Unit ?? input.Unit,
+            IsInteger = known.IsInteger || input.IsInteger,
+            IsLogScaled = known.IsLogScaled || input.IsLogScaled,
+            Classes = [.. known.Classes.Intersect(input.Classes)],
+        };
         Guard.That(
             !known.Variable.IsText || known.Classes.Count > 0,
             $"Model '{model}' has runs for none of the classes of '{input.Name}' that the other models have."

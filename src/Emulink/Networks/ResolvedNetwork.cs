@@ -95,6 +95,19 @@ internal sealed class ResolvedNetwork
 
     public IReadOnlyDictionary<string, Distribution> Distributions => network.Inputs;
 
+    public IReadOnlyList<Correlation> Correlations => network.Correlations;
+
+    /// <summary>A model's own names for those of its inputs that are declared to go with others.</summary>
+    public string[] Correlated(int model) =>
+        [
+            .. Models[model]
+                .Inputs.Where(input =>
+                    NamesOf(model, input)
+                        .Any(name => Correlations.Any(pair => pair.First == name || pair.Second == name))
+                )
+                .Select(input => input.Name),
+        ];
+
     /// <summary>
     /// Every use, in an order in which they can be run, with its variables under the network's names.
     /// </summary>
@@ -195,6 +208,7 @@ internal sealed class ResolvedNetwork
         {
             Couplings = Couplings,
             Runs = network.Runs,
+            Correlations = network.Correlations,
         };
         return FittedNetwork.Join(
             parts,

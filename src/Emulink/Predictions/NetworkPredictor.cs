@@ -162,7 +162,7 @@ internal sealed class NetworkPredictor
             {
                 double margin = code.IsNumber
                     ? (Margin * (code.Most[k] - code.Least[k])) + (1e-12 * Math.Abs(code.Most[k]))
-                    : Margin * code.Span;
+                    : Margin * code.SpanInUnits;
                 for (int i = 0; i < outside.Length; i++)
                     outside[i] |=
                         batch.Mean[slots[k]][i] < code.Least[k] - margin
@@ -222,7 +222,7 @@ internal sealed class NetworkPredictor
     private void Fill(PredictionRequest request, int index, Batch batch, int start)
     {
         NetworkOutput output = plan.Outputs[index];
-        (double least, double most) = output.Variable.Support;
+        (double least, double most) = output.Output.Support;
         double tail = (1 - request.Options.Level) / 2;
         double z = Statistics.NormalQuantile(tail);
         Mixture mixture = batch.Workspace.Get<Mixture>();
@@ -237,6 +237,7 @@ internal sealed class NetworkPredictor
             if (
                 column.Variances is not null
                 && request.Inspect is null
+                && !output.Output.IsBounded
                 && MixturePart.Columns(output.Parts, batch) is { IsEmpty: false } parts
             )
             {
@@ -260,8 +261,8 @@ internal sealed class NetworkPredictor
                     MixturePart.Mix(output.Parts, batch, i, mixture);
                 else
                     mixture.Clear().Add(new WarpedNormal(1, column.Means[point], sd));
-                column.Lowers![point] = Math.Max(mixture.Quantile(tail, z), least);
-                column.Uppers![point] = Math.Min(mixture.Quantile(1 - tail, -z), most);
+                column.Lowers![point] = Math.Clamp(mixture.Quantile(tail, z), least, most);
+                column.Uppers![point] = Math.Clamp(mixture.Quantile(1 - tail, -z), least, most);
                 if (request.Inspect is null || request.Sampled[index][point])
                     continue;
 
@@ -270,6 +271,9 @@ internal sealed class NetworkPredictor
                     mixture.Clear().Add(new WarpedNormal(1, column.Means[point], sd));
                 request.Inspect(index, c, point, mixture);
             }
+
+            if (output.Output.IsBounded)
+                Statistics.Clamp(column.Means.AsSpan(start, batch.Count), least, most);
         }
     }
 

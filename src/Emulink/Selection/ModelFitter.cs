@@ -122,6 +122,7 @@ internal sealed class ModelFitter
             [.. runs.Warnings, .. collapsed]
         )
         {
+            Findings = runs.Findings,
             WarmStart = new WarmStart(Array.ConvertAll(fits, own => own.FirstOrDefault()?.Candidates)),
         };
     }

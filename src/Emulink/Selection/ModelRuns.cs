@@ -27,7 +27,16 @@ internal sealed class ModelRuns
     /// <param name="workers">The threads.</param>
     /// <param name="sent">Gives the basis of each field that an earlier model feeds it.</param>
     /// <param name="like">For a fold of cross-validation, the fit whose scaling and classes it takes.</param>
-    public ModelRuns(Model model, Workers workers, Func<Input, FieldBasis?> sent, ModelEmulator? like = null)
+    /// <param name="isFed">Tells the inputs that an earlier model feeds.</param>
+    /// <param name="correlated">The inputs that are declared to go together.</param>
+    public ModelRuns(
+        Model model,
+        Workers workers,
+        Func<Input, FieldBasis?> sent,
+        ModelEmulator? like = null,
+        Func<Input, bool>? isFed = null,
+        string[]? correlated = null
+    )
     {
         Model = model;
         Guard.That(
@@ -39,7 +48,11 @@ internal sealed class ModelRuns
             ??
             [
                 .. model.Inputs.Select(input =>
-                    input.Variable.Encode(input, model.Runs, new(sent(input), workers, warnings.Add))
+                    input.Variable.Encode(
+                        input,
+                        model.Runs,
+                        new(sent(input), workers, warnings.Add) { IsFed = isFed?.Invoke(input) == true }
+                    )
                 ),
             ];
         Features = InputEncoding.Features(model.Runs, Encodings);
@@ -50,9 +63,20 @@ internal sealed class ModelRuns
         foreach ((int o, Output output) in model.Outputs.Index())
             outputs.Add(Read(output.RunsIn(model.Runs, like?.Outputs[o].Classes), like is null ? FewestPoints : 1));
         DesignPoints fullest = outputs.MaxBy(output => output.Design.Count)!.Design;
-        warnings.AddRange(
-            new[] { DesignFaults.OneAtATime(fullest, Encodings), DesignFaults.TooFewRuns(fullest) }.OfType<string>()
-        );
+        string[] free =
+        [
+            .. model
+                .Inputs.Where(input => input.Variable.IsNumber && isFed?.Invoke(input) != true)
+                .Select(input => input.Name)
+                .Except(correlated ?? []),
+        ];
+        Findings =
+        [
+            .. new[] { DesignFaults.OneAtATime(fullest, Encodings), DesignFaults.TooFewRuns(fullest) }
+                .Concat(like is null ? Slips(free) : [])
+                .OfType<string>(),
+        ];
+        warnings.AddRange(Findings);
     }
 
     public Model Model { get; }
@@ -68,6 +92,9 @@ internal sealed class ModelRuns
 
     public IReadOnlyList<string> Warnings => warnings;
 
+    /// <summary>Those of the warnings that bear on any answer.</summary>
+    public string[] Findings { get; }
+
     private string Source => Model.Runs.Origin?.File ?? Model.Origin ?? "The runs";
 
     /// <summary>A row that repeats another's inputs with a different result, or -1.</summary>
@@ -78,6 +105,19 @@ internal sealed class ModelRuns
         bool Differ(int[] rows) => rows.Length > 1 && column.At(rows).Max() - column.At(rows).Min() > rounding;
         return design.Rows.Where(Differ).Select(rows => rows.Order().ElementAt(1)).DefaultIfEmpty(-1).Min();
     }
+
+    private IEnumerable<string?> Slips(string[] free) =>
+        [
+            .. outputs.Select(output => RunChecks.Outlier(output.Runs, Model.Runs)),
+            .. outputs.Select(output => RunChecks.BeyondBounds(output.Runs, Model.Runs)),
+            .. Model
+                .Inputs.Where(input => input.IsCategory)
+                .Select(input => input.Name)
+                .Concat(Model.Outputs.Where(output => output.Variable.IsText).Select(output => output.Name))
+                .SelectMany(name => RunChecks.Respellings(name, Model.Runs)),
+            .. Model.Inputs.Select(input => RunChecks.Seed(input, Model.Runs)),
+            RunChecks.Tie(free, Model.Runs),
+        ];
 
     private void WarnOfConstantInputs()
     {

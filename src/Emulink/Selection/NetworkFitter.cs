@@ -34,7 +34,16 @@ internal static class NetworkFitter
                 .. waiting.Where(m => !resolved.FittedFirst(m).Any(waiting.Contains)).DefaultIfEmpty(waiting[0]),
             ];
             ModelFitter[] fitters = Array.ConvertAll(ready, m => new ModelFitter(
-                new(resolved.Models[m] with { Runs = Filled(m) }, workers, input => resolved.Sent(m, input, fits)),
+                new(
+                    resolved.Models[m] with
+                    {
+                        Runs = Filled(m),
+                    },
+                    workers,
+                    input => resolved.Sent(m, input, fits),
+                    isFed: input => resolved.Source(m, input) is not null,
+                    correlated: resolved.Correlated(m)
+                ),
                 workers
             ));
             double share = (double)ready.Length / total / fitters.Sum(fitter => fitter.Work);

@@ -141,13 +141,7 @@ internal static class EmulatorReader
         )
             throw top["uses"].Fault("do not match the models");
         Dictionary<string, Distribution> distributions = [];
-        top["inputs"]
-            .List(input =>
-                distributions[input["name"].Text] = Distribution.Of(
-                    input["distribution"].Text,
-                    input["parameters"].Numbers()
-                )
-            );
+        top["inputs"].List(input => distributions[input["name"].Text] = ReadDistribution(input));
         FittedModel[] composites = top["composites"].OptionalList(ModelReader.Read);
         return new(
             models,
@@ -155,9 +149,23 @@ internal static class EmulatorReader
             new(distributions, top["outputs"].Texts, top["warnings"].Texts)
             {
                 Composites = composites,
+                Correlations = top["correlations"]
+                    .OptionalList(pair => new Correlation(
+                        pair["first"].Text,
+                        pair["second"].Text,
+                        pair["value"].Within(-1, 1)
+                    )),
                 Couplings = CouplingsJson.Read(top, composites, uses),
                 Runs = top["runs"].IsAbsent ? null : ModelReader.ReadTable(top["runs"]),
             }
         );
+    }
+
+    private static Distribution ReadDistribution(Entry input)
+    {
+        Distribution whole = Distribution.Of(input["distribution"].Text, input["parameters"].Numbers());
+        double low = input["least"].Numbers().FirstOrDefault(double.NegativeInfinity);
+        double high = input["most"].Numbers().FirstOrDefault(double.PositiveInfinity);
+        return double.IsFinite(low) || double.IsFinite(high) ? whole.Within(low, high) : whole;
     }
 }

@@ -30,6 +30,14 @@ internal sealed class EmulatorWriter(Utf8JsonWriter json)
             json.WriteString("name", pair.Key);
             json.WriteString("distribution", pair.Value.Family);
             json.Numbers("parameters", [.. pair.Value.Parameters]);
+            json.Numbers("least", pair.Value.Cut is (var low, _) && double.IsFinite(low) ? [low] : []);
+            json.Numbers("most", pair.Value.Cut is (_, var high) && double.IsFinite(high) ? [high] : []);
+        });
+        json.Objects("correlations", network.Settings.Correlations, pair =>
+        {
+            json.WriteString("first", pair.First);
+            json.WriteString("second", pair.Second);
+            json.WriteNumber("value", pair.Value);
         });
         json.Texts("outputs", network.Settings.Targets);
         json.Texts("warnings", network.Settings.Warnings);
@@ -71,6 +79,7 @@ internal sealed class EmulatorWriter(Utf8JsonWriter json)
 
         json.WriteNumber("cost", model.Cost);
         json.Texts("warnings", fit.Warnings);
+        json.Texts("findings", fit.Findings);
         json.Object("options", model.Options, options => OptionsJson.Write(json, options));
         json.Object("runs", model.Runs, runs => Write(runs, model.Inputs, model.Outputs));
         json.Object("validation", model.Validation, runs => Write(runs, model.Inputs, model.Outputs));
@@ -106,6 +115,10 @@ internal sealed class EmulatorWriter(Utf8JsonWriter json)
     {
         json.WriteString("name", input.Name);
         json.WriteString("unit", input.Unit);
+        if (input.IsInteger)
+            json.WriteString("type", "integer");
+        if (input.IsLogScaled)
+            json.WriteString("scale", "log");
         json.Numbers("range", input is { Low: { } low, High: { } high } ? [low, high] : []);
         json.Texts("classes", input.Variable.IsText ? input.Classes : []);
         json.Texts("columns", input.Columns);
@@ -114,6 +127,8 @@ internal sealed class EmulatorWriter(Utf8JsonWriter json)
     private void Write(InputEncoding code)
     {
         Write(code.Input);
+        if (code.IsLog)
+            json.WriteString("fittedScale", "log");
         json.Numbers("low", code.Low);
         json.WriteNumber("span", code.Span);
         json.Numbers("least", code.Least);
@@ -132,6 +147,9 @@ internal sealed class EmulatorWriter(Utf8JsonWriter json)
     {
         json.WriteString("name", code.Output.Name);
         json.WriteString("unit", code.Output.Unit);
+        json.Numbers("least", code.Output.Least is { } least ? [least] : []);
+        json.Numbers("most", code.Output.Most is { } most ? [most] : []);
+        json.Numbers("missing", [.. code.Output.Missing]);
         json.WriteString("kind", Words.Of(code.Output.Kind));
         json.WriteString("family", Words.Of(code.Output.Family));
         json.Texts("classes", code.Classes);

@@ -50,7 +50,10 @@ internal static class ModelReader
             code.Input.NumbersIn(model.Runs);
         foreach (FittedOutput code in outputs)
             code.Output.RunsIn(model.Runs, code.Classes);
-        return new(model, new(inputs, outputs), entry["outputs"].List(ReadReport), entry["warnings"].Texts);
+        return new(model, new(inputs, outputs), entry["outputs"].List(ReadReport), entry["warnings"].Texts)
+        {
+            Findings = entry["findings"].Texts,
+        };
     }
 
     public static Table ReadTable(Entry table)
@@ -91,6 +94,8 @@ internal static class ModelReader
         Input input = new(entry["name"].Text)
         {
             IsCategory = classes.Length > 0,
+            IsInteger = entry["type"].OptionalText == "integer",
+            IsLogScaled = entry["scale"].OptionalText == "log",
             Classes = classes,
             Columns = classes.Length > 0 ? [] : Distinct(entry["columns"], Limits.Columns),
             Unit = entry["unit"].OptionalText,
@@ -119,7 +124,10 @@ internal static class ModelReader
             least,
             most,
             basis
-        );
+        )
+        {
+            IsLog = width == 1 && entry["fittedScale"].OptionalText == "log",
+        };
     }
 
     private static FieldBasis ReadBasis(Entry entry, int columns)
@@ -199,6 +207,9 @@ internal static class ModelReader
             Family = entry["family"].Word<CountFamily>(),
             Columns = Distinct(entry["columns"], Limits.Columns),
             Unit = entry["unit"].OptionalText,
+            Least = entry["least"].Numbers() is [var least] ? least : null,
+            Most = entry["most"].Numbers() is [var most] ? most : null,
+            Missing = entry["missing"].Numbers(),
         };
         string[] classes = output.Variable.IsText ? Distinct(entry["classes"], Limits.Classes) : [];
         FieldBasis? basis = output.Variable is FieldVariable ? ReadBasis(entry["basis"], output.Columns.Count) : null;

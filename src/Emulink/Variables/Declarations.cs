@@ -12,6 +12,12 @@ internal static class Declarations
                 : OutputKind.Smooth
             );
 
+        /// <summary>Evenly over a range, on its own scale.</summary>
+        public Distribution Evenly(double low, double high) =>
+            input.IsLogScaled && low > 0 && low < high
+                ? Distribution.LogUniform(low, high)
+                : Distribution.Uniform(low, high);
+
         public IReadOnlyList<string> NumberNames =>
             input.Variable.NumberNames(input.Name, input.Columns, input.Classes);
 
@@ -30,6 +36,19 @@ internal static class Declarations
     extension(Output output)
     {
         public Variable Variable => Variable.Of(output.Kind);
+
+        /// <summary>The least and the greatest value that its numbers can have.</summary>
+        public (double Least, double Most) Support =>
+            (
+                Math.Max(output.Variable.Support.Least, output.Least ?? double.NegativeInfinity),
+                Math.Min(output.Variable.Support.Most, output.Most ?? double.PositiveInfinity)
+            );
+
+        public bool IsBounded => !output.Variable.IsText && (output.Least ?? output.Most) is not null;
+
+        /// <summary>The nearest value within its stated bounds.</summary>
+        public double Clamp(double value) =>
+            Math.Clamp(value, output.Least ?? double.NegativeInfinity, output.Most ?? double.PositiveInfinity);
 
         /// <inheritdoc cref="Variable.ReadRuns"/>
         public OutputRuns RunsIn(Table table, string[]? classes = null) =>

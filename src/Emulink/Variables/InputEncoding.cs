@@ -21,6 +21,15 @@ internal sealed record InputEncoding(
     FieldBasis? Basis = null
 )
 {
+    /// <summary>Whether a number's logarithm is what is scaled.</summary>
+    public bool IsLog { get; init; }
+
+    /// <summary>On a log scale, less than this counts as this. So far out, the emulator knows nothing anyway.</summary>
+    public double Floor => Math.Exp(Low[0] - Span);
+
+    /// <summary>The change that becomes 1, in the input's own units.</summary>
+    public double SpanInUnits => IsLog ? Math.Exp(Low[0] + Span) - Math.Exp(Low[0]) : Span;
+
     public int Width => Low.Length;
 
     public bool IsNumber => Input.Variable.IsNumber;
@@ -54,11 +63,23 @@ internal sealed record InputEncoding(
     public static double[][] Features(Table table, InputEncoding[] encodings) =>
         [.. encodings.SelectMany(encoding => encoding.Features(table))];
 
+    public double Scale(double value, int feature) =>
+        ((IsLog ? Math.Log(Math.Max(value, Floor)) : value) - Low[feature]) / Span;
+
+    /// <summary>The same range of a positive number, on a log scale.</summary>
+    public InputEncoding Logarithmic() =>
+        this with
+        {
+            IsLog = true,
+            Low = [Math.Log(Low[0])],
+            Span = Math.Log(Low[0] + Span) - Math.Log(Low[0]),
+        };
+
     private IEnumerable<double[]> Features(Table table)
     {
         double[][] numbers = Input.NumbersIn(table);
         return (Basis?.Project(numbers) ?? numbers).Select(
-            (column, k) => Array.ConvertAll(column, value => Round((value - Low[k]) / Span))
+            (column, k) => Array.ConvertAll(column, value => Round(Scale(value, k)))
         );
     }
 }
@@ -67,4 +88,8 @@ internal sealed record InputEncoding(
 /// <param name="Sent">The basis of the field that feeds it, if any.</param>
 /// <param name="Workers">The threads.</param>
 /// <param name="Warn">Takes warnings about the runs.</param>
-internal sealed record EncodingContext(FieldBasis? Sent, Workers Workers, Action<string> Warn);
+internal sealed record EncodingContext(FieldBasis? Sent, Workers Workers, Action<string> Warn)
+{
+    /// <summary>Whether an earlier model feeds it.</summary>
+    public bool IsFed { get; init; }
+}

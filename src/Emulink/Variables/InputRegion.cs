@@ -14,6 +14,22 @@ internal sealed record InputRegion(
     Rng? Random = null
 )
 {
+    /// <summary>A number's value at a place from 0 to 1. The whole numbers of a range are equally likely.</summary>
+    public double At(double place)
+    {
+        if (!Input.IsInteger)
+            return Distribution!.Quantile(place);
+        double low = Math.Ceiling(Distribution!.Quantile(0));
+        double high = Math.Max(low, Math.Floor(Distribution.Quantile(1)));
+        return Math.Clamp(
+            Distribution.Family == "uniform"
+                ? Math.Floor(low + (place * (high - low + 1)))
+                : Math.Round(Distribution.Quantile(place)),
+            low,
+            high
+        );
+    }
+
     /// <summary>For each place from 0 to 1, one of so many equally likely things.</summary>
     public static int[] Choose(double[] places, int among) =>
         Array.ConvertAll(places, place => Math.Min((int)(place * among), among - 1));

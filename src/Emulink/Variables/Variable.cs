@@ -66,34 +66,65 @@ internal abstract class Variable
     public virtual Array[] Write(double[][] numbers, IReadOnlyList<string> classes) => [.. numbers];
 
     /// <summary>An input's numbers at each of some places from 0 to 1 in its region.</summary>
-    public virtual double[][] At(double[] places, InputRegion region) =>
-        [Array.ConvertAll(places, region.Distribution!.Quantile)];
+    public virtual double[][] At(double[] places, InputRegion region) => [Array.ConvertAll(places, region.At)];
 
     /// <summary>An input's numbers, scaled so that its region spans about 1, for distances.</summary>
     public virtual double[][] Coordinates(Table points, InputRegion region)
     {
         double low = region.Input.Low!.Value;
         double span = region.Input.High!.Value - low;
+        if (region.Distribution?.Family == "loguniform")
+            return
+            [
+                Array.ConvertAll(Read(points, region.Input)[0], x =>
+                    Math.Log(Math.Max(x / low, 1e-9)) / Math.Log(1 + (span / low))
+                ),
+            ];
         return [Array.ConvertAll(Read(points, region.Input)[0], x => span > 0 ? (x - low) / span : 0)];
     }
 
     /// <summary>Chooses how an input becomes features, from its runs.</summary>
-    public virtual InputEncoding Encode(Input input, Table runs, EncodingContext context) =>
-        InputEncoding.Spanning(input, Read(runs, input));
+    public virtual InputEncoding Encode(Input input, Table runs, EncodingContext context)
+    {
+        double[][] numbers = Read(runs, input);
+        InputEncoding encoding = InputEncoding.Spanning(input, numbers);
+        Guard.That(
+            !input.IsLogScaled || encoding.Low[0] > 0,
+            $"'{input.Name}' is on a log scale, so its runs and range must lie above 0, "
+                + $"but they reach {encoding.Low[0]}."
+        );
+
+        // An earlier model's prediction may reach 0, so a fed input is left as it is unless the user says otherwise.
+        return input.IsLogScaled || (IsNumber && !context.IsFed && encoding.Low[0] > 0 && SpansDecades(numbers[0]))
+            ? encoding.Logarithmic()
+            : encoding;
+    }
 
     /// <summary>
     /// From an input's unscaled features at some points, which may be uncertain, to the numbers of points in its region
     /// that can be run.
     /// </summary>
     public virtual double[][] Decode(double[][] features, int count, InputEncoding encoding, InputRegion region) =>
-        [Array.ConvertAll(features[0], x => Math.Clamp(x, region.Input.Low!.Value, region.Input.High!.Value))];
+        [
+            Array.ConvertAll(features[0], x =>
+                Math.Clamp(
+                    region.Input.IsInteger ? Math.Round(x) : x,
+                    region.Input.Low!.Value,
+                    region.Input.High!.Value
+                )
+            ),
+        ];
 
     /// <summary>
     /// An output's cells in a table of runs. Without <paramref name="classes"/>, a category's are those in the table.
     /// </summary>
     public virtual OutputRuns ReadRuns(Table table, Output output, string[]? classes = null)
     {
-        double[][] columns = [.. output.TableColumns.Select(table.Numbers)];
+        Guard.That(
+            !(output.Least >= output.Most),
+            $"The bounds of '{output.Name}' must be [low, high] with low below high."
+        );
+        double[][] columns = [.. output.TableColumns.Select(name => Cleaned(table.Numbers(name), output))];
         foreach ((string name, double[] column) in output.TableColumns.Zip(columns))
         {
             int huge = Array.FindIndex(column, value => double.IsFinite(value) && Math.Abs(value) > Limits.Magnitude);
@@ -170,6 +201,32 @@ internal abstract class Variable
                     Upper = column.Uppers![row],
                 }
         );
+
+    /// <summary>
+    /// Whether the values are far likelier if spread evenly in their logarithm. Over two decades that gains 0.77 a
+    /// value, and even values lose.
+    /// </summary>
+    private static bool SpansDecades(double[] values)
+    {
+        values = [.. values.Distinct()];
+        double range = Math.Log(values.Max() / values.Min());
+        return values.Length >= 5
+            && range > Math.Log(50)
+            && Math.Log((values.Max() - values.Min()) / range) - values.Average(Math.Log) > 0.5;
+    }
+
+    /// <summary>With NaN for the values that are declared missing, and as a constant if only rounding varies.</summary>
+    private static double[] Cleaned(double[] column, Output output)
+    {
+        // Sixteen units in the last place, as a few additions leave.
+        const double Rounding = 3.6e-15;
+        if (output.Missing.Count > 0)
+            column = Array.ConvertAll(column, value => output.Missing.Contains(value) ? double.NaN : value);
+        double first = column.FirstOrDefault(double.IsFinite);
+        return column.Any(value => Math.Abs(value - first) > Rounding * Math.Abs(first))
+            ? column
+            : Array.ConvertAll(column, value => double.IsFinite(value) ? first : value);
+    }
 
     private static double[] ReadNumbers(Table table, string column)
     {

@@ -25,8 +25,8 @@ internal static class Calibrator
         Workers workers = new(options.Threads, cancellation);
         Rng random = new(options.Seed);
         List<string> warnings = [];
-        InputSpace space = new(emulator, options.Fixed);
-        ObservationLikelihood likelihood = new(emulator, observations, workers, warnings.Add);
+        ObservationLikelihood likelihood = new(emulator, observations, workers, warnings.Add, options.Fixed);
+        InputSpace space = new(emulator, likelihood.Conditions.Fixed);
         (string Name, int Slot)[] unknowns = [.. space.Free.SelectMany(input => input.Numbers)];
         int perChain = ((Math.Max(options.Draws, FewestParticles) - 1) / SmcSampler.Chains) + 1;
         Guard.That(
@@ -84,7 +84,7 @@ internal static class Calibrator
         warnings.AddRange(Extrapolation.Warnings(emulator, few, options, cancellation));
         meter.Advance(1);
         return new(
-            space.ToTable(draws),
+            likelihood.Conditions.Without(space.ToTable(draws)),
             new OrderedDictionary<string, Posterior>(
                 unknowns.Select(
                     (unknown, k) =>

@@ -27,13 +27,14 @@ internal static class HistoryMatcher
     {
         Rng random = new(options.Seed);
         List<string> warnings = [];
-        InputSpace space = new(emulator, options.Fixed);
         ObservationLikelihood likelihood = new(
             emulator,
             observations,
             new(options.Threads, cancellation),
-            warnings.Add
+            warnings.Add,
+            options.Fixed
         );
+        InputSpace space = new(emulator, likelihood.Conditions.Fixed);
         Trial[] Judge(double[][] rows)
         {
             rows = Array.ConvertAll(rows, row => Array.ConvertAll(row, u => Math.Clamp(u, Edge, 1 - Edge)));
@@ -78,6 +79,6 @@ internal static class HistoryMatcher
         Table points = space
             .ToTable(space.At(Array.ConvertAll(ranked, trial => trial.Place)))
             .With(space.Beside("implausibility"), ranked.Select(trial => trial.Value));
-        return new(points, cutoff, share, least, verdict, warnings);
+        return new(likelihood.Conditions.Without(points), cutoff, share, least, verdict, warnings);
     }
 }

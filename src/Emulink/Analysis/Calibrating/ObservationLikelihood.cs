@@ -10,21 +10,35 @@ internal sealed class ObservationLikelihood
     private const double Hopeless = -1e200;
 
     private readonly Plan plan;
-    private readonly Observed[] observed,
-        informative;
+    private readonly Observed[] observed;
+    private readonly Observed[][] byCondition;
     private readonly LinkedSchedule[] schedules;
     private readonly LinkedSchedule pooled;
     private readonly Workers workers;
 
-    public ObservationLikelihood(Emulator emulator, Table observations, Workers workers, Action<string> warn)
+    public ObservationLikelihood(
+        Emulator emulator,
+        Table observations,
+        Workers workers,
+        Action<string> warn,
+        Table? fixedInputs = null
+    )
     {
         plan = emulator.Plan(Linking.Moments);
-        observed = ObservationTable.Read(emulator, observations, warn);
+        Conditions = new(emulator, observations, fixedInputs);
+        Observed[] together = ObservationTable.Read(emulator, observations, warn);
+        byCondition =
+            Conditions.Groups.Length == 1
+                ? [together]
+                : Array.ConvertAll(Conditions.Groups, rows =>
+                    ObservationTable.Read(emulator, observations.Rows(rows), warn)
+                );
+        observed = [.. byCondition.SelectMany(group => group)];
         this.workers = workers;
 
         // A constant says nothing about the inputs, and a wide miss of one would be so large a term that the others
         // were lost in rounding.
-        informative = Array.FindAll(observed, one => !one.NetworkOutput.Fitted.IsConstant);
+        Observed[] informative = Array.FindAll(observed, one => !one.NetworkOutput.Fitted.IsConstant);
         schedules =
         [
             .. Enumerable
@@ -35,6 +49,8 @@ internal sealed class ObservationLikelihood
         ];
         pooled = plan.Link([], observed.SelectMany(one => one.NetworkOutput.Pooled));
     }
+
+    public Conditions Conditions { get; }
 
     /// <summary>The outputs that are observed.</summary>
     public string[] Outputs => [.. observed.Select(one => one.NetworkOutput.Output.Name).Distinct()];
@@ -60,11 +76,11 @@ internal sealed class ObservationLikelihood
         {
             int[] rows = groups[g];
             int imputation = imputations[groups[g][0]];
-            Visit(points.At(rows), schedules[imputation], (batch, noiseFree, i, row) =>
+            Visit(points.At(rows), schedules[imputation], (own, batch, noiseFree, i, row) =>
             {
-                double sum = 0;
-                foreach (Observed one in informative)
-                    sum += one.LogLikelihood(batch, noiseFree, imputation, i);
+                double sum = results[rows[row]];
+                foreach (Observed one in own)
+                    sum += one.NetworkOutput.Fitted.IsConstant ? 0 : one.LogLikelihood(batch, noiseFree, imputation, i);
                 results[rows[row]] = sum > Hopeless ? sum : Hopeless;
             });
         });
@@ -74,16 +90,24 @@ internal sealed class ObservationLikelihood
     /// <summary>At each point, the largest implausibility and the output that has it.</summary>
     public (double Value, string Output)[] Implausibility(Points points)
     {
-        (double, string)[] results = new (double, string)[points.Count];
-        Visit(points, pooled, (batch, noiseFree, i, row) =>
-            results[row] = observed
-                .Select(one => (Value: one.Implausibility(batch, noiseFree, i), one.NetworkOutput.Output.Name))
-                .MaxBy(pair => pair.Value)
+        (double, string)[] results = [.. Enumerable.Repeat((-1.0, Outputs[0]), points.Count)];
+        Visit(points, pooled, (own, batch, noiseFree, i, row) =>
+            results[row] = own.Select(one => (one.Implausibility(batch, noiseFree, i), one.NetworkOutput.Output.Name))
+                .Append(results[row])
+                .MaxBy(pair => pair.Item1)
         );
         return results;
     }
 
-    private void Visit(Points points, LinkedSchedule schedule, Action<Batch, Batch, int, int> body) =>
+    private void Visit(Points points, LinkedSchedule schedule, Action<Observed[], Batch, Batch, int, int> body)
+    {
+        foreach ((int group, Observed[] own) in byCondition.Index())
+            VisitAt(Conditions.Impose(points, group), schedule, (batch, noiseFree, i, row) =>
+                body(own, batch, noiseFree, i, row)
+            );
+    }
+
+    private void VisitAt(Points points, LinkedSchedule schedule, Action<Batch, Batch, int, int> body) =>
         points.InBatches(plan, workers, (batch, start) =>
         {
             schedule.Run(batch);

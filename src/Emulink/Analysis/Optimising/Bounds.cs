@@ -45,7 +45,7 @@ internal sealed class Bounds
     {
         Distribution declared = InputSampler.DistributionOf(emulator.Network, input);
         (double low, double high) = declared.IsBounded
-            ? (declared.Parameters[0], declared.Parameters[^1])
+            ? (declared.Quantile(0), declared.Quantile(1))
             : (input.Low!.Value, input.High!.Value);
         (double least, double most) = ranges.GetValueOrDefault(input.Name, (low, high));
         Guard.That(
@@ -56,7 +56,7 @@ internal sealed class Bounds
         high = Math.Min(high, most);
         return declared.Family == "loguniform" && low < high
             ? Distribution.LogUniform(low, high)
-            : Distribution.Uniform(low, high);
+            : input.Evenly(low, high);
     }
 }
 

@@ -20,6 +20,7 @@ internal sealed class Optimizer
     private readonly Workers workers;
     private readonly InputSpace space;
     private readonly Bound[] bounds;
+    private readonly FailedRuns failures;
     private readonly double sign;
     private readonly LinkedSchedule?[] schedules = new LinkedSchedule?[2];
 
@@ -36,6 +37,7 @@ internal sealed class Optimizer
         space = new(emulator, options.Fixed, all.RangeOf);
         bounds = all.Outputs;
         watched = [Quantity.Number(emulator, output), .. all.Outputs.Select(bound => bound.Quantity)];
+        failures = new(emulator, watched.Select(quantity => quantity.NetworkOutput.Output.Name));
     }
 
     public Optimum Run(ProgressMeter meter)
@@ -51,6 +53,7 @@ internal sealed class Optimizer
             ),
         ];
         double margin = options.Confidence == 0.5 ? 0 : Statistics.NormalQuantile(options.Confidence);
+        // A breach under 1 is only nearness to failed runs.
         Trial ByMean(PointPrediction at) =>
             at.Means.Any(double.IsNaN)
                 ? new(at.Place, double.MaxValue, 0)
@@ -62,7 +65,11 @@ internal sealed class Optimizer
                                 bound.Breach(at.Means[k + 1], margin * at.Sds[k + 1])
                                 / (spreads[k + 1] > 0 ? spreads[k + 1] : 1)
                         )
-                        .Sum(),
+                        .Sum()
+                        is > 0
+                            and var breach
+                        ? 1 + breach
+                        : Math.Max(0, 1 - (FailedRuns.MostNearness / at.Nearness)),
                     sign * at.Means[0]
                 );
         Trial best = DifferentialEvolution.Search(
@@ -75,9 +82,9 @@ internal sealed class Optimizer
 
         // Until some point keeps the bounds, the best run is the one likeliest to.
         Guard.That(best.Breach < double.MaxValue, $"'{watched[0].Name}' is undefined at every point that was tried.");
-        bool keeps = best.Breach == 0;
+        bool keeps = best.Breach < 1;
         Trial ByPromise(PointPrediction at) =>
-            at.Means.Any(double.IsNaN)
+            at.Means.Any(double.IsNaN) || at.Nearness > FailedRuns.MostNearness
                 ? new(at.Place, 0, double.MaxValue)
                 : new(
                     at.Place,
@@ -125,6 +132,11 @@ internal sealed class Optimizer
                     + $"only extrapolate. Run the simulator there before you rely on it."
                 ),
         ];
+        warnings.AddRange([.. emulator.Network.Findings(), .. Fractions(space.ToTable(point))]);
+        if (there.Nearness > FailedRuns.MostNearness / 2)
+            warnings.Add(
+                "The best point lies beside runs that failed, and the search kept clear of them. Run it to be sure."
+            );
         if (!keeps)
             warnings.Add(
                 $"No inputs keep the bounds on "
@@ -155,6 +167,26 @@ internal sealed class Optimizer
                 );
     }
 
+    private IEnumerable<string> Fractions(Table best) =>
+        emulator
+            .Models.SelectMany(model =>
+                space
+                    .Free.Select(free => free.Input.Name)
+                    .Where(name =>
+                        model.Model.Runs.Has(name)
+                        && best.Has(name)
+                        && !best.IsText(name)
+                        && !double.IsInteger(best[name][0])
+                        && model.Model.Runs[name].All(double.IsInteger)
+                        && model.Model.Runs[name].Distinct().Count() <= model.Model.Runs.RowCount / 2
+                    )
+            )
+            .Distinct()
+            .Select(name =>
+                $"'{name}' is a whole number in every run, but not at the best point. If it must be, fit with "
+                + $"--integer-inputs {name} (in a network file, type: integer)."
+            );
+
     private double LogProbability(PointPrediction at) =>
         bounds.Select((bound, k) => bound.LogProbability(at.Means[k + 1], at.Sds[k + 1])).Sum();
 
@@ -172,6 +204,7 @@ internal sealed class Optimizer
         // A generation is one batch, so it is cut up for the threads to share.
         int[][] parts = [.. Enumerable.Range(0, rows.Length).Chunk(Math.Clamp(rows.Length / 4, 1, Batch.Capacity))];
         Points points = space.At(rows);
+        double[] nearness = failures.Nearness(points, workers);
         workers.For(parts.Length, part => points
                 .At(parts[part])
                 .InBatches(plan, workers, (batch, _) =>
@@ -192,7 +225,8 @@ internal sealed class Optimizer
                         predictions[row] = new(
                             rows[row],
                             means[i],
-                            Array.ConvertAll(Read(i), moments => withSds ? Math.Sqrt(moments.Variance) : 0)
+                            Array.ConvertAll(Read(i), moments => withSds ? Math.Sqrt(moments.Variance) : 0),
+                            nearness[row]
                         );
                 }));
         return predictions;
@@ -265,5 +299,5 @@ internal sealed class Optimizer
     }
 
     /// <summary>The prediction of each watched quantity at one point.</summary>
-    private sealed record PointPrediction(double[] Place, double[] Means, double[] Sds);
+    private sealed record PointPrediction(double[] Place, double[] Means, double[] Sds, double Nearness);
 }

@@ -76,6 +76,11 @@ public sealed class InputEffect
     public Estimate Total { get; }
 
     /// <summary>
+    /// Where inputs are correlated, the Shapley effect: this input's fair share of the variance. The shares sum to 1.
+    /// </summary>
+    public Estimate? Shapley { get; internal init; }
+
+    /// <summary>
     /// The main effect: the output's average over the other inputs, at values of this one. The first column is
     /// <c>value</c>, a number or a class. Then come NAME_mean, NAME_lower and NAME_upper: for the output, for each
     /// NAME_p_CLASS of a category, or for the average of a field's columns. An input that is a field has no rows.

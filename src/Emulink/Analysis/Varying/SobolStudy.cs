@@ -116,8 +116,15 @@ internal sealed class SobolStudy
         {
             Rng own = random.Branch(r);
             NetworkPath network = new(plan, Wanted(imputations[r]), Typical(own), own);
-            SobolSums[] Sums(NetworkPath path, double[][] design) =>
-                SobolSums.Measure(quantities, sets => Evaluate(path, imputations[r], sets, workers), design, stops);
+            SobolSums[] Sums(NetworkPath path, double[][] design)
+            {
+                double[][][][] At(double[][][] sets) => Evaluate(path, imputations[r], sets, workers);
+                SobolSums[] plain = SobolSums.Measure(quantities, At, design, stops);
+                return emulator.Network.Copula.IsIndependent
+                    ? plain
+                    : ShapleySums.Measure(plain, quantities, At, design, emulator.Network.Copula);
+            }
+
             NetworkSums both = new(
                 Sums(network.Mean, sobol.Points(count, own)),
                 Sums(network, shared),
@@ -146,6 +153,11 @@ internal sealed class SobolStudy
                                 Index(own, common, one => one.Total[k]),
                                 Curve(quantity, k, own, common)
                             )
+                            {
+                                Shapley = emulator.Network.Copula.IsIndependent
+                                    ? null
+                                    : Index(own, common, one => one.Shapley[k]),
+                            }
                         )
                 )
             );
@@ -177,13 +189,15 @@ internal sealed class SobolStudy
             .. Enumerable
                 .Range(0, CurveStops)
                 .Select(k => Math.Clamp(k / (CurveStops - 1.0), edge, 1 - edge))
-                .DistinctBy(distribution.Quantile),
+                .DistinctBy(new InputRegion(input, distribution).At),
         ];
     }
 
     private double[][][][] Evaluate(NetworkPath network, int imputation, double[][][] sets, Workers workers)
     {
-        Points[] points = Array.ConvertAll(sets, unit => InputSampler.At(emulator.Network, unit));
+        Points[] points = Array.ConvertAll(sets, unit =>
+            InputSampler.At(emulator.Network, unit, input => InputSampler.DistributionOf(emulator.Network, input))
+        );
         double[][][][] values = Array.ConvertAll(points, set =>
             Array.ConvertAll(quantities, quantity => Arrays.Zeros(quantity.NetworkOutput.Pooled.Length, set.Count))
         );
@@ -229,8 +243,11 @@ internal sealed class SobolStudy
         Input input = emulator.Inputs[k];
         Table curve = !input.Variable.IsNumber
             ? new Table().With("value", input.Classes)
-            : new Table().With("value", stops[k].Select(InputSampler.DistributionOf(emulator.Network, input).Quantile));
-        (double least, double most) = quantity.Variable.Support;
+            : new Table().With(
+                "value",
+                stops[k].Select(new InputRegion(input, InputSampler.DistributionOf(emulator.Network, input)).At)
+            );
+        (double least, double most) = quantity.NetworkOutput.Output.Support;
         foreach ((int line, string name) in SobolSums.LinesOf(quantity).Index())
         {
             Estimate[] along =

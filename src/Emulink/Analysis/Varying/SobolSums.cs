@@ -11,6 +11,9 @@ namespace Emulink.Analysis;
 /// <param name="Curves">By input, line and stop: the main effect.</param>
 internal sealed record SobolSums(double Variance, double[] First, double[] Total, double[][][] Curves)
 {
+    /// <summary>By input, its fair share of the variance. Empty if the inputs are independent.</summary>
+    public double[] Shapley { get; init; } = [];
+
     /// <summary>The names of a quantity's main-effect curves.</summary>
     public static IReadOnlyList<string> LinesOf(Quantity quantity) =>
         quantity is { Column: null, Variable.IsText: true } ? quantity.NetworkOutput.Columns : [quantity.Name];
@@ -31,7 +34,10 @@ internal sealed record SobolSums(double Variance, double[] First, double[] Total
                     (lines, k) => lines.Select((line, l) => Shift(line, path.Curves[k][l], mean.Curves[k][l])).ToArray()
                 ),
             ]
-        );
+        )
+        {
+            Shapley = Shift(Shapley, path.Shapley, mean.Shapley),
+        };
     }
 
     /// <summary>
@@ -120,7 +126,7 @@ internal sealed record SobolSums(double Variance, double[] First, double[] Total
     /// The numbers whose variances add up to a quantity's. A field's basis is orthonormal, so its coefficients stand
     /// for its columns.
     /// </summary>
-    private static double[][] PartsOf(Quantity quantity, double[][] slots) =>
+    public static double[][] PartsOf(Quantity quantity, double[][] slots) =>
         quantity.Column is not { } column || slots.Length == 0
             ? slots
             :

@@ -47,7 +47,7 @@ internal abstract class BlockStep(int[] inputs, Block block, int member, int pas
         foreach (ModelInput input in watched)
         {
             double value = batch.Mean[block.SlotsOf(input, member)[0]][point];
-            double room = margin * input.Encoding.Span;
+            double room = margin * input.Encoding.SpanInUnits;
             if (value < input.Encoding.Least[0] - room || value > input.Encoding.Most[0] + room)
                 return true;
         }

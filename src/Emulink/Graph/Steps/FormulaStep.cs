@@ -6,7 +6,7 @@ namespace Emulink.Graph;
 /// <summary>
 /// A name in a formula, with its slots: a number's, a field's columns, or a field's coefficients on a basis.
 /// </summary>
-internal sealed record Argument(string Name, int[] Slots, FieldBasis? Basis);
+internal sealed record Argument(string Name, int[] Slots, FieldBasis? Basis, Output? Source);
 
 /// <summary>One formula.</summary>
 internal sealed class FormulaStep(Term formula, Argument[] arguments)
@@ -18,10 +18,13 @@ internal sealed class FormulaStep(Term formula, Argument[] arguments)
     {
         Dictionary<string, double[][]> named = [];
         int start = 0;
-        foreach ((string name, int[] slots, FieldBasis? basis) in arguments)
+        foreach ((string name, int[] slots, FieldBasis? basis, Output? source) in arguments)
         {
             double[][] own = values[start..(start += slots.Length)];
-            named[name] = basis?.Restore(own, count) ?? own;
+            own = basis?.Restore(own, count) ?? own;
+            named[name] = source is { IsBounded: true }
+                ? Array.ConvertAll(own, column => Array.ConvertAll(column, value => source.Clamp(value)))
+                : own;
         }
 
         double[] found = formula.Evaluate(name => named[name], count)[0];

@@ -1,4 +1,4 @@
-namespace Emulink.IO;
+namespace Emulink;
 
 /// <summary>
 /// Joins Latin capitals to their accents. Normalising does nothing in a program that runs without ICU, as the command

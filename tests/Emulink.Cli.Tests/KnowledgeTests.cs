@@ -1,0 +1,182 @@
+using System.Text.Json.Nodes;
+
+namespace Emulink.Cli.Tests;
+
+/// <summary>What users say they know of their variables, and the slips that are found in their runs.</summary>
+public sealed class KnowledgeTests : CommandTest
+{
+    private const string Fit = "fit ~/runs.csv --outputs y --emulator gp -o ~/m.emulink";
+
+    private static readonly Table Runs = Waves(30);
+
+    [Fact]
+    public void Nothing_predicted_or_drawn_passes_a_bound()
+    {
+        Write("runs.csv", With("y", (x, z) => Math.Clamp(Wave(x, z) - 0.7, 0, 0.6)));
+        Write("points.csv", Waves(200, 50));
+        Succeed($"{Fit} --bounds y=0:0.6");
+        Table predicted = Succeed("predict ~/m.emulink ~/points.csv").ToTable();
+        Table drawn = Succeed("sample ~/m.emulink ~/points.csv").ToTable();
+        Assert.All([.. predicted["y_mean"], .. predicted["y_lower"], .. predicted["y_upper"], .. drawn["y"]], value =>
+            Assert.InRange(value, 0, 0.6)
+        );
+        Assert.Contains(0.0, drawn["y"]);
+    }
+
+    [Fact]
+    public void An_input_over_decades_is_fitted_on_a_log_scale_unasked()
+    {
+        static Table Spread(Table runs) => runs.With("x", runs["x"].Select(x => Math.Pow(10, -5 * x)));
+        Write("runs.csv", Spread(Runs));
+        Write("points.csv", Spread(Waves(50, 40)));
+        Succeed(Fit);
+        Assert.All(Succeed("predict ~/m.emulink ~/points.csv").ToTable()["y_mean"].Zip(Waves(50, 40)["y"]), pair =>
+            Assert.Equal(pair.Second, pair.First, 0.01)
+        );
+    }
+
+    [Fact]
+    public void The_best_of_a_whole_number_is_whole()
+    {
+        Write(
+            "runs.csv",
+            With("y", (x, z) => Math.Pow(Math.Floor(6 * x) - 2.4, 2) + z)
+                .With("x", Runs["x"].Select(x => Math.Floor(6 * x)))
+        );
+        Succeed(Fit);
+        Assert.Contains("--integer-inputs x", Succeed("optimize ~/m.emulink --minimize y").Errors);
+        Succeed($"{Fit} --integer-inputs x");
+        Assert.Equal(2, Emulator.Load(PathOf("m.emulink")).Optimize("y").Inputs["x"][0]);
+    }
+
+    [Fact]
+    public void The_best_point_keeps_clear_of_failed_runs()
+    {
+        Write("runs.csv", With("y", (x, z) => x + z > 1.2 ? double.NaN : -x - z));
+        Succeed(Fit);
+        Optimum best = Emulator.Load(PathOf("m.emulink")).Optimize("y");
+        Assert.InRange(best.Inputs["x"][0] + best.Inputs["z"][0], 1.1, 1.4);
+        Assert.Contains(best.Warnings, warning => warning.Contains("failed"));
+    }
+
+    [Fact]
+    public void Shapley_effects_of_correlated_normals_are_the_known_ones()
+    {
+        Write(
+            "n.yaml",
+            """
+            inputs: {a: {normal: [0, 1]}, b: {normal: [0, 1]}, c: {normal: [0, 2]}}
+            correlations: [[b, c, 0.6]]
+            models: {f: {formula: {y: a + b + c}}}
+            """
+        );
+        Succeed("fit ~/n.yaml -o ~/m.emulink");
+        JsonNode y = JsonNode.Parse(Succeed("sensitivity ~/m.emulink --json").Output)!["outputs"]!["y"]!;
+
+        // The variance is 8.4. Known first, b explains 2.2² of it, and known after c, 1 - 0.6².
+        Assert.Equal(1 / 8.4, (double)y["a"]!["shapley"]!, 0.01);
+        Assert.Equal((4.84 + 0.64) / 2 / 8.4, (double)y["b"]!["shapley"]!, 0.01);
+        Assert.Equal(4.84 / 8.4, (double)y["b"]!["first"]!, 0.02);
+    }
+
+    [Fact]
+    public void A_cut_normal_has_the_quantiles_of_a_half_normal()
+    {
+        Write("n.yaml", "inputs: {a: {normal: [0, 1], within: [0, null]}}\nmodels: {f: {formula: {y: a}}}");
+        Succeed("fit ~/n.yaml -o ~/m.emulink");
+        Assert.Equal(
+            0.67449,
+            Emulator.Load(PathOf("m.emulink")).Network.Settings.Distributions["a"].Quantile(0.5),
+            1e-5
+        );
+    }
+
+    [Fact]
+    public void Each_observation_is_predicted_under_its_own_conditions()
+    {
+        Write("runs.csv", With("y", (x, z) => (1 + (4 * x)) * z));
+        Write("observed.csv", "output,value,sd,x\ny,0.42,0.01,0.1\ny,0.9,0.01,0.5\ny,1.26,0.01,\n");
+        Succeed(Fit);
+        Refuse("calibrate ~/m.emulink ~/observed.csv", "line 4", "--fix x=");
+        Succeed("calibrate ~/m.emulink ~/observed.csv --fix x=0.8 -o ~/draws.csv");
+        Assert.Equal(0.3, Read("draws.csv")["z"].Average(), 0.002);
+    }
+
+    [Theory]
+    [InlineData(-9999)]
+    [InlineData(0)]
+    [InlineData(517.3)]
+    public void A_crashed_run_is_named_and_can_be_declared_missing(double fill)
+    {
+        Write("runs.csv", With("y", (x, z) => x == Runs["x"][5] ? fill : 10 + Wave(x, z)));
+        Assert.Contains("line 7), far from all", Succeed(Fit).Errors);
+        Assert.Contains("far from all", Succeed("propagate ~/m.emulink").Errors);
+        Assert.Contains("is left out", Succeed(Fit, "--missing", FormattableString.Invariant($"{fill}")).Errors);
+    }
+
+    [Fact]
+    public void Slips_get_a_warning_and_clean_runs_none()
+    {
+        (Table Runs, string Words)[] slips =
+        [
+            (With("w", (x, z) => 1 - x - z), "'w' follows from"),
+            (With("w", (x, z) => (1 + x) * z * z), "'w' follows from"),
+            (With("seed", (x, z) => Math.Floor(97 * x) % 7), "label of random runs"),
+            (With("y", (x, z) => (192.53 + x) - x + (x > 0.5 ? 3e-14 : 0)), "is constant"),
+        ];
+        foreach ((Table runs, string words) in slips)
+        {
+            Write("runs.csv", runs);
+            Assert.Contains(words, Succeed(Fit).Errors);
+        }
+
+        Write(
+            "runs.csv",
+            Runs.With(
+                "soil",
+                Runs["x"]
+                    .Select(
+                        (x, row) =>
+                            row == 3 ? "SAND"
+                            : x < 0.5 ? "sand"
+                            : "clay"
+                    )
+            )
+        );
+        Assert.Contains(
+            "'SAND' (runs.csv, line 5)",
+            Succeed($"{Fit} --category-inputs soil").Errors.Replace(Folder + Path.DirectorySeparatorChar, "")
+        );
+        Write("runs.csv", With("y", (x, z) => Math.Exp(12 * x * z)));
+        Assert.DoesNotContain("warning", Succeed(Fit).Errors);
+    }
+
+    [Theory]
+    [InlineData("% x y\n1 2\n3 -4\n")]
+    [InlineData("% Model,beam\n% x,y\n1,2\n3,-4\n")]
+    [InlineData("%x y\n1 2\n3 -4\n")]
+    [InlineData("# x y\n1,2\n3,-4\n")]
+    [InlineData("# x, y\n1 2\n3 -4\n")]
+    [InlineData("x y\n1.0E+00 2.0E+00\n3.0E+00-4.0E+00\n")]
+    [InlineData("x y\n1 2\n3 -4.00000+000\n")]
+    public void Other_programs_tables_are_read(string text)
+    {
+        Write("runs.csv", text);
+        Succeed(Fit);
+        Table runs = Emulator.Load(PathOf("m.emulink")).Describe().Models[0].Model.Runs;
+        Assert.Equal([1, 3, 2, -4], [.. runs["x"], .. runs["y"]]);
+    }
+
+    [Fact]
+    public void What_cannot_be_read_rightly_is_refused_by_name()
+    {
+        Write("runs.json", """[{"x": 1, "y": 2}]""");
+        Refuse("fit ~/runs.json --outputs y", "JSON", "CSV");
+        Write("x.csv", ",x\n0,1\n1,2\n2,4\n");
+        Write("y.csv", ",y\n1,5\n0,6\n2,7\n");
+        Refuse("fit ~/x.csv ~/y.csv --outputs y", "line 2", "row index");
+    }
+
+    private static Table With(string name, Func<double, double, double> value) =>
+        Runs.With(name, Runs["x"].Zip(Runs["z"], value));
+}
