@@ -157,7 +157,7 @@ internal static class HeaderFinder
     {
         string[] cells = [.. Enumerable.Range(0, comment.Count).Select(comment.Text)];
         string[] words = string.Join(' ', cells).Split([' ', ',', ';', '\t'], StringSplitOptions.RemoveEmptyEntries);
-        bool isMisparted = cells.Length == 1 || cells[..^1].All(cell => cell.EndsWith(','));
+        bool isMisparted = cells.Length <= 1 || cells[..^1].All(cell => cell.EndsWith(','));
         if (
             !isMisparted
             || words.Length != usual?.Extent

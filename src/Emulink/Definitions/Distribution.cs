@@ -24,7 +24,7 @@ public sealed class Distribution
     public IReadOnlyList<double> Parameters => p.AsReadOnly();
 
     internal bool IsBounded =>
-        Family is not ("normal" or "lognormal") || Cut is (> -double.MaxValue, < double.MaxValue);
+        Family is not ("normal" or "lognormal") || (Cut is var (low, high) && double.IsFinite(high - low));
 
     /// <summary>The values to which it is cut, if it is.</summary>
     internal (double Low, double High)? Cut { get; private init; }

@@ -107,12 +107,8 @@ internal sealed record MixturePart(LikelihoodStep Step, int[] Probabilities, dou
     public static ReadOnlySpan<MixtureColumn> Columns(MixturePart[] parts, Batch batch) =>
         parts.Length > 1
         && Array.TrueForAll(parts, part =>
-            part
-                is {
-                    Probabilities: [],
-                    Step.MayBeUndefined: false,
-                    Step.Likelihood: DeterministicLikelihood { Scale: > 0 }
-                }
+            !part.Step.MayBeUndefined
+            && part is { Probabilities: [], Step.Likelihood: DeterministicLikelihood { Scale: > 0 } }
         )
             ? Array.ConvertAll(parts, part => new MixtureColumn(
                 part.Weight,

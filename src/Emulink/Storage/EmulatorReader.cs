@@ -164,8 +164,8 @@ internal static class EmulatorReader
     private static Distribution ReadDistribution(Entry input)
     {
         Distribution whole = Distribution.Of(input["distribution"].Text, input["parameters"].Numbers());
-        double low = input["least"].Numbers().FirstOrDefault(double.NegativeInfinity);
-        double high = input["most"].Numbers().FirstOrDefault(double.PositiveInfinity);
+        double low = input["least"].OptionalNumbers.FirstOrDefault(double.NegativeInfinity);
+        double high = input["most"].OptionalNumbers.FirstOrDefault(double.PositiveInfinity);
         return double.IsFinite(low) || double.IsFinite(high) ? whole.Within(low, high) : whole;
     }
 }

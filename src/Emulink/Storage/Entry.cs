@@ -9,6 +9,8 @@ internal readonly struct Entry(JsonElement element, string place)
 
     public string Text => Expect(JsonValueKind.String, "text").GetString()!;
 
+    public double[] OptionalNumbers => IsAbsent ? [] : Numbers();
+
     public string? OptionalText => IsAbsent ? null : Text;
 
     public double Number =>

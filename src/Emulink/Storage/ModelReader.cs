@@ -52,7 +52,7 @@ internal static class ModelReader
             code.Output.RunsIn(model.Runs, code.Classes);
         return new(model, new(inputs, outputs), entry["outputs"].List(ReadReport), entry["warnings"].Texts)
         {
-            Findings = entry["findings"].Texts,
+            Findings = entry["findings"].OptionalList(finding => finding.Text),
         };
     }
 
@@ -207,9 +207,9 @@ internal static class ModelReader
             Family = entry["family"].Word<CountFamily>(),
             Columns = Distinct(entry["columns"], Limits.Columns),
             Unit = entry["unit"].OptionalText,
-            Least = entry["least"].Numbers() is [var least] ? least : null,
-            Most = entry["most"].Numbers() is [var most] ? most : null,
-            Missing = entry["missing"].Numbers(),
+            Least = entry["least"].OptionalNumbers is [var least] ? least : null,
+            Most = entry["most"].OptionalNumbers is [var most] ? most : null,
+            Missing = entry["missing"].OptionalNumbers,
         };
         string[] classes = output.Variable.IsText ? Distinct(entry["classes"], Limits.Classes) : [];
         FieldBasis? basis = output.Variable is FieldVariable ? ReadBasis(entry["basis"], output.Columns.Count) : null;

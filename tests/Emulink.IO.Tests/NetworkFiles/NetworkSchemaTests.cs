@@ -22,7 +22,7 @@ public sealed class NetworkSchemaTests : NetworkFolder
         Assert.Equal(EmulatorSection.Keys, Keys(parts["emulator"]));
         Assert.Equal(SimulatorSection.Keys, Keys(parts["simulator"]));
         Assert.Equal(SimulatorSection.SlurmKeys, Keys(parts["slurm"]));
-        Assert.Equal(Distribution.Families, Keys(parts["distribution"]).Except(["range"]));
+        Assert.Equal(Distribution.Families, Keys(parts["distribution"]).Except(["range", "within"]));
         AssertChoices<EmulatorKind>(parts["kind"]);
         AssertChoices<KernelKind>(Properties(parts["emulator"])["kernel"]);
         AssertChoices<SolverKind>(Properties(parts["emulator"])["solver"]);

@@ -98,7 +98,8 @@ public class AwkwardRunsTests
         Assert.Collection(
             emulator.Warnings,
             warning => Assert.Contains("same 'year'", warning),
-            warning => Assert.Contains("'flat' is constant", warning)
+            warning => Assert.Contains("'flat' is constant", warning),
+            warning => Assert.Contains("'twice' follows from 'a'", warning)
         );
         PredictedColumn flat = emulator.Predict(Widen(Test))["flat"];
         Assert.Equal((0.1, 0, 0.1, 0.1), (flat.Mean[5], flat.Variance[5], flat.Lower[5], flat.Upper[5]));
