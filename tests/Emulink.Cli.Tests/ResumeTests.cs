@@ -30,6 +30,37 @@ public sealed class ResumeTests : DesignTest
         ExpectRuns(24);
     }
 
+    [LinuxTheory]
+    [InlineData("", 0)]
+    [InlineData(", timeout: 100", 7)]
+    public void A_local_run_that_ends_after_a_kill_is_collected_and_not_made_again(string timeout, int seconds)
+    {
+        Write(
+            "s.sh",
+            $"echo $1 >>ledger; if mkdir first; then until [ -e go ]; do sleep 0.02; done; sleep {seconds}; fi; echo $1"
+        );
+        Write(
+            "n.yaml",
+            $"models: {{m: {{inputs: {{x: [0, 1]}}, outputs: [y], simulator: {{command: [sh, s.sh, '{{x}}']{timeout}}}}}}}"
+        );
+        const string Command = "design ~/n.yaml --runs 4 --jobs 1 -o ~/m.emulink";
+        using (Child design = Start(Command))
+        {
+            design.Await(() => Directory.Exists(PathOf("first")));
+            design.Process.Kill();
+            design.Process.WaitForExit();
+        }
+
+        Write("go", "");
+        Succeed(Command);
+        Table runs = Read("m.csv");
+        Assert.Equal(
+            File.ReadLines(PathOf("ledger")).Select(x => double.Parse(x, CultureInfo.InvariantCulture)).Order(),
+            runs["y"].Order()
+        );
+        Assert.Equal(4, runs.RowCount);
+    }
+
     [Fact]
     public void A_second_design_is_refused_while_the_first_goes_on()
     {

@@ -10,17 +10,16 @@ internal static class ChildProcess
 {
     private const string Identity = "process";
 
-    private static readonly string? Setsid = OperatingSystem.IsLinux() ? ProgramSearch.OnPath("setsid") : null;
-
     /// <summary>
-    /// Starts a program with its output piped, and with nothing to read, so that a prompt cannot hang it.
+    /// Starts a program with its output piped, and then with nothing to read, so that a prompt cannot hang it.
     /// </summary>
-    public static Process Start(ProcessStartInfo start)
+    public static Process Start(ProcessStartInfo start, Action<Process>? first = null)
     {
         start.RedirectStandardInput = start.RedirectStandardOutput = start.RedirectStandardError = true;
         try
         {
             Process process = Process.Start(start)!;
+            first?.Invoke(process);
             process.StandardInput.Close();
             return process;
         }
@@ -34,23 +33,6 @@ internal static class ChildProcess
         }
     }
 
-    /// <summary>
-    /// The same in a process group of its own, where the system has setsid. The terminal's Ctrl-C then cannot make it
-    /// report half a result, and descendants that have lost their parent can still be ended.
-    /// </summary>
-    public static Process StartInGroup(ProcessStartInfo start, out bool hasGroup)
-    {
-        // A program that cannot start is left to the system, for its error.
-        hasGroup = Setsid is not null && CanStart(start.FileName);
-        if (hasGroup)
-        {
-            start.ArgumentList.Insert(0, start.FileName);
-            start.FileName = Setsid!;
-        }
-
-        return Start(start);
-    }
-
     public static void EndTree(Process process)
     {
         IfStillThere(() => process.Kill(entireProcessTree: true));
@@ -61,38 +43,13 @@ internal static class ChildProcess
     public static void EndGroup(int leader)
     {
         const int Kill = 9;
-        if (Setsid is not null && leader > 1)
+        if (OperatingSystem.IsLinux() && leader > 1)
             _ = Signal(-leader, Kill);
     }
 
     [DllImport("libc", EntryPoint = "kill")]
     [DefaultDllImportSearchPaths(DllImportSearchPath.SafeDirectories)]
     private static extern int Signal(int process, int signal);
-
-    private static bool CanStart(string program)
-    {
-        if (
-            OperatingSystem.IsWindows()
-            || !File.Exists(program)
-            || (File.GetUnixFileMode(program) & (UnixFileMode.UserExecute | UnixFileMode.OtherExecute)) == 0
-        )
-            return false;
-        try
-        {
-            using StreamReader text = new(program, System.Text.Encoding.Latin1);
-            char[] head = new char[256];
-            string first = new string(head, 0, text.ReadBlock(head)).Split('\n')[0];
-            return first.StartsWith("\u007fELF", StringComparison.Ordinal)
-                || (
-                    first.StartsWith("#!", StringComparison.Ordinal)
-                    && File.Exists(first[2..].TrimStart(' ').Split(' ')[0])
-                );
-        }
-        catch (UnauthorizedAccessException)
-        {
-            return false;
-        }
-    }
 
     /// <summary>Notes which process makes a run. Its number alone would not do, as numbers are reused.</summary>
     public static void Remember(RunFolder run, Process process)
@@ -112,22 +69,42 @@ internal static class ChildProcess
         }
     }
 
-    /// <summary>Ends a process that outlived a killed design, since nobody is left to read what it prints.</summary>
-    public static void EndOrphan(RunFolder run) =>
-        IfStillThere(() =>
+    /// <summary>The process that an earlier design left making a run, if it is still there.</summary>
+    public static Process? Orphan(RunFolder run)
+    {
+        Process? found = null;
+        if (
+            run.Note(Identity)?.Split(' ', 3) is [var number, var start, var machine]
+            && machine == Environment.MachineName
+            && int.TryParse(number, CultureInfo.InvariantCulture, out int id)
+            && long.TryParse(start, CultureInfo.InvariantCulture, out long ticks)
+        )
         {
-            if (
-                run.Note(Identity)?.Split(' ', 3) is [var number, var start, var machine]
-                && machine == Environment.MachineName
-                && int.TryParse(number, CultureInfo.InvariantCulture, out int id)
-                && long.TryParse(start, CultureInfo.InvariantCulture, out long ticks)
-            )
+            IfStillThere(() =>
             {
-                using Process process = Process.GetProcessById(id);
+                Process process = Process.GetProcessById(id);
                 if (Math.Abs(process.StartTime.ToUniversalTime().Ticks - ticks) < TimeSpan.TicksPerSecond / 4)
-                    EndTree(process);
-            }
-        });
+                    found = process;
+            });
+        }
+
+        return found;
+    }
+
+    /// <summary>Whether an orphan has ended. In a container it may stay listed, as a zombie.</summary>
+    public static bool HasEnded(Process orphan)
+    {
+        try
+        {
+            return OperatingSystem.IsLinux()
+                ? File.ReadAllText(Invariant($"/proc/{orphan.Id}/stat")).Contains(") Z ", StringComparison.Ordinal)
+                : orphan.HasExited;
+        }
+        catch (IOException)
+        {
+            return true;
+        }
+    }
 
     private static void IfStillThere(Action act)
     {

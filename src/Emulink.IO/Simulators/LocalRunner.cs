@@ -35,27 +35,30 @@ internal sealed class LocalRunner(Command command, CommandRuns runs) : IRunner
     private async Task RunAsync(RunFolder run, string[] arguments, CancellationToken cancellation)
     {
         cancellation.ThrowIfCancellationRequested();
-        using Process process = ChildProcess.StartInGroup(
-            new(arguments[0], arguments[1..])
-            {
-                WorkingDirectory = command.FolderFor(run),
-                Environment = { ["PWD"] = command.FolderFor(run) },
-            },
-            out bool hasGroup
-        );
+        ProcessStartInfo? script = LocalScript.Around(arguments, run, runs.ReadsWhatIsPrinted);
+        ProcessStartInfo start = script ?? new(arguments[0], arguments[1..]);
+        start.Environment["PWD"] = start.WorkingDirectory = command.FolderFor(run);
+        using Process process = ChildProcess.Start(start, started =>
+        {
+            // The script holds the run back until a later design could find it.
+            ChildProcess.Remember(run, started);
+            if (script is not null)
+                started.StandardInput.Write('\n');
+        });
         using Stream output = process.StandardOutput.BaseStream,
             errors = process.StandardError.BaseStream;
         using CancellationTokenSource abandon = new(),
             limit = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
         limit.CancelAfter(command.Timeout ?? Timeout.InfiniteTimeSpan);
-        Task copies = Task.WhenAll(
-            CopyAsync(output, run.StandardOutput, runs.ReadsWhatIsPrinted),
-            CopyAsync(errors, run.StandardError, holdsResults: false)
-        );
+        Task copies = script is not null
+            ? Task.CompletedTask
+            : Task.WhenAll(
+                CopyAsync(output, run.StandardOutput, runs.ReadsWhatIsPrinted),
+                CopyAsync(errors, run.StandardError, holdsResults: false)
+            );
         bool stopped;
         try
         {
-            ChildProcess.Remember(run, process);
             await process.WaitForExitAsync(limit.Token).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         }
         finally
@@ -74,8 +77,16 @@ internal sealed class LocalRunner(Command command, CommandRuns runs) : IRunner
 
         if (process.ExitCode == 0)
         {
+            if (
+                script is not null
+                && await process.StandardOutput.ReadLineAsync(CancellationToken.None).ConfigureAwait(false)
+                    == LocalScript.Lost
+            )
+                throw new IOException(
+                    $"What a run printed cannot be kept in {run.Location}. Free some space, and the same command goes on from here."
+                );
             run.End(RunFolder.Succeeded);
-            if (!hasGroup)
+            if (script is null)
                 await AwaitInterruptAsync(0, cancellation).ConfigureAwait(false);
             return;
         }

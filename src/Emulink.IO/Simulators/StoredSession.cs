@@ -58,7 +58,7 @@ internal sealed class StoredSession : ISimulatorSession
                     $"its command or templates have changed since the runs in {runs.Paths[0]} were made. If it "
                         + "now computes something else, move that file away and start afresh."
                 );
-            await session.ResumeAsync().ConfigureAwait(false);
+            await session.ResumeAsync(backend as Command).ConfigureAwait(false);
             return session;
         }
         catch (Exception error)
@@ -132,24 +132,18 @@ internal sealed class StoredSession : ISimulatorSession
     private InputException Located(InputException fault) => new($"{place}: {fault.Message}", fault);
 
     // Jobs are followed whatever the executor is now, since they were paid for.
-    private async Task ResumeAsync()
+    private async Task ResumeAsync(Command? command)
     {
         IReadOnlyList<RunFolder> left = store.Recover(model);
         List<(RunFolder Run, Task Ended)> resumed =
         [
             .. await queue.ResumeAsync([.. left.Where(SlurmQueue.IsJob)]).ConfigureAwait(false),
         ];
-        foreach (RunFolder run in left.Where(run => !SlurmQueue.IsJob(run)))
-        {
-            if (run.Status is not null)
-            {
-                resumed.Add((run, Task.CompletedTask));
-                continue;
-            }
-
-            ChildProcess.EndOrphan(run);
-            run.Discard();
-        }
+        resumed.AddRange(
+            await Orphans
+                .ResumeAsync(left.Where(run => !SlurmQueue.IsJob(run)), command, stop.Token)
+                .ConfigureAwait(false)
+        );
 
         Resumed = [.. resumed.Select(each => Follow(each.Run, each.Ended))];
     }
