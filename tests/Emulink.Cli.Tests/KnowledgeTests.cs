@@ -1,4 +1,6 @@
+using System.IO.Compression;
 using System.Text.Json.Nodes;
+using Emulink.IO;
 
 namespace Emulink.Cli.Tests;
 
@@ -21,6 +23,27 @@ public sealed class KnowledgeTests : CommandTest
             Assert.InRange(value, 0, 0.6)
         );
         Assert.Contains(0.0, drawn["y"]);
+    }
+
+    [Fact]
+    public void Runs_on_a_bound_do_not_bend_the_fit_beside_them()
+    {
+        static double Capped(double x, double z) => Math.Max(0, Wave(x, z) - 0.9);
+        Write("runs.csv", With("y", Capped));
+        Write("points.csv", Waves(300, 50));
+        double Error(string flags)
+        {
+            Succeed($"fit ~/runs.csv --outputs y -o ~/m.emulink {flags}");
+            Table at = Succeed("predict ~/m.emulink ~/points.csv").ToTable();
+            return Math.Sqrt(
+                at["x"]
+                    .Zip(at["z"], Capped)
+                    .Zip(at["y_mean"], (truth, mean) => Math.Pow(truth - Math.Max(0, mean), 2))
+                    .Average()
+            );
+        }
+
+        Assert.InRange(Error("--bounds y=0:") / Error(""), 0, 0.5);
     }
 
     [Fact]
@@ -172,9 +195,108 @@ public sealed class KnowledgeTests : CommandTest
     {
         Write("runs.json", """[{"x": 1, "y": 2}]""");
         Refuse("fit ~/runs.json --outputs y", "JSON", "CSV");
+        Write("runs.dat", "TITLE = \"beam\"\nVARIABLES = \"x\", \"y\"\nZONE I=2\n1 2\n3 4\n");
+        Refuse("fit ~/runs.dat --outputs y", "Tecplot", "CSV");
         Write("x.csv", ",x\n0,1\n1,2\n2,4\n");
         Write("y.csv", ",y\n1,5\n0,6\n2,7\n");
         Refuse("fit ~/x.csv ~/y.csv --outputs y", "line 2", "row index");
+    }
+
+    [Fact]
+    public async Task A_fill_value_from_a_simulator_is_neither_passed_on_nor_named_best()
+    {
+        Write("s.sh", "awk \"BEGIN { print ($1 < 0.3 ? -9999 : $1) }\"");
+        Write(
+            "n.yaml",
+            """
+models:
+  m: {inputs: {x: [0, 1]}, outputs: [y], missing: [-9999], simulator: {command: [sh, s.sh, '{x}']}}
+  f: {formula: {twice: 2 * y}}
+"""
+        );
+        Table runs = Succeed("run ~/n.yaml --count 10").ToTable();
+        Assert.Equal(runs["x"].Select(x => x < 0.3), runs["twice"].Select(double.IsNaN));
+        foreach (string output in (string[])["y", "twice"])
+        {
+            DesignResult result = await NetworkFile
+                .Read(PathOf("n.yaml"))
+                .DesignAsync(new() { Runs = 14, Minimize = output });
+            Assert.InRange(result.Best!["x"][0], 0.3, 0.4);
+        }
+    }
+
+    [Fact]
+    public void Spread_points_follow_log_scales_and_correlations()
+    {
+        Write(
+            "n.yaml",
+            """
+inputs: {k: {loguniform: [1e-5, 1]}, a: {normal: [0, 1]}, b: {normal: [0, 1]}}
+correlations: [[a, b, 0.8]]
+models: {f: {formula: {y: k + a + b}}}
+"""
+        );
+        Table points = NetworkFile.Read(PathOf("n.yaml")).Spread(500);
+        Assert.All(points["k"].CountBy(k => Math.Floor(Math.Log10(k))), decade => Assert.Equal(100, decade.Value));
+        Assert.Equal(0.8, MathNet.Numerics.Statistics.Correlation.Pearson(points["a"], points["b"]), 0.05);
+    }
+
+    [Fact]
+    public void Thin_runs_are_named_by_the_fit_and_by_the_answers()
+    {
+        Write("runs.csv", Waves(3));
+        Assert.Contains("too few", Succeed(Fit).Errors);
+        Assert.Contains("too few", Succeed("sensitivity ~/m.emulink").Errors);
+
+        Write("runs.csv", "x,z,y\n1,1,1\n2,1,2\n3,1,3\n4,1,4\n5,1,5\n1,2,2\n1,3,3\n1,4,4\n1,5,5\n");
+        Assert.Contains("no run moves 'x' and 'z' together", Succeed(Fit).Errors);
+        Assert.Contains("cannot be trusted", Succeed("validate ~/m.emulink").Output);
+
+        Write("runs.csv", With("w", (x, z) => x + (0.05 * Math.Sin(99 * z))));
+        Assert.Contains("'w' follows from 'x'", Succeed(Fit).Errors);
+        Assert.All(["optimize ~/m.emulink --maximize y", "propagate ~/m.emulink", "validate ~/m.emulink"], line =>
+            Assert.Contains("tied", Succeed(line).Errors)
+        );
+    }
+
+    [Fact]
+    public void A_percent_sign_that_is_asked_for_stays_in_the_name()
+    {
+        Write("runs.csv", "%clay,y\n1,2\n2,3\n4,7\n");
+        Succeed($"{Fit} --inputs %clay");
+        Assert.Equal(7, Succeed("predict ~/m.emulink ~/runs.csv").ToTable()["y_mean"][2], 0.01);
+    }
+
+    [Fact]
+    public void Both_forms_of_an_accent_get_a_warning()
+    {
+        Write(
+            "runs.csv",
+            Runs.With(
+                "soil",
+                Runs["x"]
+                    .Select(x =>
+                        x < 0.3 ? "l\u00f6ss"
+                        : x < 0.6 ? "lo\u0308ss"
+                        : "clay"
+                    )
+            )
+        );
+        Assert.Contains("spell it one way", Succeed($"{Fit} --category-inputs soil").Errors);
+    }
+
+    [Theory]
+    [InlineData("runs.ods", "mimetype", "application/vnd.oasis.opendocument.spreadsheet", "OpenDocument")]
+    [InlineData("runs.npz", "x.npy", "", "NumPy")]
+    public void An_archive_that_is_no_workbook_is_named(string file, string entry, string content, string format)
+    {
+        using (ZipArchive zip = ZipFile.Open(PathOf(file), ZipArchiveMode.Create))
+        {
+            using StreamWriter text = new(zip.CreateEntry(entry, CompressionLevel.NoCompression).Open());
+            text.Write(content);
+        }
+
+        Refuse($"fit ~/{file} --outputs y", format, "CSV");
     }
 
     private static Table With(string name, Func<double, double, double> value) =>

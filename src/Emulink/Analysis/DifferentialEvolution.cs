@@ -3,12 +3,12 @@ using Emulink.Numerics;
 namespace Emulink.Analysis;
 
 /// <summary>
-/// A point of the unit cube, how far it breaks the bounds, and the value to be made least. Keeping the bounds comes
-/// first.
+/// A point of the unit cube, how far it breaks the bounds, the value to be made least, and how much too near it is to
+/// failed runs. Keeping the bounds comes first, and then keeping clear.
 /// </summary>
-internal readonly record struct Trial(double[] Place, double Breach, double Value)
+internal readonly record struct Trial(double[] Place, double Breach, double Value, double Risk = 0)
 {
-    public (double, double) Rank => (Breach, Value);
+    public (double, double, double) Rank => (Breach, Risk, Value);
 }
 
 /// <summary>
@@ -44,7 +44,11 @@ internal static class DifferentialEvolution
             done = 0;
         for (
             double first = Spread(living);
-            done < generations && !(living[0].Breach == living[^1].Breach && Spread(living) <= 1e-8 * first);
+            done < generations
+                && !(
+                    (living[0].Breach, living[0].Risk) == (living[^1].Breach, living[^1].Risk)
+                    && Spread(living) <= 1e-8 * first
+                );
             done++
         )
         {
@@ -69,7 +73,7 @@ internal static class DifferentialEvolution
     /// <summary>
     /// A point next to an edge goes onto it, so that a best value at the end of a range is that end exactly.
     /// </summary>
-    private static double Inside(double x) =>
+    public static double Inside(double x) =>
         x < 1e-6 ? 0
         : x > 1 - 1e-6 ? 1
         : x;

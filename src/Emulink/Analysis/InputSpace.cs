@@ -71,6 +71,15 @@ internal sealed class InputSpace
         return points;
     }
 
+    /// <summary>0 where a row's levels go together as their correlations say, and less the further they do not.</summary>
+    public double LogAgreement(double[] row) =>
+        Math.Min(
+            0,
+            emulator.Network.Copula.LogDensity(
+                Array.ConvertAll(networkInputs, one => Array.IndexOf(Free, one) is >= 0 and int axis ? row[axis] : 0.5)
+            )
+        );
+
     /// <summary>How near to 0 and 1 a row may come, as an unbounded input has no ends.</summary>
     public double Edge =>
         Free.Select((_, axis) => DistributionOf(axis)).Any(distribution => distribution is { IsBounded: false })

@@ -50,6 +50,16 @@ public sealed record Output
 
     internal Output Renamed(string name) =>
         name == Name ? this : this with { Name = name, Columns = Spelling.Renamed(Columns, Name, name) };
+
+    /// <summary>The runs with NaN wherever this output has a value that is declared missing.</summary>
+    internal Table Unfilled(Table runs) =>
+        Missing.Count == 0
+            ? runs
+            : TableColumns
+                .Where(column => runs.Has(column) && !runs.IsText(column))
+                .Aggregate(runs, (table, column) =>
+                    table.With(column, table[column].Select(value => Missing.Contains(value) ? double.NaN : value))
+                );
 }
 
 /// <summary>What sort of value an output is.</summary>

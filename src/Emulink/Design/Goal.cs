@@ -109,7 +109,9 @@ internal sealed class Goal
                 : likelihood
                     .Implausibility(space.At(rows))
                     .Zip(rows, (gap, row) =>
-                        (Math.Log(Spacing.Nearest(row, known).Squared) / 2) - (gap.Value * gap.Value / 2)
+                        (Math.Log(Spacing.Nearest(row, known).Squared) / 2)
+                        - (gap.Value * gap.Value / 2)
+                        + space.LogAgreement(row)
                     );
         return Row(Search(Promise, underWay, random));
     }
@@ -131,6 +133,8 @@ internal sealed class Goal
                     .Where(row => match.Points[match.Points.Names[^1]][row] <= match.Cutoff)
             );
         }
+
+        runs = objective.NetworkOutput.Output.Unfilled(runs);
 
         // The best of noisy runs is mostly the luckiest.
         string[] columns = [.. emulator.PointColumns, objective.Name];

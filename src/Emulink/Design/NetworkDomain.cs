@@ -15,7 +15,7 @@ internal static class NetworkDomain
         ];
 
     /// <summary>
-    /// A maximin Latin hypercube, by the stated distributions, or else over the stated ranges or those of the runs.
+    /// A maximin Latin hypercube, by the stated distributions and correlations, or else over the stated ranges or those of the runs.
     /// </summary>
     public static Table Spread(ResolvedNetwork resolved, int count, Rng random)
     {
@@ -25,7 +25,7 @@ internal static class NetworkDomain
                 ? Spacing.Maximin(count, inputs.Length, random)
                 : LatinHypercube.Draw(count, inputs.Length, random);
         return inputs
-            .Zip(unit)
+            .Zip(new Copula(InputsOf(resolved), resolved.Correlations).Apply(unit))
             .Aggregate(new Table(), (table, pair) =>
             {
                 InputRegion region = RegionOf(resolved, pair.First) with { Random = random };

@@ -76,8 +76,9 @@ internal sealed class TrueNetwork(
                 );
                 FinishedRun run = await simulate(use.Model, Digits.Round(row.Select(use.InputColumns), computed))
                     .ConfigureAwait(false);
+                Table results = model.Outputs.Aggregate(run.Row, (table, output) => output.Unfilled(table));
                 row = row.Beside(
-                    run.Row.Select(model.Outputs.SelectMany(output => output.TableColumns), use.OutputColumns)
+                    results.Select(model.Outputs.SelectMany(output => output.TableColumns), use.OutputColumns)
                 );
             }
         }

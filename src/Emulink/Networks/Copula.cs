@@ -78,6 +78,18 @@ internal sealed class Copula
         return levels;
     }
 
+    /// <summary>The log density at a level of each input. It is 0 everywhere if they are independent.</summary>
+    public double LogDensity(double[] levels)
+    {
+        if (IsIndependent)
+            return 0;
+        Vector<double> scores = Vector<double>.Build.Dense(axes.Length, k =>
+            Statistics.NormalQuantile(Math.Clamp(levels[axes[k]], Edge, 1 - Edge))
+        );
+        var factor = Among(axes).Cholesky();
+        return (scores.DotProduct(scores - factor.Solve(scores)) - factor.DeterminantLn) / 2;
+    }
+
     private Matrix<double> Among(int[] order) =>
         Matrix<double>.Build.Dense(order.Length, order.Length, (k, l) =>
             k == l ? 1 : pairs.GetValueOrDefault((order[k], order[l]))

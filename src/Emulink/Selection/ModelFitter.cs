@@ -169,16 +169,25 @@ internal sealed class ModelFitter
         Target? target = group[0].Target;
         if (target is not null && Kind == EmulatorKind.Dgp)
             return DeepFitter.Fit([.. group.Select(part => part.Target!)], own);
-        if (target is not null && Kind == EmulatorKind.Auto)
-            return [AutoFitter.Fit(target, own, siblings)];
+        if (target is not null)
+        {
+            ComponentFit FitOne(Target one, FitContext with) =>
+                Kind == EmulatorKind.Auto ? AutoFitter.Fit(one, with, siblings) : Plain(one, with);
+            return [Censoring.Fit(known.Output, target, own, FitOne) ?? FitOne(target, own)];
+        }
+
         if (variable.IsStochastic && !known.IsConstant && design.Count > 1)
             return [new LatentGpFitter(design, known.Columns[0], own).Fit(variable.Likelihoods(known))];
         double constant = variable.IsStochastic ? known.Columns[0][known.Rows[0]] : group[0].Values[0];
-        ComponentFit fit = target is not null
-            ? ComponentFit.Of(GpFitter.Fit(target, own))
-            : ComponentFit.Constant(variable.Constant(known, constant));
         own.Advance(1);
-        return [fit];
+        return [ComponentFit.Constant(variable.Constant(known, constant))];
+    }
+
+    private static ComponentFit Plain(Target target, FitContext own)
+    {
+        ComponentFit fit = ComponentFit.Of(GpFitter.Fit(target, own));
+        own.Advance(1);
+        return fit;
     }
 
     /// <summary>

@@ -74,7 +74,7 @@ public static class Validator
                 .Where(pair => pair.Second.Length > 0)
                 .Select(pair => ScoreOf(pair.First, pair.Second)),
             isCrossValidation: false,
-            warnings
+            [.. Findings(emulator), .. warnings]
         );
     }
 
@@ -165,6 +165,7 @@ public static class Validator
             ),
             isCrossValidation: true,
             [
+                .. Findings(emulator),
                 .. emulated
                     .Except(checkedModels)
                     .Select(model =>
@@ -174,6 +175,18 @@ public static class Validator
             ]
         );
     }
+
+    /// <summary>What the fit found in the runs, less what the verdict's advice says.</summary>
+    private static IEnumerable<string> Findings(Emulator emulator) =>
+        emulator.Models.SelectMany(model =>
+            model
+                .Findings.Where(finding =>
+                    !Caveat
+                        .OfDesign(model, isCrossValidation: true)
+                        .Any(caveat => caveat.Reason.EndsWith(finding, StringComparison.Ordinal))
+                )
+                .Select(finding => $"Model '{model.Name}': {finding}")
+        );
 
     /// <summary>Scores the linked network on its whole runs, each left out of every model at once.</summary>
     private static Validation EndToEnd(Emulator emulator, ComputeOptions options, Workers workers, ProgressMeter meter)
@@ -204,7 +217,7 @@ public static class Validator
         return new(
             emulator.Plan(Linking.Moments).Outputs.At(present).Select(ScoreOf).Where(score => score.Points > 0),
             isCrossValidation: true,
-            [],
+            [.. Findings(emulator)],
             isEndToEnd: true
         );
     }

@@ -133,6 +133,21 @@ public sealed class DialectTests : TableTest
         Assert.Equal([4, 5, 7], table.Origin!.Lines);
     }
 
+    [Fact]
+    public void Text_cells_of_a_sheet_share_their_thousands_mark()
+    {
+        string path = Save(
+            Xlsx([
+                ["depth"],
+                ["1.085,8"],
+                ["1.976"],
+                ["2.799,4"],
+            ]),
+            "runs.xlsx"
+        );
+        Assert.Equal([1085.8, 1976, 2799.4], TableFile.Read(path)["depth"]);
+    }
+
     [Theory]
     [InlineData(null)]
     [InlineData(',')]

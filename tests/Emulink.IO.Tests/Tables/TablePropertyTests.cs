@@ -1,5 +1,6 @@
 using System.Globalization;
 using CsCheck;
+using Emulink.Tests;
 
 namespace Emulink.IO.Tests;
 
@@ -11,7 +12,7 @@ public sealed class TablePropertyTests : IDisposable
 
     [Fact]
     public void Numbers_and_text_read_back_in_any_dialect() =>
-        Explore(
+        Property.Explore(
             Gen.Select(
                 Gen.Select(Gen.Double[-1e30, 1e30], Gen.String[Gen.Char["ab,;\" é"], 0, 6]).Array[2, 12],
                 Gen.OneOf(",", ";", "\t"),
@@ -31,22 +32,9 @@ public sealed class TablePropertyTests : IDisposable
 
     [Fact]
     public void Any_text_is_read_or_refused_as_bad_input() =>
-        Explore(Gen.String[Gen.Char["01.,;e-\"\n\r\t #xy"], 0, 60], text =>
+        Property.Explore(Gen.String[Gen.Char["01.,;e-\"\n\r\t #xy"], 0, 60], text =>
         {
             File.WriteAllText(path, text);
             Assert.True(Xunit.Record.Exception(() => TableFile.Read(path)) is null or InputException);
         });
-
-    /// <summary>The cases come from one fixed stream. CsCheck then shrinks the first that fails.</summary>
-    private static void Explore<T>(Gen<T> cases, Action<T> property)
-    {
-        PCG stream = new(1, 2);
-        for (int i = 0; i < 500; i++)
-        {
-            string seed = stream.ToString();
-            T drawn = cases.Generate(stream, null, out _);
-            if (Xunit.Record.Exception(() => property(drawn)) is not null)
-                cases.Sample(property, seed: seed, iter: 10_000, threads: 1);
-        }
-    }
 }

@@ -41,11 +41,13 @@ internal static class SensitivitySection
     {
         if (effects.Values.All(effect => effect.Total.Upper == 0))
             return [Sentence("It does not vary with the inputs, so none of them matters.")];
+        bool isShapley = effects.Values.Any(effect => effect.Shapley is not null);
         KeyValuePair<string, InputEffect>[] shown =
         [
-            .. effects.OrderByDescending(pair => pair.Value.Total.Value).Take(MostInputs),
+            .. effects.OrderByDescending(pair => (pair.Value.Shapley ?? pair.Value.Total).Value).Take(MostInputs),
         ];
-        Html headings = $"<tr><th>Input</th><th>Share of the variation</th><th>Alone</th><th>In all</th></tr>";
+        Html headings =
+            $"<tr><th>Input</th><th>Share of the variation</th><th>Alone</th><th>{(isShapley ? "Fair share" : "In all")}</th></tr>";
         Html bars = $"<table class=\"bars\">{headings}{shown.Select(pair => Row(pair.Key, pair.Value))}</table>";
         return
         [
@@ -54,8 +56,11 @@ internal static class SensitivitySection
                 ? Sentence($"'{shown[0].Key}' is the only input, so there are none to rank.")
                 : Figure(
                     bars,
-                    "Sobol indices. Dark is what an input does alone, light adds what it does with others, "
-                        + "and the black line is the 95% interval of that total."
+                    isShapley
+                        ? "Shapley effects, with their 95% intervals. Some inputs are correlated, so what "
+                            + "they cause together is shared out among them."
+                        : "Sobol indices. Dark is what an input does alone, light adds what it does with others, "
+                            + "and the black line is the 95% interval of that total."
                 ),
             Capped(shown.Length, effects.Count, "input", "that matter most"),
         ];
@@ -85,14 +90,15 @@ internal static class SensitivitySection
     private static Html Row(string input, InputEffect effect)
     {
         // Sampling error can put the part a little above the whole.
-        double alone = Math.Min(effect.First.Value, effect.Total.Value);
-        double total = effect.Total.Value;
+        Estimate whole = effect.Shapley ?? effect.Total;
+        double total = whole.Value;
+        double alone = effect.Shapley is null ? Math.Min(effect.First.Value, total) : effect.First.Value;
         static Html Bar(string style, double share) => $"<path class=\"{style}\" d=\"M0 0H{1000 * share}V16H0\"/>";
         Html track = $"<path class=\"track\" opacity=\".4\" d=\"M0 0H1000V16H0\"/>";
-        Html whiskers = $"M{1000 * effect.Total.Lower} 4v8m0-4H{1000 * effect.Total.Upper}m0-4v8";
+        Html whiskers = $"M{1000 * whole.Lower} 4v8m0-4H{1000 * whole.Upper}m0-4v8";
         return $"""
             <tr><td>{input}</td><td><svg viewBox="0 0 1000 16" preserveAspectRatio="none" aria-hidden="true">{track}
-            {Bar("whole", total)}{Bar("part", alone)}
+            {Bar("whole", total)}{Bar("part", effect.Shapley is null ? alone : total)}
             <path class="interval" vector-effect="non-scaling-stroke" d="{whiskers}"/></svg></td>
             <td>{Wording.Share(alone)}</td><td>{Wording.Share(total)}</td></tr>
             """;

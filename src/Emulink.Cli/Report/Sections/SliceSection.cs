@@ -29,7 +29,7 @@ internal static class SliceSection
                 return input.IsField ? "as in one of the runs" : $"= {input.Classes[input.Classes.Count / 2]}";
             Distribution distribution = findings.Description.Distributions[input.Name];
             double spread = distribution.Quantile(0.99) - distribution.Quantile(0.01);
-            return $"= {Wording.Value(distribution.Quantile(0.5), spread)} {input.Unit}".TrimEnd();
+            return $"= {Wording.Value(new InputRegion(input, distribution).At(0.5), spread)} {input.Unit}".TrimEnd();
         }
 
         IReadOnlyList<Input> inputs = findings.Emulator.Inputs;
@@ -130,7 +130,7 @@ internal static class SliceSection
             : findings.Description.Distributions[input.Name].Family is "loguniform" or "lognormal"
             && stops[^1] >= 100 * stops[0]
                 ? Axis.Logarithmic(title, stops[0], stops[^1])
-            : Axis.Over(title, stops, margin: 0);
+            : Axis.Over(title, stops, margin: input.IsInteger ? 0.04 : 0, whole: input.IsInteger);
     }
 
     private static Html OfNumbers(Slice slice, int[] lines, Axis along, Axis height)
@@ -138,13 +138,14 @@ internal static class SliceSection
         Plot plot = new(along, height);
         foreach ((int series, Curve curve) in lines.Select(c => slice.Curves[c]).Index())
         {
-            // Classes have nothing between them for a line to cross, so each curve gets a mark, side by side in the
-            // order of the key.
+            // Classes and whole numbers have nothing between them for a line to cross, so each curve gets a mark,
+            // side by side in the order of the key.
             double[] beside = Array.ConvertAll(slice.Stops, stop =>
                 stop + (0.12 * (series - ((lines.Length - 1) / 2.0)))
             );
-            if (slice.Input.IsCategory)
-                plot.Stems(beside.Zip(curve.Lower, curve.Upper), series).Dots(beside.Zip(curve.Mean), series);
+            if (slice.Input.IsCategory || (slice.Input.IsInteger && beside.Distinct().Count() <= Slicer.MostClasses))
+                plot.Stems(beside.Zip(curve.Lower, curve.Upper).Distinct(), series)
+                    .Dots(beside.Zip(curve.Mean).Distinct(), series);
             else
                 plot.Curve(slice.Stops, curve, series);
         }

@@ -53,7 +53,7 @@ internal sealed class Optimizer
             ),
         ];
         double margin = options.Confidence == 0.5 ? 0 : Statistics.NormalQuantile(options.Confidence);
-        // A breach under 1 is only nearness to failed runs.
+
         Trial ByMean(PointPrediction at) =>
             at.Means.Any(double.IsNaN)
                 ? new(at.Place, double.MaxValue, 0)
@@ -65,12 +65,9 @@ internal sealed class Optimizer
                                 bound.Breach(at.Means[k + 1], margin * at.Sds[k + 1])
                                 / (spreads[k + 1] > 0 ? spreads[k + 1] : 1)
                         )
-                        .Sum()
-                        is > 0
-                            and var breach
-                        ? 1 + breach
-                        : Math.Max(0, 1 - (FailedRuns.MostNearness / at.Nearness)),
-                    sign * at.Means[0]
+                        .Sum(),
+                    sign * at.Means[0],
+                    Math.Max(0, at.Nearness - FailedRuns.MostNearness)
                 );
         Trial best = DifferentialEvolution.Search(
             Array.ConvertAll(first, ByMean),
@@ -82,7 +79,7 @@ internal sealed class Optimizer
 
         // Until some point keeps the bounds, the best run is the one likeliest to.
         Guard.That(best.Breach < double.MaxValue, $"'{watched[0].Name}' is undefined at every point that was tried.");
-        bool keeps = best.Breach < 1;
+        bool keeps = best.Breach == 0;
         Trial ByPromise(PointPrediction at) =>
             at.Means.Any(double.IsNaN) || at.Nearness > FailedRuns.MostNearness
                 ? new(at.Place, 0, double.MaxValue)
@@ -132,7 +129,7 @@ internal sealed class Optimizer
                     + $"only extrapolate. Run the simulator there before you rely on it."
                 ),
         ];
-        warnings.AddRange([.. emulator.Network.Findings(), .. Fractions(space.ToTable(point))]);
+        warnings.AddRange([.. emulator.Network.Findings(), .. Fractions.At(space.ToTable(point), space, emulator)]);
         if (there.Nearness > FailedRuns.MostNearness / 2)
             warnings.Add(
                 "The best point lies beside runs that failed, and the search kept clear of them. Run it to be sure."
@@ -166,26 +163,6 @@ internal sealed class Optimizer
                         : Statistics.LogNormalCdf(z) - Math.Log(-z)
                 );
     }
-
-    private IEnumerable<string> Fractions(Table best) =>
-        emulator
-            .Models.SelectMany(model =>
-                space
-                    .Free.Select(free => free.Input.Name)
-                    .Where(name =>
-                        model.Model.Runs.Has(name)
-                        && best.Has(name)
-                        && !best.IsText(name)
-                        && !double.IsInteger(best[name][0])
-                        && model.Model.Runs[name].All(double.IsInteger)
-                        && model.Model.Runs[name].Distinct().Count() <= model.Model.Runs.RowCount / 2
-                    )
-            )
-            .Distinct()
-            .Select(name =>
-                $"'{name}' is a whole number in every run, but not at the best point. If it must be, fit with "
-                + $"--integer-inputs {name} (in a network file, type: integer)."
-            );
 
     private double LogProbability(PointPrediction at) =>
         bounds.Select((bound, k) => bound.LogProbability(at.Means[k + 1], at.Sds[k + 1])).Sum();
@@ -260,7 +237,9 @@ internal sealed class Optimizer
                         columns
                             .Select(
                                 (column, axis) =>
-                                    column is null ? random.Uniform() : space.DistributionOf(axis)!.LevelOf(column[row])
+                                    column is null
+                                        ? random.Uniform()
+                                        : DifferentialEvolution.Inside(space.DistributionOf(axis)!.LevelOf(column[row]))
                             )
                             .ToArray()
                     );

@@ -1,0 +1,60 @@
+using MathNet.Numerics.LinearAlgebra;
+
+namespace Emulink.Numerics;
+
+/// <summary>A multivariate normal that is cut to positive values.</summary>
+internal static class TruncatedNormal
+{
+    /// <summary>The sweeps usually settle in three or four.</summary>
+    private const int Sweeps = 8;
+
+    /// <summary>Keeps a factor's precision finite where the cut is far out in the tail.</summary>
+    private const double LeastShrinkage = 1e-4;
+
+    /// <summary>Mirrored pairs of draws from its approximation by expectation propagation (Cunningham, Hennig and Lacoste-Julien 2011).</summary>
+    public static double[][] Draw(Vector<double> mean, Matrix<double> covariance, int count, Rng random)
+    {
+        Vector<double> centre = mean.Clone();
+        Matrix<double> spread = covariance.Clone();
+        double[] precisions = new double[mean.Count];
+        double[] shifts = new double[mean.Count];
+        for (int step = 0; step < Sweeps * mean.Count; step++)
+        {
+            int i = step % mean.Count;
+            double variance = 1 / ((1 / spread[i, i]) - precisions[i]);
+            if (!(variance > 0 && double.IsFinite(variance)))
+                continue;
+
+            // The value without its own factor, and then with the true cut in that factor's place.
+            double without = variance * ((centre[i] / spread[i, i]) - shifts[i]);
+            double z = without / Math.Sqrt(variance);
+            double hazard = Math.Exp((-z * z / 2) - Statistics.LogRootTwoPi - Statistics.LogNormalCdf(z));
+            double cutMean = without + (Math.Sqrt(variance) * hazard);
+            double cutVariance = variance * Math.Clamp(1 - (hazard * (hazard + z)), LeastShrinkage, 1);
+            precisions[i] = (1 / cutVariance) - (1 / variance);
+            shifts[i] = (cutMean / cutVariance) - (without / variance);
+
+            Vector<double> slopes = spread.Column(i) / spread[i, i];
+            centre += slopes * (cutMean - centre[i]);
+            spread += slopes.OuterProduct(slopes * (cutVariance - spread[i, i]));
+        }
+
+        var axes = spread.Evd(Symmetricity.Symmetric);
+        double[][] draws = new double[count][];
+        Vector<double> away = centre;
+        for (int k = 0; k < count; k++)
+        {
+            away =
+                k % 2 == 1
+                    ? -away
+                    : axes.EigenVectors
+                        * axes.EigenValues.Map(
+                            value => Math.Sqrt(Math.Max(0, value.Real)) * random.Normal(),
+                            Zeros.Include
+                        );
+            draws[k] = [.. (centre + away).Select(value => Math.Max(0, value))];
+        }
+
+        return draws;
+    }
+}

@@ -1,0 +1,24 @@
+using Emulink.Numerics;
+using MathNet.Numerics.LinearAlgebra;
+
+namespace Emulink.Tests.Numerics;
+
+public sealed class TruncatedNormalTests
+{
+    [Theory]
+    [InlineData(0)]
+    [InlineData(0.6)]
+    [InlineData(-0.5)]
+    public void The_draws_have_the_known_mean_of_a_cut_pair(double correlation)
+    {
+        double[][] draws = TruncatedNormal.Draw(
+            Vector<double>.Build.Dense(2),
+            Matrix<double>.Build.Dense(2, 2, (i, j) => i == j ? 1 : correlation),
+            4000,
+            new(1)
+        );
+        double quadrant = 0.25 + (Math.Asin(correlation) / Math.Tau);
+        Assert.Equal((1 + correlation) / (2 * Math.Sqrt(Math.Tau) * quadrant), draws.Average(draw => draw[0]), 0.04);
+        Assert.All(draws, draw => Assert.True(draw.Min() >= 0));
+    }
+}
