@@ -8,7 +8,7 @@ namespace Emulink.Cli;
 /// </summary>
 internal static class App
 {
-    private const int Done = 0,
+    public const int Done = 0,
         Failed = 1,
         BadInput = 2;
 
@@ -29,7 +29,8 @@ internal static class App
             new OptimizeCommand(),
             new ServeCommand(),
             new ExampleCommand(),
-            new SimulateCommand()
+            new SimulateCommand(),
+            new Engine.EngineCommand()
         );
 
     public static int Run(string[] args, Terminal terminal, CancellationToken cancellation)
@@ -62,7 +63,7 @@ internal static class App
         }
     }
 
-    private static (int Code, string Message) Explain(Exception error) =>
+    public static (int Code, string Message) Explain(Exception error) =>
         error switch
         {
             InputException => (BadInput, error.Message),

@@ -82,7 +82,7 @@ internal sealed class CalibrateCommand()
         Table observations = WithDiscrepancy(
             call,
             emulator,
-            ObservationsFile.Read(call.Reads(call.Get(Observed)), emulator, call.Tables)
+            call.ReadObservations(call.Get(Observed), emulator.Outputs, emulator.Inputs)
         );
         if (matching)
             MatchHistory(call, emulator, observations);
@@ -107,7 +107,7 @@ internal sealed class CalibrateCommand()
             Guard.That(sd >= 0, $"--discrepancy takes a standard deviation of 0 or more, but got {sd}.");
             Guard.That(
                 rows.Length > 0,
-                $"--discrepancy names '{name}', but {observations.Origin!.File} has no observation of it."
+                $"--discrepancy names '{name}', but {observations.Origin?.File ?? "the table"} has no observation of it."
             );
             foreach (int row in rows)
                 sds[row] = sd;
@@ -130,7 +130,7 @@ internal sealed class CalibrateCommand()
             Level = call.Number(Common.Level) ?? options.Level,
         };
         Calibration result = call.WithProgress(progress =>
-            emulator.Calibrate(observations, options, progress, call.Cancellation)
+            call.Found(emulator.Calibrate(observations, options, progress, call.Cancellation))
         );
         if (call.Json)
         {
@@ -187,7 +187,7 @@ internal sealed class CalibrateCommand()
             Threads = call.Threads,
         };
         HistoryMatch result = call.WithProgress(progress =>
-            emulator.MatchHistory(observations, options, progress, call.Cancellation)
+            call.Found(emulator.MatchHistory(observations, options, progress, call.Cancellation))
         );
         if (call.Json)
         {

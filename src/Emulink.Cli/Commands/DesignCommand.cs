@@ -75,7 +75,8 @@ internal sealed class DesignCommand()
             result = network.DesignAsync(options, display, call.Cancellation).GetAwaiter().GetResult();
 
         if (!call.Result.IsScreen)
-            call.Result.Write(result.Emulator);
+            call.Save(result.Emulator);
+        call.Found(result);
         call.Note(DesignDisplay.Summary(result.Status));
         FitCommand.Conclude(call, result.Emulator);
         if (result.Best is { } best)

@@ -38,7 +38,7 @@ internal sealed class FitCommand()
         Network network = ReadNetwork(call, call.Get(Files));
         Guard.That(!call.Result.IsScreen, "Name a file for the emulator, as in '-o m.emulink'.");
         Emulator emulator = call.WithProgress(progress => Emulator.Fit(network, options, progress, call.Cancellation));
-        call.Result.Write(emulator);
+        call.Save(emulator);
         Conclude(call, emulator);
         if (call.Get(Json) && call.Result.File is not null)
             new Destination(null, call.Terminal).WriteJson(json => DescriptionJson.Write(json, emulator));
@@ -77,7 +77,7 @@ internal sealed class FitCommand()
                 + "To name the file that it writes, put -o in front."
         );
         if (network is null)
-            return flag is null && files is [var only] && Extension(only) == ""
+            return flag is null && files is [var only] && Extension(only) == "" && call.Given<Table>(only) is null
                 ? call.ReadNetwork(only)
                 : new(ModelFlags.Read(call, files));
         Guard.That(files.Length == 1, $"{network} is a network file, and names its own runs. Give it alone.");

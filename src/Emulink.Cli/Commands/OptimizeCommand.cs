@@ -84,7 +84,9 @@ internal sealed class OptimizeCommand()
             NextRuns = call.Integer(Count) ?? options.NextRuns,
             Level = call.Number(Common.Level) ?? options.Level,
         };
-        Optimum result = call.WithProgress(progress => emulator.Optimize(goal, options, progress, call.Cancellation));
+        Optimum result = call.WithProgress(progress =>
+            call.Found(emulator.Optimize(goal, options, progress, call.Cancellation))
+        );
         call.Warn(result.Warnings);
         if (call.Json)
             call.Result.WriteJson(json => Write(json, result));

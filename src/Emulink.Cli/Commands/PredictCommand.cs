@@ -70,6 +70,14 @@ internal sealed class PredictCommand()
         {
             Outputs = RunsReader.SplitNames(call.All(Outputs), [.. emulator.Outputs.Select(output => output.Name)]),
         };
+        if (call.Given<Table>(call.Get(Common.Points)) is { } given)
+        {
+            Prediction prediction = emulator.Predict(given, options, call.Cancellation);
+            call.Warn(prediction.Warnings);
+            call.Found(prediction.ToTable());
+            return;
+        }
+
         using PointsFile points = new(call, emulator);
         PredictionStream predictions = new(emulator, points.Reader, options, call.Json, call.Warn);
 

@@ -62,6 +62,7 @@ internal sealed class PropagateCommand()
         Threshold[] thresholds = [.. Thresholds(Above, "above"), .. Thresholds(Below, "below")];
         Propagation result = call.WithProgress(progress => emulator.Propagate(options, progress, call.Cancellation));
         call.Warn(result.Warnings);
+        call.Found(new Answer(result, levels, thresholds));
         if (call.Json)
             call.Result.WriteJson(json =>
                 json.ByName(
@@ -156,7 +157,9 @@ internal sealed class PropagateCommand()
 
     private static string Spelt(double value) => value.ToString(CultureInfo.InvariantCulture);
 
-    private sealed record Threshold(string Output, string Side, double Value)
+    internal sealed record Answer(Propagation Result, double[] Levels, Threshold[] Thresholds);
+
+    internal sealed record Threshold(string Output, string Side, double Value)
     {
         public double Probability(Variation variation) =>
             Side == "above" ? variation.ChanceAbove(Value) : variation.ChanceBelow(Value);

@@ -63,17 +63,17 @@ internal sealed class RunCommand()
         );
         Table points = path is null
             ? network.Spread(count!.Value, call.Seed)
-            : RunsReader.Read([call.Reads(path)], NetworkDomain.InputsOf(new(network, null)), [], call.Tables);
+            : call.ReadRuns(path, NetworkDomain.InputsOf(new(network, null)), []);
         RunOptions options = new()
         {
             Jobs = call.Integer(DesignFlags.Jobs) ?? 1,
-            Folder = call.Result.File is { } file ? file + ".parts" : null,
+            Folder = call.Result.File is { } file ? file + ".parts" : call.Exchange?.Store,
             Warn = call.Warn,
         };
         Table runs = call.WithProgress(progress =>
             network.RunAsync(points, options, progress, call.Cancellation).GetAwaiter().GetResult()
         );
-        call.Result.Write(runs.Names, Rows.Columns(runs), call.Json);
+        call.Result.Write(call.Found(runs), call.Json);
         Guard.That(
             Networks.WholeRuns.Complete(runs, runs.Names).Length > 0,
             "No point ran to the end. Mend what the warnings name."

@@ -30,6 +30,12 @@ internal sealed class SampleCommand()
     {
         int draws = call.Integer(Draws) ?? DefaultDraws;
         Emulator emulator = call.LoadEmulator();
+        if (call.Given<Table>(call.Get(Common.Points)) is { } given)
+        {
+            call.Found(Draw(call, emulator, given, draws));
+            return;
+        }
+
         using PointsFile file = new(call, emulator);
         Table points = new();
         List<Array[]> carried = [];
@@ -45,9 +51,7 @@ internal sealed class SampleCommand()
         }
 
         Guard.That(points.RowCount > 0, $"{file.Name} has no points. Add a row for each under its header.");
-        Table sample = call.WithProgress(progress =>
-            emulator.Sample(points, draws, call.ComputeOptions, progress, call.Cancellation)
-        );
+        Table sample = Draw(call, emulator, points, draws);
         string[] names = [.. sample.Names];
         Array[] columns = Rows.Columns(sample);
         string[] ownNames = CarriedColumns.Names(file.Reader, names, unique: call.Json, call.Warn);
@@ -59,6 +63,13 @@ internal sealed class SampleCommand()
             [.. columns[..2], .. ownColumns, .. columns[2..]],
             call.Json
         );
+    }
+
+    private static Table Draw(Invocation call, Emulator emulator, Table points, int draws)
+    {
+        Table sample = call.WithProgress(progress =>
+            emulator.Sample(points, draws, call.ComputeOptions, progress, call.Cancellation)
+        );
 
         // Draws come with no warnings, so the cheapest prediction finds those about extrapolation.
         PredictOptions cheapest = new()
@@ -68,6 +79,7 @@ internal sealed class SampleCommand()
             Threads = call.Threads,
         };
         call.Warn(emulator.Predict(points, cheapest, call.Cancellation).Warnings);
+        return sample;
     }
 
     /// <summary>The parts of one column end to end, once for each draw.</summary>

@@ -48,7 +48,9 @@ internal sealed class SensitivityCommand()
             Level = call.Number(Common.Level) ?? options.Level,
             Outputs = RunsReader.SplitNames(call.All(Outputs), [.. Quantity.All(emulator).Keys]),
         };
-        Sensitivity result = call.WithProgress(progress => emulator.Sensitivity(options, progress, call.Cancellation));
+        Sensitivity result = call.WithProgress(progress =>
+            call.Found(emulator.Sensitivity(options, progress, call.Cancellation))
+        );
         call.Warn(result.Warnings);
         if (call.Json)
             call.Result.WriteJson(json =>

@@ -42,14 +42,11 @@ internal sealed class SuggestCommand()
                 .Where(same => !same.Any(input => input.IsCategory))
                 .SelectMany(same => same.SelectMany(input => input.TableColumns)),
         ];
-        call.Result.Write(
+        bool isTyped = call.Json || call.Exchange is not null;
+        Table typed = new(
             runs.Names,
-            [
-                .. runs.Names.Select(name =>
-                    call.Json && numbers.Contains(name) ? runs.Numbers(name) : Rows.Column(runs, name)
-                ),
-            ],
-            call.Json
+            runs.Names.Select(name => isTyped && numbers.Contains(name) ? runs.Numbers(name) : Rows.Column(runs, name))
         );
+        call.Result.Write(call.Found(typed), call.Json);
     }
 }

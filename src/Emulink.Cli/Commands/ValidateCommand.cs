@@ -35,7 +35,7 @@ internal sealed class ValidateCommand()
         Validation validation = call.Get(Test) is { Length: > 0 } files
             ? emulator.Validate(call.ReadTest(emulator, files), call.ComputeOptions, call.Cancellation)
             : call.WithProgress(progress => emulator.CrossValidate(call.ComputeOptions, progress, call.Cancellation));
-        call.Warn(validation.Warnings);
+        call.Warn(call.Found(validation).Warnings);
         if (call.Json)
             call.Result.WriteJson(json => Write(json, validation));
         else

@@ -162,7 +162,7 @@ internal static class DescriptionText
     private static string Kind(OutputDescription output) =>
         output.Output.Variable.Describe(output.Output, output.Classes);
 
-    private static string Choice(OutputDescription output)
+    public static string Choice(OutputDescription output)
     {
         CandidateDescription[] kept = [.. output.Candidates.Where(candidate => candidate.Weight > 0)];
         string choice = kept switch

@@ -55,11 +55,10 @@ internal static class DesignFlags
         if (call.Get(Observed) is not { } path)
             return null;
         ResolvedNetwork resolved = new(network, null);
-        return ObservationsFile.Read(
-            call.Reads(path),
+        return call.ReadObservations(
+            path,
             [.. resolved.Uses.SelectMany(use => use.Outputs).Select(resolved.Couplings.Seen)],
-            NetworkDomain.InputsOf(resolved),
-            call.Tables
+            NetworkDomain.InputsOf(resolved)
         );
     }
 }

@@ -16,9 +16,13 @@ internal sealed class Interruption : IDisposable
         terminate;
     private long first;
 
-    public Interruption()
+    /// <summary>The engine leaves Ctrl-C to its host, which then asks it to cancel.</summary>
+    public Interruption(bool heedsCtrlC)
     {
-        interrupt = PosixSignalRegistration.Create(PosixSignal.SIGINT, Handle);
+        interrupt = PosixSignalRegistration.Create(
+            PosixSignal.SIGINT,
+            heedsCtrlC ? Handle : signal => signal.Cancel = true
+        );
         terminate = PosixSignalRegistration.Create(PosixSignal.SIGTERM, Handle);
     }
 

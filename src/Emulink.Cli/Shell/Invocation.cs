@@ -23,6 +23,9 @@ internal sealed class Invocation
 
     public CancellationToken Cancellation { get; }
 
+    /// <summary>Null unless a package runs the command.</summary>
+    public Exchange? Exchange { get; init; }
+
     /// <summary>The file of <c>-o</c>, or standard output.</summary>
     public Destination Result { get; }
 
@@ -90,17 +93,56 @@ internal sealed class Invocation
         return path;
     }
 
-    /// <summary>Opens the emulator of <see cref="Common.Emulator"/>.</summary>
-    public Emulator LoadEmulator() => Emulator.Load(Reads(Get(Common.Emulator)));
+    /// <summary>What a package has handed over in place of a file of this name.</summary>
+    public T? Given<T>(string path)
+        where T : class => Exchange?.Given.GetValueOrDefault(path) as T;
 
-    public Network ReadNetwork(string path, NetworkFileOptions? options = null) =>
-        NetworkFile.Read(Reads(path), (options ?? new()) with { Tables = Tables, Named = Result.Spare });
+    /// <summary>Passes on the command's result, having left it for a package to take.</summary>
+    public T Found<T>(T result)
+    {
+        Exchange?.Result = result;
+        return result;
+    }
+
+    /// <summary>Writes an emulator, unless a package takes it.</summary>
+    public void Save(Emulator emulator)
+    {
+        if (Exchange is null)
+            Result.Write(emulator);
+        Found(emulator);
+    }
+
+    /// <summary>Opens the emulator of <see cref="Common.Emulator"/>.</summary>
+    public Emulator LoadEmulator() =>
+        Given<Emulator>(Get(Common.Emulator)) ?? Emulator.Load(Reads(Get(Common.Emulator)));
+
+    public Network ReadNetwork(string path, NetworkFileOptions? options = null)
+    {
+        options = (options ?? new()) with { Tables = Tables, Named = Result.Spare };
+        return Given<Func<NetworkFileOptions, Network>>(path)?.Invoke(options)
+            ?? NetworkFile.Read(Reads(path), options);
+    }
+
+    public Table ReadRuns(string path, IReadOnlyList<Input> inputs, IReadOnlyList<Output> outputs) =>
+        Given<Table>(path) is { } table
+            ? new GivenRuns(table, Warn).Read(inputs, outputs)
+            : RunsReader.Read([Reads(path)], inputs, outputs, Tables);
+
+    public Table ReadObservations(string path, IReadOnlyList<Output> outputs, IReadOnlyList<Input> inputs) =>
+        Given<Table>(path) ?? ObservationsFile.Read(Reads(path), outputs, inputs, Tables);
 
     /// <summary>Reads test runs: the emulator's inputs, and those of its outputs that the files have.</summary>
     public Table ReadTest(Emulator emulator, params string[] paths) =>
-        RunsReader.ReadPresent(Array.ConvertAll(paths, Reads), emulator.Inputs, emulator.Outputs, Tables);
+        Given<Table>(paths[0])
+        ?? RunsReader.ReadPresent(Array.ConvertAll(paths, Reads), emulator.Inputs, emulator.Outputs, Tables);
 
-    public void Warn(string warning) => Terminal.Tell($"warning: {warning}");
+    public void Warn(string warning)
+    {
+        if (Exchange is null)
+            Terminal.Tell($"warning: {warning}");
+        else
+            Exchange.Warn(warning);
+    }
 
     public void Warn(IEnumerable<string> warnings)
     {
@@ -112,7 +154,7 @@ internal sealed class Invocation
     public void Note(string message)
     {
         if (!Quiet)
-            Terminal.Tell(message);
+            (Exchange?.Note ?? Terminal.Tell)(message);
     }
 
     /// <summary>

@@ -55,7 +55,10 @@ internal static class ModelFlags
                 .SelectMany(value => value.Split(',').Append(value))
                 .Distinct(),
         ];
-        JoinedRuns runs = JoinedRuns.Load(Array.ConvertAll(files, call.Reads), mentioned, call.Tables);
+        Table? given = call.Given<Table>(files[0]);
+        IRunColumns runs = given is not null
+            ? new GivenRuns(given, call.Warn)
+            : JoinedRuns.Load(Array.ConvertAll(files, call.Reads), mentioned, call.Tables);
         string[] named = Names(call, Inputs, runs.Header);
 
         // A name that is among the inputs stays there, whichever option calls it a category.
@@ -64,7 +67,15 @@ internal static class ModelFlags
             .. Names(call, CategoryInputs, runs.Header),
             .. Names(call, Category, runs.Header).Where(name => named.Any(input => Same(input, name))),
         ];
-        List<Output> outputs = ReadOutputs(call, runs.Header, [.. named, .. categories], categories);
+        List<Output> outputs = ReadOutputs(call, runs.Header, [.. named, .. categories], categories)
+            .ConvertAll(output =>
+                output.Kind == OutputKind.Smooth && runs.HoldsClasses(output.Name)
+                    ? output with
+                    {
+                        Kind = OutputKind.Category,
+                    }
+                    : output
+            );
         string[] columns = [.. outputs.SelectMany(output => output.TableColumns)];
         bool onlyCategories = categories.Length > 0 && columns.Length + categories.Length == runs.Header.Names.Count;
         if (named.Length == 0 && !onlyCategories)
@@ -75,19 +86,21 @@ internal static class ModelFlags
                 .Concat(categories)
                 .Distinct()
                 .Where(name => named.Contains(name) || !named.Any(input => Same(input, name)))
-                .Select(name => new Input(name) { IsCategory = categories.Any(category => Same(category, name)) }),
+                .Select(name => new Input(name)
+                {
+                    IsCategory = runs.HoldsClasses(name) || categories.Any(category => Same(category, name)),
+                }),
         ];
+        inputs = [.. runs.InOrder(inputs)];
         string stem = Path.GetFileNameWithoutExtension(files[^1]);
         return new(
-            string.IsNullOrWhiteSpace(stem) ? outputs[0].Name : stem,
+            given is not null || string.IsNullOrWhiteSpace(stem) ? outputs[0].Name : stem,
             KnowledgeFlags.Apply(call, inputs, runs.Header),
             KnowledgeFlags.Apply(call, outputs)
         )
         {
             Runs = runs.Read(inputs, outputs),
-            Validation = call.Get(Validation) is { } file
-                ? RunsReader.Read([call.Reads(file)], inputs, outputs, call.Tables)
-                : null,
+            Validation = call.Get(Validation) is { } file ? call.ReadRuns(file, inputs, outputs) : null,
         };
     }
 

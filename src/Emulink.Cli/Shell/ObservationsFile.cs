@@ -6,9 +6,6 @@ namespace Emulink.Cli;
 /// <summary>Reads a file of observations, whose column of values may hold both numbers and classes.</summary>
 internal static class ObservationsFile
 {
-    public static Table Read(string path, Emulator emulator, TableOptions options) =>
-        Read(path, emulator.Outputs, emulator.Inputs, options);
-
     public static Table Read(
         string path,
         IReadOnlyList<Output> outputs,

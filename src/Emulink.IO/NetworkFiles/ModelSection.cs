@@ -245,6 +245,8 @@ internal sealed class ModelSection
             "does not apply to a model that is 'fitted' already. "
                 + "Remove one of the two; 'uses' renames its inputs and outputs."
         );
+        if (defaults.Options.Fitted?.Invoke(file.Text("'fitted'")) is { } given)
+            return given;
         string path = Existing(file, "'fitted'");
         return file.Locate(() => Emulator.Load(path));
     }

@@ -39,6 +39,13 @@ public static class NetworkFile
         }
     }
 
+    /// <summary>The same from text, whose paths are relative to the current folder.</summary>
+    internal static Network Parse(string text, string name, NetworkFileOptions options)
+    {
+        YamlMap top = Top(YamlReader.Read(text, name));
+        return Read(top, new NetworkDefaults(top, Environment.CurrentDirectory, options));
+    }
+
     private static Network Read(YamlMap top, NetworkDefaults defaults)
     {
         ModelSection[] sections =

@@ -21,6 +21,9 @@ public sealed record NetworkFileOptions
     /// <summary>Whether the runs of the whole network are left unread, as they may be about to be made.</summary>
     internal bool SkipsWholeRuns { get; init; }
 
+    /// <summary>Finds an emulator that is in memory by what stands under <c>fitted</c>.</summary>
+    internal Func<string, Emulator?>? Fitted { get; init; }
+
     /// <summary>Is told of each file that the network file names, whether it exists yet or not.</summary>
     internal Action<string>? Named { get; init; }
 }

@@ -113,6 +113,9 @@ internal sealed class RunStore : IDisposable
         }
     }
 
+    /// <summary>Adds runs that were made elsewhere.</summary>
+    public void Add(Table rows) => file.Append(rows);
+
     public void Dispose() => claim.Dispose();
 
     // The system drops this lock when the process ends, however it ends, and child processes do not inherit it.

@@ -8,6 +8,17 @@ internal sealed class StoredSimulator(RunsSource runs, string origin, IBackend b
 {
     public IBackend Backend => backend;
 
+    /// <summary>The same file of runs, with another way to make them.</summary>
+    public StoredSimulator With(IBackend other) => new(runs, origin, other);
+
+    /// <summary>Adds those of some runs that its file lacks.</summary>
+    public void Add(Model model, Table more)
+    {
+        using RunStore store = RunStore.Open(runs.Paths[0], model, runs.Options with { Warn = null });
+        if (GivenRuns.Lacking(store.Runs, more) is [_, ..] rows)
+            store.Add(more.Rows(rows));
+    }
+
     internal override Simulator KeptIn(string path) =>
         new StoredSimulator(new([path], new() { Warn = runs.Options.Warn }), origin, backend);
 

@@ -3,7 +3,7 @@ using Emulink.Variables;
 namespace Emulink.IO;
 
 /// <summary>One or more files of runs side by side, matched by row. Each is read once, so any may be a pipe.</summary>
-internal sealed class JoinedRuns
+internal sealed class JoinedRuns : IRunColumns
 {
     private readonly List<Column> columns = [];
     private readonly CellBlock first;

@@ -113,16 +113,11 @@ public static class NetworkRunner
         Dictionary<int, SimulatorCalls> calls = [];
         foreach ((int m, Model declared) in resolved.Models.Index().Where(pair => pair.Item.Fitted is null))
         {
-            string file = string.Concat(
-                declared.Name.Select(letter =>
-                    char.IsLetterOrDigit(letter) || letter is '-' or '_' ? $"{letter}" : Invariant($"%{(int)letter:x2}")
-                )
-            );
             Model model = declared with
             {
                 Inputs = [.. declared.Inputs.Except(resolved.Unrecorded(m))],
                 Runs = new(),
-                Simulator = declared.Simulator!.KeptIn(Path.Combine(options.Folder!, file + ".csv")),
+                Simulator = declared.Simulator!.KeptIn(Simulator.FileIn(options.Folder!, declared.Name)),
             };
             await sessions.OpenAsync(model).ConfigureAwait(false);
             calls[m] = new(model, sessions[model.Name], reusesRuns: true);

@@ -39,6 +39,17 @@ public abstract class Simulator
         return new DelegateSimulator((_, point, cancellation) => function(point, cancellation));
     }
 
+    /// <summary>The file for a model's runs in a folder, whatever letters its name has.</summary>
+    internal static string FileIn(string folder, string model) =>
+        Path.Combine(
+            folder,
+            string.Concat(
+                model.Select(letter =>
+                    char.IsLetterOrDigit(letter) || letter is '-' or '_' ? $"{letter}" : Invariant($"%{(int)letter:x2}")
+                )
+            ) + ".csv"
+        );
+
     /// <summary>The same simulator, with its runs stored in another file, if it stores them at all.</summary>
     internal virtual Simulator KeptIn(string path) => this;
 
@@ -85,6 +96,11 @@ internal sealed record PendingRun(Table Point, Task<FinishedRun> Result);
 /// </summary>
 internal sealed record FinishedRun(Table Row, string? Failure = null)
 {
+    /// <summary>Whether it failed without giving a single value.</summary>
+    public bool IsBlank(Model model) =>
+        Failure is not null
+        && model.Outputs.SelectMany(output => output.TableColumns).All(column => Row.Text(column)[0].Length == 0);
+
     public static FinishedRun Failed(Model model, Table point, string failure)
     {
         string[] columns = [.. model.Outputs.SelectMany(output => output.TableColumns)];

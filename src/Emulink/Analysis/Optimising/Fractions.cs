@@ -1,5 +1,4 @@
 using Emulink.Graph;
-using Emulink.Numerics;
 using Emulink.Variables;
 
 namespace Emulink.Analysis;

@@ -1,0 +1,168 @@
+using System.Text.Json.Nodes;
+using Emulink.Analysis;
+using Emulink.Numerics;
+
+namespace Emulink.Cli.Engine;
+
+/// <summary>One output as a function of bare numbers, for optimisers and samplers.</summary>
+internal sealed class ArrayFunction
+{
+    /// <summary>Points are shared among threads in parts of this many.</summary>
+    private const int Part = 2048;
+
+    private readonly Emulator emulator;
+    private readonly string want;
+    private readonly string[] pointColumns;
+    private readonly string[] resultColumns;
+    private readonly int? threads;
+
+    // A whole point with the fixed inputs filled in, where the given numbers go in it, and the results that are kept.
+    private readonly double[] held;
+    private readonly int[] given;
+    private readonly int[] kept;
+
+    public ArrayFunction(Emulator emulator, Frame request)
+    {
+        this.emulator = emulator;
+        want = request.Text("want") ?? "mean";
+        threads = (int?)request.Header["threads"];
+        pointColumns = [.. emulator.PointColumns];
+        resultColumns = [.. emulator.ResultColumns];
+        Quantity quantity = Target(emulator, request.Text("output"));
+        kept =
+        [
+            .. (quantity.Column is null ? quantity.NetworkOutput.Columns : [quantity.Name]).Select(name =>
+                Array.IndexOf(resultColumns, name)
+            ),
+        ];
+
+        held = Arrays.Filled(pointColumns.Length, double.NaN);
+        foreach ((string name, JsonNode? value) in request.Header["at"] as JsonObject ?? [])
+        {
+            foreach ((int position, string cell) in Positions(name).Zip(Frame.Texts(value)))
+                held[position] = NumberOf(position, cell);
+        }
+
+        int[] free = [.. Arrays.Indices(held.Length).Where(position => double.IsNaN(held[position]))];
+        given = request.Header["inputs"] is { } names ? [.. Frame.Texts(names).SelectMany(Positions)] : free;
+        Guard.That(
+            free.Length > 0 && given.Order().SequenceEqual(free),
+            $"Each input must be either in 'inputs', once, or fixed by 'at', and one at least must be free. "
+                + $"The inputs are {Spelling.List(pointColumns)}."
+        );
+    }
+
+    /// <summary>The output of this name or, without a name, the network's only one.</summary>
+    public static Quantity Target(Emulator emulator, string? name)
+    {
+        Guard.That(
+            name is not null || emulator.Targets.Count == 1,
+            $"Name one of the outputs: {Spelling.List([.. emulator.Targets])}."
+        );
+        Dictionary<string, Quantity> all = Quantity.All(emulator);
+        name ??= emulator.Targets[0];
+        return all[
+            Spelling.Match(name, all.Keys)
+                ?? throw new InputException($"'{name}' is not an output. {Spelling.Suggest(name, all.Keys)}")
+        ];
+    }
+
+    /// <summary>Says which numbers it takes, with their ranges, and which it gives.</summary>
+    public void Describe(Frame reply)
+    {
+        (double Low, double High)[] ranges =
+        [
+            .. given
+                .Select(InputAt)
+                .Select(input =>
+                    input.IsCategory
+                        ? (0, input.Classes.Count - 1)
+                        : (input.Low ?? double.NegativeInfinity, input.High ?? double.PositiveInfinity)
+                ),
+        ];
+        reply.Parts["inputs"] = new Table()
+            .With("input", pointColumns.At(given))
+            .With("low", ranges.Select(range => range.Low))
+            .With("high", ranges.Select(range => range.High));
+        reply.Header["results"] = Frame.List(resultColumns.At(kept));
+    }
+
+    /// <summary>The means, point after point, and then the variances or the gradients if those are wanted.</summary>
+    public double[] At(ReadOnlySpan<double> numbers, CancellationToken cancellation)
+    {
+        int count = numbers.Length / given.Length;
+        int width = held.Length;
+        double[] points = new double[checked(count * width)];
+        for (int i = 0; i < count; i++)
+        {
+            held.CopyTo(points, i * width);
+            for (int k = 0; k < given.Length; k++)
+                points[(i * width) + given[k]] = numbers[(i * given.Length) + k];
+        }
+
+        double[] results = new double[checked(count * kept.Length * (want == "moments" ? 2 : 1))];
+        if (count <= Part)
+            Predict(points, results, 0);
+        else
+            new Workers(threads, cancellation).For((count + Part - 1) / Part, part =>
+                Predict(points, results, part * Part)
+            );
+        return want == "gradient" ? [.. results, .. Gradients(points, cancellation)] : results;
+    }
+
+    private void Predict(double[] points, double[] results, int first)
+    {
+        int all = points.Length / held.Length;
+        int count = Math.Min(Part, all - first);
+        double[] means = new double[count * resultColumns.Length];
+        double[] variances = want == "moments" ? new double[means.Length] : [];
+        emulator.Predict(points.AsSpan(first * held.Length, count * held.Length), means, variances);
+        for (int i = 0; i < count; i++)
+        {
+            for (int k = 0; k < kept.Length; k++)
+            {
+                results[((first + i) * kept.Length) + k] = means[(i * resultColumns.Length) + kept[k]];
+                if (variances.Length > 0)
+                    results[((all + first + i) * kept.Length) + k] = variances[(i * resultColumns.Length) + kept[k]];
+            }
+        }
+    }
+
+    private IEnumerable<double> Gradients(double[] points, CancellationToken cancellation)
+    {
+        int[] rows = Arrays.Indices(points.Length / held.Length);
+        Array Column(int position) =>
+            InputAt(position) is { IsCategory: true } category
+                ? Array.ConvertAll(rows, i => category.Classes[(int)points[(i * held.Length) + position]])
+                : Array.ConvertAll(rows, i => points[(i * held.Length) + position]);
+        Gradients all = emulator.Differentiate(
+            new(pointColumns, Arrays.Indices(held.Length).Select(Column)),
+            new() { Threads = threads },
+            cancellation
+        );
+        IReadOnlyList<double>[] slopes =
+        [
+            .. kept.SelectMany(result => given.Select(input => all.Mean(resultColumns[result], pointColumns[input]))),
+        ];
+        return rows.SelectMany(i => slopes.Select(column => column[i]));
+    }
+
+    private Input InputAt(int position) =>
+        emulator.Inputs.First(input => input.TableColumns.Contains(pointColumns[position]));
+
+    private IEnumerable<int> Positions(string name) =>
+        (emulator.Inputs.FirstOrDefault(input => input.Name == name)?.TableColumns ?? [name]).Select(column =>
+            Array.IndexOf(pointColumns, column) is >= 0 and int position
+                ? position
+                : throw new InputException($"'{name}' is not an input. {Spelling.Suggest(name, pointColumns)}")
+        );
+
+    private double NumberOf(int position, string cell) =>
+        InputAt(position) is { IsCategory: true } category
+            ? category.Classes.ToList().IndexOf(cell) is >= 0 and int found
+                ? found
+                : throw new InputException(
+                    $"'{cell}' is not a class of '{category.Name}'. {Spelling.Suggest(cell, category.Classes)}"
+                )
+            : Invocation.Number($"'{pointColumns[position]}'", cell);
+}
