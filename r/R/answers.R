@@ -1,0 +1,71 @@
+#' Ask an emulator a question
+#'
+#' * `em_validate()` says how far it can be trusted. See `$verdict`, `$trust`, `$scores` and `$checks`.
+#' * `em_propagate()` says how the outputs vary when the inputs do. See `$shares` and `$chances`.
+#' * `em_sensitivity()` says which inputs drive them. See `$curves` for the main effects.
+#' * `em_calibrate()` finds the inputs that agree with observations. See `$draws`.
+#' * `em_history_match()` finds those that observations rule out. See `$verdict` and `$not_ruled_out`.
+#' * `em_optimize()` finds where an output is least, or greatest. See `$inputs` and `$next_runs`.
+#'
+#' @param em An emulator.
+#' @param test Runs that it has not seen. Default: cross-validate.
+#' @param observed A table with the columns `output`, `value` and `sd`. A column named after an input is the condition
+#'   under which that row was observed.
+#' @param output The output to make least.
+#' @param maximize Whether to make it greatest.
+#' @param at_least,at_most Named bounds on outputs or inputs.
+#' @param ... Other options of the command of the same name, with `_` for `-`: such as `above = c(y = 3)`,
+#'   `fix = list(soil = "clay")` or `seed`.
+#' @return A list with methods for `print()`, `plot()` and `as.data.frame()`. The last gives its `$table`.
+#' @examplesIf nzchar(em_engine())
+#' runs <- expand.grid(a = 0:4, b = 0:4)
+#' runs$y <- runs$a + (runs$b - 1.5)^2
+#' em <- emulate(y ~ ., data = runs, kind = "gp")
+#' em_sensitivity(em)
+#' em_optimize(em, "y", at_least = c(a = 1))$inputs
+#' @export
+em_validate <- function(em, test = NULL, ...) {
+  answer <- new_answer(command(em, "validate", list(...), test), "validation")
+  answer$scores <- answer$table
+  answer
+}
+
+#' @rdname em_validate
+#' @export
+em_propagate <- function(em, ...) new_answer(command(em, "propagate", list(...)), "propagation", targets = em$targets)
+
+#' @rdname em_validate
+#' @export
+em_sensitivity <- function(em, ...) new_answer(command(em, "sensitivity", list(...)), "sensitivity")
+
+#' @rdname em_validate
+#' @export
+em_calibrate <- function(em, observed, ...) new_answer(command(em, "calibrate", list(...), observed), "calibration")
+
+#' @rdname em_validate
+#' @export
+em_history_match <- function(em, observed, ...) {
+  new_answer(command(em, "calibrate", list(history_match = TRUE, ...), observed), "history_match")
+}
+
+#' @rdname em_validate
+#' @export
+em_optimize <- function(em, output, maximize = FALSE, at_least = NULL, at_most = NULL, ...) {
+  options <- list(at_least = at_least, at_most = at_most, ...)
+  options[[if (maximize) "maximize" else "minimize"]] <- output
+  new_answer(command(em, "optimize", options), "optimum", emulator = em, output = output)
+}
+
+new_answer <- function(reply, kind, ...) {
+  answer <- c(reply$parts, lapply(reply$values, unlist))
+  structure(answer, text = reply$text, ..., class = c(paste0("emulink_", kind), "emulink_answer"))
+}
+
+#' @export
+print.emulink_answer <- function(x, ...) {
+  cat(attr(x, "text"))
+  invisible(x)
+}
+
+#' @export
+as.data.frame.emulink_answer <- function(x, ...) x$table
