@@ -14,6 +14,7 @@ using Emulink.Benchmarks;
     ("budget", "[--seeds 5] [--only NAME]", Designs.RunAsync),
     ("speed", "CASES [--command emulink] [--python PYTHON] [--only models,network,vecchia]", Sync(Speed.Run)),
     ("scale", "[DATA] [--command emulink] [--only start,point,points,models,solvers,climate]", Sync(Scale.Run)),
+    ("bindings", "[--python PYTHON]", Sync(Bindings.Run)),
     ("criteria", "[--seeds 5]", Designs.CriteriaAsync),
     ("likelihood", "[--width 512|256|128]", Sync(Likelihood.Run)),
     ("links", "CASES [--only shortcuts,chains,commands] [--command emulink] [--release OTHER]", Sync(Links.Run)),

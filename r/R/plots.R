@@ -52,9 +52,13 @@ draw_panel <- function(panel, picture, ...) {
   if (picture$has_diagonal) graphics::abline(0, 1, lty = 2, col = "grey50")
   lines <- split(panel, panel$line, drop = TRUE)
   colours <- rep_len(ink, nlevels(panel$line))[match(names(lines), levels(panel$line))]
+  if (is_named) lines <- Map(beside, lines, 0.12 * (seq_along(lines) - (length(lines) + 1) / 2))
   Map(draw_line, lines, colours, is_named || picture$has_diagonal)
-  if (length(lines) > 1) graphics::legend("topleft", names(lines), col = colours, pch = 16, bty = "n")
+  corner <- if (is_named) "topright" else "topleft"
+  if (length(lines) > 1) graphics::legend(corner, names(lines), col = colours, pch = 16, bty = "n")
 }
+
+beside <- function(line, shift) replace(line, "x", list(line$x + shift))
 
 draw_line <- function(line, colour, is_dots) {
   if (is_dots) {
@@ -78,9 +82,14 @@ as_ggplot <- function(picture) {
     .data$x, .data$y, ymin = .data$lower, ymax = .data$upper, colour = .data$line, fill = .data$line
   )
   colours <- rep_len(ink, nlevels(data$line))
+  position <- if (all(is_named)) ggplot2::position_dodge(0.25) else "identity"
   ggplot2::ggplot(data, mapping) + list(
     if (picture$has_diagonal) ggplot2::geom_abline(linetype = 2, colour = "grey50"),
-    if (any(is_dots)) ggplot2::geom_pointrange(data = data[is_dots, ], size = 0.2),
+    if (any(is_dots)) ggplot2::geom_pointrange(data = data[is_dots, ], size = 0.2, position = position),
+    # Beside panels of numbers, classes cannot have an axis of their own.
+    if (any(is_named) && !all(is_named)) {
+      ggplot2::geom_text(ggplot2::aes(label = .data$label), data[is_named, ], hjust = "inward", vjust = "inward")
+    },
     if (!all(is_dots)) ggplot2::geom_ribbon(data = data[!is_dots, ], alpha = 0.25, colour = NA),
     if (!all(is_dots)) ggplot2::geom_line(data = data[!is_dots, ]),
     if (!is.null(picture$floor)) ggplot2::expand_limits(y = picture$floor),

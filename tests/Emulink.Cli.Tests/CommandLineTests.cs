@@ -82,4 +82,13 @@ public sealed class CommandLineTests : CommandTest
 
         Assert.All(["[red]model[/", "50%", "[bold]warning"], part => Assert.Contains(part, screen.ToString()));
     }
+
+    [Fact]
+    public void The_list_of_commands_shows_which_arguments_are_optional()
+    {
+        string help = Succeed("--help").Output;
+        Assert.Contains("validate <M.emulink> [<TEST.csv>]  ", help);
+        Assert.Contains("run <NETWORK.yaml> [<POINTS.csv>]  ", help);
+        Assert.Contains("predict <M.emulink> <POINTS.csv>  ", help);
+    }
 }

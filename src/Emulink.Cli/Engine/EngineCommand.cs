@@ -22,20 +22,21 @@ internal sealed class EngineCommand : Verb
 
     private static readonly Option<bool> Protocol = Common.Switch("--protocol", "Only say which protocol it speaks.");
 
-public EngineCommand()
-        : base(Word, "Answer the Python or R package over standard input and output.", [], [Socket, Protocol]) => Hidden = true;
+    public EngineCommand()
+        : base(Word, "Answer the Python or R package over standard input and output.", [], [Socket, Protocol]) =>
+        Hidden = true;
 
     public override string Examples => "emulink engine";
 
     public override void Run(Invocation call)
     {
         if (call.Get(Protocol))
-{
-call.Terminal.Print(Invariant($"{Session.Protocol}"));
-return;
-}
+        {
+            call.Terminal.Print(Invariant($"{Session.Protocol}"));
+            return;
+        }
 
-using Stream input = call.Get(Socket) is { } file ? Accept(file) : Console.OpenStandardInput();
+        using Stream input = call.Get(Socket) is { } file ? Accept(file) : Console.OpenStandardInput();
         using BufferedStream reader = new(input, Block);
         BufferedStream writer = new(call.Has(Socket) ? input : call.Terminal.Output, Block);
         using Session session = new(new(reader, writer));

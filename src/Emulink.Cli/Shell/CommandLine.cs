@@ -53,7 +53,24 @@ internal static class CommandLine
         string ending = line.CommandResult.Command is Verb verb
             ? "Examples:\n  " + verb.Examples.ReplaceLineEndings("\n  ")
             : Start;
-        return $"{text.ToString().TrimEnd()}\n\n{ending}";
+        string help = line.CommandResult.Command.Subcommands.Aggregate(text.ToString(), WithOptionalArguments);
+        return $"{help.TrimEnd()}\n\n{ending}";
+    }
+
+    /// <summary>The parser's list of commands shows every argument as required. The brackets take up padding.</summary>
+    private static string WithOptionalArguments(string help, Command verb)
+    {
+        string listed = string.Join(' ', [verb.Name, .. verb.Arguments.Select(argument => $"<{argument.Name}>")]);
+        string right = string.Join(
+            ' ',
+            [
+                verb.Name,
+                .. verb.Arguments.Select(argument =>
+                    argument.Arity.MinimumNumberOfValues == 0 ? $"[<{argument.Name}>]" : $"<{argument.Name}>"
+                ),
+            ]
+        );
+        return help.Replace(listed.PadRight(right.Length), right, StringComparison.Ordinal);
     }
 
     private static string? Fault(ParseResult line, string[] args)
