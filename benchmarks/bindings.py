@@ -1,6 +1,5 @@
-"""Times em.function for the bindings benchmark, and prints the seconds as one line of JSON."""
+"""Times em.function for the bindings benchmark: each line of input names a piece of work, and gets its seconds."""
 
-import json
 import sys
 import timeit
 
@@ -8,19 +7,20 @@ import numpy as np
 
 import emulink
 
+CALLS = 2000
+
 
 def main(path: str, points: int) -> None:
     emulator = emulink.load(path)
     serial, parallel = emulator.function(threads=1), emulator.function()
     batch = np.random.default_rng(1).random((points, len(serial.inputs)))
     point = batch[0]
-    timeit.timeit(lambda: serial(point), number=20_000)
-    seconds = {
-        "call": min(timeit.repeat(lambda: serial(point), number=2000, repeat=7)) / 2000,
-        "serial": min(timeit.repeat(lambda: serial(batch), number=1, repeat=5)),
-        "parallel": min(timeit.repeat(lambda: parallel(batch), number=1, repeat=5)),
-    }
-    print(json.dumps(seconds))
+    for line in map(str.strip, sys.stdin):
+        if line == "call":
+            print(timeit.timeit(lambda: serial(point), number=CALLS) / CALLS, flush=True)
+        else:
+            print(timeit.timeit("f(x)", number=1, globals={"f": serial if line == "serial" else parallel, "x": batch}))
+            sys.stdout.flush()
 
 
 if __name__ == "__main__":

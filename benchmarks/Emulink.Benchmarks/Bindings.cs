@@ -1,5 +1,5 @@
 using System.Diagnostics;
-using System.Text.Json;
+using System.Globalization;
 using Emulink.Numerics;
 using static Emulink.Benchmarks.Figures;
 
@@ -33,31 +33,49 @@ internal static class Bindings
                 new() { Kind = kind }
             );
             emulator.Save(tool.PathOf("m.emulink"));
-            double call = PerCall(() => emulator.Predict(batch.AsSpan(0, Inputs), means.AsSpan(0, 1), []));
-            double many = PerCall(() => emulator.Predict(batch, means, []));
-            Dictionary<string, double> python = Time(arguments.Text("--python") ?? "python3", tool.PathOf("m.emulink"));
+            using Process python = Process.Start(
+                new ProcessStartInfo(
+                    arguments.Text("--python") ?? "python3",
+                    [Path.Combine(AppContext.BaseDirectory, "bindings.py"), tool.PathOf("m.emulink"), $"{Points}"]
+                )
+                {
+                    RedirectStandardInput = true,
+                    RedirectStandardOutput = true,
+                }
+            )!;
+
+            // The two take turns, since a shared machine's speed drifts.
+            (double Call, double More, double Many, double Parallel, double Serial) Round(int _)
+            {
+                double call = PerCall(() => emulator.Predict(batch.AsSpan(0, Inputs), means.AsSpan(0, 1), []));
+                double more = Time(python, "call") - call;
+                long start = Stopwatch.GetTimestamp();
+                emulator.Predict(batch, means, []);
+                double many = Stopwatch.GetElapsedTime(start).TotalSeconds;
+                double serial = Time(python, "serial");
+                return (call, more, many, Time(python, "parallel") / many, serial / many);
+            }
+
+            var rounds = Enumerable.Range(0, kind == EmulatorKind.Gp ? 21 : 5).Select(Round).ToArray();
+            python.StandardInput.Close();
             Row(
                 $"`{Words.Of(kind)}`, 60 runs of {Inputs} inputs",
-                Short(1e6 * call),
-                Short(1e6 * (python["call"] - call)),
-                Short(many),
-                Short(python["parallel"] / many),
-                Short(python["serial"] / many)
+                Short(1e6 * rounds.Select(round => round.Call).Median()),
+                Short(1e6 * rounds.Select(round => round.More).Median()),
+                Short(rounds.Select(round => round.Many).Median()),
+                Short(rounds.Select(round => round.Parallel).Median()),
+                Short(rounds.Select(round => round.Serial).Median())
             );
         }
     }
 
-    private static Dictionary<string, double> Time(string python, string emulator)
+    private static double Time(Process python, string work)
     {
-        using Process process = Process.Start(
-            new ProcessStartInfo(python, [Path.Combine(AppContext.BaseDirectory, "bindings.py"), emulator, $"{Points}"])
-            {
-                RedirectStandardOutput = true,
-            }
-        )!;
-        return JsonSerializer.Deserialize<Dictionary<string, double>>(
-            process.StandardOutput.ReadLine()
-                ?? throw new InputException($"{python} gave no answer. Check that it can import emulink.")
-        )!;
+        python.StandardInput.WriteLine(work);
+        return double.Parse(
+            python.StandardOutput.ReadLine()
+                ?? throw new InputException("Python gave no answer. Check that it can import emulink."),
+            CultureInfo.InvariantCulture
+        );
     }
 }

@@ -81,7 +81,7 @@ internal sealed class ExampleCommand()
               emulink design {In(Example.NetworkName)} {example.Growth} -o {Page.Argument(saved)}
             """
         );
-        if (Self.Call is not ["emulink"])
+        if (ProgramSearch.OnPath("emulink") is null)
             call.Note($"Until it is on your PATH, emulink is: {string.Join(' ', Self.Call.Select(Page.Argument))}");
     }
 

@@ -1,3 +1,4 @@
+using System.Runtime.InteropServices;
 using System.Text.Json.Nodes;
 using Emulink.Analysis;
 using Emulink.Numerics;
@@ -8,7 +9,7 @@ namespace Emulink.Cli.Engine;
 internal sealed class ArrayFunction
 {
     /// <summary>Points are shared among threads in parts of this many.</summary>
-    private const int Part = 2048;
+    private const int Part = 1024;
 
     private readonly Emulator emulator;
     private readonly string want;
@@ -20,6 +21,9 @@ internal sealed class ArrayFunction
     private readonly double[] held;
     private readonly int[] given;
     private readonly int[] kept;
+
+    // Whether points come whole and in order, and so need no copy.
+    private readonly bool isWhole;
 
     public ArrayFunction(Emulator emulator, Frame request)
     {
@@ -45,6 +49,7 @@ internal sealed class ArrayFunction
 
         int[] free = [.. Arrays.Indices(held.Length).Where(position => double.IsNaN(held[position]))];
         given = request.Header["inputs"] is { } names ? [.. Frame.Texts(names).SelectMany(Positions)] : free;
+        isWhole = given.SequenceEqual(Arrays.Indices(held.Length));
         Guard.That(
             free.Length > 0 && given.Order().SequenceEqual(free),
             $"Each input must be either in 'inputs', once, or fixed by 'at', and one at least must be free. "
@@ -88,35 +93,57 @@ internal sealed class ArrayFunction
     }
 
     /// <summary>The means, point after point, and then the variances or the gradients if those are wanted.</summary>
-    public double[] At(ReadOnlySpan<double> numbers, CancellationToken cancellation)
+    public double[] At(byte[] numbers, CancellationToken cancellation)
     {
-        int count = numbers.Length / given.Length;
-        int width = held.Length;
-        double[] points = new double[checked(count * width)];
-        for (int i = 0; i < count; i++)
-        {
-            held.CopyTo(points, i * width);
-            for (int k = 0; k < given.Length; k++)
-                points[(i * width) + given[k]] = numbers[(i * given.Length) + k];
-        }
-
-        double[] results = new double[checked(count * kept.Length * (want == "moments" ? 2 : 1))];
+        int count = numbers.Length / sizeof(double) / given.Length;
+        double[] results = GC.AllocateUninitializedArray<double>(
+            checked(count * kept.Length * (want == "moments" ? 2 : 1))
+        );
         if (count <= Part)
-            Predict(points, results, 0);
+            Predict(numbers, results, 0, count);
         else
             new Workers(threads, cancellation).For((count + Part - 1) / Part, part =>
-                Predict(points, results, part * Part)
+                Predict(numbers, results, part * Part, count)
             );
-        return want == "gradient" ? [.. results, .. Gradients(points, cancellation)] : results;
+        return want == "gradient" ? [.. results, .. Gradients([.. Points(numbers, 0, count)], cancellation)] : results;
     }
 
-    private void Predict(double[] points, double[] results, int first)
+    /// <summary>Some of the points, with the fixed inputs filled in.</summary>
+    private ReadOnlySpan<double> Points(byte[] bytes, int first, int count)
     {
-        int all = points.Length / held.Length;
+        ReadOnlySpan<double> numbers = MemoryMarshal
+            .Cast<byte, double>(bytes)
+            .Slice(first * given.Length, count * given.Length);
+        if (isWhole)
+            return numbers;
+        double[] points = new double[checked(count * held.Length)];
+        for (int i = 0; i < count; i++)
+        {
+            Span<double> point = points.AsSpan(i * held.Length, held.Length);
+            held.CopyTo(point);
+            for (int k = 0; k < given.Length; k++)
+                point[given[k]] = numbers[(i * given.Length) + k];
+        }
+
+        return points;
+    }
+
+    private void Predict(byte[] numbers, double[] results, int first, int all)
+    {
         int count = Math.Min(Part, all - first);
+        if (want != "moments" && kept.Length == resultColumns.Length)
+        {
+            emulator.Predict(
+                Points(numbers, first, count),
+                results.AsSpan(first * kept.Length, count * kept.Length),
+                []
+            );
+            return;
+        }
+
         double[] means = new double[count * resultColumns.Length];
         double[] variances = want == "moments" ? new double[means.Length] : [];
-        emulator.Predict(points.AsSpan(first * held.Length, count * held.Length), means, variances);
+        emulator.Predict(Points(numbers, first, count), means, variances);
         for (int i = 0; i < count; i++)
         {
             for (int k = 0; k < kept.Length; k++)

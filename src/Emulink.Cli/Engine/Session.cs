@@ -1,5 +1,4 @@
 using System.Collections;
-using System.Runtime.InteropServices;
 using System.Text.Json.Nodes;
 
 namespace Emulink.Cli.Engine;
@@ -103,8 +102,7 @@ internal sealed class Session(Channel channel) : IDisposable
             function = functions[header] = new(emulators.Of(new(json)).Values.Single(), new(json));
         }
 
-        void Call(CancellationToken token) =>
-            channel.Write("{}"u8, function.At(MemoryMarshal.Cast<byte, double>(payload), token));
+        void Call(CancellationToken token) => channel.Write("{}"u8, function.At(payload, token));
         if (payload.Length <= MostBytesAtOnce)
             Call(CancellationToken.None);
         else
