@@ -12,6 +12,8 @@ def executable() -> str:
 def main() -> None:
     """The ``emulink`` command."""
     line = [executable(), *sys.argv[1:]]
+    # EMULINK_ENGINE may name this very script, which must not then start itself for ever.
+    os.environ.pop("EMULINK_ENGINE", None)
     try:
         if sys.platform != "win32":
             os.execv(line[0], line)

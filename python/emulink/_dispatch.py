@@ -21,7 +21,7 @@ MOST_ATTEMPTS = 3
 
 
 @dataclass(frozen=True)
-class Function:
+class PythonSimulator:
     """A Python function as a simulator."""
 
     function: Callable[..., Any]
@@ -37,7 +37,7 @@ class Function:
 
 
 @dataclass(frozen=True)
-class Command:
+class CommandSimulator:
     """A network's own command as a simulator. The worker runs it through an engine of its own."""
 
     network: Request
@@ -57,7 +57,10 @@ class CommandError(Exception):
 
 class Dispatcher:
     def __init__(
-        self, simulators: Mapping[str, Function | Command], executor: Any, keep: Callable[[str, pd.DataFrame], None]
+        self,
+        simulators: Mapping[str, PythonSimulator | CommandSimulator],
+        executor: Any,
+        keep: Callable[[str, pd.DataFrame], None],
     ) -> None:
         self.simulators = simulators
         self.executor = executor
@@ -159,7 +162,7 @@ class _SimulatorError(Exception):
         return error
 
 
-def _work(simulator: Function | Command, runs: list[Frame], _token: str) -> list[Any]:
+def _work(simulator: PythonSimulator | CommandSimulator, runs: list[Frame], _token: str) -> list[Any]:
     """The token keeps Dask from taking a replicate for a run that it has made already."""
     try:
         return simulator(runs)

@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from ._dispatch import Command, Dispatcher, Function, workers_of
+from ._dispatch import CommandSimulator, Dispatcher, PythonSimulator, workers_of
 from ._distributions import Distribution
 from ._emulator import Emulator, Path, TableLike, observations
 from ._errors import InputError
@@ -52,7 +52,7 @@ class Network:
                 continue
             sections[name] = one._section(known)
             if callable(given):
-                self._functions[name] = Function(given, one._is_vectorized)
+                self._functions[name] = PythonSimulator(given, one._is_vectorized)
             if isinstance(one._runs, str | os.PathLike):
                 sections[name]["runs"] = os.path.abspath(os.path.expanduser(one._runs))
             elif one._runs is not None:
@@ -157,7 +157,7 @@ class Network:
         return str(self._describe()["parts"]["table"].astype({"runs": int}).to_string(index=False))
 
     def _begin(self) -> None:
-        self._functions: dict[str, Function] = {}
+        self._functions: dict[str, PythonSimulator] = {}
         self._emulators: dict[str, Saved] = {}
         self._runs: dict[str, list[pd.DataFrame]] = {}
         self._whole = None
@@ -180,7 +180,7 @@ class Network:
     def _simulate(
         self, request: Callable[[], Request], executor: Any, jobs: int | None, keep: Callable[[str, pd.DataFrame], None]
     ) -> Frame:
-        simulators: dict[str, Function | Command] = dict(self._functions)
+        simulators: dict[str, PythonSimulator | CommandSimulator] = dict(self._functions)
         options: dict[str, Any] = {"jobs": jobs}
         bare = Request({"folder": os.getcwd(), **self._source}, emulators=self._emulators)
         if isinstance(executor, str):
@@ -192,7 +192,7 @@ class Network:
             if not hasattr(executor, "submit"):
                 raise InputError(f"{executor!r} is not a concurrent.futures executor, or a Dask client.")
             options["jobs"] = workers_of(executor) if jobs is None else jobs
-            simulators |= dict.fromkeys(self._describe()["commands"], Command(bare))
+            simulators |= dict.fromkeys(self._describe()["commands"], CommandSimulator(bare))
 
         def complete() -> Request:
             dispatcher.recover(bare)

@@ -5,9 +5,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 from sklearn.base import BaseEstimator, RegressorMixin
-from sklearn.utils.validation import check_is_fitted, validate_data
+from sklearn.utils import validation
 
 from ._emulator import fit
+
+# Before scikit-learn 1.6, this was a method.
+validate_data = getattr(validation, "validate_data", None) or BaseEstimator._validate_data
 
 
 class EmulinkRegressor(RegressorMixin, BaseEstimator):  # type: ignore[misc]
@@ -65,12 +68,15 @@ class EmulinkRegressor(RegressorMixin, BaseEstimator):  # type: ignore[misc]
 
     def predict(self, X: ArrayLike, return_std: bool = False) -> Any:
         """The predicted means, and with ``return_std`` their standard deviations too."""
-        check_is_fitted(self)
+        validation.check_is_fitted(self)
         points = validate_data(self, X, dtype=np.float64, reset=False)
         if not return_std:
             return _stack([function(points) for function in self._functions])
         means, variances = zip(*(function.moments(points) for function in self._functions), strict=True)
         return _stack(means), np.sqrt(_stack(variances))
+
+    def _more_tags(self) -> dict[str, bool]:
+        return {"multioutput": True}
 
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()

@@ -2,6 +2,7 @@
 
 import os
 import pickle
+import shutil
 import signal
 import subprocess
 import sys
@@ -99,3 +100,8 @@ def test_a_missing_engine_is_named(monkeypatch):
     monkeypatch.setenv("EMULINK_ENGINE", "no-such-engine")
     with pytest.raises(el.EngineError, match="no-such-engine"):
         el.fit(waves(5), "y")
+
+
+def test_the_installed_command_can_be_named_as_the_engine(monkeypatch):
+    monkeypatch.setenv("EMULINK_ENGINE", shutil.which("emulink"))
+    assert subprocess.check_output(["emulink", "--version"], text=True, timeout=60).strip() == el.__version__

@@ -116,12 +116,46 @@ public partial class ManualTests : CommandTest
         );
 
         Write("runs.csv", Waves(20));
+        Write("points.csv", Waves(5, 20));
         using Child child = new(
             ["exec", "--runtimeconfig", $"{tool}.runtimeconfig.json", "--depsfile", $"{tool}.deps.json", program],
             Folder,
             []
         );
         child.Finish().Succeeded();
+    }
+
+    [Fact]
+    public void Every_message_that_troubleshooting_quotes_is_in_the_source()
+    {
+        string source = string.Concat(
+            ((string[])["src", "python", "r"])
+                .SelectMany(folder =>
+                    Directory.GetFiles(Path.Combine(Repository.Root, folder), "*", SearchOption.AllDirectories)
+                )
+                .Where(file => Path.GetExtension(file) is ".cs" or ".py" or ".R")
+                .Select(File.ReadAllText)
+        );
+        string[] quoted =
+        [
+            .. File.ReadLines(Path.Combine(Repository.Root, "docs", "troubleshooting.md"))
+                .Where(line => line.StartsWith("| `", StringComparison.Ordinal))
+                .SelectMany(line => line.Split('|')[1].Split('`').Where((_, k) => k % 2 == 1)),
+        ];
+        Assert.NotEmpty(quoted);
+        source = JoinedText().Replace(source, "");
+        Assert.All(quoted, words => Assert.True(source.Contains(words, StringComparison.Ordinal)));
+    }
+
+    [Fact]
+    public void The_library_gives_the_numbers_of_the_command()
+    {
+        Write("runs.csv", Waves(15));
+        Write("points.csv", Waves(5, 20));
+        Succeed("fit ~/runs.csv --outputs y --seed 3 -o ~/m.emulink");
+        Table printed = Succeed("predict ~/m.emulink ~/points.csv").ToTable();
+        Table own = Emulator.Fit(Waves(15), ["y"], new() { Seed = 3 }).Predict(Waves(5, 20)).ToTable();
+        Assert.All(own.Names, name => Assert.Equal(own[name], printed[name]));
     }
 
     [Fact]
@@ -179,6 +213,9 @@ public partial class ManualTests : CommandTest
 
     [GeneratedRegex(@"\]\((?!https?:)([^)#]*)#?([^)]*)\)")]
     private static partial Regex Link();
+
+    [GeneratedRegex(@"""\s+\+ \$?""")]
+    private static partial Regex JoinedText();
 
     private Outcome Launch(string line)
     {

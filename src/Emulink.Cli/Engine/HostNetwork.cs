@@ -18,7 +18,11 @@ internal sealed partial class HostNetwork(
     public const string Name = "<network>";
 
     /// <summary>A network that was never a file has no lines to point to.</summary>
-    public static string Unlocated(string message) => Place().Replace(message, "");
+    public static string Unlocated(string message) =>
+        Place()
+            .Replace(message, place =>
+                place.Index == 0 ? place.Groups["first"].Value.ToUpperInvariant() : place.Groups["first"].Value
+            );
 
     public Network Read(NetworkFileOptions options)
     {
@@ -75,7 +79,7 @@ internal sealed partial class HostNetwork(
         ];
     }
 
-    [GeneratedRegex(@"<network>, line \d+(: |, )?")]
+    [GeneratedRegex(@"<network>, line \d+(: |, )?(?<first>.?)")]
     private static partial Regex Place();
 
     private Table? RunsOf(Model model) => request.Parts.GetValueOrDefault($"runs {model.Name}") as Table;
