@@ -38,7 +38,7 @@ internal sealed class Channel(BufferedStream reader, BufferedStream writer)
     {
         long length = 0;
         foreach (Array piece in pieces)
-            length += piece.LongLength * (piece is double[] ? sizeof(double) : 1);
+            length += piece is double[] numbers ? numbers.LongLength * sizeof(double) : piece.LongLength;
         Guard.That(length <= Array.MaxLength, "The result takes over 2 GiB. Ask for fewer points at a time.");
         lock (writing)
         {

@@ -158,6 +158,8 @@ public class GradientTests
 
     private static void AssertSlopes(Emulator emulator, Table points)
     {
+        // A linked sd has rounding of 2e-8, which swamps smaller steps. Much larger ones cross a jump in the mean.
+        const double Step = 5e-4;
         Gradients gradients = emulator.Differentiate(points);
         foreach (string input in gradients.Inputs)
         {
@@ -175,9 +177,9 @@ public class GradientTests
             )
             {
                 double sd = Math.Sqrt(At(0)[name].Variance[i]);
-                Close(Difference(h => At(h)[name].Mean[i], 2e-4), gradients.Mean(name, input)[i], 1e-5, 1e-6);
+                Close(Difference(h => At(h)[name].Mean[i], Step), gradients.Mean(name, input)[i], 1e-5, 1e-6);
                 Close(
-                    Difference(h => Math.Sqrt(At(h)[name].Variance[i]), 2e-4),
+                    Difference(h => Math.Sqrt(At(h)[name].Variance[i]), Step),
                     gradients.Sd(name, input)[i],
                     1e-4,
                     (1e-3 * sd) + 1e-12
