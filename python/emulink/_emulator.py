@@ -154,6 +154,8 @@ class Emulator:
 
     def _points(self, points: TableLike) -> pd.DataFrame:
         columns = self._about["columns"]
+        if isinstance(points, list | tuple) and not any(isinstance(one, Mapping | pd.Series) for one in points):
+            points = np.array(points, dtype=object)
         if isinstance(points, np.ndarray) and points.dtype.names is None:
             if points.ndim == 1 and len(columns) in (1, len(points)):
                 points = points.reshape(-1, len(columns))
@@ -189,6 +191,8 @@ def fit(
     The inputs are by default the other columns, of which text is classes. ``kind`` is "auto", "gp" or "dgp".
     Other options are those of ``emulink fit``, such as ``noisy=["catch"]`` or ``bounds={"share": (0, 1)}``.
     """
+    if outputs is not None and np.asarray(outputs).dtype.kind == "f":
+        raise InputError("outputs are the names of columns. For arrays X and y, use emulink.sklearn.EmulinkRegressor.")
     options |= {"outputs": outputs, "inputs": inputs, "kind": kind, "seed": seed, "threads": threads, "quiet": True}
     request = Request({"ask": "fit", "options": options})
     is_files = isinstance(runs, list | tuple) and runs and all(isinstance(one, str | os.PathLike) for one in runs)

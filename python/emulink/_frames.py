@@ -36,6 +36,9 @@ def as_table(table: Any) -> pd.DataFrame:
     """A DataFrame with text for its columns' names, from whatever pandas takes. Lone values make one row."""
     if isinstance(table, pd.Series) or (isinstance(table, Mapping) and all(map(np.isscalar, table.values()))):
         table = [dict(table)]
+    for name, cells in table.items() if isinstance(table, Mapping) else ():
+        if getattr(cells, "ndim", 1) > 1:
+            raise InputError(f"'{name}' is a matrix. Give its columns one by one, as {name}_1, {name}_2 and so on.")
     try:
         frame = pd.DataFrame(dict(table) if isinstance(table, Mapping) else table)
     except (TypeError, ValueError) as error:

@@ -17,7 +17,7 @@ def test_predictions_keep_the_index_and_are_near_the_truth(em):
     assert list(predicted) == ["y_mean", "y_sd", "y_lower", "y_upper"]
     pd.testing.assert_series_equal(predicted.y_mean, wave(POINTS.a, POINTS.b), check_names=False, atol=1e-3)
     assert (em.predict(POINTS, level=0.5).y_upper < predicted.y_upper).all()
-    for same in ({"a": 0.3, "b": 0.5}, np.array([0.3, 0.5]), POINTS.loc["p", ["a", "b"]]):
+    for same in ({"a": 0.3, "b": 0.5}, np.array([0.3, 0.5]), [[0.3, 0.5]], POINTS.loc["p", ["a", "b"]]):
         assert em.predict(same).y_mean[0] == predicted.y_mean["p"]
     assert em.predict(POINTS[:0]).empty
 
@@ -115,6 +115,9 @@ def test_the_view_and_the_report_give_the_verdict_and_keep_names_as_text(tmp_pat
         (lambda em: el.fit({"a": [1, 2], "y": [1]}, "y"), "one length"),
         (lambda em: el.fit({"a": [0.1, 0.2, "oops"], "y": [1, 2, 3]}, "y"), "'oops' is not a number"),
         (lambda em: el.fit({"a": [1, np.nan, 3], "y": [1, 2, 3]}, "y"), "row 2"),
+        (lambda em: el.fit(np.eye(3), np.ones(3)), "EmulinkRegressor"),
+        (lambda em: el.fit({"a": [1, 2], "f": np.eye(2)}, "f"), "f_1, f_2"),
+        (lambda em: em.predict([[1, 2, 3]]), "a column for each of a, b"),
         (lambda em: el.load("nowhere.emulink"), "nowhere.emulink"),
         (lambda em: em.save("no/such/folder/m.emulink"), "folder does not exist"),
         (lambda em: em.predict({"a": [1]}), "no column 'b'"),

@@ -124,8 +124,8 @@ internal static class ModelFlags
         string[] columns = [.. header.Names.Where(name => name.Length > 0)];
         Guard.That(
             outputs.Count > 0,
-            $"Say which columns of {header.File} are outputs, as in '--outputs {columns.LastOrDefault()}'. "
-                + $"Its columns are {Spelling.List(columns)}."
+            $"Say which columns are outputs, as in '--outputs {columns.LastOrDefault()}'. "
+                + $"{header.File} has {Spelling.List(columns)}."
         );
         return outputs;
 
