@@ -25,12 +25,15 @@ public sealed class KnowledgeTests : CommandTest
         Assert.Contains(0.0, drawn["y"]);
     }
 
-    [Fact]
-    public void Runs_on_a_bound_do_not_bend_the_fit_beside_them()
+    [Theory]
+    [InlineData(30)]
+    [InlineData(400)]
+    public void Runs_on_a_bound_do_not_bend_the_fit_beside_them(int count)
     {
         static double Capped(double x, double z) => Math.Max(0, Wave(x, z) - 0.9);
-        Write("runs.csv", With("y", Capped));
-        Write("points.csv", Waves(300, 50));
+        Table runs = Waves(count);
+        Write("runs.csv", runs.With("y", runs["x"].Zip(runs["z"], Capped)));
+        Write("points.csv", Waves(300, 500));
         double Error(string flags)
         {
             Succeed($"fit ~/runs.csv --outputs y -o ~/m.emulink {flags}");

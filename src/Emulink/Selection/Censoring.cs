@@ -13,9 +13,6 @@ namespace Emulink.Selection;
 /// </summary>
 internal static class Censoring
 {
-    /// <summary>The algebra is cubic, and with more runs than this a kink costs little.</summary>
-    private const int MostPoints = 300;
-
     /// <summary>Three in four of the runs on a bound must be expected to pass it, by the other runs alone.</summary>
     private const double LeastCrossing = 0.75;
 
@@ -69,7 +66,7 @@ internal static class Censoring
         int[] free = [.. Arrays.Indices(values.Length).Except(cut)];
         if (
             cut.Length == 0
-            || values.Length > MostPoints
+            || values.Length > DesignPoints.MostDense
             || values.At(free).Distinct().Count() < design.Inputs.Length + 2
         )
             return null;
