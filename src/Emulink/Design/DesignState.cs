@@ -292,7 +292,11 @@ internal sealed class DesignState
             spent,
             shares?.Uncertainty,
             message,
-            [.. Enumerable.Range(0, Models.Length).SelectMany(m => Ranges.Shortfalls(m, Models, resolved))],
+            [
+                .. Enumerable.Range(0, Models.Length).SelectMany(m => Ranges.Shortfalls(m, Models, resolved)),
+                // Runs beside an optimum are alike in all the digits that a simulator prints.
+                .. Options.HasGoal ? [] : Open.SelectMany(Plateaus.Of),
+            ],
             [
                 .. Models.Select(
                     (modelState, m) =>
