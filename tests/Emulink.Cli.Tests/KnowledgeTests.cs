@@ -26,9 +26,9 @@ public sealed class KnowledgeTests : CommandTest
     }
 
     [Theory]
-    [InlineData(30)]
-    [InlineData(400)]
-    public void Runs_on_a_bound_do_not_bend_the_fit_beside_them(int count)
+    [InlineData(30, "auto")]
+    [InlineData(400, "gp")]
+    public void Runs_on_a_bound_do_not_bend_the_fit_beside_them(int count, string kind)
     {
         static double Capped(double x, double z) => Math.Max(0, Wave(x, z) - 0.9);
         Table runs = Waves(count);
@@ -36,7 +36,7 @@ public sealed class KnowledgeTests : CommandTest
         Write("points.csv", Waves(300, 500));
         double Error(string flags)
         {
-            Succeed($"fit ~/runs.csv --outputs y -o ~/m.emulink {flags}");
+            Succeed($"fit ~/runs.csv --outputs y --emulator {kind} -o ~/m.emulink {flags}");
             Table at = Succeed("predict ~/m.emulink ~/points.csv").ToTable();
             return Math.Sqrt(
                 at["x"]

@@ -1,10 +1,7 @@
-using System.Globalization;
-using Emulink.Testing;
-
 namespace Emulink.Cli.Tests;
 
 /// <summary>Programs that are wrapped by the network file alone, and run end to end.</summary>
-public sealed class WrappingTests : CommandTest
+public sealed class WrappingTests : ScriptTest
 {
     [UnixTheory]
     [InlineData("{after: 'drag ='}", "drag = 1\\ndrag = 2.5D-1 N", 0.25)]
@@ -41,11 +38,21 @@ public sealed class WrappingTests : CommandTest
         Assert.Contains("Drag force 3", errors);
     }
 
+    [UnixTheory]
+    [InlineData("(a+)+=(.*)")]
+    [InlineData("^(a+)+(?=b)\\1")]
+    public void A_pattern_that_backtracks_without_end_cannot_hang_a_run(string pattern)
+    {
+        Wrap($"echo {new string('a', 200)}", $"read: {{y: {{pattern: '{pattern}'}}}}");
+        using Child run = Start("run ~/n.yaml --count 1 -o ~/out.csv");
+        Assert.Contains("pattern", run.Finish().Errors);
+    }
+
     [UnixFact]
     public void The_runs_hold_the_inputs_as_they_were_written()
     {
         Wrap("echo $1", "format: .2f");
-        Succeed("design ~/n.yaml --runs 6 --emulator gp -o ~/m.emulink");
+        Succeed($"{Design} --runs 6");
         Assert.Equal(Read("m.csv")["x"], Read("m.csv")["y"]);
         Assert.All(Read("m.csv")["x"], x => Assert.Equal(Math.Round(x, 2), x));
     }
@@ -56,39 +63,19 @@ public sealed class WrappingTests : CommandTest
         Wrap("echo $1 >> ledger; echo $1");
         Succeed("run ~/n.yaml --count 4 --jobs 2 -o ~/out.csv");
         Succeed("run ~/n.yaml --count 4 -o ~/out.csv");
-        Assert.Equal(
-            Read("out.csv")["y"].Order(),
-            File.ReadLines(PathOf("ledger")).Select(line => double.Parse(line, CultureInfo.InvariantCulture)).Order()
-        );
-    }
-
-    [UnixFact]
-    public void A_diverged_run_is_a_failed_run()
-    {
-        Wrap("test -e once && echo $1 || { touch once; echo 1.7e308; }");
-        Succeed("design ~/n.yaml --runs 7 --emulator gp -o ~/m.emulink");
-        Assert.Single(Read("m.csv")["y"], double.IsNaN);
-    }
-
-    [UnixFact]
-    public void A_timeout_ends_a_descendant_whose_parent_has_gone()
-    {
-        Wrap("( (sleep 1.5; touch alive) & ); sleep 60", "timeout: 0.5");
-        Run("run ~/n.yaml --count 1 -o ~/out.csv");
-        Thread.Sleep(1800);
-        Assert.False(File.Exists(PathOf("alive")));
+        Assert.Equal(Read("out.csv")["y"].Order(), Ledger);
     }
 
     [UnixFact]
     public void A_changed_command_gets_a_warning()
     {
         Wrap("echo $1");
-        Assert.DoesNotContain("changed", Succeed("design ~/n.yaml --runs 5 --emulator gp -o ~/m.emulink").Errors);
+        Assert.DoesNotContain("changed", Succeed($"{Design} --runs 5").Errors);
         Write(
             "n.yaml",
             File.ReadAllText(PathOf("n.yaml")).Replace("\"{x}\"", "\"{x}\", fine", StringComparison.Ordinal)
         );
-        Assert.Contains("changed", Succeed("design ~/n.yaml --runs 6 --emulator gp -o ~/m.emulink").Errors);
+        Assert.Contains("changed", Succeed($"{Design} --runs 6").Errors);
     }
 
     [UnixFact]
@@ -97,32 +84,5 @@ public sealed class WrappingTests : CommandTest
         Wrap("awk -v x=$1 'BEGIN { printf \"%.12g\\n\", (x - 0.3137) ^ 2 + sin(9 * (x - 0.3137)) ^ 2 / 9 }'");
         Succeed("design ~/n.yaml --runs 16 --minimize y -o ~/m.emulink");
         Assert.InRange(Read("m.csv")["y"].Min(), 0, 1e-4);
-    }
-
-    [SlurmFact]
-    public void A_job_that_Slurm_took_though_sbatch_timed_out_is_followed()
-    {
-        Wrap("echo $1 >> ledger; echo $1");
-        string path = Environment.GetEnvironmentVariable("PATH")!;
-        Write(
-            "sbatch",
-            $"#!/bin/sh\nPATH='{path}' sbatch \"$@\"\necho 'Socket timed out on send/recv operation' >&2\nexit 1\n"
-        );
-        if (!OperatingSystem.IsWindows())
-            File.SetUnixFileMode(PathOf("sbatch"), UnixFileMode.UserRead | UnixFileMode.UserExecute);
-        using Child run = Start("run n.yaml --count 1 --executor slurm -o out.csv", ("PATH", $"{Folder}:{path}"));
-        run.Finish().Succeeded();
-        Assert.Equal(Read("out.csv")["x"], Read("out.csv")["y"]);
-        Assert.Single(File.ReadLines(PathOf("ledger")));
-    }
-
-    private void Wrap(string script, string settings = "timeout: 60", string outputs = "[y]")
-    {
-        Write("sim.sh", script + "\n");
-        Write(
-            "n.yaml",
-            $"models:\n  m:\n    inputs: {{x: [0, 1]}}\n    outputs: {outputs}\n"
-                + $"    simulator: {{command: [sh, '{PathOf("sim.sh")}', \"{{x}}\"], {settings}}}\n"
-        );
     }
 }

@@ -24,14 +24,9 @@ public sealed class Child : IDisposable
 
     private readonly Task<string> errors;
 
-    internal Child(string[] arguments, string folder, (string Name, string Value)[] environment)
+    internal Child(string[] arguments, string folder, (string Name, string Value)[] environment, bool ownGroup = false)
     {
-        string[] words =
-        [
-            .. Unmasking,
-            Environment.GetEnvironmentVariable("DOTNET_HOST_PATH") ?? "dotnet",
-            .. arguments,
-        ];
+        string[] words = [.. ownGroup ? (string[])["setsid"] : [], .. Unmasking, Host, .. arguments];
         ProcessStartInfo start = new(words[0], words[1..])
         {
             WorkingDirectory = folder,
@@ -45,6 +40,8 @@ public sealed class Child : IDisposable
         errors = Process.StandardError.ReadToEndAsync();
     }
 
+    public static string Host => Environment.GetEnvironmentVariable("DOTNET_HOST_PATH") ?? "dotnet";
+
     public Process Process { get; }
 
     /// <summary>Waits for something that it should bring about while it runs.</summary>
@@ -57,10 +54,10 @@ public sealed class Child : IDisposable
         }
     }
 
-    /// <summary>Sends a signal, such as INT for Ctrl-C.</summary>
-    public void Signal(string name)
+    /// <summary>Sends a signal, such as INT for Ctrl-C. A terminal sends that to the whole group.</summary>
+    public void Signal(string name, bool wholeGroup = false)
     {
-        using Process kill = Process.Start("sh", ["-c", $"kill -{name} {Process.Id}"]);
+        using Process kill = Process.Start("sh", ["-c", $"kill -{name} {(wholeGroup ? "-" : "")}{Process.Id}"]);
         kill.WaitForExit();
     }
 

@@ -68,6 +68,10 @@ public abstract class CommandTest : IDisposable
     protected Child Start(string line, params (string Name, string Value)[] environment) =>
         new([typeof(App).Assembly.Location, .. Words(line)], Folder, environment);
 
+    /// <summary>The same in a process group of its own, as a shell in a terminal starts it.</summary>
+    protected Child StartInGroup(string line) =>
+        new([typeof(App).Assembly.Location, .. Words(line)], Folder, [], ownGroup: true);
+
     private string[] Words(string line) =>
         [
             .. line.Split(' ', StringSplitOptions.RemoveEmptyEntries)
