@@ -13,6 +13,7 @@ using Emulink.Benchmarks;
     ("capped", "[--seeds 3]", Paper.CappedAsync),
     ("trainings", "[--seeds 30] [--pictures FOLDER]", Sync(Paper.Trainings)),
     ("budget", "[--seeds 5] [--only NAME]", Designs.RunAsync),
+    ("goals", "[--seeds 5] [--development]", Goals.RunAsync),
     ("speed", "CASES [--command emulink] [--python PYTHON] [--only models,network,vecchia]", Sync(Speed.Run)),
     ("scale", "[DATA] [--command emulink] [--only start,point,points,models,solvers,climate]", Sync(Scale.Run)),
     ("bindings", "[--python PYTHON]", Sync(Bindings.Run)),

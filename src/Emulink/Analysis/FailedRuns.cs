@@ -4,23 +4,19 @@ using Emulink.Variables;
 
 namespace Emulink.Analysis;
 
-/// <summary>
-/// A nearest-neighbour classifier of where a network's simulators fail, from the runs that they have failed.
-/// </summary>
+/// <summary>Where a network's simulators fail, from the runs that they have failed.</summary>
 internal sealed class FailedRuns
 {
-    /// <summary>
-    /// A run may go almost half way to a failed one, so the edge of a failing region is found by halving.
-    /// </summary>
-    public const double MostNearness = 0.85;
-
     private readonly Plan plan;
     private readonly Region[] regions;
     private readonly LinkedSchedule schedule;
+    private readonly BoundaryClassifier[] classifiers;
+    private readonly Workers workers;
 
     /// <summary>It looks at the models behind these outputs.</summary>
-    public FailedRuns(Emulator emulator, IEnumerable<string> outputs)
+    public FailedRuns(Emulator emulator, IEnumerable<string> outputs, Workers workers)
     {
+        this.workers = workers;
         plan = emulator.Plan(Linking.Moments);
         string[] names = [.. outputs];
         HashSet<string> needed =
@@ -36,24 +32,23 @@ internal sealed class FailedRuns
                 .Select(use => RegionOf(emulator, use, needed))
                 .Where(region => region.Failed.Length > 0),
         ];
+        classifiers = Array.ConvertAll(regions, region =>
+            BoundaryClassifier.Fit(region.Worked, region.Failed, workers)
+        );
         schedule = plan.Link(regions.SelectMany(region => region.Inputs).SelectMany(input => input.Slots), []);
     }
 
-    /// <summary>
-    /// At each point, the distance to the nearest run that worked over that to the nearest that failed, for the worst
-    /// model. It is 0 far from any failure, and over 1 where failure is the likelier.
-    /// </summary>
-    public double[] Nearness(Points points, Workers workers)
+    public FailureRisk[] At(Points points)
     {
-        double[] results = new double[points.Count];
+        FailureRisk[] risks = new FailureRisk[points.Count];
         if (regions.Length == 0)
-            return results;
+            return risks;
         points.InBatches(plan, workers, (batch, start) =>
         {
             schedule.Run(batch);
             for (int i = 0; i < batch.Count; i++)
             {
-                results[start + i] = regions.Max(region =>
+                foreach ((Region region, BoundaryClassifier classifier) in regions.Zip(classifiers))
                 {
                     double[] place =
                     [
@@ -61,14 +56,16 @@ internal sealed class FailedRuns
                             input.Slots.Select((slot, k) => input.Encoding.Scale(batch.Mean[slot][i], k))
                         ),
                     ];
-                    return Math.Sqrt(
-                        Spacing.Nearest(place, region.Worked).Squared
-                            / (Spacing.Nearest(place, region.Failed).Squared + 1e-300)
+                    double worked = Spacing.Nearest(place, region.Worked).Squared;
+                    double failed = Spacing.Nearest(place, region.Failed).Squared;
+                    risks[start + i] = new(
+                        Math.Max(risks[start + i].Nearness, Math.Sqrt(worked / (failed + 1e-300))),
+                        risks[start + i].LogChance + classifier.LogChance(place)
                     );
-                });
+                }
             }
         });
-        return results;
+        return risks;
     }
 
     private Region RegionOf(Emulator emulator, int position, HashSet<string> needed)

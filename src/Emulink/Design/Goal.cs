@@ -41,7 +41,7 @@ internal sealed class Goal
             ? new(emulator, null, new Bounds(emulator, new()).RangeOf)
             : new(emulator, null, input => InputSampler.DistributionOf(emulator.Network, input));
         Outputs = objective is null ? likelihood!.Outputs : [objective.NetworkOutput.Output.Name];
-        failures = new(emulator, Outputs);
+        failures = new(emulator, Outputs, workers);
         known = emulator.PointColumns.All(runs.Has) ? space.Locate(runs) : [];
         incumbent = objective is null
             ? 0
@@ -99,13 +99,14 @@ internal sealed class Goal
             objective is not null
             && turn % 2 == 1
             && underWay.Length == 0
-            && Search(Merit, null, random) is var greedy
+            && Search(Merit, risk => risk.IsWorthARun, random) is var greedy
             && Spacing.Nearest(greedy, known).Squared > 1e-7
         )
             return Row(greedy);
-        IEnumerable<double> Promise(double[][] rows) =>
+        IEnumerable<double> Promise(double[][] rows, FailureRisk[] risks) =>
             likelihood is null
-                ? Predict(rows).Select(at => Optimizer.LogImprovement(incumbent - at.Value, at.Sd))
+                ? Predict(rows)
+                    .Zip(risks, (at, risk) => Optimizer.LogImprovement(incumbent - at.Value, risk.Explorable(at.Sd)))
                 : likelihood
                     .Implausibility(space.At(rows))
                     .Zip(rows, (gap, row) =>
@@ -113,7 +114,9 @@ internal sealed class Goal
                         - (gap.Value * gap.Value / 2)
                         + space.LogAgreement(row)
                     );
-        return Row(Search(Promise, underWay, random));
+        IEnumerable<double> Worth(double[][] rows, FailureRisk[] risks) =>
+            Promise(rows, risks).Select((promise, i) => promise + risks[i].LogChance + LogFreshness(rows[i], underWay));
+        return Row(Search(Worth, risk => risk.IsWorthARun, random));
     }
 
     /// <summary>What the design has found. See <see cref="DesignResult.Best"/>.</summary>
@@ -145,13 +148,21 @@ internal sealed class Goal
             && (options.Budget is null || emulator.Uses.Count(use => !use.Model.IsFormula) == 1)
         )
             return runs.Select(columns).Rows([worked.MinBy(row => Sign * runs[objective.Name][row])]);
-        double[] best = Search(Merit, null, new(options.Seed));
+        double[] best = Search(Merit, risk => !risk.IsBesideFailures, new(options.Seed));
         return Row(best).With(objective.Name, [Sign * Predict([best])[0].Value]);
+    }
+
+    /// <summary>A run under way will settle as much around it as the nearest finished run has.</summary>
+    private double LogFreshness(double[] place, double[][] underWay)
+    {
+        double room = Spacing.Nearest(place, known).Squared;
+        double apart = Math.Min(1, Spacing.Nearest(place, underWay).Squared / (Math.Min(room, 1) + 1e-12));
+        return (4 * Math.Log(apart)) + (room < 1e-12 ? -1e9 : 0);
     }
 
     private Table Row(double[] place) => Digits.Round(space.ToTable(space.At([place])), emulator.Inputs);
 
-    private IEnumerable<double> Merit(double[][] rows) => Predict(rows).Select(at => -at.Value);
+    private IEnumerable<double> Merit(double[][] rows, FailureRisk[] risks) => Predict(rows).Select(at => -at.Value);
 
     /// <summary>The goal, with its sign turned so that less is better.</summary>
     private (double Value, double Sd)[] Predict(double[][] rows)
@@ -174,39 +185,23 @@ internal sealed class Goal
         ];
     }
 
-    /// <summary>
-    /// The place with the highest score, clear of failed runs. With <paramref name="underWay"/>, the score is a
-    /// logarithm, and is lowered near those and near failures.
-    /// </summary>
-    private double[] Search(Func<double[][], IEnumerable<double>> score, double[][]? underWay, Rng random)
+    /// <summary>The place with the highest score, among those that are allowed if any is.</summary>
+    private double[] Search(
+        Func<double[][], FailureRisk[], IEnumerable<double>> score,
+        Func<FailureRisk, bool> isAllowed,
+        Rng random
+    )
     {
         IEnumerable<(double[] Place, (bool, double) Rank)> Judge(double[][] rows)
         {
             // Whole numbers and classes make many places one point.
             rows = space.Locate(space.ToTable(space.At(rows)), rows);
-            return rows.Zip(score(rows), failures.Nearness(space.At(rows), workers))
-                .Select(one =>
-                {
-                    // A run under way will settle as much around it as the nearest finished run has.
-                    double room = Spacing.Nearest(one.First, known).Squared;
-                    double apart = Math.Min(
-                        1,
-                        Spacing.Nearest(one.First, underWay ?? []).Squared / (Math.Min(room, 1) + 1e-12)
-                    );
-                    double rank =
-                        one.Second
-                        + (
-                            underWay is not null
-                                ? (4 * Math.Log(apart))
-                                    + Math.Log(1 - Math.Min(one.Third * one.Third, 0.99))
-                                    + (room < 1e-12 ? -1e9 : 0)
-                                : 0
-                        );
-                    return (
-                        one.First,
-                        (one.Third <= FailedRuns.MostNearness, double.IsNaN(rank) ? double.NegativeInfinity : rank)
-                    );
-                });
+            FailureRisk[] risks = failures.At(space.At(rows));
+            return score(rows, risks)
+                .Select(
+                    (value, i) =>
+                        (rows[i], (isAllowed(risks[i]), double.IsNaN(value) ? double.NegativeInfinity : value))
+                );
         }
 
         double[] Near(double[] place, double reach) =>

@@ -112,6 +112,6 @@ internal static class Censoring
         }
 
         Matrix<double> turned = covariance.PointwiseMultiply(outward.OuterProduct(outward));
-        return Array.ConvertAll(TruncatedNormal.Draw(past, turned, Draws, context.Random.Branch(-3)), Filled);
+        return Array.ConvertAll(new TruncatedNormal(past, turned).Draw(Draws, context.Random.Branch(-3)), Filled);
     }
 }

@@ -11,14 +11,24 @@ public sealed class TruncatedNormalTests
     [InlineData(-0.5)]
     public void The_draws_have_the_known_mean_of_a_cut_pair(double correlation)
     {
-        double[][] draws = TruncatedNormal.Draw(
+        double[][] draws = new TruncatedNormal(
             Vector<double>.Build.Dense(2),
-            Matrix<double>.Build.Dense(2, 2, (i, j) => i == j ? 1 : correlation),
-            4000,
-            new(1)
-        );
+            Matrix<double>.Build.Dense(2, 2, (i, j) => i == j ? 1 : correlation)
+        ).Draw(4000, new(1));
         double quadrant = 0.25 + (Math.Asin(correlation) / Math.Tau);
         Assert.Equal((1 + correlation) / (2 * Math.Sqrt(Math.Tau) * quadrant), draws.Average(draw => draw[0]), 0.04);
         Assert.All(draws, draw => Assert.True(draw.Min() >= 0));
+    }
+
+    [Theory]
+    [InlineData(0.6)]
+    [InlineData(-0.5)]
+    public void The_chance_of_one_sign_given_the_other_is_the_known_one(double correlation)
+    {
+        TruncatedNormal pair = new(
+            Vector<double>.Build.Dense(2),
+            Matrix<double>.Build.Dense(2, 2, (i, j) => i == j ? 1 : correlation)
+        );
+        Assert.Equal(0.5 + (Math.Asin(correlation) / Math.PI), Math.Exp(pair.LogChances[0]), 0.01);
     }
 }

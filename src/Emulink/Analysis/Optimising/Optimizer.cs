@@ -37,7 +37,7 @@ internal sealed class Optimizer
         space = new(emulator, options.Fixed, all.RangeOf);
         bounds = all.Outputs;
         watched = [Quantity.Number(emulator, output), .. all.Outputs.Select(bound => bound.Quantity)];
-        failures = new(emulator, watched.Select(quantity => quantity.NetworkOutput.Output.Name));
+        failures = new(emulator, watched.Select(quantity => quantity.NetworkOutput.Output.Name), workers);
     }
 
     public Optimum Run(ProgressMeter meter)
@@ -67,7 +67,7 @@ internal sealed class Optimizer
                         )
                         .Sum(),
                     sign * at.Means[0],
-                    Math.Max(0, at.Nearness - FailedRuns.MostNearness)
+                    at.Risk.Excess
                 );
         Trial best = DifferentialEvolution.Search(
             Array.ConvertAll(first, ByMean),
@@ -81,14 +81,19 @@ internal sealed class Optimizer
         Guard.That(best.Breach < double.MaxValue, $"'{watched[0].Name}' is undefined at every point that was tried.");
         bool keeps = best.Breach == 0;
         Trial ByPromise(PointPrediction at) =>
-            at.Means.Any(double.IsNaN) || at.Nearness > FailedRuns.MostNearness
+            at.Means.Any(double.IsNaN) || !at.Risk.IsWorthARun
                 ? new(at.Place, 0, double.MaxValue)
                 : new(
                     at.Place,
                     0,
                     Math.Min(
                         -LogProbability(at)
-                            - (keeps ? LogImprovement(best.Value - (sign * at.Means[0]), at.Sds[0]) : 0),
+                            - at.Risk.LogChance
+                            - (
+                                keeps
+                                    ? LogImprovement(best.Value - (sign * at.Means[0]), at.Risk.Explorable(at.Sds[0]))
+                                    : 0
+                            ),
                         double.MaxValue
                     )
                 );
@@ -130,7 +135,7 @@ internal sealed class Optimizer
                 ),
         ];
         warnings.AddRange([.. emulator.Network.Findings(), .. Fractions.At(space.ToTable(point), space, emulator)]);
-        if (there.Nearness > FailedRuns.MostNearness / 2)
+        if (there.Risk.IsBesideFailures)
             warnings.Add(
                 "The best point lies beside runs that failed, and the search kept clear of them. Run it to be sure."
             );
@@ -181,7 +186,7 @@ internal sealed class Optimizer
         // A generation is one batch, so it is cut up for the threads to share.
         int[][] parts = [.. Enumerable.Range(0, rows.Length).Chunk(Math.Clamp(rows.Length / 4, 1, Batch.Capacity))];
         Points points = space.At(rows);
-        double[] nearness = failures.Nearness(points, workers);
+        FailureRisk[] risks = failures.At(points);
         workers.For(parts.Length, part => points
                 .At(parts[part])
                 .InBatches(plan, workers, (batch, _) =>
@@ -203,7 +208,7 @@ internal sealed class Optimizer
                             rows[row],
                             means[i],
                             Array.ConvertAll(Read(i), moments => withSds ? Math.Sqrt(moments.Variance) : 0),
-                            nearness[row]
+                            risks[row]
                         );
                 }));
         return predictions;
@@ -278,5 +283,5 @@ internal sealed class Optimizer
     }
 
     /// <summary>The prediction of each watched quantity at one point.</summary>
-    private sealed record PointPrediction(double[] Place, double[] Means, double[] Sds, double Nearness);
+    private sealed record PointPrediction(double[] Place, double[] Means, double[] Sds, FailureRisk Risk);
 }
