@@ -118,12 +118,7 @@ internal sealed class BatchSelector(DesignState state, bool forNetwork)
     {
         if ((fitted ??= state.Refitted()) is not { } emulator)
             return null;
-        goal ??= new(
-            emulator,
-            state.Options,
-            state.Chains.RowCount > 0 || state.Aims.RowCount == 0 ? state.Chains : state.Aims,
-            state.Workers
-        );
+        goal ??= new(emulator, state.Options, state.Tried, state.Workers);
         int turn = state.Models.Sum(model => model.Committed);
         Rng random = state.Random.Branch(-3).Branch(turn);
         Table aim = goal.Next(

@@ -139,7 +139,7 @@ internal sealed class DesignLoop(DesignState state, Sessions sessions, IProgress
             : "There is no new point left to run."
         );
         progress?.Report(status);
-        chains ??= options.HasGoal ? state.Chains : null;
+        chains ??= options.HasGoal ? state.Tried : null;
         return new(
             emulator,
             status,

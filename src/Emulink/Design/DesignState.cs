@@ -63,6 +63,9 @@ internal sealed class DesignState
     /// <summary>The points of the network that a goal has chosen so far.</summary>
     public Table Aims { get; set; } = new();
 
+    /// <summary>The points that were run end to end, or else those that a goal has chosen.</summary>
+    public Table Tried => Chains.RowCount > 0 || Aims.RowCount == 0 ? Chains : Aims;
+
     public ResolvedNetwork Resolved => resolved;
 
     /// <summary>The runs that went through the whole network.</summary>

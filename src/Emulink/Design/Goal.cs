@@ -43,13 +43,7 @@ internal sealed class Goal
         Outputs = objective is null ? likelihood!.Outputs : [objective.NetworkOutput.Output.Name];
         failures = new(emulator, Outputs, workers);
         known = emulator.PointColumns.All(runs.Has) ? space.Locate(runs) : [];
-        incumbent = objective is null
-            ? 0
-            : Predict([.. known, .. known.Length > 0 ? [] : space.Spread(FirstPool, new(0))])
-                .Select(at => at.Value)
-                .Where(double.IsFinite)
-                .DefaultIfEmpty()
-                .Min();
+        incumbent = objective is null ? 0 : Incumbent(known.Length > 0 ? known : space.Spread(FirstPool, new(0)));
     }
 
     /// <summary>The outputs that it is about.</summary>
@@ -93,14 +87,14 @@ internal sealed class Goal
     {
         double[][] underWay = pending.RowCount > 0 ? space.Locate(pending) : [];
 
-        // Every other run goes to the best mean. Improvement alone is slow to close in, since a failed run leaves its
-        // promise as it was.
+        // Every other run goes to the best mean, unless one is under way there. Improvement alone is slow to close in,
+        // and the sliver that promises any is easily missed, so its search starts there too.
+        double[][] starts = objective is null ? [] : [Search(Merit, risk => risk.IsWorthARun, [], random)];
         if (
-            objective is not null
-            && turn % 2 == 1
-            && underWay.Length == 0
-            && Search(Merit, risk => risk.IsWorthARun, random) is var greedy
+            turn % 2 == 1
+            && starts is [var greedy]
             && Spacing.Nearest(greedy, known).Squared > 1e-7
+            && LogFreshness(greedy, underWay) > -1
         )
             return Row(greedy);
         IEnumerable<double> Promise(double[][] rows, FailureRisk[] risks) =>
@@ -116,7 +110,7 @@ internal sealed class Goal
                     );
         IEnumerable<double> Worth(double[][] rows, FailureRisk[] risks) =>
             Promise(rows, risks).Select((promise, i) => promise + risks[i].LogChance + LogFreshness(rows[i], underWay));
-        return Row(Search(Worth, risk => risk.IsWorthARun, random));
+        return Row(Search(Worth, risk => risk.IsWorthARun, starts, random));
     }
 
     /// <summary>What the design has found. See <see cref="DesignResult.Best"/>.</summary>
@@ -148,9 +142,18 @@ internal sealed class Goal
             && (options.Budget is null || emulator.Uses.Count(use => !use.Model.IsFormula) == 1)
         )
             return runs.Select(columns).Rows([worked.MinBy(row => Sign * runs[objective.Name][row])]);
-        double[] best = Search(Merit, risk => !risk.IsBesideFailures, new(options.Seed));
+        double[] best = Search(Merit, risk => !risk.IsBesideFailures, [], new(options.Seed));
         return Row(best).With(objective.Name, [Sign * Predict([best])[0].Value]);
     }
+
+    /// <summary>The least mean that can be had at these places: where runs fail, it cannot.</summary>
+    private double Incumbent(double[][] places) =>
+        Predict(places)
+            .Zip(failures.At(space.At(places)), (at, risk) => (at.Value, IsRisky: risk.IsBesideFailures))
+            .Where(at => double.IsFinite(at.Value))
+            .DefaultIfEmpty()
+            .MinBy(at => (at.IsRisky, at.Value))
+            .Value;
 
     /// <summary>A run under way will settle as much around it as the nearest finished run has.</summary>
     private double LogFreshness(double[] place, double[][] underWay)
@@ -189,6 +192,7 @@ internal sealed class Goal
     private double[] Search(
         Func<double[][], FailureRisk[], IEnumerable<double>> score,
         Func<FailureRisk, bool> isAllowed,
+        double[][] starts,
         Rng random
     )
     {
@@ -209,7 +213,9 @@ internal sealed class Goal
         List<(double[] Place, (bool, double) Rank)> tried =
         [
             .. Judge([
+                .. starts,
                 .. space.Spread(FirstPool, random),
+                .. known.TakeLast(FirstPool),
                 .. known.TakeLast(FirstPool).Select(place => Near(place, 0.02)),
             ]),
         ];

@@ -45,6 +45,17 @@ public class GoalTests
     }
 
     [Fact]
+    public async Task A_budget_names_the_minimum_that_its_runs_reached_on_the_edge_of_the_runs_that_fail()
+    {
+        Network network = new(
+            Simulated([Unit("x")], "u", x => x[0] * x[0]),
+            Simulated(["u", Unit("z")], "y", x => x.Sum() > 1.1 ? double.NaN : Math.Pow(x[0] - x[1], 2) - x.Sum())
+        );
+        DesignResult result = await network.DesignAsync(Plain with { Budget = 60, Minimize = "y" });
+        Assert.Equal(-1.1, result.Best!["y"][0], 0.005);
+    }
+
+    [Fact]
     public void A_batch_for_a_goal_is_spread_out()
     {
         Model model = Model("x", "y", 7, p => Math.Sin(9 * p[0]));
