@@ -21,7 +21,8 @@ internal readonly record struct FailureRisk(double Nearness, double LogChance)
     /// <summary>How much too risky the point is to be named as the best. It is 0 if the point may be.</summary>
     public double Excess => Math.Max(0, Nearness - MostNearness) + Math.Max(0, EvenChance - LogChance);
 
-    public bool IsBesideFailures => Nearness > MostNearness / 2 || LogChance < EvenChance;
+    /// <summary>It has over half of the risk that is allowed, as has any point that a limit held back.</summary>
+    public bool IsBesideFailures => Nearness > MostNearness / 2 || LogChance < Math.Log(0.75);
 
     /// <summary>
     /// The part of an emulator's sd that is worth exploring. A failed run leaves the sd as it was, and would otherwise
