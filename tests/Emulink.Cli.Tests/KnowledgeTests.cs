@@ -270,8 +270,11 @@ models: {f: {formula: {y: k + a + b}}}
         Assert.Equal(7, Succeed("predict ~/m.emulink ~/runs.csv").ToTable()["y_mean"][2], 0.01);
     }
 
-    [Fact]
-    public void Both_forms_of_an_accent_get_a_warning()
+    [Theory]
+    [InlineData("l\u00f6ss", "lo\u0308ss")]
+    [InlineData("loam2", "\uff4c\uff4f\uff41\uff4d\uff12")]
+    [InlineData("sandy loam", "sandy\u3000loam")]
+    public void Two_encodings_of_a_class_get_a_warning(string one, string other)
     {
         Write(
             "runs.csv",
@@ -279,8 +282,8 @@ models: {f: {formula: {y: k + a + b}}}
                 "soil",
                 Runs["x"]
                     .Select(x =>
-                        x < 0.3 ? "l\u00f6ss"
-                        : x < 0.6 ? "lo\u0308ss"
+                        x < 0.3 ? one
+                        : x < 0.6 ? other
                         : "clay"
                     )
             )

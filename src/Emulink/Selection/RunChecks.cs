@@ -64,15 +64,21 @@ internal static class RunChecks
                 + "prediction will. Check the bounds and that run."
             : null;
 
-    /// <summary>Classes that differ only in case, spaces, a last full stop or how their accents are stored.</summary>
+    /// <summary>Classes that differ only in case, width, spaces, a last full stop or how accents are stored.</summary>
     public static IEnumerable<string> Respellings(string name, Table table)
     {
         string[] cells = [.. table.Text(name)];
+
+        // East Asian keyboards type full-width copies of ASCII, which Unicode keeps in the same order.
+        static char Narrow(char letter) =>
+            letter is >= '\uFF01' and <= '\uFF5E' ? (char)(letter - '\uFF01' + '!') : letter;
         static string Key(string text) =>
             string.Concat(
-                    Accents.Compose(text.ToUpperInvariant()).TrimEnd('.').Where(letter => letter is not (' ' or '_'))
-                )
-                .ToUpperInvariant();
+                Accents
+                    .Compose(string.Concat(text.Select(Narrow)).ToUpperInvariant())
+                    .TrimEnd('.')
+                    .Where(letter => letter != '_' && !char.IsWhiteSpace(letter))
+            );
         return cells
             .CountBy(cell => cell)
             .OrderBy(pair => pair.Value)
