@@ -33,22 +33,24 @@ internal static class App
             new Engine.EngineCommand()
         );
 
-    public static int Run(string[] args, Terminal terminal, CancellationToken cancellation)
+    public static int Run(string[] args, Terminal terminal, CancellationToken cancellation) =>
+        Run(args, terminal, new(() => Interrupted(args, terminal)), cancellation);
+
+    /// <summary>The same where another thread may report the interruption too, which is then said once.</summary>
+    public static int Run(string[] args, Terminal terminal, Lazy<int> interrupted, CancellationToken cancellation)
     {
-        Invocation? call = null;
         try
         {
             ParseResult line = CommandLine.Parse(Root, args);
             if (CommandLine.Help(line, terminal.Width) is { } help)
                 terminal.Print(help);
             else
-                ((Verb)line.CommandResult.Command).Run(call = new(line, terminal, cancellation));
+                ((Verb)line.CommandResult.Command).Run(new(line, terminal, cancellation));
             return Done;
         }
         catch (Exception) when (cancellation.IsCancellationRequested)
         {
-            terminal.Tell($"Interrupted. {call?.Verb.AfterInterruption}".TrimEnd());
-            return Failed;
+            return interrupted.Value;
         }
         catch (IOException error) when (Terminal.IsBrokenPipe(error))
         {
@@ -61,6 +63,14 @@ internal static class App
             terminal.Tell($"error: {message}");
             return code;
         }
+    }
+
+    /// <summary>Says what an interruption has left, and gives the exit code.</summary>
+    public static int Interrupted(string[] args, Terminal terminal)
+    {
+        Verb? verb = Root.Subcommands.OfType<Verb>().FirstOrDefault(one => one.Name == args.FirstOrDefault());
+        terminal.Tell($"Interrupted. {verb?.AfterInterruption}".TrimEnd());
+        return Failed;
     }
 
     public static (int Code, string Message) Explain(Exception error) =>

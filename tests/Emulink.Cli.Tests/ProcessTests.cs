@@ -26,6 +26,21 @@ public sealed class ProcessTests : CommandTest
 
     [UnixTheory]
     [InlineData("INT")]
+    [InlineData("TERM")]
+    public void A_signal_ends_work_that_never_looks_for_one(string signal)
+    {
+        // Nothing reads its output, so it is stuck in a write once the pipe is full.
+        Write("many.csv", Waves(20_000));
+        using Child predict = Start("predict m.emulink many.csv --quiet");
+        predict.Process.StandardOutput.Read();
+        Thread.Sleep(500);
+        predict.Signal(signal);
+        Assert.True(predict.Process.WaitForExit(TimeSpan.FromSeconds(10)));
+        Assert.Equal(new(1, "", "Interrupted.\n"), predict.Finish(readOutput: false));
+    }
+
+    [UnixTheory]
+    [InlineData("INT")]
     public void A_signal_ends_a_wait_for_points_and_removes_the_draft(string signal)
     {
         using Child predict = Start("predict m.emulink - -o out.csv");

@@ -157,6 +157,8 @@ internal sealed class StoredSession : ISimulatorSession
             underWay.Add(result);
         }
 
+        Unfinished.Add(result);
+
         return new(run.Point, result);
     }
 

@@ -30,7 +30,7 @@ internal static class AtomicFile
         string draft = $"{target}.{Path.GetRandomFileName()[..8]}.tmp";
         try
         {
-            using (FileStream stream = new(draft, FileMode.CreateNew, FileAccess.Write))
+            using (FileStream stream = Unfinished.CreateDraft(draft))
             {
                 write(stream);
                 stream.Flush(flushToDisk: true);
@@ -44,6 +44,7 @@ internal static class AtomicFile
         {
             if (File.Exists(draft))
                 File.Delete(draft);
+            Unfinished.Forget(draft);
         }
     }
 
