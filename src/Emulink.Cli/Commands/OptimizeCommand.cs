@@ -1,6 +1,5 @@
 using System.CommandLine;
 using System.Text.Json;
-using Emulink.Variables;
 
 namespace Emulink.Cli;
 
@@ -62,11 +61,7 @@ internal sealed class OptimizeCommand()
         );
         Emulator emulator = call.LoadEmulator();
         string goal = Analysis.Quantity.Number(emulator, call.Get(Minimize) ?? call.Get(Maximize)!).Name;
-        string[] numbers =
-        [
-            .. Assignments.Predicted(emulator),
-            .. emulator.Inputs.Where(input => input.Variable.IsNumber).Select(input => input.Name),
-        ];
+        string[] numbers = [.. Assignments.Predicted(emulator), .. Analysis.Bounds.Names(emulator)];
         Dictionary<string, double> Bounds(Option<string[]> option) =>
             call.Numbers(option, numbers, "a numeric output or input").Once(option);
         OptimizeOptions options = new()

@@ -61,9 +61,11 @@ internal sealed class RunCommand()
                 SkipsWholeRuns = true,
             }
         );
+        Networks.ResolvedNetwork resolved = new(network, null);
+        call.Warn([.. resolved.Warnings]);
         Table points = path is null
             ? network.Spread(count!.Value, call.Seed)
-            : call.ReadRuns(path, NetworkDomain.InputsOf(new(network, null)), []);
+            : call.ReadRuns(path, NetworkDomain.InputsOf(resolved), []);
         RunOptions options = new()
         {
             Jobs = call.Integer(DesignFlags.Jobs) ?? 1,

@@ -37,7 +37,13 @@ internal sealed partial class HostNetwork(
                 .Select(key => key[5..])
         )
             Guard.That(names.Contains(name), $"The network has no model '{name}'. {Spelling.Suggest(name, names)}");
-        HashSet<string> fed = [.. network.Models.SelectMany(model => model.Outputs).Select(output => output.Name)];
+        HashSet<string> fed =
+        [
+            .. network
+                .Models.SelectMany(model => model.Outputs)
+                .SelectMany(output => output.Columns.Append(output.Name)),
+        ];
+        fed.ExceptWith(network.Listed);
         return network with
         {
             Models = [.. network.Models.Select(model => WithSimulator(WithRuns(model, fed), options.Tables))],

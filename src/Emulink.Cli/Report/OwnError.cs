@@ -78,7 +78,11 @@ internal sealed record OwnError(Score Weakest, bool IsCrossValidated)
     private static IEnumerable<Score> Alone(Subject subject, Use use, Validation linked, Table test)
     {
         Score[] scores = [.. use.Outputs.Select(linked.Outputs.GetValueOrDefault).OfType<Score>()];
-        if (scores.Length == 0 || use.Inputs.All(name => subject.Emulator.Inputs.Any(input => input.Name == name)))
+        if (
+            scores.Length == 0
+            || use.Inputs.Select(subject.Emulator.Network.Settings.Couplings.Whole)
+                .All(name => subject.Emulator.Inputs.Any(input => input.Name == name))
+        )
             return scores;
 
         if (subject.Emulator.Network.Settings.Couplings.StepsOf(use.Outputs[0]) is not null)

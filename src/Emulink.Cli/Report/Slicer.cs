@@ -107,7 +107,11 @@ internal static class Slicer
             : [.. Enumerable.Range(0, count).Select(k => edge + ((1 - (2 * edge)) * k / (count - 1)))];
         Points points = InputSampler.At(
             emulator.Network,
-            [.. emulator.Inputs.Select(other => other.Name == input.Name ? unit : Arrays.Filled(unit.Length, 0.5))],
+            [
+                .. emulator.Network.Axes.Select(axis =>
+                    axis.Input.Name == input.Name ? unit : Arrays.Filled(unit.Length, 0.5)
+                ),
+            ],
             other => InputSampler.DistributionOf(emulator.Network, other)
         );
         PredictOptions options = new() { Seed = subject.Options.Seed, Threads = subject.Options.Threads };

@@ -1,6 +1,6 @@
 namespace Emulink.Cli;
 
-/// <summary>Puts a network's loops, steps and blends into words.</summary>
+/// <summary>Puts a network's loops, steps, linked columns and blends into words.</summary>
 internal static class CouplingText
 {
     public static IEnumerable<string> Of(Description description)
@@ -16,6 +16,8 @@ internal static class CouplingText
                 + $"{string.Concat(details)}.";
         }
 
+        foreach (var same in description.Couplings.Columns.GroupBy(pair => pair.Value.Output, pair => pair.Key))
+            yield return $"{string.Join(", ", same)}: taken from the columns of {same.Key}.";
         foreach (Graph.Blend blend in description.Couplings.Blends)
         {
             string choice = blend.Weight switch

@@ -41,6 +41,11 @@ internal static class DescriptionJson
         );
         json.Figures("feedback", description.Feedback.Select(pair => (pair.Key, pair.Value)));
         json.Figures("compositeWeights", description.CompositeWeights.Select(pair => (pair.Key, pair.Value)));
+        json.Object("columns", () =>
+        {
+            foreach (string name in description.Couplings.Columns.Keys)
+                json.WriteString(name, description.Couplings.Whole(name));
+        });
         json.Objects("steps", description.Steps, steps =>
         {
             json.WriteNumber("count", steps.Count);

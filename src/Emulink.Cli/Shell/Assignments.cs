@@ -45,7 +45,7 @@ internal static class Assignments
     public static Table Fixed(this Invocation call, Emulator emulator)
     {
         Table row = new();
-        string[] columns = [.. emulator.Inputs.SelectMany(input => input.TableColumns)];
+        string[] columns = [.. emulator.PointColumns.Union(emulator.Network.SeriesOfStep.Values)];
         foreach ((string name, string value) in call.Pairs(Fix, columns, "an input of the network").Once(Fix))
         {
             Input? category = emulator.Inputs.FirstOrDefault(input => input.IsCategory && input.Name == name);

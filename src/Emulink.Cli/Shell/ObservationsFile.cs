@@ -41,11 +41,14 @@ internal static class ObservationsFile
             options.Warn?.Invoke($"{path}: column '{name}' is not used. Did you mean 'discrepancy'?");
         Input[] conditions =
         [
-            .. inputs.Where(input =>
-                !input.IsField
-                && reader.Header.Has(input.Name)
-                && Spelling.Match(input.Name, ["output", "value", "sd", "discrepancy"]) is null
-            ),
+            .. inputs
+                .SelectMany(input =>
+                    input.IsField ? input.Columns.Append(input.Name).Select(name => new Input(name)) : [input]
+                )
+                .Where(input =>
+                    reader.Header.Has(input.Name)
+                    && Spelling.Match(input.Name, ["output", "value", "sd", "discrepancy"]) is null
+                ),
         ];
         Array Cells(Input input) =>
             input.IsCategory

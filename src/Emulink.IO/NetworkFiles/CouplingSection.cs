@@ -51,7 +51,7 @@ internal static class CouplingSection
     {
         if (steps is null)
             return produced;
-        bool IsStepped(ModelSection section) => steps.Models.Count == 0 || steps.Models.Contains(section.Name);
+        bool IsStepped(ModelSection section) => steps.Includes(section.Name);
         HashSet<string> changed = IsStepped(model)
             ? [.. steps.Series]
             : [.. all.Where(IsStepped).SelectMany(section => section.Produces).Select(output => output.Name)];
@@ -64,6 +64,16 @@ internal static class CouplingSection
         );
     }
 
+    /// <summary>The network's names for the columns of all fields and stepped outputs.</summary>
+    public static IEnumerable<string> Columns(ModelSection[] all, TimeSteps? steps) =>
+        all.SelectMany(section =>
+            section.Produces.SelectMany(each =>
+                steps?.Includes(section.Name) == true
+                    ? steps.ColumnsOf(each.Name)
+                    : each.Output.Renamed(each.Name).Columns
+            )
+        );
+
     /// <summary>The network's inputs, and whichever outputs the files have.</summary>
     public static Table ReadRuns(RunsSource source, Model[] models, TimeSteps? steps)
     {
@@ -71,8 +81,7 @@ internal static class CouplingSection
         List<Output> outputs = [];
         foreach (Model model in models)
         {
-            TimeSteps? own =
-                steps is not null && (steps.Models.Count == 0 || steps.Models.Contains(model.Name)) ? steps : null;
+            TimeSteps? own = steps?.Includes(model.Name) == true ? steps : null;
             foreach (
                 IReadOnlyDictionary<string, string> use in model.Uses.DefaultIfEmpty(new Dictionary<string, string>())
             )
@@ -90,9 +99,25 @@ internal static class CouplingSection
             }
         }
 
+        // A column is read once, with its field, and a range of columns is not in the file.
+        HashSet<string> ranges =
+        [
+            .. models
+                .Where(model => model.IsFormula)
+                .SelectMany(model => model.Inputs)
+                .Select(input => input.Name)
+                .Where(name => name.Contains(':')),
+        ];
+        ranges.ExceptWith(ranges.Count > 0 ? source.Header() : []);
+        string[] covered =
+        [
+            .. outputs.SelectMany(output => output.Columns.Append(output.Name)),
+            .. inputs.SelectMany(input => input.Columns),
+            .. ranges,
+        ];
         return RunsReader.ReadPresent(
             source.Paths,
-            [.. inputs.ExceptBy(outputs.Select(output => output.Name), input => input.Name)],
+            [.. inputs.OrderBy(input => !input.IsField).ExceptBy(covered, input => input.Name)],
             [.. outputs.DistinctBy(output => output.Name)],
             source.Options
         );

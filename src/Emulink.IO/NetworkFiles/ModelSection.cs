@@ -1,3 +1,5 @@
+using Emulink.Formulas;
+
 namespace Emulink.IO;
 
 /// <summary>
@@ -90,11 +92,13 @@ internal sealed class ModelSection
         || defaults.Options.AllowMissingRuns
         || (defaults.WholeRuns is not null && map["runs"] is null);
 
-    public Model Build(IReadOnlyDictionary<string, Output> produced)
+    /// <param name="produced">The network's outputs, as this model sees them.</param>
+    /// <param name="columns">Their columns, which can feed an input too.</param>
+    public Model Build(IReadOnlyDictionary<string, Output> produced, IReadOnlySet<string> columns)
     {
         Model model =
             formula is not null ? WithRanges(formula, produced)
-            : fitted is null ? Unfitted(produced)
+            : fitted is null ? Unfitted(produced, columns)
             : new(name.Value, fitted);
         double cost = map["cost"]?.Number("'cost'") ?? model.Cost;
         return (map["cost"] ?? name).Locate(() => model with { Uses = uses, Cost = cost, Origin = name.Origin });
@@ -116,7 +120,7 @@ internal sealed class ModelSection
     private IEnumerable<string> InNetwork(string own) =>
         uses.Count == 0 ? [own] : uses.Select(use => use.GetValueOrDefault(own, own));
 
-    private Model Unfitted(IReadOnlyDictionary<string, Output> produced)
+    private Model Unfitted(IReadOnlyDictionary<string, Output> produced, IReadOnlySet<string> columns)
     {
         Model model = new(
             name.Value,
@@ -149,7 +153,12 @@ internal sealed class ModelSection
         // misspelt.
         Model Recorded(Model whole)
         {
-            Input[] fed = [.. whole.Inputs.Where(input => !input.IsCategory && Feeder(input.Name) is not null)];
+            Input[] fed =
+            [
+                .. whole.Inputs.Where(input =>
+                    !input.IsCategory && (Feeder(input.Name) is not null || InNetwork(input.Name).Any(columns.Contains))
+                ),
+            ];
             Header header = new("", fed.Length > 0 ? runs.Header() : []);
             string[] spare = [.. header.Names.Except(RunsReader.Columns(whole.Inputs, whole.Outputs))];
             Input[] kept =
@@ -170,27 +179,48 @@ internal sealed class ModelSection
     private Model ReadFormula(YamlNode node)
     {
         map.Without(
-            Keys.Except(["formula", "inputs", "uses"]),
-            "does not apply to a 'formula', which is exact and names its own outputs. Remove one of the two."
+            Keys.Except(["formula", "inputs", "outputs", "uses"]),
+            "does not apply to a 'formula', which is exact. Remove one of the two."
         );
         Dictionary<string, string> formulas = [];
-        Model? model = null;
-        foreach ((YamlScalar output, YamlNode text) in node.Map("'formula'", "{y: \"a * b\"}").Entries)
-        {
+        YamlNode current = node;
+        IEnumerable<KeyValuePair<string, string>> Follow(IEnumerable<YamlNode> texts) =>
+            formulas.Zip(texts, (formula, text) =>
+            {
+                current = text;
+                return formula;
+            });
+        var entries = node.Map("'formula'", "{y: \"a * b\"}").Entries;
+        foreach ((YamlScalar output, YamlNode text) in entries)
             formulas[output.Text("an output", "a name")] = text.Text(
                 $"the formula for '{output.Value}'",
                 "text in quotes"
             );
-            model = text.Locate(() => Model.Formula(name.Value, formulas));
+        if (formulas.Count == 0)
+            throw node.Expected("'formula'", "at least one output with its formula");
+        try
+        {
+            FormulaParser.Parse(Follow(entries.Select(entry => entry.Value)));
+        }
+        catch (InputException error)
+        {
+            // The parser stops at the first formula that is at fault.
+            throw current.Fault(error.Message);
         }
 
-        return model ?? throw node.Expected("'formula'", "at least one output with its formula");
+        Output[] declared =
+        [
+            .. (map["outputs"] is null ? [] : Declared("outputs")).Select(output =>
+                VariableSection.ReadFormulaOutput(output.Name, output.Settings)
+            ),
+        ];
+        return (map["outputs"] ?? node).Locate(() => Model.Formula(name.Value, formulas, declared));
     }
 
     /// <summary>A formula's inputs need no declaring, but may be given ranges or columns.</summary>
     private Model WithRanges(Model model, IReadOnlyDictionary<string, Output> produced)
     {
-        string[] used = [.. model.Inputs.Select(input => input.Name)];
+        HashSet<string> used = [.. model.Inputs.Select(input => input.Name)];
         Dictionary<string, Input> declared = inputs
             .DistinctBy(input => input.Name.Value)
             .ToDictionary(

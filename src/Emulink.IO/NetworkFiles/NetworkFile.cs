@@ -1,3 +1,6 @@
+using Emulink.Graph;
+using Emulink.Networks;
+
 namespace Emulink.IO;
 
 /// <summary>Reads the YAML or JSON file that describes a network.</summary>
@@ -66,9 +69,20 @@ public static class NetworkFile
         [
             .. sections.SelectMany(section => section.Takes).Where(name => !produced.ContainsKey(name)),
         ];
-        TimeSteps? steps = top["steps"] is { } stepped ? CouplingSection.ReadSteps(stepped) : null;
+        var stated = top["inputs"]?.Map("'inputs'", "{x: {normal: [0, 1]}}").Entries ?? [];
+        HashSet<string> listed = [.. stated.Select(entry => entry.Key.Value)];
+        Wiring.Part[] parts = Array.ConvertAll(sections, section => new Wiring.Part(
+            section.Name,
+            null,
+            [.. section.Takes],
+            [.. section.Produces.Select(each => each.Name)]
+        ));
+        TimeSteps? steps = top["steps"] is { } stepped
+            ? FieldLinks.Complete(CouplingSection.ReadSteps(stepped), parts, listed)
+            : null;
+        HashSet<string> columns = [.. CouplingSection.Columns(sections, steps).Where(free.Contains).Except(listed)];
         Model[] models = Array.ConvertAll(sections, section =>
-            section.Build(CouplingSection.SeenBy(section, sections, produced, steps))
+            section.Build(CouplingSection.SeenBy(section, sections, produced, steps), columns)
         );
         return new(models)
         {
@@ -76,7 +90,8 @@ public static class NetworkFile
             Correlations = [.. (top["correlations"]?.Items() ?? []).Select(ReadCorrelation)],
             Feedback = CouplingSection.ReadFeedback(top["feedback"], produced),
             Runs = defaults.WholeRuns is { } whole ? CouplingSection.ReadRuns(whole, models, steps) : null,
-            Inputs = (top["inputs"]?.Map("'inputs'", "{x: {normal: [0, 1]}}").Entries ?? [])
+            Listed = new ValueList<string>(listed),
+            Inputs = stated
                 .Where(entry => IsVaried(entry.Key, entry.Value))
                 .ToDictionary(entry => entry.Key.Value, entry => ReadDistribution(entry.Key.Value, entry.Value)),
             Outputs = [.. (top["outputs"]?.Items() ?? []).Select(OutputName).Distinct()],

@@ -55,6 +55,23 @@ internal static class VariableSection
         };
     }
 
+    public static Output ReadFormulaOutput(YamlScalar name, YamlNode settings)
+    {
+        string what = $"output '{name.Value}'";
+        YamlMap map = Settings(settings, what, OutputKeys);
+        map.Without(
+            OutputKeys.Except(["bounds", "unit"]),
+            "does not apply to a formula's output, which can have only 'bounds' and 'unit'. Remove it."
+        );
+        (double? least, double? most) = map["bounds"] is { } bounds ? Ends(bounds, $"the bounds of {what}") : default;
+        return new(name.Value)
+        {
+            Least = least,
+            Most = most,
+            Unit = map["unit"]?.Text("'unit'"),
+        };
+    }
+
     /// <summary>An input, which takes what it leaves unsaid from the output that feeds it.</summary>
     public static Input ReadInput(YamlScalar name, YamlNode settings, FieldColumns fields, Output? feeder)
     {

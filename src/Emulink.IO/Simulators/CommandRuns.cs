@@ -14,6 +14,7 @@ internal sealed class CommandRuns
     private readonly (string Path, byte[] Bytes)[] templates;
     private readonly OutputFinder[] finders;
     private readonly Dictionary<string, NumberFormat> formats;
+    private readonly HashSet<string> used;
     private readonly string? program;
 
     public CommandRuns(Command command, Model model)
@@ -47,6 +48,23 @@ internal sealed class CommandRuns
             twice is null,
             $"two templates are named {twice}, and both would be copied into the run's folder. Rename one."
         );
+        used =
+        [
+            .. command
+                .Arguments.Concat(
+                    templates.Select(template => Placeholders.EncodingOf(template.Bytes).GetString(template.Bytes))
+                )
+                .SelectMany(Placeholders.Names),
+        ];
+        string? absent = model
+            .FilledIn.SelectMany(input => input.Columns.Append(input.Name))
+            .FirstOrDefault(used.Contains);
+        Guard.That(
+            absent is null,
+            $"the simulator asks for {{{absent}}}, but the runs of model '{model.Name}' have no such column, so it is "
+                + $"only filled in for the emulator. Add the column to the runs, or remove {{{absent}}} from the command "
+                + $"and its templates."
+        );
         program = Placeholders.Names(command.Arguments[0]).Any()
             ? null
             : ProgramSearch.Find(command.Arguments[0], command.Folder);
@@ -57,14 +75,6 @@ internal sealed class CommandRuns
     /// </summary>
     public IEnumerable<string> UnusedInputs()
     {
-        HashSet<string> used =
-        [
-            .. command
-                .Arguments.Concat(
-                    templates.Select(template => Placeholders.EncodingOf(template.Bytes).GetString(template.Bytes))
-                )
-                .SelectMany(Placeholders.Names),
-        ];
         string[] unknown = [.. used.Except(model.Inputs.Select(input => input.Name))];
         return model
             .Inputs.Where(input => !used.Contains(input.Name) && !input.Columns.Any(used.Contains))

@@ -84,6 +84,9 @@ internal sealed class PointsReader : IDisposable
         HashSet<string> taken = [.. values.Select(column => Header.Key(column.Name))];
         IEnumerable<PointColumn> deviations = values
             .Where(column => !column.Input.IsCategory)
+            .UnionBy(inputs.Where(input => input.IsField).Select(input => new PointColumn(input.Name, input)), column =>
+                column.Name
+            )
             .Select(column => column with { Name = column.Name + "_sd", IsDeviation = true })
             .Where(column => header.Has(column.Name) && !taken.Contains(Header.Key(column.Name)));
         PointColumn[] all = [.. values, .. deviations];

@@ -40,7 +40,10 @@ internal static class DifferentialEvolution
                 .OrderBy(trial => trial.Rank)
                 .Take(Math.Clamp(start.Length / StartsForEach, FewestLiving, MostLiving)),
         ];
-        int generations = (int)(effort * Math.Min(50 + (15 * start[0].Place.Length), 500)),
+
+        // Every trial is kept, and with hundreds of axes more generations gain little.
+        int axes = start[0].Place.Length;
+        int generations = (int)Math.Max(1, effort * Math.Min(Math.Min(50 + (15 * axes), 500), 50_000 / axes)),
             done = 0;
         for (
             double first = Spread(living);

@@ -22,7 +22,10 @@ internal sealed class FailedRuns
         HashSet<string> needed =
         [
             .. names,
-            .. emulator.Network.UsesBehind(names).SelectMany(use => emulator.Uses[use].Inputs),
+            .. emulator
+                .Network.UsesBehind(names)
+                .SelectMany(use => emulator.Uses[use].Inputs)
+                .Select(emulator.Network.Settings.Couplings.Whole),
         ];
         regions =
         [

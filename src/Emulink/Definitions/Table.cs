@@ -119,9 +119,11 @@ public sealed class Table
     /// Its columns, and then those of another table of as many rows, which replace any of the same name.
     /// </summary>
     internal Table Beside(Table other) =>
-        other
-            .names.Zip(other.columns)
-            .Aggregate(this, (table, column) => table.WithColumn(column.First, column.Second));
+        new(
+            names.Union(other.names),
+            names.Union(other.names).Select(name => (other.Has(name) ? other : this).Column(name)),
+            other.names.Length == 0 || other.RowCount == RowCount ? Origin : null
+        );
 
     /// <summary>Some of its columns under other names.</summary>
     internal Table Select(IEnumerable<string> wanted, IEnumerable<string> renamed) =>
@@ -150,7 +152,8 @@ public sealed class Table
     internal string Where(int row) =>
         Origin is null ? Invariant($"row {row + 1}") : Invariant($"{Origin.File}, line {Origin.Lines[row]}");
 
-    private Array Column(string name)
+    /// <summary>The table's own array of numbers or of text, which must not be changed.</summary>
+    internal Array Column(string name)
     {
         Guard.That(
             positions.TryGetValue(Guard.NotNull(name), out int position),

@@ -34,6 +34,8 @@ public sealed record TimeSteps
         init => field = Guard.Copy(value);
     } = ValueList<string>.Empty;
 
+    internal bool Includes(string model) => Models.Count == 0 || Models.Contains(model);
+
     internal string[] ColumnsOf(string name) =>
         [.. Enumerable.Range(1, Count).Select(step => Invariant($"{name}_{step}"))];
 

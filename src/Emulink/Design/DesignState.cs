@@ -192,6 +192,16 @@ internal sealed class DesignState
                 ),
             ]
             : stale;
+        // Runs that were filled in from a fit must be filled in again from its successor.
+        int[] refilled =
+        [
+            .. Arrays
+                .Indices(Models.Length)
+                .Where(m => fits[m] is not null && resolved.Unrecorded(m).Length > 0)
+                .Where(m => resolved.FittedFirst(m).Any(stale.Contains)),
+        ];
+        stale = [.. stale.Union(refilled)];
+
         // A model whose runs are filled in needs the fits that fill them.
         int[] fillers =
         [

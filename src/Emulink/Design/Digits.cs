@@ -11,14 +11,14 @@ internal static class Digits
     private const int OfRange = 6;
 
     public static Table Round(Table points, IEnumerable<Input> inputs) =>
-        inputs
-            .Where(input => !input.IsCategory)
-            .SelectMany(input =>
-                input.TableColumns.Select(column => (Column: column, Range: input.High - input.Low ?? 0))
+        points.Beside(
+            Table.Of(
+                from input in inputs
+                where !input.IsCategory
+                from column in input.TableColumns
+                select (column, (Array)Array.ConvertAll(points.Numbers(column), value => Round(value, input)))
             )
-            .Aggregate(points, (table, one) =>
-                table.With(one.Column, table[one.Column].Select(value => Round(value, one.Range)))
-            );
+        );
 
     public static double Round(double value, double range = 0)
     {
@@ -28,4 +28,7 @@ internal static class Digits
                 : Usual;
         return double.Parse(value.ToString($"G{digits}", CultureInfo.InvariantCulture), CultureInfo.InvariantCulture);
     }
+
+    private static double Round(double value, Input input) =>
+        input.IsInteger ? Math.Round(value) : Round(value, input.High - input.Low ?? 0);
 }

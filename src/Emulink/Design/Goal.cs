@@ -214,7 +214,7 @@ internal sealed class Goal
         [
             .. Judge([
                 .. starts,
-                .. space.Spread(FirstPool, random),
+                .. space.Starts(FirstPool, random),
                 .. known.TakeLast(FirstPool),
                 .. known.TakeLast(FirstPool).Select(place => Near(place, 0.02)),
             ]),

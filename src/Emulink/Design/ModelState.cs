@@ -18,7 +18,7 @@ internal sealed class ModelState
     /// <param name="unrecorded">The inputs that are filled in, which its simulator does not take.</param>
     public ModelState(Model model, bool isOpen, Input[] unrecorded)
     {
-        Model = model = model with { Inputs = [.. model.Inputs.Except(unrecorded)] };
+        Model = model = model.Without(unrecorded);
         IsOpen = isOpen;
         inputColumns = [.. model.Inputs.SelectMany(input => input.TableColumns)];
         string[] columns = [.. inputColumns, .. model.Outputs.SelectMany(output => output.TableColumns)];

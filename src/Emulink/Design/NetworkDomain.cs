@@ -19,33 +19,26 @@ internal static class NetworkDomain
     /// </summary>
     public static Table Spread(ResolvedNetwork resolved, int count, Rng random)
     {
-        IGrouping<string, Place>[] inputs = [.. Taken(resolved)];
+        InputRegion[] regions = [.. Taken(resolved).Select(same => RegionOf(resolved, same) with { Random = random })];
+        Input[] steps = [.. regions.Select(region => region.Input)];
+        InputAxis[] axes = InputAxis.Of(
+            steps.Select(input => SeriesOf(resolved, input.Name)?.OverTime(input) ?? input),
+            steps.Where(input => SeriesOf(resolved, input.Name) is not null).ToDictionary(input => input.Name)
+        );
+        Guard.That(
+            (long)count * axes.Length <= Limits.Cells,
+            $"{count:N0} points of so many inputs are too many to hold. Ask for fewer."
+        );
         double[][] unit =
-            count <= 2000
-                ? Spacing.Maximin(count, inputs.Length, random)
-                : LatinHypercube.Draw(count, inputs.Length, random);
-        return inputs
-            .Zip(new Copula(InputsOf(resolved), resolved.Correlations).Apply(unit))
-            .Aggregate(new Table(), (table, pair) =>
-            {
-                InputRegion region = RegionOf(resolved, pair.First) with { Random = random };
-                Input input = SeriesOf(resolved, pair.First.Key)?.OverTime(region.Input) ?? region.Input;
-                double[][] numbers =
-                    input.IsField && !region.Input.IsField
-                        ?
-                        [
-                            .. LatinHypercube
-                                .Draw(count, input.Columns.Count, random)
-                                .Select(levels => region.Input.Variable.At(levels, region)[0]),
-                        ]
-                        : input.Variable.At(pair.Second, region);
-                return table.Beside(
-                    Digits.Round(
-                        Table.Of(input.TableColumns.Zip(input.Variable.Write(numbers, input.Classes))),
-                        [input]
-                    )
-                );
-            });
+            count <= 2000 && axes.Length <= Math.Max(regions.Length, 100)
+                ? Spacing.Maximin(count, axes.Length, random)
+                : LatinHypercube.Draw(count, axes.Length, random);
+        Input[] inputs = Array.ConvertAll(axes, axis => axis.Input);
+        double[][] numbers = InputSampler.Numbers(
+            axes.Select(axis => regions[axis.Position]),
+            new Copula(inputs, resolved.Correlations).Apply(unit)
+        );
+        return Digits.Round(InputSampler.ToTable(axes, numbers), inputs);
     }
 
     private static TimeSteps? SeriesOf(ResolvedNetwork resolved, string name) =>
@@ -62,14 +55,18 @@ internal static class NetworkDomain
                     new Place(input, own, resolved.Models[use.Model].Runs)
                 )
             )
-            .Where(place => !given.Contains(place.Input.Name))
+            .Where(place =>
+                !given.Contains(place.Input.Name) && !resolved.Couplings.Columns.ContainsKey(place.Input.Name)
+            )
             .GroupBy(place => place.Input.Name);
     }
 
-    private static InputRegion RegionOf(ResolvedNetwork resolved, IGrouping<string, Place> places)
+    /// <summary>For a series, that of one step.</summary>
+    private static InputRegion RegionOf(ResolvedNetwork resolved, IEnumerable<Place> places)
     {
+        places = places.Where(place => !place.Input.IsField || SeriesOf(resolved, place.Input.Name) is null);
         Place? known = places.FirstOrDefault(place => place.Runs.RowCount > 1);
-        Input input = places.First().Input;
+        Input input = places.First().Input with { IsInteger = places.Any(place => place.Input.IsInteger) };
         string unknown =
             $"Nothing says where to run the input '{input.Name}'. Give its range or classes, or a file of points.";
         if (input.IsCategory)
@@ -89,7 +86,7 @@ internal static class NetworkDomain
         double? low = places.Max(place => place.Input.Low) ?? seen?[0].Min();
         double? high = places.Min(place => place.Input.High) ?? seen?[0].Max();
         Distribution distribution = resolved.Distributions.GetValueOrDefault(input.Name)
-            ?? (low <= high ? Distribution.Uniform(low.Value, high.Value) : throw new InputException(unknown));
+            ?? (low <= high ? input.Evenly(low.Value, high.Value) : throw new InputException(unknown));
         return new(input.Within(distribution.Quantile(0.001), distribution.Quantile(0.999)), distribution);
     }
 

@@ -56,7 +56,7 @@ public static class NetworkRunner
     {
         ResolvedNetwork resolved = new(network, null);
         Input[] inputs = NetworkDomain.InputsOf(resolved);
-        points = points.Select(inputs.SelectMany(input => input.TableColumns));
+        points = points.Select(inputs.SelectMany(input => input.TableColumns).Distinct());
         Guard.That(points.RowCount > 0, "There are no points to run. Add a row for each.");
         Guard.That(
             WholeRuns.Complete(points, points.Names).Length == points.RowCount,
@@ -113,9 +113,8 @@ public static class NetworkRunner
         Dictionary<int, SimulatorCalls> calls = [];
         foreach ((int m, Model declared) in resolved.Models.Index().Where(pair => pair.Item.Fitted is null))
         {
-            Model model = declared with
+            Model model = declared.Without(resolved.Unrecorded(m)) with
             {
-                Inputs = [.. declared.Inputs.Except(resolved.Unrecorded(m))],
                 Runs = new(),
                 Simulator = declared.Simulator!.KeptIn(Simulator.FileIn(options.Folder!, declared.Name)),
             };

@@ -52,9 +52,7 @@ internal static class Ranges
                     && input.Classes.Count == 0
                 )
                     return null;
-                fed = sender.Model.Fitted is { } fitted
-                    ? RunsOf(fitted, output)
-                    : (sender.Worked, sender.Model.Outputs[output]);
+                fed = Sent(sender, output, resolved.Couplings, resolved.FedName(model, input)!);
                 fed =
                     fed?.Runs.RowCount > 0
                     && resolved.Couplings.StepsOf(resolved.NamesOf(model, input).First()) is var steps
@@ -97,6 +95,7 @@ internal static class Ranges
                 [
                     .. resolved
                         .NamesOf(model, input)
+                        .Select(resolved.Couplings.Whole)
                         .Where(distributions.ContainsKey)
                         .Select(name => distributions[name])
                         .SelectMany(Ends),
@@ -158,9 +157,12 @@ internal static class Ranges
             )
                 continue;
             Model sender = models[source].Model;
-            (Table runs, Output sent) = sender.Fitted is { } fitted
-                ? RunsOf(fitted, output)
-                : (models[source].Runs, sender.Outputs[output]);
+            (Table runs, Output sent) = Sent(
+                models[source],
+                output,
+                resolved.Couplings,
+                resolved.FedName(model, declared)!
+            );
             double margin = (high - low) / 4;
             if (
                 runs.RowCount > 0
@@ -191,6 +193,17 @@ internal static class Ranges
         distribution.IsBounded
             ? [distribution.Quantile(0), distribution.Quantile(1)]
             : [distribution.Quantile(Tail), distribution.Quantile(1 - Tail)];
+
+    /// <summary>A model's runs, and the output or the column of it that goes by a name in the network.</summary>
+    private static (Table, Output) Sent(ModelState sender, int output, Couplings couplings, string name)
+    {
+        (Table runs, Output sent) = sender.Model.Fitted is { } fitted
+            ? RunsOf(fitted, output)
+            : (sender.Worked, sender.Model.Outputs[output]);
+        return sent.Kind == OutputKind.Field && couplings.Columns.TryGetValue(name, out var link)
+            ? (runs, new(sent.Columns[link.Column]) { Missing = sent.Missing })
+            : (runs, sent);
+    }
 
     private static (Table, Output) RunsOf(FittedNetwork fitted, int output)
     {

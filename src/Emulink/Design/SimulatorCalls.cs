@@ -28,12 +28,7 @@ internal sealed class SimulatorCalls
     /// <summary>The point has the model's inputs, in order.</summary>
     public Task<FinishedRun> CallAsync(Table point)
     {
-        point = session.AsWritten(
-            new(
-                columns,
-                point.Names.Select(name => point.IsText(name) ? point.Text(name).ToArray() : (Array)point.Numbers(name))
-            )
-        );
+        point = session.AsWritten(new(columns, point.Names.Select(point.Column)));
         lock (stored)
         {
             if (

@@ -1,6 +1,7 @@
 using Emulink.Graph;
 using Emulink.Networks;
 using Emulink.Numerics;
+using Row = System.Collections.Generic.OrderedDictionary<string, System.Array>;
 
 namespace Emulink.Design;
 
@@ -25,22 +26,40 @@ internal sealed class TrueNetwork(
 
     private readonly ModelUse[] uses = Array.ConvertAll(resolved.Uses, use => use.Recorded(resolved));
 
-    /// <summary>A row with every variable, from one with the network's inputs.</summary>
-    public Task<Table> RunAsync(Table point) => RunAsync(uses, resolved.Couplings, point);
+    private readonly HashSet<string> computed =
+    [
+        .. resolved
+            .Uses.Where(use => resolved.Models[use.Model].Fitted is not null)
+            .SelectMany(use => use.Outputs)
+            .Select(output => output.Name),
+    ];
 
-    private async Task<Table> RunAsync(ModelUse[] some, Couplings couplings, Table row)
+    /// <summary>A row with every variable, from one with the network's inputs.</summary>
+    public async Task<Table> RunAsync(Table point)
+    {
+        Row row = [];
+        Put(row, point);
+        await RunAsync(uses, resolved.Couplings, row).ConfigureAwait(false);
+        return new(row.Keys, row.Values);
+    }
+
+    private async Task RunAsync(ModelUse[] some, Couplings couplings, Row row)
     {
         foreach (ModelUse[] group in Wiring.Groups(Array.ConvertAll(some, use => use.Part), couplings).Select(some.At))
         {
             Couplings loops = couplings.LoopsAmong(group.SelectMany(use => use.Outputs).Select(output => output.Name));
-            row = await (
+            await (
                 couplings.StepsOf(group[0].Outputs[0].Name) is { } steps ? StepAsync(group, loops, steps, row)
                 : loops.Feedback.Count > 0 ? SettleAsync(group, loops.Feedback, row)
                 : PassAsync(group, row)
             ).ConfigureAwait(false);
         }
+    }
 
-        return row;
+    private static void Put(Row row, Table table)
+    {
+        foreach (string name in table.Names)
+            row[name] = table.Column(name);
     }
 
     private static Table Missing(IEnumerable<Output> outputs) =>
@@ -52,41 +71,35 @@ internal sealed class TrueNetwork(
             )
         );
 
-    private async Task<Table> PassAsync(ModelUse[] group, Table row)
+    private async Task PassAsync(ModelUse[] group, Row row)
     {
         foreach (ModelUse use in group)
         {
             Model model = resolved.Models[use.Model];
-            if (WholeRuns.Complete(row, use.InputColumns).Length == 0)
+            Table point = Table.Of(use.InputColumns.Distinct().Select(name => (name, row[name])));
+            if (WholeRuns.Complete(point, point.Names).Length < point.RowCount)
             {
-                row = row.Beside(Missing(use.Outputs));
+                Put(row, Missing(use.Outputs));
             }
             else if (model.Fitted is not null)
             {
-                row = row.Beside(use.Compute(model, row));
+                Put(row, use.Compute(model, point));
             }
             else
             {
                 // What a formula gives has all its digits, and what the user or a simulator gave keeps its own.
-                Input[] computed = Array.FindAll(use.Inputs, input =>
-                    uses.Any(other =>
-                        resolved.Models[other.Model].Fitted is not null
-                        && other.Outputs.Any(output => output.Name == input.Name)
-                    )
+                point = Digits.Round(
+                    point,
+                    use.Inputs.Where(input => computed.Contains(resolved.Couplings.Whole(input.Name)))
                 );
-                FinishedRun run = await simulate(use.Model, Digits.Round(row.Select(use.InputColumns), computed))
-                    .ConfigureAwait(false);
+                FinishedRun run = await simulate(use.Model, point).ConfigureAwait(false);
                 Table results = model.Outputs.Aggregate(run.Row, (table, output) => output.Unfilled(table));
-                row = row.Beside(
-                    results.Select(model.Outputs.SelectMany(output => output.TableColumns), use.OutputColumns)
-                );
+                Put(row, results.Select(model.Outputs.SelectMany(output => output.TableColumns), use.OutputColumns));
             }
         }
-
-        return row;
     }
 
-    private async Task<Table> SettleAsync(ModelUse[] group, IReadOnlyDictionary<string, double> feedback, Table row)
+    private async Task SettleAsync(ModelUse[] group, IReadOnlyDictionary<string, double> feedback, Row row)
     {
         string[] names = [.. feedback.Keys];
         double Scale(string name) =>
@@ -97,50 +110,36 @@ internal sealed class TrueNetwork(
             Array.ConvertAll(names, Scale),
             Tolerance
         );
-        Table found = row;
         while (search.IsOpen)
         {
-            found = await PassAsync(
-                    group,
-                    row.Beside(
-                        new(names, names.Select((name, k) => new[] { Digits.Round(search.Place[k], Scale(name)) }))
-                    )
-                )
-                .ConfigureAwait(false);
-            search.Take(Array.ConvertAll(names, name => found[name][0]));
+            foreach ((string name, double guess) in names.Zip(search.Place))
+                row[name] = new[] { Digits.Round(guess, Scale(name)) };
+            await PassAsync(group, row).ConfigureAwait(false);
+            search.Take(Array.ConvertAll(names, name => ((double[])row[name])[0]));
         }
 
         if (search.HasSettled)
-            return found;
+            return;
         warn($"The loop through {Spelling.List(names)} did not settle at a point, which so gets NA.");
-        return row.Beside(Missing(group.SelectMany(use => use.Outputs)));
+        Put(row, Missing(group.SelectMany(use => use.Outputs)));
     }
 
-    private async Task<Table> StepAsync(ModelUse[] group, Couplings loops, TimeSteps steps, Table row)
+    private async Task StepAsync(ModelUse[] group, Couplings loops, TimeSteps steps, Row row)
     {
         string[] outputs = [.. group.SelectMany(use => use.OutputColumns)];
-        double[][] values = Arrays.Zeros(outputs.Length, steps.Count);
-        Table state = row.Select(group.SelectMany(use => use.InputColumns).Except(outputs).Except(steps.Series));
+        Array[][] values = Array.ConvertAll(outputs, _ => new Array[steps.Count]);
+        Row now = new(row);
         for (int time = 0; time < steps.Count; time++)
         {
-            Table now = state.Beside(
-                row.Select(steps.Series.Select(name => Invariant($"{name}_{time + 1}")), steps.Series)
-            );
-            now = await RunAsync(group, loops, now).ConfigureAwait(false);
+            foreach (string name in steps.Series)
+                now[name] = row[resolved.ColumnsOf(name)[time]];
+            await RunAsync(group, loops, now).ConfigureAwait(false);
             for (int o = 0; o < outputs.Length; o++)
-                values[o][time] = now[outputs[o]][0];
-            state = state.Beside(now.Select(steps.Carry.Values, steps.Carry.Keys));
+                values[o][time] = now[outputs[o]];
+            foreach ((string input, string output) in steps.Carry)
+                now[input] = now[output];
         }
 
-        return Table.Of([
-            .. row.Names.Select(name => (name, row.IsText(name) ? row.Text(name).ToArray() : (Array)row.Numbers(name))),
-            .. outputs
-                .Zip(values)
-                .SelectMany(output =>
-                    steps
-                        .ColumnsOf(output.First)
-                        .Zip(output.Second, (column, value) => (column, (Array)new[] { value }))
-                ),
-        ]);
+        Put(row, new(outputs.SelectMany(steps.ColumnsOf), values.SelectMany(own => own)));
     }
 }

@@ -108,7 +108,7 @@ public sealed class Emulator
 
     /// <summary>Joins emulators without a refit: each output feeds every input of the same name.</summary>
     public static Emulator Link(params IEnumerable<Emulator> parts) =>
-        new(FittedNetwork.Join([.. Guard.Copy(parts).Select(part => part.Network)], NetworkSettings.None));
+        new(FittedNetwork.Join([.. Guard.Copy(parts).Select(part => part.Network)]));
 
     /// <summary>Opens a saved emulator. The file is data only, and nothing in it is run.</summary>
     public static Emulator Load(string path) => new(EmulatorReader.Read(Guard.Path(path)));

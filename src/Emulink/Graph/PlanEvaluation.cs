@@ -12,7 +12,10 @@ internal static class PlanEvaluation
         NetworkOutput output = Array.Find(plan.Outputs, one => one.Output.Name == name)!;
         LinkedSchedule schedule = plan.Link([], output.Pooled);
         ColumnMoments[] results = [.. output.Columns.Select(_ => new ColumnMoments(table.RowCount))];
-        Points points = new([.. plan.Inputs.SelectMany(input => input.Input.NumbersIn(table))]);
+        Points points = new([.. plan.Inputs.SelectMany(input => input.Input.NumbersIn(table))])
+        {
+            Count = table.RowCount,
+        };
         points.InBatches(plan, workers, (batch, start) =>
         {
             schedule.Run(batch);

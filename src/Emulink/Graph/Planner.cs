@@ -82,6 +82,18 @@ internal sealed class Planner
         {
             Use[] group = uses[position..(position + size)];
             steps.Begin(group[0].Outputs[0]);
+            foreach (Input input in group.SelectMany(use => use.Inputs.Select((_, k) => use.Input(k))))
+            {
+                if (couplings.Columns.TryGetValue(input.Name, out var link) && sources.Has(link.Output))
+                    sources[input.Name] = sources[link.Output] with
+                    {
+                        Slots = ByImputation(i =>
+                            sources.AsInput(link.Output, i)[link.Column..(link.Column + input.TableColumns.Count)]
+                        ),
+                        Basis = null,
+                    };
+            }
+
             if (
                 group
                     .SelectMany(use => use.Outputs)

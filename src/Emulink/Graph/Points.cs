@@ -12,24 +12,26 @@ internal sealed record Points(double[][] Means, double[]?[] Variances)
     public Points(double[][] means)
         : this(means, new double[]?[means.Length]) { }
 
-    public int Count => Means[0].Length;
+    /// <summary>It must be set if there are no columns, as for formulas that are constants.</summary>
+    public int Count { get; init; } = Means.Length > 0 ? Means[0].Length : 0;
 
-    /// <summary>Reads a column for each input, and NAME_sd where there is one.</summary>
+    /// <summary>Reads a column for each input, and NAME_sd where there is one. That of a field or a series holds for each column that has none of its own.</summary>
     public static Points From(Table table, IReadOnlyList<Input> inputs)
     {
         List<double[]> means = [];
         List<double[]?> variances = [];
+        HashSet<string> names = [.. inputs.Select(input => input.Name)];
+        double[]? Read(string name) =>
+            table.Has(name) && !names.Contains(name)
+                ? [.. table.Numbers(name).Select((sd, row) => Variance(table, name, row, sd))]
+                : null;
         foreach (Input input in inputs)
         {
             means.AddRange(input.NumbersIn(table));
-            foreach (string column in input.NumberNames)
-            {
-                string name = column + "_sd";
-                bool given = !input.Variable.IsText && table.Has(name) && !inputs.Any(other => other.Name == name);
-                variances.Add(
-                    given ? [.. table.Numbers(name).Select((sd, row) => Variance(table, name, row, sd))] : null
-                );
-            }
+            double[]? shared = input.IsField ? Read(input.Name + "_sd") : null;
+            variances.AddRange(
+                input.NumberNames.Select(column => input.Variable.IsText ? null : Read(column + "_sd") ?? shared)
+            );
         }
 
         return new([.. means], [.. variances]);

@@ -21,6 +21,8 @@ internal sealed class SlotSources(StepList steps)
         set => sources[name] = value;
     }
 
+    public bool Has(string name) => sources.ContainsKey(name);
+
     /// <summary>Whether the moments of its outputs can be had, as far as the uses before it go too.</summary>
     public bool HasClosedForm(Use use) =>
         Combinations(use) <= MostCases && use.Inputs.All(name => sources[name].HasClosedForm);

@@ -31,22 +31,34 @@ internal static class Wiring
 
         List<int> order = [];
         bool[] placed = new bool[parts.Count];
-        string? Awaited(int part) =>
-            parts[part]
-                .Inputs.FirstOrDefault(name => producers.TryGetValue(name, out int producer) && !placed[producer]);
+        bool[] entered = new bool[parts.Count];
+        int[] ready = new int[parts.Count];
+        string? Awaited(int part)
+        {
+            for (IReadOnlyList<string> inputs = parts[part].Inputs; ready[part] < inputs.Count; ready[part]++)
+            {
+                if (producers.TryGetValue(inputs[ready[part]], out int producer) && !placed[producer])
+                    return inputs[ready[part]];
+            }
+
+            return null;
+        }
+
         for (int first = 0; first < parts.Count; first++)
         {
             List<int> path = placed[first] ? [] : [first];
             while (path.Count > 0)
             {
+                entered[path[^1]] = true;
                 if (Awaited(path[^1]) is not { } name)
                 {
                     placed[path[^1]] = true;
                     order.Add(path[^1]);
                     path.RemoveAt(path.Count - 1);
                 }
-                else if (path.IndexOf(producers[name]) is >= 0 and int start)
+                else if (entered[producers[name]])
                 {
+                    int start = path.IndexOf(producers[name]);
                     string loop = string.Join(
                         ", and ",
                         path[start..]
@@ -77,11 +89,13 @@ internal static class Wiring
     /// </summary>
     public static int[][] Groups(IReadOnlyList<Part> parts, Couplings couplings)
     {
+        parts = [.. parts.Select(part => part with { Inputs = [.. part.Inputs.Select(couplings.Whole)] })];
+        Topology topology = new(parts, Couplings.None);
         int[] owners = [.. Enumerable.Range(0, parts.Count)];
         void Merge(int[] members) => Array.ForEach(members, part => owners[part] = members[0]);
         foreach (string name in couplings.Feedback.Keys)
         {
-            int[] loop = [.. Reach(parts, name, forward: true).Intersect(Reach(parts, name, forward: false)).Order()];
+            int[] loop = [.. topology.Ahead([name]).Intersect(topology.Behind([name])).Order()];
             Guard.That(
                 loop.Length > 0,
                 $"'{name}' is listed under 'feedback', but is on no loop: no model gives it from something "
@@ -91,9 +105,7 @@ internal static class Wiring
         }
 
         foreach (Stepping stepping in couplings.Steppings)
-            Merge([
-                .. Enumerable.Range(0, parts.Count).Where(part => stepping.Outputs.Contains(parts[part].Outputs[0])),
-            ]);
+            Merge([.. Enumerable.Range(0, parts.Count).Where(part => stepping.Gives(parts[part].Outputs[0]))]);
         int[][] groups =
         [
             .. Enumerable.Range(0, parts.Count).GroupBy(part => owners[part]).Select(group => group.ToArray()),
@@ -129,25 +141,6 @@ internal static class Wiring
         }
 
         return Array.ConvertAll(groups.At(Order(Array.ConvertAll(groups, Whole))), Within);
-    }
-
-    /// <summary>The parts that a name feeds, or that feed it, directly or not.</summary>
-    private static HashSet<int> Reach(IReadOnlyList<Part> parts, string name, bool forward)
-    {
-        HashSet<string> names = [name];
-        HashSet<int> reached = [];
-        int before = -1;
-        while (before < reached.Count)
-        {
-            before = reached.Count;
-            foreach ((int position, Part part) in parts.Index())
-            {
-                if ((forward ? part.Inputs : part.Outputs).Any(names.Contains) && reached.Add(position))
-                    names.UnionWith(forward ? part.Outputs : part.Inputs);
-            }
-        }
-
-        return reached;
     }
 
     /// <summary>One use of a model, and where it was declared.</summary>

@@ -9,6 +9,7 @@ internal sealed class FittedNetwork
 {
     private readonly Lazy<Plan>[] plans;
     private readonly NetworkSignature signature;
+    private readonly Topology topology;
     private readonly HashSet<string> random = [];
 
     public FittedNetwork(IEnumerable<FittedModel> models, IReadOnlyList<Use> uses, NetworkSettings settings)
@@ -24,16 +25,20 @@ internal sealed class FittedNetwork
                     .SelectMany(group => group),
             ]);
         Settings = settings;
+        topology = new([.. Uses.Select(use => new Wiring.Part("", null, use.Inputs, use.Outputs))], settings.Couplings);
         signature = new(this);
         Copula = new(Inputs, settings.Correlations);
+        AxisCopula = new([.. Axes.Select(axis => axis.Input)], settings.Correlations);
         foreach (Use use in Uses.Where(use => settings.Couplings.StepsOf(use.Outputs[0]) is null))
+        {
+            bool takesNoise = use.Inputs.Select(settings.Couplings.Whole).Any(random.Contains);
             random.UnionWith([
                 .. use.Outputs.Where(
-                    (_, o) =>
-                        use.Model.Outputs[o].Components.Any(component => component.IsRandom)
-                        || use.Inputs.Any(random.Contains)
+                    (_, o) => use.Model.Outputs[o].Components.Any(component => component.IsRandom) || takesNoise
                 ),
             ]);
+        }
+
         plans = Array.ConvertAll(Enum.GetValues<Linking>(), linking => new Lazy<Plan>(() =>
             Planner.Lay(Inputs, Uses, settings.Couplings, linking)
         ));
@@ -54,10 +59,16 @@ internal sealed class FittedNetwork
 
     public Copula Copula { get; }
 
+    /// <summary>The same with a column for each of <see cref="Axes"/>, and not for each input.</summary>
+    public Copula AxisCopula { get; }
+
     public IReadOnlyList<Input> Inputs => signature.Inputs;
 
-    /// <inheritdoc cref="NetworkSignature.StepValues"/>
-    public IReadOnlyDictionary<string, Input> StepValues => signature.StepValues;
+    /// <inheritdoc cref="NetworkSignature.Axes"/>
+    public InputAxis[] Axes => signature.Axes;
+
+    /// <inheritdoc cref="NetworkSignature.SeriesOfStep"/>
+    public IReadOnlyDictionary<string, string> SeriesOfStep => signature.SeriesOfStep;
 
     public IReadOnlyList<Output> Outputs => signature.Outputs;
 
@@ -93,7 +104,11 @@ internal sealed class FittedNetwork
                 .DistinctBy(model => model.Emulator)
                 .Select(model => model.Named(FreeName(model.Name))),
         ];
-        HashSet<string> produced = [.. parts.SelectMany(part => part.Outputs).Select(output => output.Name)];
+        HashSet<string> produced =
+        [
+            .. parts.SelectMany(part => part.Outputs).Select(output => output.Name),
+            .. settings.Couplings.Columns.Keys,
+        ];
         var inherited = parts
             .SelectMany(part => part.Settings.Distributions)
             .Where(pair => !produced.Contains(pair.Key));
@@ -126,6 +141,16 @@ internal sealed class FittedNetwork
         );
     }
 
+    /// <summary>Joins networks that were fitted apart. Each keeps its own wiring.</summary>
+    public static FittedNetwork Join(IReadOnlyList<FittedNetwork> parts)
+    {
+        FieldLinks fields = new(
+            [.. parts.Select(part => new FieldLinks.Part(part.Inputs, part.Outputs, false, ""))],
+            new HashSet<string>()
+        );
+        return Join(parts, NetworkSettings.None with { Couplings = Couplings.None with { Columns = fields.Links } });
+    }
+
     public FittedNetwork Renamed(IReadOnlyDictionary<string, string> names)
     {
         string[] known = [.. Inputs.Select(input => input.Name), .. Outputs.Select(output => output.Name)];
@@ -134,7 +159,14 @@ internal sealed class FittedNetwork
                 known.Contains(name) && !string.IsNullOrWhiteSpace(renamed),
                 $"'{name}' cannot be renamed to '{renamed}'. {Spelling.Suggest(name, known)}"
             );
-        string Rename(string name) => names.GetValueOrDefault(name, name);
+
+        // A column, and each end of a range, follows its field.
+        string Rename(string name) =>
+            Settings.Couplings.Whole(name) is var whole
+            && whole != name
+            && names.GetValueOrDefault(whole, whole) != whole
+                ? string.Join(':', Spelling.Renamed(name.Split(':'), whole, names[whole]))
+                : names.GetValueOrDefault(name, name);
         Use[] uses = Array.ConvertAll(Uses, use => use.Renamed(Rename));
         return new(
             Models,
@@ -184,29 +216,7 @@ internal sealed class FittedNetwork
     public FittedModel ModelOf(Use use) => Array.Find(Models, model => model.Emulator == use.Model)!;
 
     /// <summary>The positions of the uses that these outputs depend on, their own included.</summary>
-    public HashSet<int> UsesBehind(IEnumerable<string> outputs)
-    {
-        HashSet<string> names = [.. outputs];
-        HashSet<int> needed = [];
-        int before = -1;
-
-        // One pass backwards finds them all, unless some feed back.
-        while (before < needed.Count)
-        {
-            before = needed.Count;
-            foreach (
-                (int position, Use use) in Uses.Index().Reverse().Where(pair => pair.Item.Outputs.Any(names.Contains))
-            )
-            {
-                needed.Add(position);
-                names.UnionWith(use.Inputs);
-                if (Settings.Couplings.StepsOf(use.Outputs[0]) is { } steps)
-                    names.UnionWith(use.Inputs.Where(steps.Carry.ContainsKey).Select(name => steps.Carry[name]));
-            }
-        }
-
-        return needed;
-    }
+    public HashSet<int> UsesBehind(IEnumerable<string> outputs) => topology.Behind(outputs);
 
     /// <summary>The part of it that these outputs need. It takes only the inputs that they depend on.</summary>
     public FittedNetwork Behind(params string[] outputs)
@@ -214,7 +224,7 @@ internal sealed class FittedNetwork
         Stepping[] touched =
         [
             .. Settings.Couplings.Steppings.Where(one =>
-                UsesBehind(outputs).Any(use => one.Outputs.Contains(Uses[use].Outputs[0]))
+                UsesBehind(outputs).Any(use => one.Gives(Uses[use].Outputs[0]))
             ),
         ];
         Use[] uses = Uses.At([.. UsesBehind([.. outputs, .. touched.SelectMany(one => one.Outputs)]).Order()]);

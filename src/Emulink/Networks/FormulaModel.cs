@@ -11,19 +11,22 @@ internal static class FormulaModel
     /// <summary>The model must know which of its inputs are fields.</summary>
     public static FittedModel Of(Model model)
     {
-        string opening = $"{(model.Origin is null ? "" : $"{model.Origin}: ")}in model '{model.Name}', ";
+        string opening = $"{model.Opening}in model '{model.Name}', ";
         Input? category = model.Inputs.FirstOrDefault(input => input.IsCategory);
         Guard.That(
             category is null,
             $"{opening}'{category?.Name}' is a category, and a formula takes only numbers and fields."
         );
         OrderedDictionary<string, Term> terms = FormulaParser.Parse(model.Formulas);
+        Dictionary<string, int> widths = model.Inputs.ToDictionary(
+            input => input.Name,
+            input => input.TableColumns.Count
+        );
         foreach ((string output, Term term) in terms)
         {
             try
             {
-                double[][] Shape(string name) =>
-                    Arrays.Zeros(model.Inputs.First(input => input.Name == name).TableColumns.Count, 0);
+                double[][] Shape(string name) => Arrays.Zeros(widths[name], 0);
                 Guard.That(
                     term.Evaluate(Shape, 0).Length == 1,
                     "it gives a field. Make one number of that with sum, mean, min or max."

@@ -74,6 +74,11 @@ public sealed record Model
     /// <summary>Where it was declared, such as "network.yaml, line 4", to open messages with.</summary>
     internal string? Origin { get; init; }
 
+    internal string Opening => Origin is null ? "" : $"{Origin}: ";
+
+    /// <summary>The inputs that its runs lack, which are filled in for its emulator and not given to its simulator.</summary>
+    internal IReadOnlyList<Input> FilledIn { get; init; } = ValueList<Input>.Empty;
+
     /// <summary>
     /// A model that is exact and needs no runs. Its outputs are the keys, and its inputs the names that the formulas
     /// use.
@@ -90,4 +95,42 @@ public sealed record Model
             Formulas = Guard.Copy(formulas),
         };
     }
+
+    /// <summary>The same, where <paramref name="outputs"/> gives some of its outputs bounds or a unit.</summary>
+    public static Model Formula(string name, IReadOnlyDictionary<string, string> formulas, IEnumerable<Output> outputs)
+    {
+        Model model = Formula(name, formulas);
+        Dictionary<string, Output> declared = [];
+        foreach (Output output in Guard.Copy(outputs))
+        {
+            Guard.That(
+                formulas.ContainsKey(output.Name),
+                $"Model '{name}' has no formula for '{output.Name}'. {Spelling.Suggest(output.Name, [.. formulas.Keys])}"
+            );
+            Guard.That(declared.TryAdd(output.Name, output), $"Model '{name}' declares '{output.Name}' twice.");
+            Guard.That(
+                output.Kind == OutputKind.Smooth,
+                $"A formula gives a plain number, so '{output.Name}' can have bounds and a unit, but no type."
+            );
+            Guard.That(
+                !(output.Least >= output.Most)
+                    && double.IsFinite(output.Least ?? 0)
+                    && double.IsFinite(output.Most ?? 0),
+                $"The bounds of '{output.Name}' must be finite, with the low one below the high one."
+            );
+        }
+
+        return model with
+        {
+            Outputs = Guard.Copy(model.Outputs.Select(one => declared.GetValueOrDefault(one.Name, one))),
+        };
+    }
+
+    /// <summary>The model as its simulator knows it.</summary>
+    internal Model Without(Input[] unrecorded) =>
+        this with
+        {
+            Inputs = [.. Inputs.Except(unrecorded)],
+            FilledIn = unrecorded,
+        };
 }

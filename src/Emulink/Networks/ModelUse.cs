@@ -14,17 +14,24 @@ internal sealed record ModelUse(int Model, Input[] Inputs, Output[] Outputs)
         new("", null, [.. Inputs.Select(input => input.Name)], [.. Outputs.Select(output => output.Name)]);
 
     /// <summary>The same without the inputs that are filled in, which a simulator does not take.</summary>
-    public ModelUse Recorded(ResolvedNetwork resolved) =>
-        new(
-            Model,
-            [.. Inputs.Where((_, k) => !resolved.Unrecorded(Model).Contains(resolved.Models[Model].Inputs[k]))],
-            Outputs
-        );
+    public ModelUse Recorded(ResolvedNetwork resolved)
+    {
+        Input[] unrecorded = resolved.Unrecorded(Model);
+        return new(Model, [.. Inputs.Where((_, k) => !unrecorded.Contains(resolved.Models[Model].Inputs[k]))], Outputs);
+    }
 
-    /// <summary>A model that came fitted, or is a formula, at the rows of a table that has its inputs.</summary>
+    /// <summary>A model that came fitted, or is a formula, at the rows of a table that has its inputs. A table with no columns is one point.</summary>
     public Table Compute(Model model, Table points)
     {
-        Table own = points.Select(InputColumns, model.Inputs.SelectMany(input => input.TableColumns));
+        // A formula may take a column both alone and in its field, or take none.
+        (string Known, string Own)[] columns =
+        [
+            .. InputColumns.Zip(model.Inputs.SelectMany(input => input.TableColumns)).DistinctBy(pair => pair.Second),
+        ];
+        Table own =
+            columns.Length > 0 ? points.Select(columns.Select(pair => pair.Known), columns.Select(pair => pair.Own))
+            : points.Names.Count > 0 ? points
+            : new([""], [new double[1]]);
         Plan plan = model.Fitted!.Plan(Linking.Moments);
         return Table.Of(
             Outputs.Zip(plan.Outputs).SelectMany(pair => pair.First.TableColumns.Zip(Cells(plan, pair.Second, own)))

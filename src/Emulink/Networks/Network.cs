@@ -49,4 +49,7 @@ public sealed record Network
 
     /// <summary>How the models are stepped through time, if they are.</summary>
     public TimeSteps? Steps { get; init; }
+
+    /// <summary>The names that a network file lists as inputs, with or without a distribution.</summary>
+    internal IReadOnlyList<string> Listed { get; init; } = ValueList<string>.Empty;
 }

@@ -28,6 +28,7 @@ internal sealed record NetworkSettings(
     public NetworkSettings For(IEnumerable<string> taken, IEnumerable<string> given)
     {
         HashSet<string> outputs = [.. given];
+        HashSet<string> names = [.. taken, .. outputs];
         return new(
             taken.Distinct().Where(Distributions.ContainsKey).ToDictionary(name => name, name => Distributions[name]),
             [],
@@ -38,6 +39,9 @@ internal sealed record NetworkSettings(
             Correlations = [.. Correlations.Where(pair => taken.Contains(pair.First) && taken.Contains(pair.Second))],
             Couplings = Couplings.LoopsAmong(outputs) with
             {
+                Columns = Couplings
+                    .Columns.Where(pair => names.Contains(pair.Key) && names.Contains(pair.Value.Output))
+                    .ToDictionary(),
                 Steppings = Array.FindAll(Couplings.Steppings, one => outputs.Contains(one.Outputs[0])),
                 Blends = Array.FindAll(Couplings.Blends, blend => outputs.Contains(blend.Output)),
             },

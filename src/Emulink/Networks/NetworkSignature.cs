@@ -18,6 +18,7 @@ internal sealed class NetworkSignature
         OrderedDictionary<string, Input> open = [];
         Couplings couplings = network.Settings.Couplings;
         Dictionary<string, Input> stepValues = [];
+        List<(Input Input, string Model)> columns = [];
         foreach (Use use in network.Uses)
         {
             for (int k = 0; k < use.Inputs.Length; k++)
@@ -34,7 +35,11 @@ internal sealed class NetworkSignature
                         code.WithRange(input),
                         model
                     );
-                if (producers.TryGetValue(input.Name, out var source))
+                if (couplings.Columns.ContainsKey(input.Name))
+                {
+                    columns.Add((seen, model));
+                }
+                else if (producers.TryGetValue(input.Name, out var source))
                 {
                     FittedOutput sent = source.Use.Model.Outputs[source.Output];
                     CheckLink(
@@ -56,9 +61,24 @@ internal sealed class NetworkSignature
             }
         }
 
-        StepValues = stepValues;
         Inputs = [.. open.Values];
         Outputs = [.. network.Uses.SelectMany(use => use.Outputs.Select((_, o) => couplings.Seen(use.Output(o))))];
+        Axes = InputAxis.Of(Inputs, stepValues);
+        SeriesOfStep = Axes.Where(axis => axis.IsStep)
+            .DistinctBy(axis => axis.Input.Name)
+            .ToDictionary(axis => axis.Input.Name, axis => Inputs[axis.Position].Name);
+        Dictionary<string, int> widths = Outputs
+            .Select(output => (output.Name, output.Columns.Count))
+            .Concat(Inputs.Select(input => (input.Name, input.Columns.Count)))
+            .ToDictionary();
+        foreach ((Input input, string model) in columns)
+            Guard.That(
+                couplings.Columns[input.Name] is var (whole, first)
+                    && !input.IsCategory
+                    && first <= widths.GetValueOrDefault(whole) - input.TableColumns.Count,
+                $"Model '{model}' takes '{input.Name}' as {Shape(input)}, but '{couplings.Whole(input.Name)}' has no "
+                    + $"such column. Rename one of the two."
+            );
         foreach (string name in network.Settings.Distributions.Keys)
             Guard.That(
                 (
@@ -74,7 +94,7 @@ internal sealed class NetworkSignature
                 $"'{name}' is listed among the network's outputs, but no model gives it. "
                     + $"{Spelling.Suggest(name, producers.Keys)}"
             );
-        HashSet<string> fed = [.. network.Uses.SelectMany(use => use.Inputs)];
+        HashSet<string> fed = [.. network.Uses.SelectMany(use => use.Inputs).Select(couplings.Whole)];
         Targets =
             network.Settings.Targets.Count > 0
                 ? [.. network.Settings.Targets.Distinct()]
@@ -88,8 +108,11 @@ internal sealed class NetworkSignature
 
     public IReadOnlyList<Input> Inputs { get; }
 
-    /// <summary>For each input that is a series, the number that one step takes.</summary>
-    public IReadOnlyDictionary<string, Input> StepValues { get; }
+    /// <summary>What can vary alone: each input, or of a series each step.</summary>
+    public InputAxis[] Axes { get; }
+
+    /// <summary>By the column of a step, the input that it is a step of.</summary>
+    public IReadOnlyDictionary<string, string> SeriesOfStep { get; }
 
     public IReadOnlyList<Output> Outputs { get; }
 

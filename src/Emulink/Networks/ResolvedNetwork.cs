@@ -12,6 +12,9 @@ internal sealed class ResolvedNetwork
 {
     private readonly Network network;
     private readonly Place[] places;
+    private readonly ILookup<int, Place> placesOf;
+    private readonly FieldLinks fields;
+    private readonly Topology topology;
     private readonly Dictionary<string, (Place Place, int Output)> producers = [];
 
     public ResolvedNetwork(Network network, FitOptions? overrides)
@@ -26,7 +29,7 @@ internal sealed class ResolvedNetwork
         {
             Guard.That(
                 names.Add(model.Name),
-                $"{Opening(model)}two models are named '{model.Name}'. "
+                $"{model.Opening}two models are named '{model.Name}'. "
                     + $"Rename one, or list its places under one model's uses."
             );
             Check(model);
@@ -48,28 +51,28 @@ internal sealed class ResolvedNetwork
                     model.Uses.DefaultIfEmpty(new Dictionary<string, string>()).Select(map => new Place(m, map))
             ),
         ];
-        Couplings = new(network.Feedback, network.Steps is { } steps ? [Stepping(steps, declared)] : [], []);
-        places = declared.At([
-            .. Wiring
-                .Groups(
-                    [
-                        .. declared.Select(place => new Wiring.Part(
-                            Models[place.Model].Name,
-                            Models[place.Model].Origin,
-                            Inputs(place),
-                            Outputs(place)
-                        )),
-                    ],
-                    Couplings
-                )
-                .SelectMany(group => group),
-        ]);
+        Wiring.Part[] parts = Array.ConvertAll(declared, PartOf);
+        HashSet<string> listed = [.. network.Inputs.Keys, .. network.Listed];
+        Couplings = new(
+            network.Feedback,
+            network.Steps is { } steps ? [Stepping(FieldLinks.Complete(steps, parts, listed), declared)] : [],
+            []
+        );
+        fields = new(Array.ConvertAll(declared, Outside), listed);
+        Couplings = Couplings with { Columns = fields.Links };
+        places = declared.At([.. Wiring.Groups(parts, Couplings).SelectMany(group => group)]);
+        placesOf = places.ToLookup(place => place.Model);
+        topology = new(Array.ConvertAll(places, PartOf), Couplings);
         foreach (Place place in places)
         {
             foreach ((int o, string name) in Outputs(place).Index())
                 producers[name] = (place, o);
         }
 
+        Guard.That(
+            parts.SelectMany(part => part.Inputs).Any(name => !producers.ContainsKey(Couplings.Whole(name))),
+            "The network has no inputs, so nothing in it can vary. Let a model or a formula take one."
+        );
         foreach ((string name, double guess) in network.Feedback)
             Guard.That(
                 double.IsFinite(guess)
@@ -88,10 +91,25 @@ internal sealed class ResolvedNetwork
             Models[m] =
                 model.IsFormula ? model with { Fitted = FittedNetwork.Of(FormulaModel.Of(model)) }
                 : network.Runs is null ? model
-                : model with { Runs = WholeRuns.Join(model, network.Runs, input => Source(m, input) is not null) };
+                : model with
+                {
+                    Runs = WholeRuns.Join(model, network.Runs, Couplings, input => Source(m, input) is not null),
+                };
     }
 
     public Couplings Couplings { get; }
+
+    /// <summary>What the user should know about names that may not mean what they seem to.</summary>
+    public IEnumerable<string> Warnings
+    {
+        get
+        {
+            bool hasPi = places.Any(place => Inputs(place).Concat(Outputs(place)).Contains("pi"));
+            return fields.Warnings.Concat(
+                Models.SelectMany((model, m) => WiringWarnings.OfFormulas(model, placesOf[m].Any(IsStepped), hasPi))
+            );
+        }
+    }
 
     public IReadOnlyDictionary<string, Distribution> Distributions => network.Inputs;
 
@@ -114,7 +132,12 @@ internal sealed class ResolvedNetwork
     public ModelUse[] Uses =>
         Array.ConvertAll(places, place => new ModelUse(
             place.Model,
-            [.. Models[place.Model].Inputs.Select(input => input.Renamed(place.Rename(input.Name)))],
+            [
+                .. Models[place.Model]
+                    .Inputs.Select(input =>
+                        WithRange(input.Renamed(place.Rename(input.Name)), place.Rename(input.Name))
+                    ),
+            ],
             [.. Models[place.Model].Outputs.Select(output => output.Renamed(place.Rename(output.Name)))]
         ));
 
@@ -146,24 +169,30 @@ internal sealed class ResolvedNetwork
     /// <summary>A model and all that feed it, directly, round a loop or through time.</summary>
     public HashSet<int> Behind(int model)
     {
+        // A model is linked with all its uses, and a stepped one with all that are stepped beside it.
+        IEnumerable<string> Given(Place place) => IsStepped(place) ? Couplings.Steppings[0].Outputs : Outputs(place);
         HashSet<int> found = [];
-        Stack<int> waiting = new([model]);
-        while (waiting.TryPop(out int next))
+        for (int[] added = [model]; added.Length > 0; )
         {
-            foreach (Place place in found.Add(next) ? places.Where(one => one.Model == next) : [])
-            {
-                string[] stepped = IsStepped(place) ? Couplings.Steppings[0].Outputs : [];
-                foreach (string name in Inputs(place).Concat(stepped).Where(producers.ContainsKey))
-                    waiting.Push(producers[name].Place.Model);
-            }
+            found.UnionWith(added);
+            added =
+            [
+                .. topology
+                    .Behind(added.SelectMany(m => placesOf[m]).SelectMany(Given))
+                    .Select(place => places[place].Model)
+                    .Except(found),
+            ];
         }
 
         return found;
     }
 
+    /// <summary>The network's names for the columns of a field, a stepped output or a series.</summary>
+    public IReadOnlyList<string> ColumnsOf(string name) => fields.ColumnsOf(name)!;
+
     /// <summary>Whether a model is called again and again, round a loop or through time.</summary>
     public bool IsIterated(int model) =>
-        places.Any(place => place.Model == model && IsStepped(place))
+        placesOf[model].Any(IsStepped)
         || (
             Couplings.Feedback.Count > 0
             && Models[model]
@@ -173,7 +202,7 @@ internal sealed class ResolvedNetwork
     /// <summary>The basis of the field that feeds an input, if that has been fitted.</summary>
     public FieldBasis? Sent(int model, Input input, FittedModel?[] fits)
     {
-        if (Source(model, input) is not (int source, int output))
+        if (!input.IsField || Source(model, input) is not (int source, int output))
             return null;
         return Models[source].Fitted?.Plan(Linking.Moments).Outputs[output].Fitted.Basis
             ?? fits[source]?.Emulator.Outputs[output].Basis;
@@ -181,13 +210,17 @@ internal sealed class ResolvedNetwork
 
     /// <summary>The network's names for an input, one for each use of its model.</summary>
     public IEnumerable<string> NamesOf(int model, Input input) =>
-        places.Where(place => place.Model == model).Select(place => place.Rename(input.Name));
+        placesOf[model].Select(place => place.Rename(input.Name));
 
     /// <summary>The model and output that feed an input, in the first use where any does.</summary>
     public (int Model, int Output)? Source(int model, Input input) =>
-        NamesOf(model, input).FirstOrDefault(producers.ContainsKey) is { } name
-            ? (producers[name].Place.Model, producers[name].Output)
+        FedName(model, input) is { } name && producers[Couplings.Whole(name)] is var (place, output)
+            ? (place.Model, output)
             : null;
+
+    /// <summary>The network's name for an input in that use.</summary>
+    public string? FedName(int model, Input input) =>
+        NamesOf(model, input).FirstOrDefault(name => producers.ContainsKey(Couplings.Whole(name)));
 
     /// <summary>
     /// Links the fits, which are null for the models that came fitted. With <paramref name="only"/>, it links just
@@ -204,7 +237,7 @@ internal sealed class ResolvedNetwork
             parts.Add(place.Names.Count == 0 ? own : own.Renamed(place.Names));
         }
 
-        NetworkSettings settings = new(network.Inputs, network.Outputs, [.. Misspellings()])
+        NetworkSettings settings = new(network.Inputs, network.Outputs, [.. Warnings, .. Misspellings()])
         {
             Couplings = Couplings,
             Runs = network.Runs,
@@ -216,30 +249,62 @@ internal sealed class ResolvedNetwork
         );
     }
 
-    private static string Opening(Model model) => model.Origin is null ? "" : $"{model.Origin}: ";
-
     private static void Check(Model model)
     {
         string[] own = [.. model.Inputs.Select(input => input.Name), .. model.Outputs.Select(output => output.Name)];
         Guard.That(
-            model.Inputs.Count > 0 && model.Outputs.Count > 0,
-            $"{Opening(model)}model '{model.Name}' needs at least one input and one output."
+            (model.Inputs.Count > 0 || model.IsFormula) && model.Outputs.Count > 0,
+            $"{model.Opening}model '{model.Name}' needs at least one input and one output."
         );
         string? twice = own.CountBy(name => name).FirstOrDefault(pair => pair.Value > 1).Key;
         Guard.That(
             twice is null,
-            $"{Opening(model)}model '{model.Name}' names '{twice}' twice. "
+            $"{model.Opening}model '{model.Name}' names '{twice}' twice. "
                 + $"A model cannot feed itself, as that is a loop, and each input and output needs its own name."
         );
         string? unknown = model.Uses.SelectMany(map => map.Keys).FirstOrDefault(name => !own.Contains(name));
         Guard.That(
             unknown is null,
-            $"{Opening(model)}a use of model '{model.Name}' renames '{unknown}', which is not one of its "
+            $"{model.Opening}a use of model '{model.Name}' renames '{unknown}', which is not one of its "
                 + $"inputs or outputs. {Spelling.Suggest(unknown!, own)}"
         );
     }
 
-    private bool IsStepped(Place place) => Couplings.StepsOf(Outputs(place)[0]) is not null;
+    /// <summary>Whether an input takes only whole numbers from the counts that feed it.</summary>
+    private bool IsCounted(int model, Input input) =>
+        placesOf[model]
+            .All(place =>
+                place.Rename(input.Name) is var name
+                && producers.TryGetValue(
+                    Couplings.Whole(StepsOf(place)?.Carry.GetValueOrDefault(name) ?? name),
+                    out var source
+                )
+                && Models[source.Place.Model].Outputs[source.Output].Variable.IsWhole
+            );
+
+    private TimeSteps? StepsOf(Place place) => Couplings.StepsOf(place.Rename(Models[place.Model].Outputs[0].Name));
+
+    private bool IsStepped(Place place) => StepsOf(place) is not null;
+
+    private Wiring.Part PartOf(Place place) =>
+        new(Models[place.Model].Name, Models[place.Model].Origin, Inputs(place), Outputs(place));
+
+    /// <summary>A use as it is seen from outside any steps.</summary>
+    private FieldLinks.Part Outside(Place place)
+    {
+        Model model = Models[place.Model];
+        TimeSteps? steps = StepsOf(place);
+        return new(
+            [
+                .. model
+                    .Inputs.Select(input => input.Renamed(place.Rename(input.Name)))
+                    .Select(input => steps?.Series.Contains(input.Name) == true ? steps.OverTime(input) : input),
+            ],
+            [.. model.Outputs.Select(output => Couplings.Seen(output.Renamed(place.Rename(output.Name))))],
+            model.IsFormula,
+            model.Opening
+        );
+    }
 
     private Stepping Stepping(TimeSteps steps, Place[] declared)
     {
@@ -249,9 +314,7 @@ internal sealed class ResolvedNetwork
                 names.Contains(name),
                 $"'steps' names a model '{name}' that the network does not have. {Spelling.Suggest(name, names)}"
             );
-        Place[] stepped = Array.FindAll(declared, place =>
-            steps.Models.Count == 0 || steps.Models.Contains(names[place.Model])
-        );
+        Place[] stepped = Array.FindAll(declared, place => steps.Includes(names[place.Model]));
         string[] outputs = [.. stepped.SelectMany(Outputs)];
         string[] numbers =
         [
@@ -293,43 +356,57 @@ internal sealed class ResolvedNetwork
     private string[] Outputs(Place place) =>
         [.. Models[place.Model].Outputs.Select(output => place.Rename(output.Name))];
 
+    /// <summary>A range of columns is a field of those columns.</summary>
+    private Input WithRange(Input input, string name) =>
+        fields.Ranges.TryGetValue(name, out string[]? columns) ? input with { Columns = columns } : input;
+
     private Input Inherit(Input input, Place place)
     {
-        if (Models[place.Model].Fitted is not null || !producers.TryGetValue(place.Rename(input.Name), out var source))
-            return input;
-        if (IsStepped(place) && network.Steps!.Series.Contains(place.Rename(input.Name)))
-            return input;
-        Output sent = Models[source.Place.Model].Outputs[source.Output];
-        return input.FedBy(
-            IsStepped(source.Place) && !IsStepped(place) ? network.Steps!.OverTime(sent.Renamed(input.Name)) : sent
+        Model model = Models[place.Model];
+        string name = place.Rename(input.Name);
+        Guard.That(
+            !(
+                IsStepped(place)
+                && Couplings.Columns.ContainsKey(name)
+                && Couplings.StepsOf(Couplings.Whole(name)) is not null
+            ),
+            $"{model.Opening}model '{model.Name}' is stepped through time, so it cannot take '{name}', which is known "
+                + $"only after the steps. List only the other models under 'models' in 'steps'."
         );
+        if (model.Fitted is not null)
+            return input;
+        if (!model.IsFormula && IsCounted(place.Model, input) && input.Variable.IsNumber && !IsTrajectory(place, name))
+            input = input with { IsInteger = true };
+        bool isSeries = network.Steps?.Series.Contains(name) == true;
+        if (isSeries && IsStepped(place))
+            return input;
+        if (!producers.TryGetValue(name, out var source))
+            return isSeries && input.Variable.IsNumber && model.IsFormula
+                ? network.Steps!.OverTime(input)
+                : WithRange(input, name);
+        Output sent = Models[source.Place.Model].Outputs[source.Output];
+        return input.FedBy(IsTrajectory(place, name) ? network.Steps!.OverTime(sent.Renamed(input.Name)) : sent);
     }
 
-    /// <summary>
-    /// An input that nothing feeds, whose name is close to that of an output that feeds nothing, was probably meant to
-    /// be it.
-    /// </summary>
+    /// <summary>Whether a use takes all the steps of an output at once.</summary>
+    private bool IsTrajectory(Place place, string name) => !IsStepped(place) && Couplings.StepsOf(name) is not null;
+
     private IEnumerable<string> Misspellings()
     {
-        HashSet<string> used = [.. places.SelectMany(Inputs), .. network.Outputs, .. network.Steps?.Carry.Values ?? []];
-        foreach (Place place in places)
-        {
-            Model model = Models[place.Model];
-            foreach (
-                string name in Inputs(place)
-                    .Where(name => !producers.ContainsKey(name) && !network.Inputs.ContainsKey(name))
-            )
-            {
-                IEnumerable<string> idle = producers
-                    .Where(pair => pair.Value.Place.Model != place.Model && !used.Contains(pair.Key))
-                    .Select(pair => pair.Key);
-                if (Spelling.Nearest(name, idle) is { } nearest)
-                    yield return $"{Opening(model)}no model gives '{name}', so model '{model.Name}' takes it as an "
-                        + $"input "
-                        + $"of the network. Did you mean '{nearest}', from model "
-                        + $"'{Models[producers[nearest].Place.Model].Name}'?";
-            }
-        }
+        HashSet<string> used =
+        [
+            .. places.SelectMany(Inputs).Select(Couplings.Whole),
+            .. network.Outputs,
+            .. network.Steps?.Carry.Values ?? [],
+        ];
+        bool IsOpen(string name) =>
+            !producers.ContainsKey(name) && !Couplings.Columns.ContainsKey(name) && !network.Inputs.ContainsKey(name);
+        return WiringWarnings.Misspellings(
+            places.SelectMany(place => Inputs(place).Where(IsOpen).Select(name => (name, Models[place.Model]))),
+            producers
+                .Where(pair => !used.Contains(pair.Key))
+                .ToDictionary(pair => pair.Key, pair => Models[pair.Value.Place.Model])
+        );
     }
 
     /// <summary>One use of the model at a position.</summary>

@@ -1,3 +1,5 @@
+using Emulink.Graph;
+
 namespace Emulink.Networks;
 
 /// <summary>Shares out the runs of a whole network among its models.</summary>
@@ -6,9 +8,11 @@ internal static class WholeRuns
     /// <summary>The model's own runs, and then the whole runs that are not among them.</summary>
     /// <param name="model">The model.</param>
     /// <param name="whole">The whole runs.</param>
+    /// <param name="couplings">The network's steps, each of which is a run of a stepped model.</param>
     /// <param name="isFed">Whether an earlier model gives an input, so that it can be filled in.</param>
-    public static Table Join(Model model, Table whole, Func<Input, bool> isFed)
+    public static Table Join(Model model, Table whole, Couplings couplings, Func<Input, bool> isFed)
     {
+        whole = ByStep(model, whole, couplings);
         bool hasOwn = model.Runs.RowCount > 0;
         Input[] recorded =
         [
@@ -49,8 +53,9 @@ internal static class WholeRuns
     }
 
     /// <summary>The model's runs, less any at the points of these whole runs.</summary>
-    public static Table Without(Model model, Table whole)
+    public static Table Without(Model model, Table whole, Couplings couplings)
     {
+        whole = ByStep(model, whole, couplings);
         model = model with
         {
             Inputs =
@@ -97,6 +102,32 @@ internal static class WholeRuns
         return [.. Enumerable.Range(0, table.RowCount).Where(row => !lacks[row])];
     }
 
+    /// <summary>For a stepped model, a row for each step of each run, with what went into that step and came out.</summary>
+    private static Table ByStep(Model model, Table whole, Couplings couplings)
+    {
+        string[] outputs =
+        [
+            .. Uses(model).SelectMany(use => model.Outputs.Select(one => use.GetValueOrDefault(one.Name, one.Name))),
+        ];
+        if (couplings.StepsOf(outputs[0]) is not { } steps)
+            return whole;
+        string[] Columns(string name) =>
+            steps.Carry.TryGetValue(name, out string? carried) ? [name, .. steps.ColumnsOf(carried)[..^1]]
+            : steps.Series.Contains(name) || couplings.StepsOf(name) is not null ? steps.ColumnsOf(name)
+            : [.. Enumerable.Repeat(name, steps.Count)];
+        Array Cells(string[] columns) =>
+            whole.IsText(columns[0])
+                ? columns.SelectMany(whole.Text).ToArray()
+                : columns.SelectMany(whole.Numbers).ToArray();
+        return Table.Of(
+            Uses(model)
+                .SelectMany(use => model.Inputs.SelectMany(input => Renamed(input, use)))
+                .Union(outputs)
+                .Where(name => Columns(name).All(whole.Has))
+                .Select(name => (name, Cells(Columns(name))))
+        );
+    }
+
     private static IEnumerable<IReadOnlyDictionary<string, string>> Uses(Model model) =>
         model.Uses.DefaultIfEmpty(ValueDictionary<string>.Empty);
 
@@ -123,11 +154,7 @@ internal static class WholeRuns
                     .ToArray()
             )
             .Where(known => known.All(whole.Has))
-            .Select(known => new Table(
-                own,
-                known.Select(name => whole.IsText(name) ? whole.Text(name).ToArray() : (Array)whole.Numbers(name)),
-                whole.Origin
-            ));
+            .Select(known => new Table(own, known.Select(whole.Column), whole.Origin));
     }
 
     /// <summary>

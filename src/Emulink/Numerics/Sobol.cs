@@ -10,21 +10,37 @@ internal sealed class Sobol(int axes)
 {
     private const int Bits = 32;
 
-    private readonly uint[] polynomials = [.. Primitive().Take(axes - 1)];
+    /// <summary>Further axes are plain random, as Sobol points are then no more even, and slow to set up.</summary>
+    private const int MostAxes = 1000;
+
+    private readonly uint[] polynomials = [.. Primitive().Take(Math.Min(axes, MostAxes) - 1)];
 
     /// <summary>
     /// A column for each axis. Any first 2^k points have one value in each of 2^k equal strips of each axis.
+    /// With the same random numbers, <paramref name="first"/> gives later points of the same set.
     /// </summary>
-    public double[][] Points(int count, Rng random) =>
+    public double[][] Points(int count, Rng random, int first = 0) =>
         [
             .. Enumerable
                 .Range(0, axes)
                 .Select(axis =>
                 {
-                    uint[] directions = Scrambled(Directions(axis, random), random);
                     double[] column = new double[count];
+                    if (axis >= MostAxes)
+                    {
+                        Rng own = new(Word(random));
+                        for (int i = 0; i < count; i++)
+                            column[i] = own.Seek(first + i).Uniform();
+                        return column;
+                    }
+
+                    uint[] directions = Scrambled(Directions(axis, random), random);
                     uint digits = Word(random);
-                    for (int i = 0; i < count; digits ^= directions[BitOperations.TrailingZeroCount(++i)])
+
+                    // The points come in the order of the Gray code.
+                    for (int gray = first ^ (first >> 1); gray > 0; gray &= gray - 1)
+                        digits ^= directions[BitOperations.TrailingZeroCount(gray)];
+                    for (int i = 0; i < count; digits ^= directions[BitOperations.TrailingZeroCount(first + ++i)])
                         column[i] = (digits + 0.5) / (1L << Bits);
                     return column;
                 }),

@@ -100,7 +100,9 @@ internal static class Blender
         foreach (
             Use use in usable.Length < WholeRunFolds.FewestRuns
                 ? []
-                : network.Uses.Where(use => !use.Model.IsFormula && use.Inputs.Any(given.Contains))
+                : network.Uses.Where(use =>
+                    !use.Model.IsFormula && use.Inputs.Select(network.Settings.Couplings.Whole).Any(given.Contains)
+                )
         )
         {
             Table whole = network.Settings.Runs!.Rows(usable);

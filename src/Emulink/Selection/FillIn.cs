@@ -41,7 +41,8 @@ internal static class FillIn
                 + $"'{input.TableColumns[0]}', and it cannot be filled in";
             Guard.That(!behind.Contains(model), $"{lack}, since it depends on this very model. Add the column.");
             FittedNetwork before = resolved.Link(fits, behind);
-            string name = resolved.NamesOf(model, input).First(one => before.Outputs.Any(output => output.Name == one));
+            string fed = resolved.FedName(model, input)!;
+            (string name, int first) = resolved.Couplings.Columns.GetValueOrDefault(fed, (fed, 0));
             before = before.Behind(name);
             string[] missing =
             [
@@ -53,7 +54,7 @@ internal static class FillIn
             );
             foreach (
                 (string column, ColumnMoments found) in input.TableColumns.Zip(
-                    PlanEvaluation.Of(before.Plan(Linking.Moments), name, known, workers)
+                    PlanEvaluation.Of(before.Plan(Linking.Moments), name, known, workers).Skip(first)
                 )
             )
                 table = table.With(column, found.Mean);

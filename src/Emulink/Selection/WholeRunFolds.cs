@@ -98,7 +98,7 @@ internal static class WholeRunFolds
                     .Select(use => own.Zip([.. use.Inputs, .. use.Outputs]).ToDictionary()),
             ],
         };
-        Table kept = WholeRuns.Without(model, left);
+        Table kept = WholeRuns.Without(model, left, network.Settings.Couplings);
         if (kept.RowCount < model.Runs.RowCount)
             return new ModelFitter(
                 new(model with { Runs = kept }, workers, _ => null, like: fit.Emulator),

@@ -4,7 +4,7 @@ using Emulink.Networks;
 
 namespace Emulink.Storage;
 
-/// <summary>A network's feedback, steps and blends in the emulator file. Version 1 has none.</summary>
+/// <summary>A network's couplings in the emulator file. Version 1 has none, and version 2 no columns.</summary>
 internal static class CouplingsJson
 {
     public static void Write(Utf8JsonWriter json, NetworkSettings settings)
@@ -22,6 +22,12 @@ internal static class CouplingsJson
             json.Texts("series", stepping.Steps.Series);
             json.Texts("outputs", stepping.Outputs);
         });
+        json.Objects("columns", settings.Couplings.Columns, pair =>
+        {
+            json.WriteString("name", pair.Key);
+            json.WriteString("of", pair.Value.Output);
+            json.WriteNumber("position", pair.Value.Column);
+        });
         json.Objects("blends", settings.Couplings.Blends, blend =>
         {
             json.WriteNumber(
@@ -38,9 +44,9 @@ internal static class CouplingsJson
 
     public static Couplings Read(Entry top, FittedModel[] composites, Use[] uses)
     {
-        string[] taken = [.. uses.SelectMany(use => use.Inputs)];
-        string[] given = [.. uses.SelectMany(use => use.Outputs)];
-        static string Among(Entry name, string[] known) =>
+        HashSet<string> taken = [.. uses.SelectMany(use => use.Inputs)];
+        HashSet<string> given = [.. uses.SelectMany(use => use.Outputs)];
+        static string Among(Entry name, ICollection<string> known) =>
             known.Contains(name.Text) ? name.Text : throw name.Fault("is not a name of the network");
         Stepping Steps(Entry entry)
         {
@@ -81,6 +87,12 @@ internal static class CouplingsJson
                 .ToDictionary(),
             top["steps"].OptionalList(Steps),
             top["blends"].OptionalList(Blend)
-        );
+        )
+        {
+            Columns = top["columns"]
+                .OptionalList(one => (Name: Among(one["name"], taken), (one["of"].Text, one["position"].Integer())))
+                .DistinctBy(pair => pair.Name)
+                .ToDictionary(),
+        };
     }
 }

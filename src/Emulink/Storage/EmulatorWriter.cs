@@ -12,7 +12,7 @@ namespace Emulink.Storage;
 internal sealed class EmulatorWriter(Utf8JsonWriter json)
 {
     public const string Format = "emulink";
-    public const int Version = 2;
+    public const int Version = 3;
 
     // Columns and nodes are written once for each model, and referred to by position.
     private readonly OrderedDictionary<double[], int> columns = [];
@@ -74,6 +74,7 @@ internal sealed class EmulatorWriter(Utf8JsonWriter json)
             json.Texts("outputs", model.Formulas.Keys);
             json.Texts("formulas", model.Formulas.Values);
             json.Objects("inputs", model.Inputs, Write);
+            json.Objects("declared", model.Outputs.Where(output => output != new Output(output.Name)), Write);
             return;
         }
 
@@ -143,12 +144,17 @@ internal sealed class EmulatorWriter(Utf8JsonWriter json)
         json.Numbers("leftOut", basis.LeftOut);
     }
 
+    private void Write(Output output)
+    {
+        json.WriteString("name", output.Name);
+        json.WriteString("unit", output.Unit);
+        json.Numbers("least", output.Least is { } least ? [least] : []);
+        json.Numbers("most", output.Most is { } most ? [most] : []);
+    }
+
     private void Write(FittedOutput code, OutputReport report)
     {
-        json.WriteString("name", code.Output.Name);
-        json.WriteString("unit", code.Output.Unit);
-        json.Numbers("least", code.Output.Least is { } least ? [least] : []);
-        json.Numbers("most", code.Output.Most is { } most ? [most] : []);
+        Write(code.Output);
         json.Numbers("missing", [.. code.Output.Missing]);
         json.WriteString("kind", Words.Of(code.Output.Kind));
         json.WriteString("family", Words.Of(code.Output.Family));

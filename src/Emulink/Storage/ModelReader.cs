@@ -78,7 +78,8 @@ internal static class ModelReader
         string[] outputs = Distinct(entry["outputs"], Limits.Columns);
         Model model = Model.Formula(
             entry["name"].Text,
-            outputs.Zip(entry["formulas"].List(text => text.Text, outputs.Length)).ToDictionary()
+            outputs.Zip(entry["formulas"].List(text => text.Text, outputs.Length)).ToDictionary(),
+            entry["declared"].OptionalList(ReadDeclared)
         );
         Input[] inputs = entry["inputs"].List(ReadInput);
         return
@@ -200,15 +201,21 @@ internal static class ModelReader
         return new(GpRegressor.Of(gp), parents, own);
     }
 
-    private static FittedOutput ReadOutput(Entry entry, List<Node> nodes)
-    {
-        Output output = new(entry["name"].Text, entry["kind"].Word<OutputKind>())
+    private static Output ReadDeclared(Entry entry) =>
+        new(entry["name"].Text)
         {
-            Family = entry["family"].Word<CountFamily>(),
-            Columns = Distinct(entry["columns"], Limits.Columns),
             Unit = entry["unit"].OptionalText,
             Least = entry["least"].OptionalNumbers is [var least] ? least : null,
             Most = entry["most"].OptionalNumbers is [var most] ? most : null,
+        };
+
+    private static FittedOutput ReadOutput(Entry entry, List<Node> nodes)
+    {
+        Output output = ReadDeclared(entry) with
+        {
+            Kind = entry["kind"].Word<OutputKind>(),
+            Family = entry["family"].Word<CountFamily>(),
+            Columns = Distinct(entry["columns"], Limits.Columns),
             Missing = entry["missing"].OptionalNumbers,
         };
         string[] classes = output.Variable.IsText ? Distinct(entry["classes"], Limits.Classes) : [];

@@ -94,8 +94,16 @@ internal sealed class CategoryVariable : Variable
         numbers[(int)cells[0]] = 1;
     }
 
+    /// <summary>The likeliest class, or none where the probabilities are undefined.</summary>
     public override Array[] Write(double[][] numbers, IReadOnlyList<string> classes) =>
-        [numbers[0].Select((_, i) => classes[Array.FindIndex(numbers, indicator => indicator[i] == 1)]).ToArray()];
+        [
+            numbers[0]
+                .Select(
+                    (first, i) =>
+                        double.IsNaN(first) ? "" : classes[Arrays.Indices(numbers.Length).MaxBy(c => numbers[c][i])]
+                )
+                .ToArray(),
+        ];
 
     public override double[][] At(double[] places, InputRegion region) =>
         Indicators(InputRegion.Choose(places, region.Input.Classes.Count), region.Input.Classes.Count);

@@ -71,8 +71,8 @@ public sealed class FileTests : IDisposable
         );
         Assert.StartsWith("m.emulink is damaged: it is not valid JSON", Fault(text.Replace("\"uses\"", "uses")));
         Assert.StartsWith(
-            "m.emulink is in a newer format (version 3)",
-            Fault(text.Replace("\"version\":2", "\"version\":3"))
+            "m.emulink is in a newer format (version 4)",
+            Fault(text.Replace("\"version\":3", "\"version\":4"))
         );
         Assert.StartsWith("m.emulink is not an emulator file", Fault("x,y\n1,2\n"));
     }

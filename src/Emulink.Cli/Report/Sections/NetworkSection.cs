@@ -81,7 +81,7 @@ internal static class NetworkSection
         int Distance(Use use) => use.Outputs.Min(name => distances.GetValueOrDefault(name, emulator.Uses.Length));
         foreach (Use use in Enumerable.Reverse(emulator.Uses))
         {
-            foreach (string name in use.Inputs)
+            foreach (string name in use.Inputs.Select(emulator.Network.Settings.Couplings.Whole))
                 distances[name] = Math.Min(distances.GetValueOrDefault(name, int.MaxValue), Distance(use) + 1);
         }
 
@@ -99,9 +99,12 @@ internal static class NetworkSection
             boxes.Add(box);
         }
 
+        // A column comes from the box of its field.
+        IEnumerable<string> Taken(Use use) => use.Inputs.Select(findings.Description.Couplings.Whole).Distinct();
+
         // Inputs that go to the same models share a box, or thirty of them would swamp the picture.
-        string Takers(string name) => string.Concat(uses.Select(use => use.Inputs.Contains(name) ? '1' : '0'));
-        IEnumerable<string> unfed = uses.SelectMany(use => use.Inputs).Except(uses.SelectMany(use => use.Outputs));
+        string Takers(string name) => string.Concat(uses.Select(use => Taken(use).Contains(name) ? '1' : '0'));
+        IEnumerable<string> unfed = uses.SelectMany(Taken).Except(uses.SelectMany(use => use.Outputs));
         foreach (IGrouping<string, string> inputs in unfed.GroupBy(Takers))
             Add(Names([.. inputs], [], "input", ""), inputs);
         foreach (Use use in uses)
@@ -110,8 +113,8 @@ internal static class NetworkSection
             TimeSteps? steps = findings.Description.Couplings.StepsOf(use.Outputs[0]);
             string[] returning =
             [
-                .. use
-                    .Inputs.Select(name => givers.ContainsKey(name) ? steps?.Carry.GetValueOrDefault(name) : name)
+                .. Taken(use)
+                    .Select(name => givers.ContainsKey(name) ? steps?.Carry.GetValueOrDefault(name) : name)
                     .OfType<string>()
                     .Select(name => $"↺ {name}"),
             ];
@@ -122,7 +125,7 @@ internal static class NetworkSection
                 ModelBox(
                     findings,
                     use,
-                    [.. use.Inputs.Where(givers.ContainsKey).Select(name => givers[name]).Distinct(), .. back]
+                    [.. Taken(use).Where(givers.ContainsKey).Select(name => givers[name]).Distinct(), .. back]
                 ),
                 use.Outputs
             );

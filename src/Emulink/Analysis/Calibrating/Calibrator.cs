@@ -26,7 +26,7 @@ internal static class Calibrator
         Rng random = new(options.Seed);
         List<string> warnings = [];
         ObservationLikelihood likelihood = new(emulator, observations, workers, warnings.Add, options.Fixed);
-        InputSpace space = new(emulator, likelihood.Conditions.Fixed);
+        InputSpace space = new(emulator, likelihood.Conditions.Fixed, varied: likelihood.Conditions.Varied);
         (string Name, int Slot)[] unknowns = [.. space.Free.SelectMany(input => input.Numbers)];
         int perChain = ((Math.Max(options.Draws, FewestParticles) - 1) / SmcSampler.Chains) + 1;
         Guard.That(

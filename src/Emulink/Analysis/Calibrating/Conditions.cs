@@ -1,4 +1,5 @@
 using Emulink.Graph;
+using Emulink.Networks;
 using Emulink.Numerics;
 using Emulink.Variables;
 
@@ -11,7 +12,9 @@ internal sealed class Conditions
 
     public Conditions(Emulator emulator, Table observations, Table? fixedInputs)
     {
-        Inputs = Array.FindAll(emulator.Plan(Linking.Moments).Inputs, one =>
+        observations = observations.Beside(InputSpace.ByStep(emulator, observations));
+        fixedInputs = fixedInputs is null ? null : InputSpace.ByStep(emulator, fixedInputs);
+        Inputs = Array.FindAll(emulator.Network.Axes, one =>
             one.Input.TableColumns.All(column =>
                 observations.Has(column) && column is not ("output" or "value" or "sd" or "discrepancy")
             )
@@ -58,9 +61,15 @@ internal sealed class Conditions
             Inputs.Length == 0 || given.Length == 0 ? fixedInputs
             : fixedInputs is { RowCount: 1 } ? fixedInputs.Beside(values.Rows([given[0]]))
             : values.Rows([given[0]]);
+        Varied =
+        [
+            .. values.Names.Where(name =>
+                values.Text(name) is var cells && given.Any(row => cells[row] != cells[given[0]])
+            ),
+        ];
     }
 
-    public NetworkInput[] Inputs { get; }
+    public InputAxis[] Inputs { get; }
 
     /// <summary>The rows that share their conditions.</summary>
     public int[][] Groups { get; }
@@ -68,13 +77,16 @@ internal sealed class Conditions
     /// <summary>The inputs that are not estimated.</summary>
     public Table? Fixed { get; }
 
+    /// <summary>The conditions that differ between rows. An unknown has one value, so it cannot go with them.</summary>
+    public HashSet<string> Varied { get; }
+
     /// <summary>The points under one group's conditions.</summary>
     public Points Impose(Points points, int group)
     {
         if (Inputs.Length == 0)
             return points;
         double[][] means = [.. points.Means];
-        foreach (NetworkInput one in Inputs)
+        foreach (InputAxis one in Inputs)
         {
             foreach ((int k, double[] column) in one.Input.NumbersIn(values.Rows([Groups[group][0]])).Index())
                 means[one.Slot + k] = Arrays.Filled(points.Count, column[0]);

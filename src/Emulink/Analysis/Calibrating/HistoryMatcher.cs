@@ -34,7 +34,7 @@ internal static class HistoryMatcher
             warnings.Add,
             options.Fixed
         );
-        InputSpace space = new(emulator, likelihood.Conditions.Fixed);
+        InputSpace space = new(emulator, likelihood.Conditions.Fixed, varied: likelihood.Conditions.Varied);
         Trial[] Judge(double[][] rows)
         {
             rows = Array.ConvertAll(rows, row => Array.ConvertAll(row, u => Math.Clamp(u, Edge, 1 - Edge)));
@@ -42,7 +42,7 @@ internal static class HistoryMatcher
         }
 
         double[][] tried = space.Spread(
-            options.Samples ?? SampleBudget.Points(emulator, UsualSamples),
+            options.Samples ?? space.AtMost(SampleBudget.Points(emulator, UsualSamples)),
             random.Branch(0)
         );
         List<Trial> trials = [];

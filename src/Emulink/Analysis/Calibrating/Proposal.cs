@@ -12,6 +12,9 @@ internal sealed class Proposal
     private const int MostParts = 24,
         Refinements = 5;
 
+    /// <summary>A cloud cannot give the covariances of more axes than this, so each then keeps only its variance.</summary>
+    private const int MostCorrelated = 128;
+
     private readonly Part[] parts;
 
     public Proposal(double[][] cloud, Rng random)
@@ -126,17 +129,22 @@ internal sealed class Proposal
                 Statistics.AddScaled(Centre, 1.0 / members.Length, member);
             for (int i = 0; i < axes; i++)
             {
-                double[] row = factor[i] = new double[i + 1];
+                // A row ends at the diagonal.
+                int first = axes > MostCorrelated ? i : 0;
+                int last = i - first;
+                double[] row = factor[i] = new double[last + 1];
                 foreach (double[] member in members)
                 {
-                    for (int j = 0; j <= i; j++)
-                        row[j] += widening / members.Length * (member[i] - Centre[i]) * (member[j] - Centre[j]);
+                    for (int j = first; j <= i; j++)
+                        row[j - first] += widening / members.Length * (member[i] - Centre[i]) * (member[j] - Centre[j]);
                 }
 
-                for (int j = 0; j < i; j++)
+                for (int j = 0; j < last; j++)
                     row[j] = (row[j] - Statistics.Dot(row.AsSpan(0, j), factor[j])) / factor[j][j];
-                row[i] = Math.Sqrt(Math.Max(row[i] - Statistics.Dot(row.AsSpan(0, i), row), (1e-12 * row[i]) + 1e-30));
-                logHeight -= Math.Log(row[i]);
+                row[last] = Math.Sqrt(
+                    Math.Max(row[last] - Statistics.Dot(row.AsSpan(0, last), row), (1e-12 * row[last]) + 1e-30)
+                );
+                logHeight -= Math.Log(row[last]);
             }
         }
 
@@ -163,7 +171,7 @@ internal sealed class Proposal
                 next[i] =
                     Centre[i]
                     + (Math.Sqrt(1 - (size * size)) * (point[i] - Centre[i]))
-                    + (size * Statistics.Dot(factor[i], noise));
+                    + (size * Statistics.Dot(factor[i], noise[(i + 1 - factor[i].Length)..]));
             return next;
         }
 
@@ -176,9 +184,9 @@ internal sealed class Proposal
             {
                 double[] row = factor[i];
                 double left = point[i] - Centre[i];
-                for (int j = 0; j < i; j++)
+                for (int j = 0; j < row.Length - 1; j++)
                     left -= row[j] * whitened[j];
-                squares += Statistics.Square(whitened[i] = left / row[i]);
+                squares += Statistics.Square(whitened[i] = left / row[^1]);
             }
 
             return squares;

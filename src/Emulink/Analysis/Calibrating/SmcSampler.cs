@@ -15,7 +15,8 @@ internal sealed class SmcSampler
 
     private const int MostStages = 80,
         FewestSweeps = 2,
-        MixingSweeps = 8;
+        MixingSweeps = 8,
+        MostSweeps = 128;
     private const double JumpShare = 0.25,
         SwitchShare = 0.2,
         GoodAcceptance = 0.3;
@@ -139,7 +140,7 @@ internal sealed class SmcSampler
         double travelled = 0;
         for (
             int sweep = 0;
-            sweep < MixingSweeps + particles[0].Place.Length && (sweep < fewest || travelled < 1);
+            sweep < MixingSweeps + Math.Min(particles[0].Place.Length, MostSweeps) && (sweep < fewest || travelled < 1);
             sweep++
         )
             travelled += Sweep(proposals);

@@ -15,7 +15,7 @@ internal sealed class Bounds
     public Bounds(Emulator emulator, OptimizeOptions options)
     {
         this.emulator = emulator;
-        string[] numbers = [.. emulator.Inputs.Where(input => input.Variable.IsNumber).Select(input => input.Name)];
+        HashSet<string> numbers = [.. Names(emulator)];
         List<Bound> outputs = [];
         foreach (string name in options.AtLeast.Keys.Union(options.AtMost.Keys))
         {
@@ -23,7 +23,8 @@ internal sealed class Bounds
             double high = options.AtMost.GetValueOrDefault(name, double.PositiveInfinity);
             Guard.That(low <= high, $"'{name}' cannot be at least {low} and at most {high}.");
             Guard.That(
-                options.Fixed?.Has(name) != true,
+                options.Fixed?.Has(name) != true
+                    && options.Fixed?.Has(InputSampler.DeclaredName(emulator.Network, name)) != true,
                 $"'{name}' is both fixed and bounded. Leave out one of the two."
             );
             if (numbers.Contains(name))
@@ -37,6 +38,13 @@ internal sealed class Bounds
 
     public Bound[] Outputs { get; }
 
+    /// <summary>The inputs that can be bounded: numbers, the steps of a series, and a series as a whole.</summary>
+    public static IEnumerable<string> Names(Emulator emulator) =>
+        emulator
+            .Network.Axes.Where(axis => axis.Input.Variable.IsNumber)
+            .Select(axis => axis.Input.Name)
+            .Union(emulator.Network.SeriesOfStep.Values);
+
     /// <summary>
     /// Where an input may be chosen: within its declared distribution if that has ends, or else where the models know
     /// it; and within its bounds.
@@ -48,8 +56,10 @@ internal sealed class Bounds
             ? (declared.Quantile(0), declared.Quantile(1))
             : (input.Low!.Value, input.High!.Value);
         (double least, double most) = ranges.GetValueOrDefault(input.Name, (low, high));
+        if (ranges.TryGetValue(InputSampler.DeclaredName(emulator.Network, input), out var series))
+            (least, most) = (Math.Max(least, series.Low), Math.Min(most, series.High));
         Guard.That(
-            least <= high && most >= low,
+            least <= high && most >= low && least <= most,
             $"The bounds on '{input.Name}' leave nothing of its range, which is {low:G6} to {high:G6}."
         );
         low = Math.Max(low, least);

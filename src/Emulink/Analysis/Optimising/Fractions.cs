@@ -1,4 +1,5 @@
 using Emulink.Graph;
+using Emulink.Networks;
 using Emulink.Variables;
 
 namespace Emulink.Analysis;
@@ -10,10 +11,12 @@ internal static class Fractions
         space
             .Free.Select(free => free.Input)
             .Where(input => input.Variable.IsNumber && !double.IsInteger(best[input.Name][0]))
-            .Where(input => emulator.Uses.Any(use => IsWhole(input.Name, use, emulator.ModelOf(use).Model)))
-            .Select(input =>
-                $"'{input.Name}' is a whole number in every run, but not at the best point. If it must be, fit with "
-                + $"--integer-inputs {input.Name} (in a network file, type: integer)."
+            .Select(input => InputSampler.DeclaredName(emulator.Network, input))
+            .Distinct()
+            .Where(name => emulator.Uses.Any(use => IsWhole(name, use, emulator.ModelOf(use).Model)))
+            .Select(name =>
+                $"'{name}' is a whole number in every run, but not at the best point. If it must be, fit with "
+                + $"--integer-inputs {name} (in a network file, type: integer)."
             );
 
     /// <summary>Whole values that seldom repeat are more likely rounded measurements.</summary>

@@ -43,8 +43,8 @@ internal sealed class Optimizer
     public Optimum Run(ProgressMeter meter)
     {
         Rng random = new(options.Seed);
-        int count = SampleBudget.Points(emulator, StartPoints, CallsForEach);
-        double[][] start = [.. space.Spread(count, random.Branch(0)), .. KnownRuns(count / 2, random)];
+        int count = space.AtMost(SampleBudget.Points(emulator, StartPoints, CallsForEach));
+        double[][] start = [.. space.Starts(count, random.Branch(0)), .. KnownRuns(count / 2, random)];
         PointPrediction[] first = Predict(start, withSds: true);
         double[] spreads =
         [
@@ -76,6 +76,8 @@ internal sealed class Optimizer
             random,
             ProgressMeter.Part(meter.Advance, 0.7)
         )[0];
+        if (space.Free.Any(axis => axis.IsStep))
+            best = PatternSearch.Refine(best, rows => Array.ConvertAll(Predict(rows, margin != 0), ByMean));
 
         // Until some point keeps the bounds, the best run is the one likeliest to.
         Guard.That(best.Breach < double.MaxValue, $"'{watched[0].Name}' is undefined at every point that was tried.");
