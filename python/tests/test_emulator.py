@@ -134,3 +134,13 @@ def test_the_view_and_the_report_give_the_verdict_and_keep_names_as_text(tmp_pat
 def test_bad_input_is_a_value_error_that_names_the_cause(em, call, cause):
     with pytest.raises(ValueError, match=cause):
         call(em)
+
+
+def test_a_series_is_fixed_by_step_and_a_formula_keeps_its_bounds():
+    store = el.Model("store", formula={"n": "0.5 * s + q"})
+    last = el.Model("last", formula={"spill": "n_2 - 1"}, outputs={"spill": {"bounds": (0, None), "unit": "m"}})
+    steps = {"count": 2, "carry": {"s": "n"}, "series": ["q"]}
+    em = el.Network(store, last, inputs={"s": 0, "q": (0, 1)}, steps=steps).fit()
+    assert em.predict({"s": [0, 0], "q_1": [0, 1], "q_2": [0, 1]})["spill_mean"].tolist() == pytest.approx([0, 0.5])
+    best = em.optimize("spill", maximize=True, fix={"q_1": 0.5}, count=0)
+    assert best.inputs == pytest.approx({"s": 0, "q_1": 0.5, "q_2": 1})
