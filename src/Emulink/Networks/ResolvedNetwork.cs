@@ -172,7 +172,8 @@ internal sealed class ResolvedNetwork
         // A model is linked with all its uses, and a stepped one with all that are stepped beside it.
         IEnumerable<string> Given(Place place) => IsStepped(place) ? Couplings.Steppings[0].Outputs : Outputs(place);
         HashSet<int> found = [];
-        for (int[] added = [model]; added.Length > 0; )
+        int[] added = [model];
+        while (added.Length > 0)
         {
             found.UnionWith(added);
             added =
