@@ -8,6 +8,10 @@ internal sealed class Arguments(string[] words)
     public string? Folder =>
         words.FirstOrDefault() is { } first && !first.StartsWith("--", StringComparison.Ordinal) ? first : null;
 
+    /// <summary>The word after the folder, unless it is an option.</summary>
+    public string? Second =>
+        words is [_, var second, ..] && !second.StartsWith("--", StringComparison.Ordinal) ? second : null;
+
     public string RequiredFolder =>
         Directory.Exists(Folder)
             ? Folder

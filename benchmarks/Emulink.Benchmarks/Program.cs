@@ -20,6 +20,17 @@ using Emulink.Benchmarks;
     ("criteria", "[--seeds 5]", Designs.CriteriaAsync),
     ("likelihood", "[--width 512|256|128]", Sync(Likelihood.Run)),
     ("links", "CASES [--only shortcuts,chains,commands] [--command emulink] [--release OTHER]", Sync(Links.Run)),
+    (
+        "combinations",
+        "[--kind A,B] [--coupling A,B] [--question A,B] [--seed 1,2,3] [--emulator auto|gp|dgp]",
+        Sync(Combinations.Run)
+    ),
+    (
+        "network-speed",
+        "CASES BASELINE [--command OTHER] [--only hedging,turbine-point] [--no-baseline] [--patience 300]",
+        Sync(NetworkSpeed.Run)
+    ),
+    ("network-suite", "CASES [--fits FOLDER] [--only SYSTEM] [--verdict]", Sync(NetworkSuite.Run)),
     ("numbers", "", Sync(NumberWriting.Run)),
     ("answers", "CASES [--seeds 5] [--only timing,accuracy]", Sync(Answers.Run)),
     ("serve", "COMMAND [--fitted M.emulink] [--clients 32] [--seconds 60]", Serving.RunAsync),
@@ -37,7 +48,7 @@ if (Array.Find(benchmarks, benchmark => benchmark.Name == args.FirstOrDefault())
 try
 {
     await run(new(args[1..]));
-    return 0;
+    return Environment.ExitCode;
 }
 catch (InputException error)
 {

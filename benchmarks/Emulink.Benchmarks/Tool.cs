@@ -59,7 +59,7 @@ internal sealed class Tool(Arguments arguments, string option = "--command") : I
 
     public void Dispose() => Directory.Delete(folder, recursive: true);
 
-    private static long PeakOf(Process process)
+    public static long PeakOf(Process process)
     {
         try
         {
