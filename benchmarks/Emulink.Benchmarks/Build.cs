@@ -64,7 +64,8 @@ internal sealed class Build : IDisposable
         _ = process.StandardOutput.BaseStream.CopyToAsync(Stream.Null);
         Task<string> messages = process.StandardError.ReadToEndAsync();
         long peak = 0;
-        for (Stopwatch waited = Stopwatch.StartNew(); !process.WaitForExit(10); )
+        Stopwatch waited = Stopwatch.StartNew();
+        while (!process.WaitForExit(10))
         {
             peak = Math.Max(peak, Tool.PeakOf(process));
             if (waited.Elapsed <= patience)

@@ -36,18 +36,28 @@ internal static class Combinations
             Environment.ExitCode = 1;
     }
 
-    /// <summary>Seeds 1 and 2 fit plain GPs. Seed 3 gives each pair one of the slower emulators, in turn.</summary>
     private static IEnumerable<Combination> Grid(Arguments arguments)
     {
         int[] seeds = [.. (arguments.Text("--seed") ?? "1,2,3").Split(',').Select(text => int.Parse(text, null))];
+        Kind[] kinds = Chosen(arguments, "--kind", Kind.All, kind => kind.Name);
+        Coupling[] couplings = Chosen(arguments, "--coupling", Coupling.All, coupling => coupling.Name);
         foreach (int seed in seeds)
-        foreach (Coupling coupling in Chosen(arguments, "--coupling", Coupling.All, one => one.Name))
-        foreach (Kind kind in Chosen(arguments, "--kind", Kind.All, one => one.Name).Where(coupling.Suits))
         {
-            int turn = Kind.All.ToList().IndexOf(kind) + Coupling.All.ToList().IndexOf(coupling);
-            EmulatorKind slower = turn % 3 == 0 ? EmulatorKind.Dgp : EmulatorKind.Auto;
-            yield return new(kind, coupling, seed, arguments.Kind ?? (seed % 3 == 0 ? slower : EmulatorKind.Gp));
+            foreach (Coupling coupling in couplings)
+            {
+                foreach (Kind kind in kinds.Where(coupling.Suits))
+                    yield return new(kind, coupling, seed, arguments.Kind ?? EmulatorFor(kind, coupling, seed));
+            }
         }
+    }
+
+    /// <summary>Most seeds fit plain GPs. Every third gives each pair one of the slower emulators, in turn.</summary>
+    private static EmulatorKind EmulatorFor(Kind kind, Coupling coupling, int seed)
+    {
+        if (seed % 3 != 0)
+            return EmulatorKind.Gp;
+        int turn = Kind.All.ToList().IndexOf(kind) + Coupling.All.ToList().IndexOf(coupling);
+        return turn % 3 == 0 ? EmulatorKind.Dgp : EmulatorKind.Auto;
     }
 
     private static T[] Chosen<T>(Arguments arguments, string option, IReadOnlyList<T> all, Func<T, string> nameOf)

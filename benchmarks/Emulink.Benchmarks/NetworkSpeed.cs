@@ -48,15 +48,16 @@ internal static class NetworkSpeed
         Header("question", "processor time", "the baseline's", "times faster");
         foreach ((string name, Func<Build, double> seconds) in rows.Where(row => Wanted(row.Name)))
         {
-            double own = seconds(ours);
-            if (arguments.Has("--no-baseline"))
-            {
-                Row(name, Time(own), "", "");
-                continue;
-            }
-
-            double other = seconds(baseline);
-            Row(name, Time(own), Time(other), Short(other / own));
+            // Taking turns spreads any other load on the machine over both, and the least time has the least of it.
+            bool alone = arguments.Has("--no-baseline");
+            (double Own, double Other)[] turns =
+            [
+                .. Enumerable
+                    .Range(0, arguments.Number("--repeat", 1))
+                    .Select(_ => (seconds(ours), alone ? 0 : seconds(baseline))),
+            ];
+            (double own, double other) = (turns.Min(turn => turn.Own), turns.Min(turn => turn.Other));
+            Row(name, Time(own), alone ? "" : Time(other), alone ? "" : Short(other / own));
         }
 
         if (Wanted("lake-memory"))
@@ -86,10 +87,14 @@ internal static class NetworkSpeed
     /// <summary>The suite's own script serves the simulators, on this machine. Its time is not counted.</summary>
     private static double Design(Build build, string cases)
     {
-        string network = build.PathOf("satellite/network.yaml");
+        // A design goes on from the runs that it finds, so each needs a new folder.
+        string folder = build.PathOf("satellite");
+        if (Directory.Exists(folder))
+            Directory.Delete(folder, recursive: true);
+        string network = Path.Combine(folder, "network.yaml");
         using Process server = Process.Start(
             "python3",
-            ["-B", Path.Combine(cases, "network-suite", "serve.py"), "satellite", build.PathOf("satellite")]
+            ["-B", Path.Combine(cases, "network-suite", "serve.py"), "satellite", folder]
         );
         try
         {
@@ -99,7 +104,7 @@ internal static class NetworkSpeed
                     throw new InvalidOperationException("The simulators' server did not start.");
             }
 
-            return build.Run("design", network, "--budget", "112", "-o", build.PathOf("satellite.emulink"));
+            return build.Run("design", network, "--budget", "112", "-o", Path.Combine(folder, "m.emulink"));
         }
         finally
         {

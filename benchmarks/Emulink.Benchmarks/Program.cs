@@ -27,7 +27,7 @@ using Emulink.Benchmarks;
     ),
     (
         "network-speed",
-        "CASES BASELINE [--command OTHER] [--only hedging,turbine-point] [--no-baseline] [--patience 300]",
+        "CASES BASELINE [--command OTHER] [--only hedging,turbine-point] [--repeat 1] [--no-baseline] [--patience 300]",
         Sync(NetworkSpeed.Run)
     ),
     ("network-suite", "CASES [--fits FOLDER] [--only SYSTEM] [--verdict]", Sync(NetworkSuite.Run)),

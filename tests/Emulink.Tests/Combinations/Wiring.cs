@@ -57,8 +57,10 @@ internal sealed record Wiring(params Part[] Parts)
         {
             row[Feedback] = 0.5;
             for (int lap = 0; lap < Laps; lap++)
-            for (int i = first; i < end; i++)
-                Apply(i);
+            {
+                for (int i = first; i < end; i++)
+                    Apply(i);
+            }
         }
 
         if (Series is not null)
