@@ -14,8 +14,11 @@ internal sealed class BruteForce(Combination combination)
     private readonly Wiring wiring = combination.Wiring;
     private readonly Dictionary<string, SingleModel> models = [];
 
-    /// <summary>The mean variance of y that each model causes, noise included, over the inputs.</summary>
-    public Dictionary<string, double> VarianceByModel =>
+    /// <summary>
+    /// The variance of y that each model causes, noise included, at spread points. It takes many points and few
+    /// draws, because at a threshold all of the variance can lie in a narrow band.
+    /// </summary>
+    public Dictionary<string, double[]> VariancesByModel =>
         field ??= wiring
             .Parts.Where(part => part.Formula is null)
             .Select(part => part.Model)
@@ -24,13 +27,14 @@ internal sealed class BruteForce(Combination combination)
                 model => model,
                 model =>
                     combination
-                        .Spread(192, new(1))
-                        .Chunk(12)
-                        .SelectMany((points, batch) => Draws(points, 24, batch + 1, model))
-                        .Average(draws => draws.Select(row => row["y"]).Variance())
+                        .Spread(1024, new(1))
+                        .Chunk(16)
+                        .SelectMany((points, batch) => Draws(points, 4, batch + 1, model))
+                        .Select(draws => draws.Select(row => row["y"]).Variance())
+                        .ToArray()
             );
 
-    /// <summary>The part of that which is the source's noise.</summary>
+    /// <summary>The mean variance of y that the source's noise causes.</summary>
     public double NoiseVariance =>
         combination.Kind.IsRandom ? combination.Spread(96, new(1)).Average(point => NoiseVarianceAt(point, 48)) : 0;
 

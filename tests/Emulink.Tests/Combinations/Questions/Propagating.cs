@@ -47,30 +47,33 @@ internal static class Propagating
 
     private static void CheckShares(Combination combination, Variation y, Findings findings)
     {
-        Dictionary<string, double> expected = combination.BruteForce.VarianceByModel;
-        double total = expected.Values.Sum();
-        void Compare(string check, string what, double share, double variance)
+        Dictionary<string, double[]> expected = combination.BruteForce.VariancesByModel;
+        double total = expected.Values.Sum(variances => variances.Average());
+        void Compare(string check, string what, double share, double variance, double error)
         {
             // Errors can interact, so a tenth of the whole sd may go to either model.
             double slack = (0.1 * Math.Sqrt(total)) + Findings.Floor;
-            double sd = Math.Sqrt(variance);
             findings.Between(
                 check,
                 $"the sd due to {what}",
                 y.Sd * Math.Sqrt(share),
-                (sd / Findings.SdFactor) - slack,
-                (sd * Findings.SdFactor) + slack
+                (Math.Sqrt(Math.Max(0, variance - error)) / Findings.SdFactor) - slack,
+                (Math.Sqrt(variance + error) * Findings.SdFactor) + slack
             );
         }
 
         // The source's draws hold its noise as well as its error.
-        foreach ((string model, double variance) in expected)
+        foreach ((string model, double[] variances) in expected)
         {
             double share = y.EmulatorShares.GetValueOrDefault(model) + (model == "source" ? y.NoiseShare : 0);
-            Compare("each model's share", model, share, variance);
+            double error =
+                Findings.StandardErrors
+                * variances.StandardDeviation()
+                * Math.Sqrt((1.0 / variances.Length) + (1.0 / Samples));
+            Compare("each model's share", model, share, variances.Average(), error);
         }
 
         if (!combination.Kind.IsCategory)
-            Compare("noise", "noise", y.NoiseShare, combination.BruteForce.NoiseVariance);
+            Compare("noise", "noise", y.NoiseShare, combination.BruteForce.NoiseVariance, 0);
     }
 }

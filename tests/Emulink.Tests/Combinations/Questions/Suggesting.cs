@@ -30,7 +30,10 @@ internal static class Suggesting
         if (!combination.Wiring.IsComposed)
             return;
         // The noise is most of a random source's variance, and what is left is too small to measure by difference.
-        Dictionary<string, double> errors = combination.BruteForce.VarianceByModel;
+        Dictionary<string, double> errors = combination.BruteForce.VariancesByModel.ToDictionary(
+            model => model.Key,
+            model => model.Value.Average()
+        );
         (string worst, double variance) = errors.MaxBy(error => error.Value);
         if (variance > 0.95 * errors.Values.Sum() && !(combination.Kind.IsRandom && combination.Seed % 2 == 0))
             findings.Require(
