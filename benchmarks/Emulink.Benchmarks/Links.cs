@@ -1,3 +1,4 @@
+using Emulink.Evaluation;
 using Emulink.Graph;
 using Emulink.IO;
 using Emulink.Networks;
@@ -7,7 +8,7 @@ using static Emulink.Benchmarks.Figures;
 namespace Emulink.Benchmarks;
 
 /// <summary>
-/// What the links cost beside another release's, what their shortcuts change, and how they grow with a chain.
+/// What the links cost beside another release's, and how they grow with a chain.
 /// </summary>
 internal static class Links
 {
@@ -20,8 +21,6 @@ internal static class Links
     public static void Run(Arguments arguments)
     {
         string folder = Path.Combine(arguments.RequiredFolder, "networks");
-        if (arguments.Wants("shortcuts"))
-            Shortcuts(folder);
         if (arguments.Wants("chains"))
             Chains();
         if (arguments.Wants("commands"))
@@ -30,49 +29,6 @@ internal static class Links
 
     private static Points Spread(Emulator emulator, int count) =>
         InputSampler.At(emulator.Network, LatinHypercube.Draw(count, emulator.Inputs.Count, new(1)));
-
-    private static void Shortcuts(string folder)
-    {
-        Header(
-            "network",
-            "µs a point",
-            "without shortcuts",
-            "mean's change in sds: 99th centile",
-            "worst",
-            "sd's change: 99th centile",
-            "worst"
-        );
-        foreach ((string name, string file, _) in Networks)
-        {
-            Emulator emulator = Emulator.Fit(NetworkFile.Read(Path.Combine(folder, file)));
-            Points points = Spread(emulator, 192);
-            Prediction Predict(bool slowly) =>
-                emulator.Predictor.Predict(points, new() { Threads = 1, WithoutShortcuts = slowly }, default);
-            (Prediction exact, double slow) = Timed(() => Predict(slowly: true));
-
-            Prediction quick = Predict(slowly: false);
-
-            double[] Changes(Func<PredictedColumn, PredictedColumn, int, double> of) =>
-                [
-                    .. exact
-                        .Names.SelectMany(column =>
-                            Enumerable.Range(0, points.Count).Select(i => Math.Abs(of(quick[column], exact[column], i)))
-                        )
-                        .Order(),
-                ];
-            double[] means = Changes((a, b, i) => (a.Mean[i] - b.Mean[i]) / Math.Sqrt(b.Variance[i]));
-            double[] sds = Changes((a, b, i) => Math.Sqrt(a.Variance[i] / b.Variance[i]) - 1);
-            Row(
-                name,
-                Short(1e6 * PerCall(() => Predict(slowly: false)) / points.Count),
-                Short(1e6 * slow / points.Count),
-                Short(Statistics.Quantile(means, 0.99)),
-                Short(means[^1]),
-                Percent(Statistics.Quantile(sds, 0.99)),
-                Percent(sds[^1])
-            );
-        }
-    }
 
     private static void Chains()
     {

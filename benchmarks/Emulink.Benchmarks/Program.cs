@@ -19,7 +19,7 @@ using Emulink.Benchmarks;
     ("bindings", "[--python PYTHON]", Sync(Bindings.Run)),
     ("criteria", "[--seeds 5]", Designs.CriteriaAsync),
     ("likelihood", "[--width 512|256|128]", Sync(Likelihood.Run)),
-    ("links", "CASES [--only shortcuts,chains,commands] [--command emulink] [--release OTHER]", Sync(Links.Run)),
+    ("links", "CASES [--only chains,commands] [--command emulink] [--release OTHER]", Sync(Links.Run)),
     (
         "combinations",
         "[--kind A,B] [--coupling A,B] [--question A,B] [--seed 1,2,3] [--emulator auto|gp|dgp]",

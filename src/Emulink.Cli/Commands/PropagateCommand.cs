@@ -82,8 +82,7 @@ internal sealed class PropagateCommand()
         HashSet<string> classes =
         [
             .. emulator
-                .Plan(Graph.Linking.Moments)
-                .Outputs.Where(outlet => outlet.Output.Variable.IsText)
+                .Program.Outputs.Where(outlet => outlet.Output.Variable.IsText)
                 .SelectMany(outlet => outlet.Columns),
         ];
         string[] SpreadRow(string name, Variation variation)

@@ -1,4 +1,3 @@
-using Emulink.Graph;
 using Emulink.Variables;
 
 namespace Emulink.Cli;
@@ -10,11 +9,9 @@ internal static class FieldLines
 {
     /// <summary>The predicted numbers that get a line.</summary>
     public static IEnumerable<string> Shown(Emulator emulator, Func<string, double> mean) =>
-        emulator
-            .Plan(Linking.Moments)
-            .Outputs.SelectMany(output =>
-                output.Variable is FieldVariable ? [output.Columns.MaxBy(mean)!] : output.Columns
-            );
+        emulator.Program.Outputs.SelectMany(output =>
+            output.Variable is FieldVariable ? [output.Columns.MaxBy(mean)!] : output.Columns
+        );
 
     /// <summary>A column that the user has named keeps its plain name.</summary>
     public static string Label(Emulator emulator, string name, params string[] named) =>

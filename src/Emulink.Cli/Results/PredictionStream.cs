@@ -1,5 +1,6 @@
 using System.Buffers;
 using Emulink.IO;
+using Emulink.Predictions;
 
 namespace Emulink.Cli;
 
@@ -20,7 +21,7 @@ internal sealed class PredictionStream
     private readonly Rows rows;
     private readonly int blockRows,
         threads;
-    private readonly long[] outside;
+    private readonly Gaps gaps;
     private long count;
 
     public PredictionStream(
@@ -40,11 +41,11 @@ internal sealed class PredictionStream
         rows = new([.. CarriedColumns.Names(points, results, unique: json, warn), .. results], json);
         blockRows = Math.Clamp(MostCells / results.Count, 16, MostRows);
         threads = Math.Min(options.Threads ?? int.MaxValue, Environment.ProcessorCount);
-        outside = new long[emulator.Models.Length + emulator.Outputs.Count];
+        gaps = new(emulator.Network);
     }
 
     /// <summary>One for each model that had to extrapolate, over all the points so far.</summary>
-    public IReadOnlyList<string> Warnings => Prediction.WarningsFor(emulator.Network, outside, count);
+    public IReadOnlyList<string> Warnings => gaps.Warnings(count);
 
     /// <summary>
     /// Writes every row in order. <paramref name="read"/> gives the next block of at most so many rows.
@@ -88,8 +89,7 @@ internal sealed class PredictionStream
         {
             Block done = underWay.Dequeue().GetAwaiter().GetResult();
             target.Write(done.Text.WrittenSpan);
-            for (int model = 0; model < outside.Length; model++)
-                outside[model] += done.Outside[model];
+            gaps.Add(done.Gaps);
             written(count += done.Count);
             done.Text.ResetWrittenCount();
             spare.Push(done.Text);
@@ -114,8 +114,8 @@ internal sealed class PredictionStream
             rows.Write(buffer, [.. CarriedColumns.Cells(points, block), .. results], 0, block.RowCount, continues);
         else
             CsvWriter.WriteRows(buffer, block, results);
-        return new(buffer, block.RowCount, prediction.Outside);
+        return new(buffer, block.RowCount, prediction.Gaps);
     }
 
-    private sealed record Block(ArrayBufferWriter<byte> Text, int Count, long[] Outside);
+    private sealed record Block(ArrayBufferWriter<byte> Text, int Count, Gaps Gaps);
 }

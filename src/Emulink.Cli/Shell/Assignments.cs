@@ -10,7 +10,7 @@ internal static class Assignments
 
     /// <summary>The names of all the numbers that an emulator predicts.</summary>
     public static string[] Predicted(Emulator emulator) =>
-        [.. emulator.Plan(Graph.Linking.Moments).Outputs.SelectMany(outlet => outlet.Columns)];
+        [.. emulator.Program.Outputs.SelectMany(outlet => outlet.Columns)];
 
     /// <summary>
     /// Each name as the emulator spells it, and its value. Names and classes may both hold an equals sign.

@@ -1,5 +1,5 @@
 using Emulink.Analysis;
-using Emulink.Graph;
+using Emulink.Evaluation;
 
 namespace Emulink;
 
@@ -94,7 +94,7 @@ public static class Analyst
         );
 
     /// <summary>
-    /// The derivatives of the closed-form means and standard deviations by the numeric inputs, at each row. The table
+    /// The derivatives of the predicted means and standard deviations by the numeric inputs, at each row. The table
     /// is as for a prediction.
     /// </summary>
     public static Gradients Differentiate(
@@ -104,7 +104,8 @@ public static class Analyst
         CancellationToken cancellation = default
     ) =>
         new(
-            Guard.NotNull(emulator).Plan(Linking.Moments),
+            Guard.NotNull(emulator).Evaluator,
+            emulator.Program.Outputs,
             Points.From(Guard.NotNull(points), emulator.Inputs),
             new(options?.Threads, cancellation)
         );

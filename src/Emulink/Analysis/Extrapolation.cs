@@ -1,4 +1,4 @@
-using Emulink.Graph;
+using Emulink.Evaluation;
 
 namespace Emulink.Analysis;
 
@@ -9,14 +9,7 @@ internal static class Extrapolation
     private const double Share = 0.05;
 
     public static IReadOnlyList<string> Warnings(Emulator emulator, Prediction prediction) =>
-        [
-            .. emulator.Network.Findings(),
-            .. Prediction.WarningsFor(
-                emulator.Network,
-                Array.ConvertAll(prediction.Outside, count => count > Share * prediction.Count ? count : 0),
-                prediction.Count
-            ),
-        ];
+        [.. emulator.Network.Findings(), .. prediction.Gaps.Warnings(prediction.Count, Share)];
 
     public static IReadOnlyList<string> Warnings(
         Emulator emulator,

@@ -1,5 +1,7 @@
+using Emulink.Evaluation;
 using Emulink.Graph;
 using Emulink.Numerics;
+using Emulink.Programs;
 using Emulink.Variables;
 
 namespace Emulink.Analysis;
@@ -7,9 +9,8 @@ namespace Emulink.Analysis;
 /// <summary>Where a network's simulators fail, from the runs that they have failed.</summary>
 internal sealed class FailedRuns
 {
-    private readonly Plan plan;
+    private readonly Evaluator evaluator;
     private readonly Region[] regions;
-    private readonly LinkedSchedule schedule;
     private readonly BoundaryClassifier[] classifiers;
     private readonly Workers workers;
 
@@ -17,7 +18,7 @@ internal sealed class FailedRuns
     public FailedRuns(Emulator emulator, IEnumerable<string> outputs, Workers workers)
     {
         this.workers = workers;
-        plan = emulator.Plan(Linking.Moments);
+        evaluator = emulator.Evaluator;
         string[] names = [.. outputs];
         HashSet<string> needed =
         [
@@ -38,7 +39,6 @@ internal sealed class FailedRuns
         classifiers = Array.ConvertAll(regions, region =>
             BoundaryClassifier.Fit(region.Worked, region.Failed, workers)
         );
-        schedule = plan.Link(regions.SelectMany(region => region.Inputs).SelectMany(input => input.Slots), []);
     }
 
     public FailureRisk[] At(Points points)
@@ -46,26 +46,23 @@ internal sealed class FailedRuns
         FailureRisk[] risks = new FailureRisk[points.Count];
         if (regions.Length == 0)
             return risks;
-        points.InBatches(plan, workers, (batch, start) =>
+        double[]?[] calls = evaluator.Calls([.. regions.SelectMany(region => region.Inputs)], points, workers);
+        workers.For(points.Count, i =>
         {
-            schedule.Run(batch);
-            for (int i = 0; i < batch.Count; i++)
+            foreach ((Region region, BoundaryClassifier classifier) in regions.Zip(classifiers))
             {
-                foreach ((Region region, BoundaryClassifier classifier) in regions.Zip(classifiers))
-                {
-                    double[] place =
-                    [
-                        .. region.Inputs.SelectMany(input =>
-                            input.Slots.Select((slot, k) => input.Encoding.Scale(batch.Mean[slot][i], k))
-                        ),
-                    ];
-                    double worked = Spacing.Nearest(place, region.Worked).Squared;
-                    double failed = Spacing.Nearest(place, region.Failed).Squared;
-                    risks[start + i] = new(
-                        Math.Max(risks[start + i].Nearness, Math.Sqrt(worked / (failed + 1e-300))),
-                        risks[start + i].LogChance + classifier.LogChance(place)
-                    );
-                }
+                double[] place =
+                [
+                    .. region.Inputs.SelectMany(input =>
+                        input.Slots.Select((slot, k) => input.Encoding.Scale(calls[slot]![i], k))
+                    ),
+                ];
+                double worked = Spacing.Nearest(place, region.Worked).Squared;
+                double failed = Spacing.Nearest(place, region.Failed).Squared;
+                risks[i] = new(
+                    Math.Max(risks[i].Nearness, Math.Sqrt(worked / (failed + 1e-300))),
+                    risks[i].LogChance + classifier.LogChance(place)
+                );
             }
         });
         return risks;
@@ -86,7 +83,7 @@ internal sealed class FailedRuns
         double[][] rows =
             worked.Length < runs.RowCount ? Arrays.Transpose(InputEncoding.Features(runs, use.Model.Inputs)) : [];
         return new(
-            Array.FindAll(plan.ModelInputs, input => input.Use == position),
+            Array.FindAll(evaluator.Program.ModelInputs, input => input.Use == position),
             rows.Length > 0 ? rows.At(worked) : [],
             rows.At([.. Arrays.Indices(rows.Length).Except(worked)])
         );

@@ -1,4 +1,4 @@
-using Emulink.Graph;
+using Emulink.Evaluation;
 using Emulink.Networks;
 using Emulink.Numerics;
 using Emulink.Variables;

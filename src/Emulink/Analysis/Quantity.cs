@@ -1,4 +1,4 @@
-using Emulink.Graph;
+using Emulink.Programs;
 using Emulink.Variables;
 
 namespace Emulink.Analysis;
@@ -8,16 +8,19 @@ namespace Emulink.Analysis;
 /// category.
 /// </summary>
 /// <param name="Name">The name.</param>
-/// <param name="NetworkOutput">Its output, in the plan that links by moments.</param>
+/// <param name="NetworkOutput">Its output.</param>
 /// <param name="Column">Its position among that output's columns.</param>
 internal sealed record Quantity(string Name, NetworkOutput NetworkOutput, int? Column)
 {
     public Variable Variable => NetworkOutput.Variable;
 
+    /// <summary>The registers whose variances add up to its own, with noise averaged out.</summary>
+    public int[] Registers => Column is { } column ? [NetworkOutput.Expected[column]] : NetworkOutput.Factors;
+
     /// <summary>Every quantity of an emulator, by name.</summary>
     public static Dictionary<string, Quantity> All(Emulator emulator)
     {
-        NetworkOutput[] networkOutputs = emulator.Plan(Linking.Moments).Outputs;
+        NetworkOutput[] networkOutputs = emulator.Program.Outputs;
         return networkOutputs
             .SelectMany(networkOutput =>
                 networkOutput.Columns.Select((name, column) => new Quantity(name, networkOutput, column))

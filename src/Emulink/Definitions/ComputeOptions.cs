@@ -31,15 +31,13 @@ public sealed record PredictOptions : ComputeOptions
         init => field = Guard.Copy(value);
     } = ValueList<string>.Empty;
 
-    internal bool WithoutShortcuts { get; init; }
+    /// <summary>Whether to leave the intervals at 0, for a caller that reads only the moments.</summary>
+    internal bool WithoutIntervals { get; init; }
 
     /// <summary>Whether to skip whatever the means do not need.</summary>
     public bool MeanOnly { get; init; }
 
-    /// <summary>
-    /// How uncertainty is carried through the network. Default: by moments, and by sampling where they cannot be
-    /// trusted.
-    /// </summary>
+    /// <summary>How uncertainty is carried through the network. Default: by moments.</summary>
     public PredictMethod? Method { get; init; }
 
     /// <summary>The draws for each point when sampling. Default: 1,000.</summary>

@@ -1,5 +1,7 @@
+using Emulink.Evaluation;
 using Emulink.Graph;
 using Emulink.Numerics;
+using Emulink.Programs;
 
 namespace Emulink.Design;
 
@@ -127,13 +129,11 @@ internal sealed class BatchSelector(DesignState state, bool forNetwork)
             random
         );
         state.Aims = state.Aims.Append(aim);
-        Plan plan = emulator.Plan(Linking.PlugIn);
-        VarianceAttribution attribution = VarianceAttribution.Measure(
-            plan,
-            Array.FindAll(plan.Outputs, output => goal.Outputs.Contains(output.Output.Name)),
-            Points.From(aim, emulator.Inputs),
-            state.Workers
+        Points at = Points.From(aim, emulator.Inputs);
+        NetworkOutput[] targets = Array.FindAll(emulator.Program.Outputs, output =>
+            goal.Outputs.Contains(output.Output.Name)
         );
+        Attribution attribution = Attribution.Measure(emulator.Program, targets, at, state.Workers);
         foreach (
             int use in Arrays
                 .Indices(emulator.Uses.Length)
@@ -147,11 +147,8 @@ internal sealed class BatchSelector(DesignState state, bool forNetwork)
                 is not { Domain: { } domain } neediest
             )
                 continue;
-            Table point = domain.Nearest(
-                [.. plan.ModelInputs.Where(input => input.Use == use)],
-                attribution.Values,
-                random
-            );
+            ModelInput[] inputs = Array.FindAll(emulator.Program.ModelInputs, input => input.Use == use);
+            Table point = domain.Nearest(inputs, emulator.Evaluator.Calls(inputs, at, state.Workers), random);
             if (
                 neediest.Fit!.Emulator.IsRandom
                 || Spacing
@@ -223,7 +220,9 @@ internal sealed class BatchSelector(DesignState state, bool forNetwork)
     /// <summary>A model's candidates are the points at which the network asks it, in all its uses.</summary>
     private Dictionary<ModelState, CandidateSet> CandidateSets(UncertaintyShares shares, ModelState[] able)
     {
-        Plan plan = shares.Emulator.Plan(Linking.PlugIn);
+        // One imputation shows where the calls are, at a small part of the cost of all.
+        ModelInput[] inputs = shares.Emulator.Program.ModelInputs;
+        double[]?[] calls = shares.Emulator.Evaluator.Calls(inputs, shares.Points, state.Workers, imputation: 0);
         return able.Zip(state.Workers.Map(able.Length, k =>
                 {
                     ModelState modelState = able[k];
@@ -232,8 +231,8 @@ internal sealed class BatchSelector(DesignState state, bool forNetwork)
                     Table candidates = uses.Aggregate(new Table(), (all, use) =>
                         all.Append(
                             modelState.Domain!.Nearest(
-                                [.. plan.ModelInputs.Where(modelInput => modelInput.Use == use)],
-                                shares.Attribution.Values,
+                                [.. inputs.Where(modelInput => modelInput.Use == use)],
+                                calls,
                                 random
                             )
                         )

@@ -35,7 +35,7 @@ internal static class Criteria
             }
 
             ColumnMoments[] At(double[][] features) =>
-                [.. components.SelectMany(component => ModelEvaluation.Of(component, features, workers))];
+                [.. components.SelectMany(component => component.At(features, workers))];
             ColumnMoments[] numbers = At(candidates);
             ColumnMoments[]? neighbours = nearest is null ? null : At(nearest);
             double spread =
@@ -69,9 +69,8 @@ internal static class Criteria
         double[][] logarithms = workers.Map(parts.Length, k =>
         {
             Node node = parts[k].Imputation.Latents[0];
-            double[] givenOthers = node.Regressor.VarianceGivenOthers(ModelEvaluation.InputsOf(node, candidates));
-            return ModelEvaluation
-                .Of(node, candidates)
+            double[] givenOthers = node.Regressor.VarianceGivenOthers(node.InputsAt(candidates));
+            return node.At(candidates)
                 .Variance.Zip(givenOthers, (variance, rest) => parts[k].Weight * Math.Log(variance / rest))
                 .ToArray();
         });

@@ -1,6 +1,7 @@
-using Emulink.Graph;
+using Emulink.Evaluation;
 using Emulink.Networks;
 using Emulink.Numerics;
+using Emulink.Programs;
 using Emulink.Selection;
 
 namespace Emulink.Design;
@@ -264,18 +265,15 @@ internal sealed class DesignState
         if (Models.Any(modelState => modelState.Model.Fitted is null && modelState.Fit is null))
             return null;
         Emulator emulator = new(resolved.Link(fits));
-        Plan plan = emulator.Plan(Linking.PlugIn);
         Rng random = Random.Branch(-1).Branch(Models.Sum(modelState => modelState.Committed));
         Points points = InputSampler.At(
             emulator.Network,
             LatinHypercube.Draw(ScenarioCount, emulator.Inputs.Count, random)
         );
-        VarianceAttribution attribution = VarianceAttribution.Measure(
-            plan,
-            [.. plan.Outputs.Where(networkOutput => emulator.Targets.Contains(networkOutput.Output.Name))],
-            points,
-            Workers
+        NetworkOutput[] targets = Array.FindAll(emulator.Program.Outputs, output =>
+            emulator.Targets.Contains(output.Output.Name)
         );
+        Attribution attribution = Attribution.Measure(emulator.Program, targets, points, Workers);
         int[][] uses = Array.ConvertAll(Models, modelState =>
             Enumerable
                 .Range(0, emulator.Uses.Length)
@@ -287,6 +285,7 @@ internal sealed class DesignState
         );
         return shares = new(
             emulator,
+            points,
             attribution,
             uses,
             Array.ConvertAll(uses, own => own.Sum(use => attribution.Relative(use).Average()))
@@ -329,12 +328,14 @@ internal sealed class DesignState
 
 /// <summary>Who causes a network's uncertainty.</summary>
 /// <param name="Emulator">The network at its latest fits.</param>
-/// <param name="Attribution">The variance that each use causes at each draw of the inputs.</param>
+/// <param name="Points">Draws of its inputs.</param>
+/// <param name="Attribution">The variance that each use causes at each of those.</param>
 /// <param name="Uses">By model, its uses.</param>
 /// <param name="Variances">By model, the mean variance that it causes, relative to the outputs' own.</param>
 internal sealed record UncertaintyShares(
     Emulator Emulator,
-    VarianceAttribution Attribution,
+    Points Points,
+    Attribution Attribution,
     int[][] Uses,
     double[] Variances
 )

@@ -1,5 +1,5 @@
-using Emulink.Graph;
 using Emulink.Numerics;
+using Emulink.Programs;
 using Emulink.Variables;
 
 namespace Emulink.Design;

@@ -176,7 +176,7 @@ internal sealed class Goal
             {
                 Outputs = Outputs,
                 Threads = options.Threads,
-                Draws = 100,
+                WithoutIntervals = true,
             },
             workers.Cancellation
         )[objective!.Name];

@@ -1,5 +1,6 @@
 using Emulink.Graph;
 using Emulink.Networks;
+using Emulink.Programs;
 using Emulink.Variables;
 
 namespace Emulink.Design;
@@ -207,7 +208,7 @@ internal static class Ranges
 
     private static (Table, Output) RunsOf(FittedNetwork fitted, int output)
     {
-        NetworkOutput networkOutput = fitted.Plan(Linking.Moments).Outputs[output];
+        NetworkOutput networkOutput = fitted.Program.Outputs[output];
         return (fitted.ModelOf(fitted.Uses[networkOutput.Use]).Model.Runs, networkOutput.Fitted.Output);
     }
 

@@ -1,6 +1,7 @@
-using Emulink.Graph;
+using Emulink.Evaluation;
 using Emulink.Networks;
 using Emulink.Numerics;
+using Emulink.Programs;
 
 namespace Emulink.Design;
 
@@ -15,24 +16,12 @@ internal static class Scenarios
     public static Table Of(FittedNetwork network, ModelState model, int count, Rng random, Workers workers)
     {
         // One imputation shows where the calls are, at a small part of the cost of all.
-        Plan plan = network.Plan(Linking.Draws);
-        ModelInput[] inputs =
-        [
-            .. plan
-                .ModelInputs.Where(input => network.Uses[input.Use].Model == model.Fit!.Emulator)
-                .Select(input => input with { Slots = input.ByImputation[0] }),
-        ];
+        ModelInput[] inputs = Array.FindAll(network.Program.ModelInputs, input =>
+            network.Uses[input.Use].Model == model.Fit!.Emulator
+        );
         int[] slots = [.. inputs.SelectMany(input => input.Slots).Distinct()];
-        LinkedSchedule schedule = plan.Link(slots, []);
-        double[]?[] values = new double[]?[plan.Slots];
-        Array.ForEach(slots, slot => values[slot] = new double[count]);
-        InputSampler
-            .At(network, LatinHypercube.Draw(count, network.Inputs.Count, random))
-            .InBatches(plan, workers, (batch, start) =>
-            {
-                schedule.Run(batch);
-                Array.ForEach(slots, slot => batch.MeanIn(slot).CopyTo(values[slot].AsSpan(start)));
-            });
+        Points points = InputSampler.At(network, LatinHypercube.Draw(count, network.Inputs.Count, random));
+        double[]?[] values = network.Evaluator.Calls(inputs, points, workers, imputation: 0);
         int[] defined = [.. Arrays.Indices(count).Where(i => slots.All(slot => double.IsFinite(values[slot]![i])))];
         double[]?[] kept = Array.ConvertAll(values, column => column?.At(defined));
         return inputs

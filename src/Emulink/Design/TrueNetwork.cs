@@ -105,20 +105,19 @@ internal sealed class TrueNetwork(
         double Scale(string name) =>
             group.SelectMany(use => use.Inputs).Where(input => input.Name == name).Max(input => input.High - input.Low)
             ?? Math.Max(Math.Abs(feedback[name]), 1);
-        FixedPoint search = new(
-            Array.ConvertAll(names, name => feedback[name]),
-            Array.ConvertAll(names, Scale),
-            Tolerance
-        );
-        while (search.IsOpen)
+        FixedPoint search = new(Array.ConvertAll(names, Scale), Tolerance);
+        search.Reset(1);
+        double[] place = Array.ConvertAll(names, name => feedback[name]);
+        double[] image;
+        do
         {
-            foreach ((string name, double guess) in names.Zip(search.Place))
+            foreach ((string name, double guess) in names.Zip(place))
                 row[name] = new[] { Digits.Round(guess, Scale(name)) };
             await PassAsync(group, row).ConfigureAwait(false);
-            search.Take(Array.ConvertAll(names, name => ((double[])row[name])[0]));
-        }
+            image = Array.ConvertAll(names, name => ((double[])row[name])[0]);
+        } while (search.Advance(0, place, image, new double[2 * names.Length]));
 
-        if (search.HasSettled)
+        if (search.HasSettled(0))
             return;
         warn($"The loop through {Spelling.List(names)} did not settle at a point, which so gets NA.");
         Put(row, Missing(group.SelectMany(use => use.Outputs)));

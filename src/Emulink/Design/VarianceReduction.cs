@@ -40,7 +40,7 @@ internal sealed class VarianceReduction
         {
             Node node = parts[k].Imputation.Latents[0];
             return (
-                new View(node.Regressor.CorrelateErrors(ModelEvaluation.InputsOf(node, features)), Count),
+                new View(node.Regressor.At(new(node.InputsAt(features)), Need.Covariances, null, new()), Count),
                 parts[k].Weight / components.Length
             );
         });
@@ -61,7 +61,7 @@ internal sealed class VarianceReduction
         return shares;
     }
 
-    private sealed class View(IErrorCorrelation errors, int count)
+    private sealed class View(Sites sites, int count)
     {
         private readonly double[] left = Arrays.Filled(count, 1.0);
         private readonly List<double[]> made = [];
@@ -70,7 +70,7 @@ internal sealed class VarianceReduction
         /// <summary>One more column of the Cholesky factor of the correlations, whose squares are the shares.</summary>
         public double[] Of(int run, bool make)
         {
-            (double[] correlation, double noiseRatio) = correlations.GetOrAdd(run, errors.With);
+            (double[] correlation, double noiseRatio) = correlations.GetOrAdd(run, CorrelationsWith);
             double[] column = [.. correlation];
             foreach (double[] earlier in made)
                 Statistics.AddScaled(column, -earlier[run], earlier);
@@ -87,6 +87,15 @@ internal sealed class VarianceReduction
             if (make)
                 made.Add(column);
             return shares;
+        }
+
+        /// <summary>Each point's correlation with a run, and that run's noise over its variance. Nuggets are left out.</summary>
+        private (double[], double) CorrelationsWith(int run)
+        {
+            double Smooth(int i) => Math.Max(sites.Variances[i] - sites.Nuggets[i], 1e-4 * sites.Nuggets[i]);
+            double Correlation(int i) =>
+                Math.Min(1, sites.Covariance(i, sites, run) / Math.Sqrt(Smooth(i) * Smooth(run)));
+            return (Array.ConvertAll(Arrays.Indices(count), Correlation), sites.RunNoise / Smooth(run));
         }
     }
 }

@@ -1,7 +1,9 @@
+using Emulink.Evaluation;
 using Emulink.Graph;
 using Emulink.Networks;
 using Emulink.Numerics;
 using Emulink.Predictions;
+using Emulink.Programs;
 using Emulink.Selection;
 using Emulink.Storage;
 
@@ -33,8 +35,7 @@ public sealed class Emulator
     public IReadOnlyList<string> PointColumns => [.. Inputs.SelectMany(input => input.TableColumns)];
 
     /// <summary>What each number of a result is there.</summary>
-    public IReadOnlyList<string> ResultColumns =>
-        [.. Plan(Linking.Moments).Outputs.SelectMany(output => output.Columns)];
+    public IReadOnlyList<string> ResultColumns => [.. Program.Outputs.SelectMany(output => output.Columns)];
 
     internal FittedNetwork Network { get; }
 
@@ -146,7 +147,7 @@ public sealed class Emulator
     /// <param name="means">Receives the means.</param>
     /// <param name="variances">Receives the variances, or is empty to skip whatever the means do not need.</param>
     public void Predict(ReadOnlySpan<double> points, Span<double> means, Span<double> variances) =>
-        Predictor.Predict(points, means, variances);
+        Predictor.Spans.Predict(points, means, variances);
 
     /// <summary>
     /// Joint draws of every output at up to 1,000 points: each draw is one plausible set of simulators, with their
@@ -169,7 +170,7 @@ public sealed class Emulator
         CancellationToken cancellation
     ) =>
         Draws.Joint(
-            Network,
+            Program,
             Points.From(Guard.NotNull(points), Inputs),
             draws,
             options ?? new(),
@@ -184,5 +185,7 @@ public sealed class Emulator
 
     internal FittedModel ModelOf(Use use) => Network.ModelOf(use);
 
-    internal Plan Plan(Linking linking) => Network.Plan(linking);
+    internal Evaluator Evaluator => Network.Evaluator;
+
+    internal NetworkProgram Program => Network.Program;
 }

@@ -1,5 +1,4 @@
 using System.Globalization;
-using Operation = System.Func<double, double, double, double>;
 
 namespace Emulink.Formulas;
 
@@ -11,40 +10,16 @@ internal sealed class FormulaParser
     private const int MostDepth = 64;
 
     /// <summary>From the loosest binding to the tightest. A longer sign stands before its own beginning.</summary>
-    private static readonly (string Sign, Operation Apply)[][] Operators =
+    private static readonly string[][] Signs =
     [
-        [
-            ("<=", Test((a, b) => a <= b)),
-            (">=", Test((a, b) => a >= b)),
-            ("==", Test((a, b) => a == b)),
-            ("!=", Test((a, b) => a != b)),
-            ("<", Test((a, b) => a < b)),
-            (">", Test((a, b) => a > b)),
-        ],
-        [("+", (a, b, _) => a + b), ("-", (a, b, _) => a - b)],
-        [("*", (a, b, _) => a * b), ("/", (a, b, _) => a / b)],
+        ["<=", ">=", "==", "!=", "<", ">"],
+        ["+", "-"],
+        ["*", "/"],
     ];
 
-    private static readonly Dictionary<string, Func<double, double>> OfOneNumber = new()
-    {
-        ["abs"] = Math.Abs,
-        ["sqrt"] = Math.Sqrt,
-        ["exp"] = Math.Exp,
-        ["log"] = Math.Log,
-        ["log10"] = Math.Log10,
-        ["sin"] = Math.Sin,
-        ["cos"] = Math.Cos,
-        ["tan"] = Math.Tan,
-        ["tanh"] = Math.Tanh,
-    };
+    private static readonly string[] OfOneNumber = ["abs", "sqrt", "exp", "log", "log10", "sin", "cos", "tan", "tanh"];
 
-    private static readonly Dictionary<string, Operation> OfMany = new()
-    {
-        ["min"] = (a, b, _) => Math.Min(a, b),
-        ["max"] = (a, b, _) => Math.Max(a, b),
-        ["sum"] = (a, b, _) => a + b,
-        ["mean"] = (a, b, _) => a + b,
-    };
+    private static readonly string[] OfMany = ["min", "max", "sum", "mean"];
 
     private readonly string output;
     private readonly string text;
@@ -93,12 +68,6 @@ internal sealed class FormulaParser
         return terms;
     }
 
-    private static Operation Test(Func<double, double, bool> holds) =>
-        (a, b, _) =>
-            double.IsNaN(a) || double.IsNaN(b) ? double.NaN
-            : holds(a, b) ? 1
-            : 0;
-
     private InputException Fault(string what, int? where = null)
     {
         int place = where ?? at;
@@ -120,21 +89,21 @@ internal sealed class FormulaParser
         return found;
     }
 
-    private Term.Call Call(Operation function, params Term[] arguments) =>
-        new Term.Call(function, arguments) is { Size: <= MostTerms } call
+    private Term.Call Call(string name, params Term[] arguments) =>
+        new Term.Call(Operator.Named(name), arguments) is { Size: <= MostTerms } call
             ? call
             : throw Fault($"it is too long, with over {MostTerms} terms");
 
     private Term Binary(int level)
     {
-        if (level == Operators.Length)
+        if (level == Signs.Length)
             return Signed();
         Term left = Binary(level + 1);
-        for (int count = 0; Array.Find(Operators[level], one => Take(one.Sign)).Apply is { } apply; count++)
+        for (int count = 0; Array.Find(Signs[level], Take) is { } sign; count++)
         {
             if (level == 0 && count > 0)
                 throw Fault("comparisons cannot be chained, so write (a < b) * (b < c)", at - 1);
-            left = Call(apply, left, Binary(level + 1));
+            left = Call(sign, left, Binary(level + 1));
         }
 
         return left;
@@ -146,11 +115,11 @@ internal sealed class FormulaParser
         if (++depth > MostDepth)
             throw Fault($"it is nested too deep, by over {MostDepth} levels");
         Term term =
-            Take("-") ? Call((a, _, _) => -a, Signed())
+            Take("-") ? Call("negate", Signed())
             : Take("+") ? Signed()
             : Atom();
         if (Take("^") || Take("**"))
-            term = Call((a, b, _) => Math.Pow(a, b), term, Signed());
+            term = Call("^", term, Signed());
         depth--;
         return term;
     }
@@ -177,12 +146,22 @@ internal sealed class FormulaParser
                     ? "it ends where a number or a name should follow"
                     : "a number, a name or a bracket should stand here"
             );
-        while (at < text.Length && (char.IsLetterOrDigit(text[at]) || text[at] == '_'))
-            at++;
-        string word = text[start..at];
+        string word = Word();
+        if (Take(":"))
+            return char.IsLetter(Next) || Next == '_'
+                ? new Term.Name($"{word}:{Word()}")
+                : throw Fault("the last column of the range should stand here, as in temp_1:temp_9");
         return Take("(") ? Function(word, start)
             : word == "pi" ? new Term.Number(Math.PI)
             : Named(word);
+    }
+
+    private string Word()
+    {
+        int start = at;
+        while (at < text.Length && (char.IsLetterOrDigit(text[at]) || text[at] == '_'))
+            at++;
+        return text[start..at];
     }
 
     private Term Named(string name) => earlier.GetValueOrDefault(name) ?? new Term.Name(name);
@@ -221,35 +200,28 @@ internal sealed class FormulaParser
 
     private Term Function(string name, int start)
     {
-        string[] known = [.. OfOneNumber.Keys, .. OfMany.Keys, "if"];
+        string[] known = [.. OfOneNumber, .. OfMany, "if"];
         if (!known.Contains(name))
             throw Fault($"'{name}' is not a function. {Spelling.Suggest(name, known)}", start);
         List<Term> arguments = [Binary(0)];
         while (Take(","))
             arguments.Add(Binary(0));
         Closed(arguments[0], start + name.Length);
-        if (OfMany.TryGetValue(name, out Operation? fold))
+        if (OfMany.Contains(name))
         {
-            Term all =
-                arguments.Count == 1
-                    ? new Term.Reduction(fold, arguments[0], name == "mean")
-                    : arguments.Aggregate((a, b) => Call(fold, a, b));
-            return name == "mean" && arguments.Count > 1 ? Call((a, _, _) => a / arguments.Count, all) : all;
+            string fold = name is "sum" or "mean" ? "+" : name;
+            if (arguments.Count == 1)
+                return arguments[0] as Term.Reduction
+                    ?? new(Operator.Named(fold), arguments[0], IsMean: name == "mean");
+            Term all = arguments.Aggregate((a, b) => Call(fold, a, b));
+            return name == "mean" ? Call("/", all, new Term.Number(arguments.Count)) : all;
         }
 
-        if (name == "if")
-            return arguments.Count == 3
-                ? Call(
-                    (test, a, b) =>
-                        double.IsNaN(test) ? test
-                        : test != 0 ? a
-                        : b,
-                    [.. arguments]
-                )
-                : throw Fault("'if' takes a test and two values, as in if(x > 0, a, b)", start);
-        Func<double, double> function = OfOneNumber[name];
-        return arguments.Count == 1
-            ? Call((a, _, _) => function(a), arguments[0])
-            : throw Fault($"'{name}' takes one value", start);
+        return arguments.Count == Operator.Named(name).Arity
+            ? Call(name, [.. arguments])
+            : throw Fault(
+                name == "if" ? "'if' takes a test and two values, as in if(x > 0, a, b)" : $"'{name}' takes one value",
+                start
+            );
     }
 }

@@ -1,11 +1,6 @@
-using Emulink.Numerics;
-
 namespace Emulink.Formulas;
 
-/// <summary>
-/// A part of a formula. Its value is a column of points for each of its numbers: one, or a field's many. Where it is
-/// undefined it is NaN.
-/// </summary>
+/// <summary>A part of a formula. It stands for one number, or for a field's many.</summary>
 internal abstract record Term
 {
     /// <summary>The terms in it, counting itself.</summary>
@@ -13,73 +8,45 @@ internal abstract record Term
 
     public virtual IEnumerable<string> Names => [];
 
-    public abstract double[][] Evaluate(Func<string, double[][]> valueOf, int count);
+    /// <summary>How many numbers it stands for, given that of each name.</summary>
+    public virtual int Width(Func<string, int> widthOf) => 1;
 
-    public sealed record Number(double Value) : Term
-    {
-        public override double[][] Evaluate(Func<string, double[][]> valueOf, int count) =>
-            [Arrays.Filled(count, Value)];
-    }
+    public sealed record Number(double Value) : Term;
 
+    /// <summary>A variable, a column of a field, or a range of columns, which is written FIRST:LAST.</summary>
     public sealed record Name(string Text) : Term
     {
         public override IEnumerable<string> Names => [Text];
 
-        public override double[][] Evaluate(Func<string, double[][]> valueOf, int count) => valueOf(Text);
+        public override int Width(Func<string, int> widthOf) => widthOf(Text);
     }
 
-    /// <summary>An operator or function of up to three numbers. It acts on each column of a field.</summary>
-    public sealed record Call(Func<double, double, double, double> Function, Term[] Arguments) : Term
+    /// <summary>It acts on each column of a field.</summary>
+    public sealed record Call(Operator Operator, Term[] Arguments) : Term
     {
         public override int Size { get; } = 1 + Arguments.Sum(argument => argument.Size);
 
         public override IEnumerable<string> Names { get; } =
         [.. Arguments.SelectMany(argument => argument.Names).Distinct()];
 
-        public override double[][] Evaluate(Func<string, double[][]> valueOf, int count)
+        public override int Width(Func<string, int> widthOf)
         {
-            double[][][] values = new double[Arguments.Length][][];
-            for (int k = 0; k < values.Length; k++)
-                values[k] = Arguments[k].Evaluate(valueOf, count);
-            double[][] result = Arrays.Zeros(values.Max(value => value.Length), count);
+            int[] widths = Array.ConvertAll(Arguments, argument => argument.Width(widthOf));
             Guard.That(
-                values.All(value => value.Length == 1 || value.Length == result.Length),
+                widths.All(width => width == 1 || width == widths.Max()),
                 "it combines fields of different sizes."
             );
-            for (int column = 0; column < result.Length; column++)
-            {
-                double[] Argument(int k) =>
-                    values[k % values.Length] is var value && value.Length == 1 ? value[0] : value[column];
-                double[] a = Argument(0);
-                double[] b = Argument(1);
-                double[] c = Argument(2);
-                for (int i = 0; i < count; i++)
-                    result[column][i] = Function(a[i], b[i], c[i]);
-            }
-
-            return result;
+            return widths.Max();
         }
     }
 
     /// <summary>One number from a field's columns.</summary>
-    public sealed record Reduction(Func<double, double, double, double> Function, Term Field, bool IsMean = false)
-        : Term
+    public sealed record Reduction(Operator Operator, Term Field, bool IsMean) : Term
     {
         public override int Size { get; } = 1 + Field.Size;
 
-        public override IEnumerable<string> Names => Field.Names;
+        public override IEnumerable<string> Names { get; } = Field.Names;
 
-        public override double[][] Evaluate(Func<string, double[][]> valueOf, int count)
-        {
-            double[][] columns = Field.Evaluate(valueOf, count);
-            double[] result = columns[0][..count];
-            foreach (double[] column in columns.Skip(1))
-            {
-                for (int i = 0; i < count; i++)
-                    result[i] = Function(result[i], column[i], 0);
-            }
-
-            return [IsMean ? Array.ConvertAll(result, sum => sum / columns.Length) : result];
-        }
+        public override int Width(Func<string, int> widthOf) => Math.Min(1, Field.Width(widthOf));
     }
 }

@@ -5,69 +5,66 @@ using Emulink.Regressors;
 namespace Emulink.GaussianProcesses;
 
 /// <summary>A GP that is conditioned on all its runs, exactly.</summary>
-internal sealed class DenseRegressor(GaussianProcess gp) : GpRegressor(gp)
+/// <param name="gp">The GP.</param>
+/// <param name="anchors">Columns of further points, which join the runs in its factor but not in its mean.</param>
+/// <param name="weights">With anchors, the mean's weights.</param>
+internal sealed class DenseRegressor(GaussianProcess gp, double[][]? anchors = null, double[]? weights = null)
+    : GpRegressor(gp)
 {
     private readonly Lazy<GpPosterior> posterior = new(() => Condition(gp));
+    private readonly Lock gate = new();
+    private GpPosterior? extended;
+    private InverseFactor? inverse;
+    private IRegressor? anchoredNearRuns;
 
     public GpPosterior Posterior => posterior.Value;
 
-    public override long Bytes => BytesFor(Gp.Values.Length, Axes);
+    public override RegressorSize Size =>
+        new(Axes, BytesFor(RowLength, Axes), MeanCost, MeanCost + (0.015 * RowLength * RowLength));
 
     public override int TileRows => Moments.TileRows;
 
-    /// <summary>The further points at which a path is given drawn values.</summary>
-    private int Anchors => Math.Clamp(2 * Gp.Values.Length, IRegressor.MostAnchors / 3, IRegressor.MostAnchors);
+    public override int Runs { get; } = gp.Values.Length;
 
-    /// <summary>The factor and the points.</summary>
-    public static long BytesFor(long runs, int axes) => sizeof(double) * runs * (runs + (2 * axes) + 4);
+    public override int Anchors { get; } = anchors?[0].Length ?? 0;
 
-    public override double Cost(int uncertainAxes) =>
-        Statistics.Square(Gp.Values.Length) * (0.05 + (CostOfUncertainAxis * uncertainAxes));
+    public override int RowLength => Runs + Anchors;
 
-    public override double PathCost(bool withVariance)
+    private double MeanCost => 30 + (RowLength * (Gp.AnovaWeights is null ? 0.4 + (0.05 * Axes) : 0.35 * Axes));
+
+    /// <summary>The factor, its inverse and the points.</summary>
+    public static long BytesFor(long runs, int axes) => sizeof(double) * runs * ((3 * runs / 2) + (2 * axes) + 4);
+
+    public override Sites At(SiteInputs inputs, Need need, Sites? spare, Workspace workspace) =>
+        (spare is GpSites own and not VecchiaSites ? own : new()).Find(this, inputs, need, workspace.Get<GpScratch>());
+
+    public override GpPosterior PosteriorAt(ReadOnlySpan<double> place, GpScratch scratch) => extended ??= Extend();
+
+    public override ReadOnlySpan<double> WeightsOf(GpPosterior posterior) => weights ?? posterior.Weights;
+
+    public override void Whiten(
+        GpPosterior posterior,
+        Span<double> rows,
+        int count,
+        int stride,
+        Span<double> results
+    ) => (inverse ?? Invert(posterior)).Multiply(rows, count, stride, results);
+
+    public override IRegressor Anchored(double[][]? typical)
     {
-        double runs = Gp.Values.Length + Anchors;
-        return (runs * (Axes + 4) / 5) + (withVariance ? runs * runs * Axes / 4 : 0);
-    }
-
-    public override GpPosterior PosteriorFor(Moments tile, Workspace workspace) => Posterior;
-
-    public override IErrorRecord NewErrorRecord() => new GpErrorRecord.Dense(Gp);
-
-    public override IJointDraws NewDraws(int lanes) => new Draws(this, lanes);
-
-    /// <summary>
-    /// The mean of the GP once it is given drawn values at some further points (Oakley and O'Hagan 2004).
-    /// </summary>
-    public override IPredictor NewPath(Func<int, double[][]> typical, Rng random)
-    {
-        int runs = Gp.Values.Length;
-        GaussianProcess extended = Gp with
+        DenseRegressor Make()
         {
-            Inputs = [.. Gp.Inputs.Zip(typical(Anchors), (own, more) => (double[])[.. own, .. more])],
-            Values = [.. Gp.Values, .. new double[Anchors]],
-            Nugget = Posterior.Nugget,
-            Noise = Gp.Noise is null ? null : [.. Gp.Noise, .. new double[Anchors]],
-        };
+            double[][] chosen = GaussianProcesses.Anchors.Choose(this, typical);
+            double[] padded = new double[Panels.Pad(Runs + chosen[0].Length)];
+            Posterior.Weights.CopyTo(padded);
+            return new(Gp with { Nugget = Posterior.Nugget }, chosen, padded);
+        }
 
-        // With L the factor over the runs and then the anchors, a draw is L w. That w starts as the whitened runs, and
-        // goes on as normals.
-        Cholesky factor = Condition(extended).Factor;
-        double[] w = [.. Gp.Values.Select(value => value - Gp.Mean), .. new double[Panels.Pad(runs + Anchors) - runs]];
-        factor.Forward(w);
-        for (int i = runs; i < runs + Anchors; i++)
-            w[i] = Math.Sqrt(Gp.SignalVariance) * random.Normal();
-        factor.Multiply(w);
-        return new DenseRegressor(
-            extended with
-            {
-                Values = [.. Gp.Values, .. w[runs..(runs + Anchors)].Select(value => value + Gp.Mean)],
-            }
-        );
+        if (typical is not null)
+            return Make();
+        lock (gate)
+            return anchoredNearRuns ??= Make();
     }
-
-    public override IErrorCorrelation CorrelateErrors(double[][] points) =>
-        new GpErrorCorrelation(Gp, points, Posterior);
 
     public override ColumnMoments LeaveOneOut(double[][] points, Workspace workspace)
     {
@@ -97,6 +94,8 @@ internal sealed class DenseRegressor(GaussianProcess gp) : GpRegressor(gp)
         return result;
     }
 
+    protected override GpPosterior PosteriorFor(Moments tile, Workspace workspace) => Posterior;
+
     private static GpPosterior Condition(GaussianProcess gp)
     {
         GpPosterior made = new(gp.NewKernel());
@@ -109,26 +108,21 @@ internal sealed class DenseRegressor(GaussianProcess gp) : GpRegressor(gp)
         );
     }
 
-    /// <summary>Each visit keeps the rows L⁻¹k, whose products are the covariance that the runs explain.</summary>
-    private sealed class Draws(DenseRegressor regressor, int lanes) : GpDraws<Panels>(regressor, lanes)
+    private GpPosterior Extend() =>
+        anchors is null
+            ? Posterior
+            : Condition(
+                Gp with
+                {
+                    Inputs = [.. Gp.Inputs.Zip(anchors, (own, more) => (double[])[.. own, .. more])],
+                    Values = new double[RowLength],
+                    Noise = Gp.Noise is null ? null : [.. Gp.Noise, .. new double[Anchors]],
+                }
+            );
+
+    private InverseFactor Invert(GpPosterior whole)
     {
-        protected override double Nugget => regressor.Posterior.Nugget;
-
-        protected override Panels Observe(
-            ReadOnlySpan<double[]> inputs,
-            Moments tile,
-            Panels? spare,
-            Span<double> mean,
-            Workspace workspace
-        )
-        {
-            tile.AtCertain(regressor.Posterior, mean, Variance);
-            Panels whitened = (spare ?? new()).Resize(mean.Length, tile.Cross.Columns);
-            tile.Cross.Span.CopyTo(whitened.Span);
-            return whitened;
-        }
-
-        protected override void Explain(Panels a, Panels b, ReadOnlySpan<double> prior, Span<double> explained) =>
-            Kernel.Algebra.RowDots(a, b, explained);
+        lock (gate)
+            return inverse ??= InverseFactor.Of(whole.Factor, Lanes.BestWidth);
     }
 }

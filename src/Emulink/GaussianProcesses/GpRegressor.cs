@@ -17,22 +17,41 @@ internal abstract class GpRegressor(GaussianProcess gp) : IRegressor
     /// <summary>The nugget among points that are not runs. It only keeps their matrix positive definite.</summary>
     private const double NuggetAmongPoints = 1e-6;
 
-    private GpExpander? expander;
+    /// <summary>Nine nodes follow a function across several lengthscales.</summary>
+    private static readonly Quadrature AlongAxis = Quadrature.Normal(9);
 
     public GaussianProcess Gp => gp;
 
-    /// <summary>The closed form takes a ridge as independent of the inputs that make it.</summary>
-    public bool HasClosedForm => gp.Ridges.Length == 0;
+    public int Axes { get; } = gp.Inputs.Length;
 
-    public int Axes => gp.Inputs.Length;
+    public abstract RegressorSize Size { get; }
 
-    public abstract long Bytes { get; }
+    public Roughness Roughness => field ??= GpRoughness.Of(this);
 
     /// <summary>The most points that share one posterior.</summary>
     public abstract int TileRows { get; }
 
-    /// <summary>The nanoseconds that one uncertain axis adds for each pair of runs.</summary>
-    protected double CostOfUncertainAxis => gp.Kernel.IsSmooth && gp.AnovaWeights is null ? 0.1 : 1;
+    /// <summary>The runs on which a prediction is conditioned.</summary>
+    public abstract int Runs { get; }
+
+    /// <summary>The points in its posterior: those runs, and then any anchors.</summary>
+    public virtual int RowLength => Runs;
+
+    /// <inheritdoc cref="Sites.Anchors"/>
+    public abstract int Anchors { get; }
+
+    public KernelRows Rows => field ??= gp.NewKernel().Rows;
+
+    /// <summary>By warped input, how far its own axis of the kernel moves with it, and then how far each ridge does.</summary>
+    public double[][] Rates =>
+        field ??= Array.ConvertAll(Arrays.Indices(Axes), d =>
+            (double[])
+                [gp.InverseLengthscale(d), .. gp.Ridges.Select(ridge => ridge[d] * gp.Kernel.Kernel.KernelConstant)]
+        );
+
+    /// <inheritdoc cref="Sites.RunNoise"/>
+    public double RunNoise =>
+        (gp.SignalVariance * gp.Nugget) + (gp.Noise is { } own ? Statistics.Quantile([.. own.Order()], 0.5) : 0);
 
     public static GpRegressor Of(GaussianProcess gp) =>
         gp.Neighbours > 0 ? new VecchiaRegressor(gp) : new DenseRegressor(gp);
@@ -40,31 +59,56 @@ internal abstract class GpRegressor(GaussianProcess gp) : IRegressor
     /// <summary>The GP of a node that is known to hold one.</summary>
     public static GpRegressor Of(Node node) => (GpRegressor)node.Regressor;
 
-    public abstract double Cost(int uncertainAxes);
+    public abstract Sites At(SiteInputs inputs, Need need, Sites? spare, Workspace workspace);
 
-    public abstract double PathCost(bool withVariance);
-
-    public void Expand(NormalInputs inputs, Expansion expansion, IErrorRecord? errors, Workspace workspace) =>
-        (expander ??= new(this)).Expand(inputs, expansion, (GpErrorRecord?)errors, workspace);
-
-    public abstract IErrorRecord NewErrorRecord();
-
-    public abstract IJointDraws NewDraws(int lanes);
-
-    public abstract IPredictor NewPath(Func<int, double[][]> typical, Rng random);
-
-    public abstract IErrorCorrelation CorrelateErrors(double[][] points);
+    public abstract IRegressor Anchored(double[][]? typical);
 
     /// <summary>Predicts at the i-th point from every run but the i-th, with the parameters as they are.</summary>
     public abstract ColumnMoments LeaveOneOut(double[][] points, Workspace workspace);
 
-    /// <summary>The GP given the runs that matter to the points in a tile.</summary>
-    public abstract GpPosterior PosteriorFor(Moments tile, Workspace workspace);
+    /// <summary>The GP given the runs that matter at a place.</summary>
+    public abstract GpPosterior PosteriorAt(ReadOnlySpan<double> place, GpScratch scratch);
+
+    /// <summary>The mean's weight on each of that posterior's points.</summary>
+    public virtual ReadOnlySpan<double> WeightsOf(GpPosterior posterior) => posterior.Weights;
+
+    /// <inheritdoc cref="InverseFactor.Multiply"/>
+    public abstract void Whiten(GpPosterior posterior, Span<double> rows, int count, int stride, Span<double> results);
+
+    /// <summary>Warps and stretches one site like the runs, and gives any warps' slopes. False if an input is NaN.</summary>
+    [MethodImpl(Lanes.Hot)]
+    public bool Place(SiteInputs inputs, int site, Span<double> place, Span<double> rises)
+    {
+        double[][] rates = Rates;
+        Warp[] warps = gp.Warps;
+        bool isDefined = true;
+        for (int r = rates.Length; r < place.Length; r++)
+            place[r] = 0;
+        for (int d = 0; d < rates.Length; d++)
+        {
+            double x = inputs[site, d];
+            if (!(Math.Abs(x) <= Far))
+            {
+                isDefined &= !double.IsNaN(x);
+                x = x > 0 ? Far : -Far;
+            }
+
+            double[] own = rates[d];
+            double warped = warps[d].Apply(x);
+            place[d] = warped * own[0];
+            for (int r = 1; r < own.Length; r++)
+                place[rates.Length + r - 1] += warped * own[r];
+            if (!rises.IsEmpty)
+                rises[d] = warps[d].Derivative(x);
+        }
+
+        return isDefined;
+    }
 
     [MethodImpl(Lanes.Hot)]
     public void Predict(NormalInputs inputs, Span<double> mean, Span<double> variance, Workspace workspace)
     {
-        Span<int> axes = stackalloc int[Axes + gp.Ridges.Length];
+        Span<int> axes = stackalloc int[Axes];
         for (int start = 0, count; start < mean.Length; start += count)
         {
             // A tile ends early where an axis turns from certain to uncertain, or back.
@@ -81,8 +125,14 @@ internal abstract class GpRegressor(GaussianProcess gp) : IRegressor
                     count = (column[start + i] > 0) == isUncertain ? count : i;
             }
 
-            for (int r = 0; uncertain > 0 && r < gp.Ridges.Length; r++)
-                axes[uncertain++] = Axes + r;
+            if (uncertain > 0 && gp.Ridges.Length > 0)
+            {
+                count = 1;
+                (mean[start], double whole) = ByCubature(inputs, start, axes[..uncertain], workspace);
+                variance.Slice(variance.IsEmpty ? 0 : start, variance.IsEmpty ? 0 : 1).Fill(whole);
+                continue;
+            }
+
             Moments tile = Load(inputs, start, count, workspace);
             GpPosterior posterior = PosteriorFor(tile, workspace);
             Span<double> wanted = variance.IsEmpty ? default : variance.Slice(start, count);
@@ -98,60 +148,6 @@ internal abstract class GpRegressor(GaussianProcess gp) : IRegressor
             variance[i] += gp.ExtraNugget(inputs.Means, i);
     }
 
-    public MomentJacobian[] Differentiate(NormalInputs inputs, int point, Workspace workspace)
-    {
-        Moments tile = Load(inputs, point, 1, workspace);
-        MomentJacobian[] jacobians = workspace
-            .Get<GpScratch>()
-            .Gradients.At(gp.Kernel, PosteriorFor(tile, workspace), tile);
-        for (int d = 0; d < Axes; d++)
-        {
-            MomentJacobian warp = gp.Warps[d]
-                .PropagationJacobian(inputs.Means[d][point], inputs.Variance(d, point), inverse: false);
-            MomentJacobian byWarped = MomentJacobian.Scaling(gp.InverseLengthscale(d)).Then(jacobians[d]);
-            for (int r = 0; r < gp.Ridges.Length; r++)
-                byWarped += MomentJacobian
-                    .Scaling(gp.Kernel.Kernel.KernelConstant * gp.Ridges[r][d])
-                    .Then(jacobians[Axes + r]);
-            jacobians[d] = warp.Then(byWarped);
-            if (gp.NuggetSlopes is { } slopes && inputs.Means[d][point] is > 0 and < 1)
-                jacobians[d] += new MomentJacobian(
-                    0,
-                    0,
-                    slopes[d] * ((gp.SignalVariance * gp.Nugget) + gp.ExtraNugget(inputs.Means, point)),
-                    0
-                );
-        }
-
-        return jacobians[..Axes];
-    }
-
-    /// <summary>
-    /// Each lies on the line through two runs, up to a third of their distance beyond either, and is then shaken.
-    /// </summary>
-    public double[][] NearRuns(int count, Rng random)
-    {
-        (int From, int To, double Share)[] lines =
-        [
-            .. Enumerable
-                .Range(0, count)
-                .Select(_ =>
-                    (
-                        random.Below(gp.Values.Length),
-                        random.Below(gp.Values.Length),
-                        (random.Uniform() * 5 / 6) - (1.0 / 3)
-                    )
-                ),
-        ];
-        return Array.ConvertAll(gp.Inputs, column =>
-        {
-            double shake = Statistics.MeanAndSd(column).Sd / 8;
-            return Array.ConvertAll(lines, line =>
-                double.Lerp(column[line.From], column[line.To], line.Share) + (shake * random.Normal())
-            );
-        });
-    }
-
     public double[] VarianceGivenOthers(double[][] points)
     {
         GpPosterior among = new(gp.NewKernel());
@@ -164,7 +160,7 @@ internal abstract class GpRegressor(GaussianProcess gp) : IRegressor
 
     /// <summary>Warps and scales some points into the workspace's calculator of moments.</summary>
     [MethodImpl(Lanes.Hot)]
-    public Moments Load(NormalInputs inputs, int start, int count, Workspace workspace)
+    protected Moments Load(NormalInputs inputs, int start, int count, Workspace workspace)
     {
         Moments tile = workspace.Get<GpScratch>().MomentsOf(gp);
         Panels centres = tile.Means.Resize(count, Axes + gp.Ridges.Length).Clear();
@@ -186,12 +182,6 @@ internal abstract class GpRegressor(GaussianProcess gp) : IRegressor
                             inverse: false
                         );
                     spreads[i, d] = Math.Clamp(variance * Statistics.Square(gp.InverseLengthscale(d)), 1e-60, Far);
-                    for (int r = 0; r < gp.Ridges.Length; r++)
-                        spreads[i, Axes + r] += Math.Clamp(
-                            Statistics.Square(gp.Ridges[r][d] * gp.Lengthscales[d]) * spreads[i, d],
-                            1e-60,
-                            Far
-                        );
                 }
             }
 
@@ -204,5 +194,46 @@ internal abstract class GpRegressor(GaussianProcess gp) : IRegressor
             centres.SetColumn(Axes + r, ridges[(r * Moments.TileRows)..], gp.Kernel.Kernel.KernelConstant);
         Statistics.Clamp(centres.Span, -Far, Far);
         return tile;
+    }
+
+    /// <summary>The GP given the runs that matter to the points in a tile.</summary>
+    protected abstract GpPosterior PosteriorFor(Moments tile, Workspace workspace);
+
+    /// <summary>
+    /// A ridge is not independent of the inputs that make it, and so has no closed form. A Gauss-Hermite rule runs along
+    /// each uncertain axis in turn. Like the closed form, it leaves out the GP's mean and any varying nugget.
+    /// </summary>
+    private (double Mean, double Variance) ByCubature(
+        NormalInputs inputs,
+        int point,
+        ReadOnlySpan<int> axes,
+        Workspace workspace
+    )
+    {
+        (double[] nodes, double[] weights) = AlongAxis;
+        double[][] columns = new double[Axes][];
+        for (int d = 0; d < Axes; d++)
+            columns[d] = Arrays.Filled(axes.Length * nodes.Length, inputs.Means[d][point]);
+        for (int k = 0; k < axes.Length; k++)
+            Statistics.AddScaled(
+                columns[axes[k]].AsSpan(k * nodes.Length, nodes.Length),
+                Math.Sqrt(inputs.Variance(axes[k], point)),
+                nodes
+            );
+        Sites sites = At(new(columns), Need.Variance, null, workspace);
+        double centre = sites.Means[nodes.Length / 2];
+        double atCentre = sites.Variances[nodes.Length / 2];
+        (double mean, double own, double spread) = (centre, atCentre, 0);
+        for (int k = 0; k < axes.Length; k++)
+        {
+            ReadOnlySpan<double> values = sites.Means.AsSpan(k * nodes.Length);
+            double shift = Vectors.Excess(weights, values, centre);
+            mean += shift;
+            own += Vectors.Excess(weights, sites.Variances.AsSpan(k * nodes.Length), atCentre);
+            spread += Vectors.Covariance(weights, values, centre + shift, values, centre + shift);
+        }
+
+        // The variance may dip along several axes, by more in all than there is.
+        return (mean - gp.Mean, Math.Max(own, atCentre / 2) + spread - gp.ExtraNugget(inputs.Means, point));
     }
 }

@@ -3,41 +3,45 @@ using Emulink.Numerics;
 
 namespace Emulink.GaussianProcesses;
 
-/// <summary>
-/// A local prediction's error as a weighted sum of the GP's values: at the neighbours, and last at the point
-/// itself.
-/// </summary>
-internal sealed record KrigingError(Panels Points, double[] Weights, double[] Diagonal)
+/// <summary>A local prediction's error: the GP's value, less a weighted sum of those at the neighbours.</summary>
+/// <param name="Neighbours">The neighbours.</param>
+/// <param name="Weights">The kriging weights λ = R⁻¹k, padded, and then any derivatives of them.</param>
+/// <param name="Diagonal">Each neighbour's nugget and noise.</param>
+internal sealed record KrigingError(Panels Neighbours, double[][] Weights, double[] Diagonal)
 {
-    public static KrigingError Of(GpPosterior local, Moments tile)
+    public static KrigingError Of(GpPosterior local, Span<double> whitened, int rows, int stride)
     {
-        int n = local.Points.Rows;
-        Panels points = new(n + 1, local.Points.Columns);
-        double[] weights = new double[n + 1];
-        for (int i = 0; i <= n; i++)
+        Panels neighbours = new(local.Points.Rows, local.Points.Columns);
+        local.Points.Span.CopyTo(neighbours.Span);
+        double[][] weights = Arrays.Zeros(rows, neighbours.PaddedRows);
+        for (int r = 0; r < rows; r++)
         {
-            weights[i] = i < n ? -tile.Cross[0, i] : 1;
-            for (int d = 0; d < points.Columns; d++)
-                points[i, d] = i < n ? local.Points[i, d] : tile.Means[0, d];
+            whitened.Slice(r * stride, neighbours.Rows).CopyTo(weights[r]);
+            local.Factor.Backward(weights[r]);
         }
 
-        local.Factor.Backward(weights);
-        return new(points, weights, [.. local.Diagonal]);
+        return new(neighbours, weights, [.. local.Diagonal]);
     }
 
-    /// <summary>Its prior covariance with another, counting the nugget and noise of the runs that they share.</summary>
-    public double Covariance(KrigingError other, Kernel kernel, double nugget, Panels pairs)
+    /// <summary>
+    /// The prior covariance of each neighbour with the error at another place, counting the nugget and noise of the runs
+    /// that they share.
+    /// </summary>
+    public double[] CovariancesWith(KrigingError other, ReadOnlySpan<double> place, KernelRows kernel)
     {
-        kernel.Fill(Points, other.Points, pairs);
-        Span<double> product = stackalloc double[pairs.PaddedRows];
-        kernel.Algebra.Multiply(pairs, other.Weights, product);
-        double sum = Statistics.Dot(Weights, product);
-        for (int i = 0; i < Diagonal.Length; i++)
+        double[] covariances = new double[Neighbours.Rows];
+        Span<double> point = stackalloc double[Neighbours.Columns];
+        Span<double> row = stackalloc double[other.Neighbours.PaddedRows];
+        for (int i = 0; i < covariances.Length; i++)
         {
-            for (int j = 0; j < other.Diagonal.Length; j++)
-                sum += pairs[i, j] == 1 ? Weights[i] * other.Weights[j] * Math.Max(Diagonal[i], nugget) : 0;
+            for (int d = 0; d < point.Length; d++)
+                point[d] = Neighbours[i, d];
+            covariances[i] =
+                kernel.Pair(point, place, []) - kernel.Fill(other.Neighbours, point, other.Weights[0], row);
+            if (row[..other.Neighbours.Rows].IndexOf(1.0) is >= 0 and int same)
+                covariances[i] -= other.Weights[0][same] * Diagonal[i];
         }
 
-        return sum;
+        return covariances;
     }
 }

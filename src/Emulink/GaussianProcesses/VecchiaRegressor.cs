@@ -5,43 +5,54 @@ using Emulink.Regressors;
 namespace Emulink.GaussianProcesses;
 
 /// <summary>A GP that conditions each prediction on the runs nearest to it.</summary>
-internal sealed class VecchiaRegressor(GaussianProcess gp) : GpRegressor(gp)
+internal sealed class VecchiaRegressor(GaussianProcess gp, bool hasWaves = false) : GpRegressor(gp)
 {
+    /// <summary>This many give the correlation of two points to about a fifth.</summary>
+    private const int Waves = 16;
+
     private readonly Lazy<(Panels Points, KdTree Tree)> index = new(() =>
     {
         Panels points = gp.Place(gp.Inputs, new());
         return (points, new(points));
     });
 
-    public override long Bytes => BytesFor(Gp.Values.Length, Axes);
+    private IRegressor? withWaves;
+
+    public override RegressorSize Size => new(Axes, BytesFor(Gp.Values.Length, Axes), 4 * Runs * Runs, 4 * Runs * Runs);
 
     public override int TileRows => 1;
+
+    public override int Runs { get; } = Math.Min(gp.Neighbours, gp.Values.Length);
+
+    public override int Anchors => hasWaves ? 2 * Waves : 0;
+
+    /// <summary>For each wave, its frequency along each axis of the kernel.</summary>
+    public double[][] Frequencies =>
+        field ??= Array.ConvertAll(Arrays.Transpose(LatinHypercube.Draw(Waves, Axes, new(0))), levels =>
+            Array.ConvertAll(levels, Statistics.NormalQuantile)
+        );
 
     /// <summary>The points, once for the kernel and once in the tree.</summary>
     public static long BytesFor(long runs, int axes) => sizeof(double) * runs * ((2 * axes) + 4);
 
-    public override double Cost(int uncertainAxes) =>
-        Statistics.Square(Gp.Neighbours) * (8 + (CostOfUncertainAxis * uncertainAxes));
+    public override Sites At(SiteInputs inputs, Need need, Sites? spare, Workspace workspace) =>
+        (spare as VecchiaSites ?? new()).Find(this, inputs, need, workspace.Get<GpScratch>());
 
-    public override double PathCost(bool withVariance) =>
-        Statistics.Square(Gp.Neighbours) * (8 + (withVariance ? Axes / 4.0 : 0));
+    /// <summary>Anchors would change a Vecchia GP only near themselves, so waves about a lengthscale long stand in.</summary>
+    public override IRegressor Anchored(double[][]? typical) => withWaves ??= new VecchiaRegressor(Gp, hasWaves: true);
 
-    public override GpPosterior PosteriorFor(Moments tile, Workspace workspace) =>
-        Near(tile.Means, 0, workspace.Get<GpScratch>().LocalOf(Gp.Kernel));
+    public override GpPosterior PosteriorAt(ReadOnlySpan<double> place, GpScratch scratch) =>
+        Near(place, scratch.LocalOf(Gp.Kernel));
 
-    public override IErrorRecord NewErrorRecord() => new GpErrorRecord.Vecchia(Gp);
-
-    public override IJointDraws NewDraws(int lanes) => new VecchiaDraws(this, lanes);
-
-    public override IPredictor NewPath(Func<int, double[][]> typical, Rng random) =>
-        new WavePath(
-            this,
-            [.. Enumerable.Range(0, Axes).Select(d => Gp.InverseLengthscale(d) * random.Normal())],
-            Math.Tau * random.Uniform()
-        );
-
-    public override IErrorCorrelation CorrelateErrors(double[][] points) =>
-        new GpErrorCorrelation(Gp, points, (placed, row) => Near(placed, row, new(Gp.Kernel.Kernel)));
+    public override void Whiten(GpPosterior posterior, Span<double> rows, int count, int stride, Span<double> results)
+    {
+        for (int r = 0; r < count; r++)
+        {
+            Span<double> result = results.Slice((r * stride) + InverseFactor.Margin, Runs);
+            rows.Slice(r * stride, Runs).CopyTo(result);
+            posterior.Factor.Forward(result);
+        }
+    }
 
     public override ColumnMoments LeaveOneOut(double[][] points, Workspace workspace)
     {
@@ -49,7 +60,7 @@ internal sealed class VecchiaRegressor(GaussianProcess gp) : GpRegressor(gp)
         for (int i = 0; i < result.Mean.Length; i++)
         {
             Moments tile = Load(new(points), i, 1, workspace);
-            GpPosterior local = Near(tile.Means, 0, workspace.Get<GpScratch>().LocalOf(Gp.Kernel), without: i);
+            GpPosterior local = Near(tile, workspace, without: i);
             tile.AtCertain(local, result.Mean.AsSpan(i, 1), result.Variance.AsSpan(i, 1));
             result.Mean[i] += Gp.Mean;
         }
@@ -57,16 +68,23 @@ internal sealed class VecchiaRegressor(GaussianProcess gp) : GpRegressor(gp)
         return result;
     }
 
-    /// <summary>
-    /// Conditions <paramref name="local"/> on the runs nearest to one row of scaled points, apart from the run
-    /// <paramref name="without"/>.
-    /// </summary>
-    private GpPosterior Near(Panels placed, int row, GpPosterior local, int without = -1)
+    protected override GpPosterior PosteriorFor(Moments tile, Workspace workspace) => Near(tile, workspace);
+
+    private GpPosterior Near(Moments tile, Workspace workspace, int without = -1)
     {
-        (Panels points, KdTree tree) = index.Value;
         Span<double> point = stackalloc double[Axes];
         for (int d = 0; d < point.Length; d++)
-            point[d] = placed[row, d];
+            point[d] = tile.Means[0, d];
+        return Near(point, workspace.Get<GpScratch>().LocalOf(Gp.Kernel), without);
+    }
+
+    /// <summary>
+    /// Conditions <paramref name="local"/> on the runs nearest to a scaled point, apart from the run
+    /// <paramref name="without"/>.
+    /// </summary>
+    private GpPosterior Near(ReadOnlySpan<double> point, GpPosterior local, int without = -1)
+    {
+        (Panels points, KdTree tree) = index.Value;
         Span<int> nearest = stackalloc int[Math.Min(Gp.Neighbours + (without < 0 ? 0 : 1), Gp.Values.Length)];
         nearest = nearest[..tree.Nearest(point, nearest)];
         if (nearest.IndexOf(without) is >= 0 and int place)
@@ -88,33 +106,5 @@ internal sealed class VecchiaRegressor(GaussianProcess gp) : GpRegressor(gp)
         }
 
         return local.Condition(values, noise, Gp.SignalVariance, Gp.Nugget);
-    }
-
-    /// <summary>
-    /// Drawn values at further points would change a Vecchia GP only near those points. So a path is the mean plus the
-    /// standard deviation times
-    /// a cosine of variance 1, whose frequency is drawn to suit the lengthscales.
-    /// </summary>
-    private sealed class WavePath(VecchiaRegressor regressor, double[] frequencies, double phase) : IPredictor
-    {
-        public void Predict(NormalInputs inputs, Span<double> mean, Span<double> variance, Workspace workspace)
-        {
-            Span<double> own = stackalloc double[mean.Length];
-            regressor.Predict(new(inputs.Means), mean, own, workspace);
-            bool isUncertain = false;
-            foreach (double[]? column in inputs.Variances)
-                isUncertain |= column is not null && column.AsSpan(0, mean.Length).ContainsAnyExcept(0);
-            variance.Clear();
-            if (isUncertain)
-                regressor.Predict(inputs, mean, variance, workspace);
-            double nugget = regressor.Gp.SignalVariance * regressor.Gp.Nugget;
-            for (int i = 0; i < mean.Length; i++)
-            {
-                double angle = phase;
-                for (int d = 0; d < frequencies.Length; d++)
-                    angle += frequencies[d] * inputs.Means[d][i];
-                mean[i] += Math.Sqrt(2 * Math.Max(0, own[i] - nugget)) * Math.Cos(angle);
-            }
-        }
     }
 }

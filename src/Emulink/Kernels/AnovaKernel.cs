@@ -18,6 +18,8 @@ internal sealed unsafe class AnovaKernel<TShape, T>(double[] anovaWeights) : Ker
 
     public override ReadOnlySpan<double> ByAnovaWeights => byWeights;
 
+    public override KernelRows Rows => field ??= new KernelRows<TShape, T>(anovaWeights);
+
     public override double AnovaWeight(int axis) => anovaWeights[axis];
 
     public override Moments NewMoments() => new QuadratureMoments<TShape, T>(this);
@@ -57,29 +59,6 @@ internal sealed unsafe class AnovaKernel<TShape, T>(double[] anovaWeights) : Ker
                     T.Store(first, target);
                     T.Store(second, target + Step);
                 }
-            }
-        }
-    }
-
-    [MethodImpl(Lanes.Hot)]
-    public override void Pairs(Panels a, Panels b, Span<double> result)
-    {
-        fixed (
-            double* left = a,
-                right = b,
-                target = result[..a.PaddedRows]
-        )
-        {
-            for (int row = 0; row < a.Rows; row += T.Count)
-            {
-                T product = T.All(1);
-                for (int d = 0, cell = a.Offset(row); d < a.Columns; d++, cell += Step)
-                {
-                    T weight = T.All(anovaWeights[d]);
-                    product *= T.All(1) - weight + Weighted(T.Load(left + cell) - T.Load(right + cell), weight);
-                }
-
-                T.Store(product, target + row);
             }
         }
     }

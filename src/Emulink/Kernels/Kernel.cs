@@ -27,19 +27,10 @@ internal abstract class Kernel
     /// </summary>
     public abstract void Fill(Panels a, Panels b, Panels result, Panels? held = null, int axes = 0);
 
-    /// <summary>result[i] = k(a[i], b[i]). The result needs room for the padded rows.</summary>
-    public abstract void Pairs(Panels a, Panels b, Span<double> result);
-
-    /// <summary>
-    /// The kernel along one axis at each difference, and its derivative. The spans are padded to whole panels.
-    /// </summary>
-    public abstract void Along(ReadOnlySpan<double> differences, Span<double> values, Span<double> derivatives);
-
     /// <summary>result[i, d] = Σ_j weights[i, j] ∂ log k(a[i], b[j]) / ∂ a[i, d].</summary>
     public abstract void Gradients(Panels a, Panels b, Panels weights, Panels result);
 
-    /// <summary>A reusable calculator of the derivatives of a GP's mean.</summary>
-    public abstract MeanDerivatives NewDerivatives();
+    public abstract KernelRows Rows { get; }
 
     /// <summary>A reusable calculator of a GP's moments at normally distributed inputs.</summary>
     public abstract Moments NewMoments();
@@ -61,7 +52,7 @@ internal unsafe class Kernel<TShape, T> : Kernel
 
     public override Moments NewMoments() => TShape.ClosedForm<T>(this) ?? new QuadratureMoments<TShape, T>(this);
 
-    public override MeanDerivatives NewDerivatives() => new MeanDerivatives<TShape, T>();
+    public override KernelRows Rows { get; } = new KernelRows<TShape, T>(null);
 
     public override VecchiaBlocks NewBlocks() => new VecchiaBlocks<TShape, T>();
 
@@ -115,48 +106,6 @@ internal unsafe class Kernel<TShape, T> : Kernel
                     T.Store(Lanes.Exp(default(T) - d2, f2), target + (2 * Step));
                     T.Store(Lanes.Exp(default(T) - d3, f3), target + (3 * Step));
                 }
-            }
-        }
-    }
-
-    [MethodImpl(Lanes.Hot)]
-    public override void Pairs(Panels a, Panels b, Span<double> result)
-    {
-        fixed (
-            double* left = a,
-                right = b,
-                target = result[..a.PaddedRows]
-        )
-        {
-            for (int row = 0; row < a.Rows; row += T.Count)
-            {
-                T distance = default,
-                    factor = T.All(1);
-                for (int cell = a.Offset(row), end = cell + (a.Columns * Step); cell < end; cell += Step)
-                    TShape.Include(T.Load(left + cell) - T.Load(right + cell), ref distance, ref factor);
-                T.Store(Lanes.Exp(default(T) - distance, factor), target + row);
-            }
-        }
-    }
-
-    [MethodImpl(Lanes.Hot)]
-    public override void Along(ReadOnlySpan<double> differences, Span<double> values, Span<double> derivatives)
-    {
-        int count = differences.Length;
-        fixed (
-            double* source = differences,
-                value = values[..count],
-                derivative = derivatives[..count]
-        )
-        {
-            for (int i = 0; i + T.Count <= count; i += T.Count)
-            {
-                T distance = default,
-                    factor = T.All(1);
-                TShape.Include(T.Load(source + i), ref distance, ref factor);
-                T kernel = Lanes.Exp(default(T) - distance, factor);
-                T.Store(kernel, value + i);
-                T.Store(kernel * TShape.LogDerivative(T.Load(source + i)), derivative + i);
             }
         }
     }

@@ -23,8 +23,6 @@ internal abstract class Moments(Kernel kernel)
     /// <summary>After <see cref="AtCertain"/> with variances, the rows L⁻¹k.</summary>
     public Panels Cross { get; } = new();
 
-    public MeanDerivatives Derivatives => field ??= kernel.NewDerivatives();
-
     protected Kernel Kernel => kernel;
 
     /// <summary>
@@ -33,12 +31,6 @@ internal abstract class Moments(Kernel kernel)
     public void AtCertain(GpPosterior gp, Span<double> mean, Span<double> variance)
     {
         gp.Kernel.Fill(Means, gp.Points, Cross);
-        FromCross(gp, mean, variance);
-    }
-
-    /// <summary>The same, once <see cref="Cross"/> holds the kernel.</summary>
-    public void FromCross(GpPosterior gp, Span<double> mean, Span<double> variance)
-    {
         Project(gp, Cross, mean, variance);
         for (int i = 0; i < variance.Length; i++)
             variance[i] = Unexplained(gp, variance[i], 0);

@@ -12,9 +12,7 @@ internal sealed record CategoricalLikelihood(int Classes) : StochasticLikelihood
 
     public override int Width => Classes;
 
-    public override double Cost => 1500;
-
-    public override bool AddsNoise => false;
+    public override int Cases => Classes;
 
     public override string Title => $"{Classes} classes";
 
@@ -75,15 +73,33 @@ internal sealed record CategoricalLikelihood(int Classes) : StochasticLikelihood
         }
     }
 
-    public override void Draw(ReadOnlySpan<double> latents, double normal, Span<double> value)
+    /// <summary>Averaged, it gives the probabilities, and otherwise a 1 for the class that comes up.</summary>
+    public override double Observe(
+        ReadOnlySpan<double> latents,
+        Outcome outcome,
+        Span<double> values,
+        Span<double> slopes = default
+    )
     {
-        Softmax(latents, value[..Classes]);
-        double left = Statistics.NormalCdf(normal);
-        int chosen = 0;
-        while (chosen < Classes - 1 && (left -= value[chosen]) > 0)
+        Span<double> p = values[..Classes];
+        Softmax(latents, p);
+        for (int c = 0; c < Classes && !slopes.IsEmpty; c++)
+        {
+            int row = outcome.Noise == Noise.Averaged ? c : Classes;
+            for (int k = 0, scored = Classes - Latents; k < Latents && (row == c || c == outcome.Case); k++, scored++)
+                slopes[(row * Latents) + k] = p[c] * ((c == scored ? 1 : 0) - p[scored]);
+        }
+
+        if (outcome.Noise == Noise.Averaged)
+            return 1;
+        int chosen = Math.Max(outcome.Case, 0);
+        double left = outcome.Case < 0 ? Statistics.NormalCdf(outcome.Normal) : 0;
+        while (outcome.Case < 0 && chosen < Classes - 1 && (left -= p[chosen]) > 0)
             chosen++;
-        value[..Classes].Clear();
-        value[chosen] = 1;
+        double probability = outcome.Case < 0 ? 1 : p[chosen];
+        p.Clear();
+        p[chosen] = 1;
+        return probability;
     }
 
     public override double LogLikelihood(Replicates runs, ReadOnlySpan<double> latents)

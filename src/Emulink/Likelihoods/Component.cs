@@ -6,7 +6,29 @@ namespace Emulink.Likelihoods;
 /// <summary>
 /// One possible emulator of a number or a class: latent regressors, and the likelihood that reads them.
 /// </summary>
-internal sealed record Imputation(Likelihood Likelihood, Node[] Latents);
+internal sealed record Imputation(Likelihood Likelihood, Node[] Latents)
+{
+    /// <summary>The mean and the emulator's own variance of each number that it gives, at columns of features.</summary>
+    public ColumnMoments[] At(double[][] features)
+    {
+        ColumnMoments[] latents = Array.ConvertAll(Latents, node => node.At(features));
+        ColumnMoments[] numbers =
+        [
+            .. Arrays.Indices(Likelihood.Width).Select(_ => new ColumnMoments(features[0].Length)),
+        ];
+        double[][] cells = [.. Arrays.Zeros(2, latents.Length), .. Arrays.Zeros(2, numbers.Length)];
+        for (int i = 0; i < features[0].Length; i++)
+        {
+            for (int k = 0; k < latents.Length; k++)
+                (cells[0][k], cells[1][k]) = (latents[k].Mean[i], latents[k].Variance[i]);
+            Likelihood.Moments(cells[0], cells[1], noiseFree: true, cells[2], cells[3]);
+            for (int k = 0; k < numbers.Length; k++)
+                (numbers[k].Mean[i], numbers[k].Variance[i]) = (cells[2][k], cells[3][k]);
+        }
+
+        return numbers;
+    }
+}
 
 /// <summary>
 /// The emulator of one number, one class, or one coefficient of a field: a mixture of imputations. They lie side by
@@ -54,6 +76,15 @@ internal sealed class Component
 
     /// <summary>The imputation at a level from 0 to 1.</summary>
     public Imputation At(double level) => Imputations[Arrays.FirstAbove(ends, level)];
+
+    /// <summary>The same as <see cref="Imputation.At"/>, over all imputations.</summary>
+    public ColumnMoments[] At(double[][] features, Workers workers)
+    {
+        (Imputation Imputation, double Weight)[] parts = [.. Distinct];
+        ColumnMoments[][] each = workers.Map(parts.Length, k => parts[k].Imputation.At(features));
+        double[] weights = Array.ConvertAll(parts, part => part.Weight);
+        return [.. each[0].Select((_, k) => ColumnMoments.Pool(Array.ConvertAll(each, one => one[k]), weights))];
+    }
 
     /// <summary>Some imputations that stand for all, from evenly spaced levels.</summary>
     public Component Thinned(int count) => new([.. Enumerable.Range(0, count).Select(k => At((k + 0.5) / count))]);

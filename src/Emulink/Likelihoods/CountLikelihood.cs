@@ -1,6 +1,5 @@
 using Emulink.Numerics;
 using MathNet.Numerics;
-using MathNet.Numerics.Distributions;
 
 namespace Emulink.Likelihoods;
 
@@ -13,7 +12,7 @@ internal sealed record CountLikelihood(CountFamily Family, double SoftplusScale 
 {
     public override int Latents => 1 + (IsDispersed ? 1 : 0) + (IsInflated ? 1 : 0);
 
-    public override double Cost => 1500;
+    public override int Cases => CountNoise.Cases;
 
     public override string Title => Words.Of(Family) + (SoftplusScale > 0 ? " counts that level off" : " counts");
 
@@ -93,16 +92,29 @@ internal sealed record CountLikelihood(CountFamily Family, double SoftplusScale 
         ReadOnlySpan<double> variances
     ) => mixture.Add(DistributionOf(weight, means, variances).DistributionOf);
 
-    public override void Draw(ReadOnlySpan<double> latents, double normal, Span<double> value)
+    public override double Observe(
+        ReadOnlySpan<double> latents,
+        Outcome outcome,
+        Span<double> values,
+        Span<double> slopes = default
+    )
     {
-        Random random = new((int)(Statistics.NormalCdf(normal) * int.MaxValue));
-        double rate =
-            RateAt(latents[0])
-            * (IsDispersed ? Gamma.Sample(random, 1 / Dispersion(latents[1]), 1 / Dispersion(latents[1])) : 1);
-        value[0] =
-            !(rate > 0) || (IsInflated && random.NextDouble() < Statistics.Logistic(latents[^1])) ? 0
-            : rate > 1e7 ? Math.Round(rate + (Math.Sqrt(rate) * normal))
-            : Poisson.Sample(random, rate);
+        double rate = RateAt(latents[0]);
+        double dispersion = IsDispersed ? Dispersion(latents[1]) : 0;
+        double zeros = IsInflated ? Statistics.Logistic(latents[^1]) : 0;
+        double rise =
+            SoftplusScale > 0 ? SoftplusScale * Statistics.Logistic(latents[0])
+            : Math.Abs(latents[0]) < 50 ? rate
+            : 0;
+        (Dual value, Dual probability) = new CountNoise(
+            Dual.Of(0, rate, rise),
+            Dual.Of(1, dispersion, IsDispersed && latents[1] < 10 ? Math.Exp(latents[1]) : 0),
+            Dual.Of(Latents - 1, zeros, zeros * (1 - zeros))
+        ).At(outcome);
+        values[0] = value.Value;
+        for (int k = 0; k < Latents && !slopes.IsEmpty; k++)
+            (slopes[k], slopes[Latents + k]) = (value.Slopes[k], probability.Slopes[k]);
+        return probability.Value;
     }
 
     /// <summary>Without the factorials, which are the same for every family.</summary>

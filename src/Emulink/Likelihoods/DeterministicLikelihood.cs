@@ -50,6 +50,17 @@ internal sealed record DeterministicLikelihood(double Offset, double Scale, Warp
                 : new(weight, means[0], Math.Sqrt(variances[0]), Offset, Scale, Warp)
         );
 
-    public override void Draw(ReadOnlySpan<double> latents, double normal, Span<double> value) =>
-        value[0] = Offset + (Scale == 0 ? 0 : Scale * Warp.Invert(latents[0]));
+    public override double Observe(
+        ReadOnlySpan<double> latents,
+        Outcome outcome,
+        Span<double> values,
+        Span<double> slopes = default
+    )
+    {
+        double unwarped = Scale == 0 ? 0 : Warp.Invert(latents[0]);
+        values[0] = Offset + (Scale * unwarped);
+        if (!slopes.IsEmpty)
+            slopes[0] = Scale / Warp.Derivative(unwarped);
+        return 1;
+    }
 }

@@ -20,7 +20,7 @@ internal sealed record FixedClassLikelihood(int Classes, int Class) : Likelihood
     )
     {
         variance[..Classes].Clear();
-        Draw(means, 0, mean);
+        Observe(means, default, mean);
     }
 
     public override void Differentiate(
@@ -32,9 +32,15 @@ internal sealed record FixedClassLikelihood(int Classes, int Class) : Likelihood
         // Nothing to add.
     }
 
-    public override void Draw(ReadOnlySpan<double> latents, double normal, Span<double> value)
+    public override double Observe(
+        ReadOnlySpan<double> latents,
+        Outcome outcome,
+        Span<double> values,
+        Span<double> slopes = default
+    )
     {
-        value[..Classes].Clear();
-        value[Class] = 1;
+        values[..Classes].Clear();
+        values[Class] = 1;
+        return 1;
     }
 }

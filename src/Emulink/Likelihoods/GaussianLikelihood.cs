@@ -28,7 +28,7 @@ internal sealed record GaussianLikelihood(double Offset, double Scale) : Stochas
     )
     {
         mean[0] = Offset + (Scale * means[0]);
-        variance[0] = Scale * Scale * (variances[0] + (noiseFree ? 0 : Noise(means[1] + (variances[1] / 2))));
+        variance[0] = Scale * Scale * (variances[0] + (noiseFree ? 0 : NoiseVariance(means[1] + (variances[1] / 2))));
     }
 
     public override void Differentiate(
@@ -52,20 +52,34 @@ internal sealed record GaussianLikelihood(double Offset, double Scale) : Stochas
     {
         for (int k = 0; k < Levels.Nodes.Length; k++)
         {
-            double noise = Noise(means[1] + (Math.Sqrt(variances[1]) * Levels.Nodes[k]));
+            double noise = NoiseVariance(means[1] + (Math.Sqrt(variances[1]) * Levels.Nodes[k]));
             mixture.Add(
                 new WarpedNormal(weight * Levels.Weights[k], means[0], Math.Sqrt(variances[0] + noise), Offset, Scale)
             );
         }
     }
 
-    public override void Draw(ReadOnlySpan<double> latents, double normal, Span<double> value) =>
-        value[0] = Offset + (Scale * (latents[0] + (normal * Math.Sqrt(Noise(latents[1])))));
+    public override double Observe(
+        ReadOnlySpan<double> latents,
+        Outcome outcome,
+        Span<double> values,
+        Span<double> slopes = default
+    )
+    {
+        double variance = NoiseVariance(latents[1]);
+        double noise = outcome.Noise == Noise.Averaged ? 0 : Scale * outcome.Normal * Math.Sqrt(variance);
+        values[0] = Offset + (Scale * latents[0]) + noise;
+        if (slopes.IsEmpty)
+            return 1;
+        slopes[0] = Scale;
+        slopes[1] = latents[1] < 20 ? noise * (1 - (LeastVariance / variance)) / 2 : 0;
+        return 1;
+    }
 
     /// <summary>Replicates enter only through their mean and their scatter.</summary>
     public override double LogLikelihood(Replicates runs, ReadOnlySpan<double> latents)
     {
-        double noise = Noise(latents[1]),
+        double noise = NoiseVariance(latents[1]),
             squares =
                 Statistics.Square(((runs.Mean - Offset) / Scale) - latents[0]) + (runs.Variance / (Scale * Scale));
         return -0.5 * runs.Count * (Math.Log(noise) + (squares / noise));
@@ -74,5 +88,5 @@ internal sealed record GaussianLikelihood(double Offset, double Scale) : Stochas
     public override double[] Start(Replicates runs) =>
         [(runs.Mean - Offset) / Scale, Math.Log((0.05 / runs.Count) + (runs.Variance / (Scale * Scale)))];
 
-    private static double Noise(double logVariance) => LeastVariance + Math.Exp(Math.Min(logVariance, 20));
+    private static double NoiseVariance(double logVariance) => LeastVariance + Math.Exp(Math.Min(logVariance, 20));
 }

@@ -17,13 +17,8 @@ internal abstract record Likelihood
     /// <summary>Whether its mean depends on the latent means alone.</summary>
     public virtual bool IsLinear => false;
 
-    /// <summary>Roughly the nanoseconds that its moments take.</summary>
-    public virtual double Cost => 10;
-
-    /// <summary>
-    /// Whether its variance holds the simulator's noise. A class's noise is in its probabilities instead.
-    /// </summary>
-    public virtual bool AddsNoise => IsRandom;
+    /// <summary>Into how many cases its noise can be split, each with a probability, or 0 if it is not discrete.</summary>
+    public virtual int Cases => 0;
 
     /// <summary>Its name in the emulator file, and the numbers that settle it.</summary>
     public abstract (string Word, double[] Parameters) Stored { get; }
@@ -63,7 +58,36 @@ internal abstract record Likelihood
     }
 
     /// <summary>
-    /// What the simulator gives at these latent values, with its noise decided by one standard normal.
+    /// What the simulator gives at these latent values, for one outcome of its noise. Returns that outcome's
+    /// probability if it is a case, and otherwise 1.
     /// </summary>
-    public abstract void Draw(ReadOnlySpan<double> latents, double normal, Span<double> value);
+    /// <param name="latents">The latent values.</param>
+    /// <param name="outcome">What becomes of the noise.</param>
+    /// <param name="values">Receives the <see cref="Width"/> numbers.</param>
+    /// <param name="slopes">
+    /// Unless empty it is all 0, and receives a row of derivatives by the latents for each number, and then one for the
+    /// probability.
+    /// </param>
+    public abstract double Observe(
+        ReadOnlySpan<double> latents,
+        Outcome outcome,
+        Span<double> values,
+        Span<double> slopes = default
+    );
 }
+
+/// <summary>How a simulator's noise is treated.</summary>
+internal enum Noise
+{
+    /// <summary>It is averaged out.</summary>
+    Averaged,
+
+    /// <summary>It is drawn exactly.</summary>
+    Drawn,
+
+    /// <summary>It has the right moments, and where it can it varies smoothly with the latent values.</summary>
+    Smoothed,
+}
+
+/// <summary>One outcome of a simulator's noise: a standard normal, and one of <see cref="Likelihood.Cases"/> or -1.</summary>
+internal readonly record struct Outcome(Noise Noise, double Normal = 0, int Case = -1);

@@ -17,12 +17,14 @@ internal sealed class Mixture
 
     public bool IsCount => counts.Count > 0;
 
-    public bool IsPoints => !IsCount && normals.TrueForAll(part => part.Sd == 0);
+    /// <summary>If it was made from members, the share of the distribution that they may have missed.</summary>
+    public double Unresolved { get; set; }
 
     public Mixture Clear()
     {
         normals.Clear();
         counts.Clear();
+        Unresolved = 0;
         return this;
     }
 
@@ -115,20 +117,5 @@ internal sealed class Mixture
         return y;
     }
 
-    private double CountQuantile(double level)
-    {
-        double low = -1,
-            high = 1;
-        foreach (CountDistribution part in counts)
-            high = Math.Max(high, Math.Ceiling(part.Mean));
-        while (high < 1e30 && Cdf(high) < level)
-        {
-            low = high;
-            high = 2 * high;
-        }
-        double middle;
-        while ((middle = Math.Floor((low + high) / 2)) > low && middle < high)
-            (low, high) = Cdf(middle) < level ? (middle, high) : (low, middle);
-        return high;
-    }
+    private double CountQuantile(double level) => CountDistribution.Quantile(Cdf, level, counts.Max(part => part.Mean));
 }

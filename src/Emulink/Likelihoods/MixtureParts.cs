@@ -57,6 +57,20 @@ internal readonly record struct CountDistribution(double Weight, double Mean, do
         return ExtraZeros + ((1 - ExtraZeros) * below);
     }
 
+    public double Quantile(double level) => Quantile(Cdf, level, Mean);
+
+    /// <summary>The least whole number with at least this share at or below it, by doubling and then halving.</summary>
+    public static double Quantile(Func<double, double> cdf, double level, double start)
+    {
+        (double low, double high) = (-1, Math.Max(1, Math.Ceiling(start)));
+        while (high < 1e30 && cdf(high) < level)
+            (low, high) = (high, 2 * high);
+        double middle;
+        while ((middle = Math.Floor((low + high) / 2)) > low && middle < high)
+            (low, high) = cdf(middle) < level ? (middle, high) : (low, middle);
+        return high;
+    }
+
     public double LogDensity(double y)
     {
         double plain =

@@ -25,6 +25,22 @@ internal static class Scoring
             : Math.Abs(error);
     }
 
+    /// <summary>
+    /// What a mixture's members may have missed is taken to lie about as far off as the truth varies, so that a value
+    /// which none of them has is unlikely and not impossible.
+    /// </summary>
+    public static double LogDensity(Mixture mixture, double y, double spread)
+    {
+        double own = mixture.LogDensity(y);
+        if (mixture.Unresolved == 0)
+            return own;
+        double centre = mixture.Quantile(0.5);
+        double missed =
+            Math.Log(mixture.Unresolved)
+            + new WarpedNormal(1, centre, Math.Max(spread, Math.Abs(y - centre))).LogDensity(y);
+        return Math.Max(own, missed);
+    }
+
     public static double Crps(Mixture mixture, double y)
     {
         if (mixture.IsCount)

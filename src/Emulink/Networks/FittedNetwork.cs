@@ -1,5 +1,7 @@
+using Emulink.Evaluation;
 using Emulink.Graph;
 using Emulink.Numerics;
+using Emulink.Programs;
 using Emulink.Variables;
 
 namespace Emulink.Networks;
@@ -7,10 +9,9 @@ namespace Emulink.Networks;
 /// <summary>Fitted models and their places in a network. Immutable, and safe to share between threads.</summary>
 internal sealed class FittedNetwork
 {
-    private readonly Lazy<Plan>[] plans;
+    private readonly Lazy<Evaluator> evaluator;
     private readonly NetworkSignature signature;
     private readonly Topology topology;
-    private readonly HashSet<string> random = [];
 
     public FittedNetwork(IEnumerable<FittedModel> models, IReadOnlyList<Use> uses, NetworkSettings settings)
     {
@@ -29,19 +30,7 @@ internal sealed class FittedNetwork
         signature = new(this);
         Copula = new(Inputs, settings.Correlations);
         AxisCopula = new([.. Axes.Select(axis => axis.Input)], settings.Correlations);
-        foreach (Use use in Uses.Where(use => settings.Couplings.StepsOf(use.Outputs[0]) is null))
-        {
-            bool takesNoise = use.Inputs.Select(settings.Couplings.Whole).Any(random.Contains);
-            random.UnionWith([
-                .. use.Outputs.Where(
-                    (_, o) => use.Model.Outputs[o].Components.Any(component => component.IsRandom) || takesNoise
-                ),
-            ]);
-        }
-
-        plans = Array.ConvertAll(Enum.GetValues<Linking>(), linking => new Lazy<Plan>(() =>
-            Planner.Lay(Inputs, Uses, settings.Couplings, linking)
-        ));
+        evaluator = new(() => new(Compiler.Compile(Inputs, Uses, settings.Couplings)));
         Warnings =
         [
             .. Models.SelectMany(model => model.Warnings.Select(warning => $"Model '{model.Name}': {warning}")),
@@ -56,6 +45,10 @@ internal sealed class FittedNetwork
     public Use[] Uses { get; }
 
     public NetworkSettings Settings { get; }
+
+    public Evaluator Evaluator => evaluator.Value;
+
+    public NetworkProgram Program => Evaluator.Program;
 
     public Copula Copula { get; }
 
@@ -238,7 +231,7 @@ internal sealed class FittedNetwork
     /// <summary>
     /// Whether simulator noise, its own or an earlier model's, is in the numbers that an output gives.
     /// </summary>
-    public bool IsNoisy(Output output) => random.Contains(output.Name) && !output.Variable.IsText;
-
-    public Plan Plan(Linking linking) => plans[(int)linking].Value;
+    public bool IsNoisy(Output output) =>
+        !output.Variable.IsText
+        && Evaluator.IsNoisy(Array.Find(Program.Outputs, one => one.Output.Name == output.Name)!);
 }

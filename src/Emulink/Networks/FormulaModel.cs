@@ -1,6 +1,5 @@
 using Emulink.Formulas;
 using Emulink.Graph;
-using Emulink.Numerics;
 using Emulink.Variables;
 
 namespace Emulink.Networks;
@@ -26,9 +25,8 @@ internal static class FormulaModel
         {
             try
             {
-                double[][] Shape(string name) => Arrays.Zeros(widths[name], 0);
                 Guard.That(
-                    term.Evaluate(Shape, 0).Length == 1,
+                    term.Width(name => widths[name]) == 1,
                     "it gives a field. Make one number of that with sum, mean, min or max."
                 );
             }

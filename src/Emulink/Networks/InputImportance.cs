@@ -1,5 +1,3 @@
-using Emulink.Graph;
-using Emulink.Likelihoods;
 using Emulink.Numerics;
 using Emulink.Variables;
 
@@ -50,9 +48,7 @@ internal static class InputImportance
             foreach (
                 (double[] mean, _) in output
                     .Components.Take(MostComponents)
-                    .SelectMany(component =>
-                        ModelEvaluation.Of(new Component([component.Heaviest]), swapped, Workers.Serial)
-                    )
+                    .SelectMany(component => component.Heaviest.At(swapped))
             )
             {
                 for (int i = 0; i < encodings.Length * Pairs; i++)

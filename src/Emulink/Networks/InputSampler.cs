@@ -1,3 +1,4 @@
+using Emulink.Evaluation;
 using Emulink.Graph;
 using Emulink.Numerics;
 using Emulink.Variables;

@@ -1,5 +1,7 @@
+using Emulink.Evaluation;
 using Emulink.Graph;
 using Emulink.Numerics;
+using Emulink.Programs;
 
 namespace Emulink.Networks;
 
@@ -32,17 +34,14 @@ internal sealed record ModelUse(int Model, Input[] Inputs, Output[] Outputs)
             columns.Length > 0 ? points.Select(columns.Select(pair => pair.Known), columns.Select(pair => pair.Own))
             : points.Names.Count > 0 ? points
             : new([""], [new double[1]]);
-        Plan plan = model.Fitted!.Plan(Linking.Moments);
-        return Table.Of(
-            Outputs.Zip(plan.Outputs).SelectMany(pair => pair.First.TableColumns.Zip(Cells(plan, pair.Second, own)))
+        NetworkProgram program = model.Fitted!.Program;
+        IEnumerable<Array> Cells(NetworkOutput output, ColumnMoments[] found) =>
+            output.Variable.Write(Array.ConvertAll(found, column => column.Mean), output.Fitted.Classes);
+        ColumnMoments[][] all = model.Fitted.Evaluator.Moments(
+            new(program.Outputs) { MeanOnly = true },
+            Points.At(own, program),
+            Workers.Serial
         );
+        return Table.Of(OutputColumns.Zip(program.Outputs.Zip(all, Cells).SelectMany(cells => cells)));
     }
-
-    private static Array[] Cells(Plan plan, NetworkOutput output, Table points) =>
-        output.Variable.Write(
-            Array.ConvertAll(PlanEvaluation.Of(plan, output.Output.Name, points, Workers.Serial), column =>
-                column.Mean
-            ),
-            output.Fitted.Classes
-        );
 }

@@ -205,7 +205,7 @@ internal sealed class ResolvedNetwork
     {
         if (!input.IsField || Source(model, input) is not (int source, int output))
             return null;
-        return Models[source].Fitted?.Plan(Linking.Moments).Outputs[output].Fitted.Basis
+        return Models[source].Fitted?.Program.Outputs[output].Fitted.Basis
             ?? fits[source]?.Emulator.Outputs[output].Basis;
     }
 

@@ -1,90 +1,128 @@
+using System.Runtime.CompilerServices;
+
 namespace Emulink.Numerics;
 
 /// <summary>
-/// Seeks x = g(x) by Broyden's method, one call of g at a time. It starts as plain iteration, but also settles where
-/// the gain is beyond ±1. The scales are the sizes of a large change in each variable.
+/// Seeks x = g(x) by Broyden's method, one call of g at a time, for many such problems side by side. It starts as plain
+/// iteration, but also settles where the gain is beyond ±1. The scales are the sizes of a large change in each
+/// variable, and the tolerance is a share of them. Reusable.
 /// </summary>
-internal sealed class FixedPoint(double[] guess, double[] scales, double tolerance = 1e-7)
+internal sealed class FixedPoint(double[] scales, double tolerance)
 {
     private const int MostCalls = 60;
 
     /// <summary>
-    /// Rounding in g may stop the residual from falling, which within this many tolerances is no failure.
+    /// Rounding in g may stop the residual from falling. Below this that is no failure, since simulators often print
+    /// only five digits.
     /// </summary>
-    private const double Stalled = 300;
+    private const double Stalled = 3e-5;
 
-    /// <summary>The inverse Jacobian of x - g(x), in the scales.</summary>
-    private readonly double[][] inverse =
-    [
-        .. guess.Select((_, row) => guess.Select((_, column) => row == column ? 1.0 : 0).ToArray()),
-    ];
-    private double[]? residual;
-    private double[] move = [];
-    private double reach = 1;
-    private int calls;
+    /// <summary>Each problem's last residual, its last move, and the inverse Jacobian of x - g(x), all in the scales.</summary>
+    private double[] cells = [];
+    private Search[] searches = [];
 
-    /// <summary>Where g is wanted next or, once the search has ended, where it was last called.</summary>
-    public double[] Place { get; } = [.. guess];
+    /// <summary>Whether a problem has ended with a solution.</summary>
+    public bool HasSettled(int problem) => searches[problem].HasSettled;
 
-    public bool IsOpen { get; private set; } = true;
-
-    public bool HasSettled { get; private set; }
-
-    /// <summary>Takes g at <see cref="Place"/>.</summary>
-    public void Take(ReadOnlySpan<double> image)
+    /// <summary>Starts so many problems afresh.</summary>
+    public void Reset(int count)
     {
-        if (!IsOpen)
-            return;
-        double[] now = new double[Place.Length];
-        for (int k = 0; k < now.Length; k++)
-            now[k] = (image[k] - Place[k]) / scales[k];
+        Arrays.Room(ref searches, count).Clear();
+        Arrays.Room(ref cells, count * scales.Length * (scales.Length + 2));
+    }
+
+    /// <summary>
+    /// Takes g at a place, and moves that to where g is wanted next. Once the search has ended it returns false, and
+    /// leaves the place as it is.
+    /// </summary>
+    [MethodImpl(Lanes.Hot)]
+    public bool Advance(int problem, Span<double> place, ReadOnlySpan<double> image, Span<double> scratch)
+    {
+        int n = scales.Length;
+        ref Search search = ref searches[problem];
+        Span<double> own = cells.AsSpan(problem * n * (n + 2), n * (n + 2));
+        Span<double> now = scratch[..n];
+        Span<double> move = own.Slice(n, n);
+        Span<double> inverse = own[(2 * n)..];
+        for (int k = 0; k < n; k++)
+            now[k] = (image[k] - place[k]) / scales[k];
         double size = Length(now);
-        HasSettled =
-            size < tolerance || (size < Stalled * tolerance && residual is not null && size > Length(residual) / 2);
-        IsOpen = !HasSettled && ++calls < MostCalls && (double.IsFinite(size) || residual is not null);
-        if (!IsOpen)
-            return;
+        bool isFirst = search.Calls++ == 0;
+        search.Stalls += !isFirst && size < Stalled && size > search.Size / 2 ? 1 : 0;
+        search.HasSettled = size < tolerance || search.Stalls > (size < 1000 * tolerance ? 0 : 2);
+        if (search.HasSettled || search.Calls == MostCalls || (isFirst && !double.IsFinite(size)))
+            return false;
         if (!double.IsFinite(size))
         {
-            // It has stepped to where g is undefined, so it goes half way back.
-            move = Array.ConvertAll(move, part => part / 2);
-            Go(-1);
-            return;
+            // It has moved to where g is undefined, so it goes half way back.
+            for (int k = 0; k < n; k++)
+                place[k] -= (move[k] /= 2) * scales[k];
+            return true;
         }
 
-        if (residual is not null)
-            Learn([.. residual.Zip(now, (before, after) => before - after)]);
-        residual = now;
-        move = Array.ConvertAll(inverse, row => Statistics.Dot(row, now));
+        if (isFirst)
+        {
+            search.Reach = 1;
+            for (int cell = 0; cell < inverse.Length; cell++)
+                inverse[cell] = cell % (n + 1) == 0 ? 1 : 0;
+        }
+        else
+        {
+            for (int k = 0; k < n; k++)
+                own[k] -= now[k];
+            Learn(inverse, move, own[..n], scratch.Slice(n, n));
+        }
+
+        search.Size = size;
+        for (int k = 0; k < n; k++)
+            move[k] = Dot(now, inverse[(k * n)..]);
 
         // The limit on a move doubles whenever it binds, as the scales may be a poor guess.
-        if (Length(move) is var length && length > reach)
+        double length = Length(move);
+        double share = length > search.Reach ? search.Reach / length : 1;
+        search.Reach *= share < 1 ? 2 : 1;
+        for (int k = 0; k < n; k++)
         {
-            move = Array.ConvertAll(move, part => part * reach / length);
-            reach *= 2;
+            own[k] = now[k];
+            place[k] += (move[k] *= share) * scales[k];
         }
 
-        Go(1);
+        return true;
     }
 
-    private static double Length(double[] vector) => Math.Sqrt(Statistics.Dot(vector, vector));
-
-    private void Go(double direction)
+    [MethodImpl(Lanes.Inline)]
+    private static double Dot(ReadOnlySpan<double> a, ReadOnlySpan<double> b)
     {
-        for (int k = 0; k < Place.Length; k++)
-            Place[k] += direction * move[k] * scales[k];
+        double sum = 0;
+        for (int k = 0; k < a.Length; k++)
+            sum += a[k] * b[k];
+        return sum;
     }
 
-    private void Learn(double[] change)
+    [MethodImpl(Lanes.Inline)]
+    private static double Length(ReadOnlySpan<double> vector) =>
+        vector.Length == 1 ? Math.Abs(vector[0]) : Math.Sqrt(Dot(vector, vector));
+
+    /// <summary>The secant update: H += (s - H y) s'H / s'H y, for the move s and the fall y in the residual.</summary>
+    [MethodImpl(Lanes.Inline)]
+    private static void Learn(Span<double> inverse, Span<double> move, Span<double> fall, Span<double> expected)
     {
-        double[] expected = Array.ConvertAll(inverse, row => Statistics.Dot(row, change));
-        double agreement = Statistics.Dot(move, expected);
-        if (!(Math.Abs(agreement) > 1e-9 * Statistics.Dot(move, move)))
+        int n = move.Length;
+        for (int k = 0; k < n; k++)
+            expected[k] = Dot(fall, inverse[(k * n)..]);
+        double agreement = Dot(move, expected);
+        if (!(Math.Abs(agreement) > 1e-9 * Dot(move, move)))
             return;
-        double[] pull = new double[move.Length];
-        for (int k = 0; k < move.Length; k++)
-            Statistics.AddScaled(pull, move[k], inverse[k]);
-        for (int k = 0; k < move.Length; k++)
-            Statistics.AddScaled(inverse[k], (move[k] - expected[k]) / agreement, pull);
+        for (int column = 0; column < n; column++)
+        {
+            double pull = 0;
+            for (int k = 0; k < n; k++)
+                pull += move[k] * inverse[(k * n) + column];
+            pull /= agreement;
+            for (int k = 0; k < n; k++)
+                inverse[(k * n) + column] += (move[k] - expected[k]) * pull;
+        }
     }
+
+    private record struct Search(int Calls, int Stalls, double Size, double Reach, bool HasSettled);
 }

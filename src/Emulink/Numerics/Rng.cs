@@ -33,6 +33,9 @@ internal sealed class Rng(long seed)
         return this;
     }
 
+    /// <summary>Random bits that depend on a label alone.</summary>
+    public static ulong Hash(long label) => Mix((ulong)label + 0x632BE59BD9B4E019);
+
     /// <summary>Uniform on (0, 1), never either end.</summary>
     public double Uniform() => ((long)(Next() >> 12) + 0.5) * (1.0 / (1L << 52));
 

@@ -118,6 +118,34 @@ internal readonly struct Warp
             );
     }
 
+    /// <summary>
+    /// Sets values to offset + scale × the inverse, and any slopes to their derivatives, for whole vectors of 8. NaN
+    /// stays NaN.
+    /// </summary>
+    [MethodImpl(Lanes.Hot)]
+    public unsafe void Invert(
+        ReadOnlySpan<double> warped,
+        double offset,
+        double scale,
+        Span<double> values,
+        Span<double> slopes
+    )
+    {
+        fixed (
+            double* w = warped,
+                y = values[..warped.Length],
+                dy = slopes.IsEmpty ? default : slopes[..warped.Length]
+        )
+        {
+            if (Lanes.BestWidth == 512)
+                Invert<Lanes512>(w, warped.Length, offset, scale, y, dy);
+            else if (Lanes.BestWidth == 256)
+                Invert<Lanes256>(w, warped.Length, offset, scale, y, dy);
+            else
+                Invert<Lanes128>(w, warped.Length, offset, scale, y, dy);
+        }
+    }
+
     /// <summary>There, its second derivative is -κ times the square of the first.</summary>
     public bool IsCurvedAt(double u) => !IsStraight && u >= low && u <= high;
 
@@ -190,4 +218,33 @@ internal readonly struct Warp
     /// <summary>Three nodes where the map is nearly straight across the normal, and more elsewhere.</summary>
     public Quadrature RuleFor(double mean, double sd, bool inverse) =>
         sd * Math.Abs(strength) * (inverse ? 1 : Derivative(mean)) < 0.03 ? Narrow : Wide;
+
+    [MethodImpl(Lanes.Inline)]
+    private unsafe void Invert<T>(double* w, int count, double offset, double scale, double* values, double* slopes)
+        where T : unmanaged, ILanes<T>
+    {
+        T factor = T.All(IsStraight ? scale : scale / growth);
+        for (int i = 0; i < count; i += T.Count)
+        {
+            T given = T.Load(w + i);
+            T slope = factor;
+            T value = given * factor;
+            if (!IsStraight)
+            {
+                T inside = T.IfLess(
+                    given,
+                    T.All(warpedLow),
+                    T.All(warpedLow),
+                    T.IfLess(given, T.All(warpedHigh), given, T.All(warpedHigh))
+                );
+                T rise = Lanes.ExpM1(inside * T.All(strength));
+                slope = (rise + T.All(1)) * T.All(strength) * factor;
+                value = T.MultiplyAdd(given - inside, slope, rise * factor);
+            }
+
+            T.Store(value + T.All(offset), values + i);
+            if (slopes != null)
+                T.Store(slope, slopes + i);
+        }
+    }
 }

@@ -1,7 +1,7 @@
-using Emulink.Graph;
+using Emulink.Evaluation;
 using Emulink.Likelihoods;
-using Emulink.Networks;
 using Emulink.Numerics;
+using Emulink.Programs;
 using Emulink.Variables;
 
 namespace Emulink.Predictions;
@@ -11,7 +11,7 @@ internal static class Draws
 {
     /// <summary>Draws that are joint across all the points.</summary>
     public static Table Joint(
-        FittedNetwork network,
+        NetworkProgram program,
         Points points,
         int draws,
         ComputeOptions options,
@@ -26,17 +26,14 @@ internal static class Draws
                 + $"points, or predict with the sample method, which takes each alone."
         );
         Guard.That(draws > 0, $"The number of draws must be 1 or more, but is {draws}.");
-        DrawnOutput[] results = new DrawLayout(network.Plan(Linking.Draws), count, draws, options.Seed).Run(
-            points,
-            scattered: false,
-            new(options.Threads, cancellation),
-            meter.Advance
-        );
+        Sampler sampler = new(program, program.Outputs, count, draws, options.Seed);
+        double[][][] results = sampler.NewResults();
+        sampler.Run(points, (point, _) => point, .., results, new(options.Threads, cancellation), meter.Advance);
 
         double[] ByRow(Func<int, int, double> cell) =>
             [.. Enumerable.Range(0, count * draws).Select(row => cell(row / count, row % count))];
         List<(string Name, Array Cells)> columns = [];
-        foreach ((NetworkOutput output, double[][] values) in results)
+        foreach ((NetworkOutput output, double[][] values) in program.Outputs.Zip(results))
         {
             double[][] numbers = Array.ConvertAll(values, column =>
                 ByRow((draw, point) => column[(point * draws) + draw])
@@ -52,103 +49,67 @@ internal static class Draws
         ]);
     }
 
-    /// <summary>
-    /// Replaces the moments at the marked points by a summary of draws, made point by point with the same
-    /// random numbers.
-    /// </summary>
-    public static void Summarise(FittedNetwork network, PredictionRequest request, Workers workers)
+    /// <summary>Replaces the moments of some outputs by a summary of draws, made point by point with the same random numbers.</summary>
+    public static void Summarise(
+        NetworkProgram program,
+        Points points,
+        PredictOptions options,
+        int[] wanted,
+        PredictedColumn[][] columns,
+        Inspector? inspect,
+        Workers workers
+    )
     {
-        int[] points =
-        [
-            .. request
-                .Sampled.SelectMany(marks => Arrays.Indices(marks.Length).Where(point => marks[point]))
-                .Distinct(),
-        ];
-        if (points.Length == 0)
-            return;
-        DrawLayout layout = new(
-            network.Plan(Linking.Draws),
-            1,
-            request.Options.Draws,
-            request.Options.Seed,
-            mirrored: true
-        );
-        ScratchPool<(Sampler, DrawnOutput[])> scratch = new(() => (new(layout), layout.NewResults()));
-        workers.For(points.Length, k =>
+        Sampler sampler = new(program, program.Outputs.At(wanted), 1, options.Draws, options.Seed, isMirrored: true);
+        ScratchPool<double[][][]> scratch = new(sampler.NewResults);
+        workers.For(points.Count, point =>
         {
-            int point = points[k];
-            (Sampler sampler, DrawnOutput[] results) = scratch.Rent();
-            foreach (DrawLayout.Pass pass in layout.Passes)
-                sampler.Run(request.Points, (_, _) => point, pass, results);
-            foreach (
-                int o in Arrays
-                    .Indices(results.Length)
-                    .Where(o => request.Sampled[o].Length > 0 && request.Sampled[o][point])
-            )
+            double[][][] results = scratch.Rent();
+            sampler.Run(points, (_, _) => point, .., results, new(1, workers.Cancellation));
+            foreach ((int o, double[][] drawn) in wanted.Zip(results))
             {
-                foreach ((int c, double[] values) in results[o].Columns.Index())
+                for (int c = 0; c < drawn.Length; c++)
                 {
-                    if (
-                        Summarise(
-                            values,
-                            results[o].Output.Variable,
-                            request.Options.Level,
-                            request.Columns[o][c],
-                            point,
-                            request.Options.Method != PredictMethod.Sample
-                                && network.Plan(Linking.Moments).Outputs[o].HasClosedForm
-                        ) is
-                        { } mixture
-                    )
-                        request.Inspect?.Invoke(o, c, point, mixture);
+                    if (Summarise(drawn[c], program.Outputs[o], options.Level, columns[o][c], point) is { } mixture)
+                        inspect?.Invoke(o, c, point, mixture);
                 }
             }
 
-            scratch.Return((sampler, results));
+            scratch.Return(results);
         });
     }
 
-    /// <summary>
-    /// The noise keeps its share of the variance. Returns a normal with the draws' moments, unless only the mean is
-    /// wanted.
-    /// </summary>
+    /// <summary>The noise keeps its share of the variance. Returns a normal with the draws' moments, if it has any.</summary>
     private static Mixture? Summarise(
-        double[] values,
-        Variable variable,
+        double[] draws,
+        NetworkOutput output,
         double level,
         PredictedColumn column,
-        int point,
-        bool isFallback
+        int point
     )
     {
-        values = Array.FindAll(values, double.IsFinite);
-        if (values.Length == 0)
-            return null;
+        double[] values = Statistics.Finite(draws);
+        values = values.Length < Summary.LeastDefined * draws.Length ? [double.NaN] : values;
         (double mean, double sd) = Statistics.MeanAndSd(values);
-        if (isFallback && !variable.IsText)
-            (mean, sd) = (column.Means[point], CentralSd(values));
-        column.Means[point] = variable.IsText ? values.Average() : mean;
-        if (column.Variances is null || variable.IsText)
+        column.Means[point] = output.Variable.IsText ? values.Average() : mean;
+        if (column.Variances is not { } variances)
             return null;
-        Array.Sort(values);
-        if (column.Noises is { } noises && noises[point] > 0)
-            noises[point] = noises[point] / column.Variances[point] * (sd * sd);
-        column.Variances[point] = sd * sd;
-        column.Lowers![point] = Statistics.Quantile(values, (1 - level) / 2, variable.IsWhole);
-        column.Uppers![point] = Statistics.Quantile(values, (1 + level) / 2, variable.IsWhole);
-        Mixture mixture = new();
-        mixture.Add(new WarpedNormal(1, mean, sd));
-        return mixture;
-    }
+        if (output.Variable.IsText)
+        {
+            // The variance stays that of the probability.
+            double reach = Statistics.NormalQuantile((1 + level) / 2) * Math.Sqrt(variances[point]);
+            (column.Lowers![point], column.Uppers![point]) = (Math.Max(0, mean - reach), Math.Min(1, mean + reach));
+            return null;
+        }
 
-    /// <summary>
-    /// With the outer half per cent at each end drawn in, since a ratio's draws may have no variance.
-    /// </summary>
-    private static double CentralSd(double[] values)
-    {
-        double[] sorted = [.. values.Order()];
-        double least = Statistics.Quantile(sorted, 0.005);
-        double most = Math.Max(least, Statistics.Quantile(sorted, 0.995));
-        return Statistics.MeanAndSd(Array.ConvertAll(values, value => Math.Clamp(value, least, most))).Sd;
+        Array.Sort(values);
+        column.Noises?[point] = column.Noises[point] > 0 ? column.Noises[point] / variances[point] * (sd * sd) : 0;
+        variances[point] = double.IsNaN(mean) ? mean : sd * sd;
+        bool isWhole = output.Fitted.Output.Variable.IsWhole;
+        column.Lowers![point] = Statistics.Quantile(values, (1 - level) / 2, isWhole);
+        column.Uppers![point] = Statistics.Quantile(values, (1 + level) / 2, isWhole);
+        Mixture mixture = new() { Unresolved = 1.0 / draws.Length };
+        mixture.Add(new WarpedNormal(1, mean, sd));
+        return double.IsNaN(mean) ? null : mixture;
     }
 }

@@ -1,6 +1,5 @@
-using Emulink.Graph;
 using Emulink.Networks;
-using Emulink.Numerics;
+using Emulink.Predictions;
 using Emulink.Variables;
 
 namespace Emulink;
@@ -11,12 +10,12 @@ public sealed class Prediction
     private readonly FittedNetwork network;
     private readonly Dictionary<string, PredictedColumn> byName = [];
 
-    internal Prediction(FittedNetwork network, int count, PredictedColumn[][] columns, long[] outside)
+    internal Prediction(FittedNetwork network, int count, PredictedColumn[][] columns, Gaps gaps)
     {
         this.network = network;
         Count = count;
         Columns = columns;
-        Outside = outside;
+        Gaps = gaps;
         foreach (PredictedColumn column in columns.SelectMany(output => output))
             Guard.That(
                 byName.TryAdd(column.Name, column),
@@ -32,16 +31,13 @@ public sealed class Prediction
     /// </summary>
     public IReadOnlyList<string> Names => [.. Columns.SelectMany(output => output).Select(column => column.Name)];
 
-    /// <summary>One warning for each model that was asked about points outside the range of its runs.</summary>
-    public IReadOnlyList<string> Warnings => WarningsFor(network, Outside, Count);
+    /// <summary>One warning for each model that was asked about points outside the range of its runs, and for each output that is undefined.</summary>
+    public IReadOnlyList<string> Warnings => Gaps.Warnings(Count);
 
     /// <summary>By output, in the order of <see cref="Emulator.Outputs"/>.</summary>
     internal PredictedColumn[][] Columns { get; }
 
-    /// <summary>
-    /// By model, the points that lie outside its runs, and then by output those at which it is undefined.
-    /// </summary>
-    internal long[] Outside { get; }
+    internal Gaps Gaps { get; }
 
     /// <summary>The prediction of one of <see cref="Names"/>.</summary>
     public PredictedColumn this[string name] =>
@@ -69,46 +65,4 @@ public sealed class Prediction
                 .Where(pair => pair.Second.Length > 0)
                 .SelectMany(pair => pair.First.Variable.Tabulate(pair.First.Name, pair.Second))
         );
-
-    /// <summary>The warnings for counts that may be summed over many predictions.</summary>
-    internal static IReadOnlyList<string> WarningsFor(FittedNetwork network, long[] outside, long points) =>
-        [
-            .. network
-                .Models.Zip(outside)
-                .Where(pair => pair.Second > 0)
-                .Select(pair =>
-                    Invariant(
-                        $"Model '{pair.First.Name}': {pair.Second:N0} of {Spelling.Count(points, "point")} "
-                            + $"{(pair.Second == 1 ? "lies" : "lie")} outside the range of its runs, where it can "
-                            + $"only extrapolate. Add runs there, or trust those predictions less."
-                    )
-                ),
-            .. network
-                .Outputs.Zip(outside[network.Models.Length..])
-                .Where(pair => pair.Second > 0)
-                .Select(pair =>
-                    Invariant(
-                        $"'{pair.First.Name}' is NA at {pair.Second:N0} of {Spelling.Count(points, "point")}: "
-                            + $"{WhyUndefined(network, pair.First.Name)}"
-                    )
-                ),
-        ];
-
-    private static string WhyUndefined(FittedNetwork network, string output)
-    {
-        Use[] behind = network.Uses.At([.. network.UsesBehind([output]).Order()]);
-        string[] fedBack =
-        [
-            .. behind.SelectMany(use => use.Outputs).Where(network.Settings.Couplings.Feedback.ContainsKey),
-        ];
-        string[] formulas = [.. behind.Where(use => use.Model.IsFormula).SelectMany(use => use.Outputs)];
-        string[] causes =
-        [
-            fedBack.Length > 0
-                ? $"the loop through {Spelling.List(fedBack)} does not settle near its models' runs"
-                : "",
-            formulas.Length > 0 ? $"a formula is undefined ({Spelling.List(formulas)})" : "",
-        ];
-        return $"there {string.Join(", or ", causes.Where(cause => cause.Length > 0))}.";
-    }
 }

@@ -1,3 +1,5 @@
+using Emulink.Numerics;
+
 namespace Emulink.Regressors;
 
 /// <summary>
@@ -11,4 +13,25 @@ internal sealed class Node(IRegressor regressor, Node[] parents, int[] features)
     public Node[] Parents => parents;
 
     public int[] Features => features;
+
+    /// <summary>The means of its inputs, at columns of the model's features.</summary>
+    public double[][] InputsAt(double[][] columns) =>
+        [.. parents.Select(parent => parent.At(columns).Mean), .. columns.At(features)];
+
+    /// <summary>Its own moments there, in closed form.</summary>
+    public ColumnMoments At(double[][] columns)
+    {
+        ColumnMoments[] hidden = Array.ConvertAll(parents, parent => parent.At(columns));
+        ColumnMoments result = new(columns[0].Length);
+        regressor.Predict(
+            new(
+                [.. hidden.Select(one => one.Mean), .. columns.At(features)],
+                [.. hidden.Select(one => one.Variance), .. new double[]?[features.Length]]
+            ),
+            result.Mean,
+            result.Variance,
+            new()
+        );
+        return result;
+    }
 }

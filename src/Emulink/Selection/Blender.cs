@@ -47,7 +47,7 @@ internal static class Blender
             ColumnMoments LeftOut(Func<FittedNetwork, FittedNetwork> of)
             {
                 ColumnMoments[] each = Array.ConvertAll(folds, fold =>
-                    PlanEvaluation.Of(of(fold.Network).Plan(Linking.Moments), name, whole.Rows(fold.Rows), workers)[0]
+                    of(fold.Network).Evaluator.Moments(name, whole.Rows(fold.Rows), workers)[0]
                 );
                 return new([.. each.SelectMany(one => one.Mean)], [.. each.SelectMany(one => one.Variance)]);
             }

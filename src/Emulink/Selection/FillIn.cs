@@ -1,4 +1,3 @@
-using Emulink.Graph;
 using Emulink.Networks;
 using Emulink.Numerics;
 
@@ -54,7 +53,7 @@ internal static class FillIn
             );
             foreach (
                 (string column, ColumnMoments found) in input.TableColumns.Zip(
-                    PlanEvaluation.Of(before.Plan(Linking.Moments), name, known, workers).Skip(first)
+                    before.Evaluator.Moments(name, known, workers).Skip(first)
                 )
             )
                 table = table.With(column, found.Mean);

@@ -58,7 +58,7 @@ internal static class MemoryCheck
     {
         double needed = network
             .Models.SelectMany(model => model.Emulator.Regressors)
-            .Sum(regressor => (double)regressor.Bytes);
+            .Sum(regressor => (double)regressor.Size.Bytes);
         Guard.That(
             needed <= available,
             $"Predicting from this emulator needs about {Size(needed)} of memory, and {Size(available)} can "

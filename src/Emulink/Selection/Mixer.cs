@@ -1,4 +1,3 @@
-using Emulink.Graph;
 using Emulink.Likelihoods;
 using Emulink.Networks;
 using Emulink.Numerics;
@@ -76,5 +75,5 @@ internal static class Mixer
     }
 
     private static ColumnMoments[] AtProbes(Candidate candidate, double[][] probes) =>
-        ModelEvaluation.OfEach(candidate.Component.Imputations, probes);
+        Array.ConvertAll(candidate.Component.Imputations, imputation => imputation.At(probes)[0]);
 }

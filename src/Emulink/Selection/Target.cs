@@ -1,4 +1,3 @@
-using Emulink.Graph;
 using Emulink.Likelihoods;
 using Emulink.Numerics;
 using Emulink.Variables;
@@ -33,9 +32,7 @@ internal sealed record Target(
 
     /// <summary>A candidate's predictions of <see cref="Truth"/>.</summary>
     public ColumnMoments Check(Candidate candidate) =>
-        Validation is null
-            ? candidate.LeftOut
-            : ModelEvaluation.Of(candidate.Component, Validation.Features, Workers.Serial)[0];
+        Validation is null ? candidate.LeftOut : candidate.Component.At(Validation.Features, Workers.Serial)[0];
 
     public Candidate? EarlierNamed(string name) =>
         Earlier?.FirstOrDefault(candidate =>

@@ -1,8 +1,10 @@
 using System.Collections.Concurrent;
+using Emulink.Evaluation;
 using Emulink.Graph;
 using Emulink.Likelihoods;
 using Emulink.Networks;
 using Emulink.Numerics;
+using Emulink.Programs;
 using Emulink.Selection;
 using Emulink.Variables;
 
@@ -44,7 +46,7 @@ public static class Validator
             checks.Any(some => some.Length > 0),
             $"{test.Origin?.File ?? "The table"} has no run with a value of any output."
         );
-        NetworkOutput[] networkOutputs = emulator.Plan(Linking.Moments).Outputs.At(present);
+        NetworkOutput[] networkOutputs = emulator.Program.Outputs.At(present);
         Score ScoreOf(NetworkOutput output, Check[] own)
         {
             Use use = emulator.Uses[output.Use];
@@ -215,7 +217,7 @@ public static class Validator
         }
 
         return new(
-            emulator.Plan(Linking.Moments).Outputs.At(present).Select(ScoreOf).Where(score => score.Points > 0),
+            emulator.Program.Outputs.At(present).Select(ScoreOf).Where(score => score.Points > 0),
             isCrossValidation: true,
             [.. Findings(emulator)],
             isEndToEnd: true
@@ -260,10 +262,14 @@ public static class Validator
     )
     {
         Table test = table.Rows(rows);
-        NetworkOutput[] outputs = emulator.Plan(Linking.Moments).Outputs;
+        NetworkOutput[] outputs = emulator.Program.Outputs;
         Dictionary<int, OutputRuns> truths = wanted.ToDictionary(
             o => o,
             o => outputs[o].Output.RunsIn(test, outputs[o].Fitted.Classes)
+        );
+        Dictionary<int, double[]> spreads = truths.ToDictionary(
+            pair => pair.Key,
+            pair => Array.ConvertAll(pair.Value.Columns, column => Statistics.MeanAndSd(Statistics.Finite(column)).Sd)
         );
         ConcurrentDictionary<(int Output, int Column, int Row), (double Crps, double LogDensity)> scores = [];
         void Score(int o, int c, int i, Mixture mixture)
@@ -274,7 +280,7 @@ public static class Validator
                 && truth.Columns[c][i] is var y
                 && double.IsFinite(y)
             )
-                scores[(o, c, i)] = (Scoring.Crps(mixture, y), mixture.LogDensity(y));
+                scores[(o, c, i)] = (Scoring.Crps(mixture, y), Scoring.LogDensity(mixture, y, spreads[o][c]));
         }
 
         Prediction prediction = emulator.Predictor.Predict(

@@ -21,6 +21,9 @@ internal sealed record InputEncoding(
     FieldBasis? Basis = null
 )
 {
+    /// <summary>This share of the runs' range beyond them still counts as inside, since a design never quite reaches its edges.</summary>
+    private const double Margin = 0.01;
+
     /// <summary>Whether a number's logarithm is what is scaled.</summary>
     public bool IsLog { get; init; }
 
@@ -39,6 +42,15 @@ internal sealed record InputEncoding(
 
     /// <summary>A number's stated range or, without one, that of its runs.</summary>
     public (double Low, double High) Range => (Input.Low ?? Least[0], Input.High ?? Most[0]);
+
+    /// <summary>The range of a feature among the runs, before scaling, and a share of that range beyond either end.</summary>
+    public (double Low, double High) Around(int feature, double share = Margin)
+    {
+        double margin = IsNumber
+            ? (share * (Most[feature] - Least[feature])) + (1e-12 * Math.Abs(Most[feature]))
+            : share * SpanInUnits;
+        return (Least[feature] - margin, Most[feature] + margin);
+    }
 
     /// <summary>The input with a number's range filled in. A formula's may have none.</summary>
     public Input WithRange(Input input) =>

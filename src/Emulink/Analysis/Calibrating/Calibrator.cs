@@ -1,4 +1,4 @@
-using Emulink.Graph;
+using Emulink.Evaluation;
 using Emulink.Numerics;
 
 namespace Emulink.Analysis;
@@ -30,7 +30,7 @@ internal static class Calibrator
         (string Name, int Slot)[] unknowns = [.. space.Free.SelectMany(input => input.Numbers)];
         int perChain = ((Math.Max(options.Draws, FewestParticles) - 1) / SmcSampler.Chains) + 1;
         Guard.That(
-            (long)options.Draws * emulator.Plan(Linking.Moments).InputSlots <= Limits.Cells,
+            (long)options.Draws * emulator.Program.InputSlots <= Limits.Cells,
             $"{options.Draws:N0} draws of so many inputs are too many to hold. Ask for fewer draws."
         );
         SmcSampler sampler = new(

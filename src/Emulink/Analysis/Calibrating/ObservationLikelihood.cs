@@ -1,4 +1,4 @@
-using Emulink.Graph;
+using Emulink.Evaluation;
 using Emulink.Numerics;
 
 namespace Emulink.Analysis;
@@ -9,11 +9,9 @@ internal sealed class ObservationLikelihood
     /// <summary>Stands for a likelihood of 0, so that differences stay numbers.</summary>
     private const double Hopeless = -1e200;
 
-    private readonly Plan plan;
+    private readonly Evaluator evaluator;
     private readonly Observed[] observed;
     private readonly Observed[][] byCondition;
-    private readonly LinkedSchedule[] schedules;
-    private readonly LinkedSchedule pooled;
     private readonly Workers workers;
 
     public ObservationLikelihood(
@@ -24,7 +22,7 @@ internal sealed class ObservationLikelihood
         Table? fixedInputs = null
     )
     {
-        plan = emulator.Plan(Linking.Moments);
+        evaluator = emulator.Evaluator;
         Conditions = new(emulator, observations, fixedInputs);
         Observed[] together = ObservationTable.Read(emulator, observations, warn);
         byCondition =
@@ -35,19 +33,6 @@ internal sealed class ObservationLikelihood
                 );
         observed = [.. byCondition.SelectMany(group => group)];
         this.workers = workers;
-
-        // A constant says nothing about the inputs, and a wide miss of one would be so large a term that the others
-        // were lost in rounding.
-        Observed[] informative = Array.FindAll(observed, one => !one.NetworkOutput.Fitted.IsConstant);
-        schedules =
-        [
-            .. Enumerable
-                .Range(0, plan.Imputations.Count)
-                .Select(imputation =>
-                    plan.Link([], informative.SelectMany(one => one.NetworkOutput.Slots[imputation]))
-                ),
-        ];
-        pooled = plan.Link([], observed.SelectMany(one => one.NetworkOutput.Pooled));
     }
 
     public Conditions Conditions { get; }
@@ -56,7 +41,7 @@ internal sealed class ObservationLikelihood
     public string[] Outputs => [.. observed.Select(one => one.NetworkOutput.Output.Name).Distinct()];
 
     /// <summary>The weight of each imputation.</summary>
-    public double[] Imputations => plan.Imputations.Weights;
+    public double[] Imputations => evaluator.Program.Imputations.Weights;
 
     /// <summary>
     /// Three standard deviations, or more where so many observations are compared that the true inputs would pass that
@@ -75,12 +60,14 @@ internal sealed class ObservationLikelihood
         workers.For(groups.Length, g =>
         {
             int[] rows = groups[g];
-            int imputation = imputations[groups[g][0]];
-            Visit(points.At(rows), schedules[imputation], (own, batch, noiseFree, i, row) =>
+
+            // A constant says nothing about the inputs, and a wide miss of one would be so large a term that the others
+            // were lost in rounding.
+            Visit(points.At(rows), imputations[rows[0]], (one, pass, noiseFree, i, row) =>
             {
-                double sum = results[rows[row]];
-                foreach (Observed one in own)
-                    sum += one.NetworkOutput.Fitted.IsConstant ? 0 : one.LogLikelihood(batch, noiseFree, imputation, i);
+                double sum =
+                    results[rows[row]]
+                    + (one.NetworkOutput.Fitted.IsConstant ? 0 : one.LogLikelihood(pass, noiseFree, i));
                 results[rows[row]] = sum > Hopeless ? sum : Hopeless;
             });
         });
@@ -91,37 +78,39 @@ internal sealed class ObservationLikelihood
     public (double Value, string Output)[] Implausibility(Points points)
     {
         (double, string)[] results = [.. Enumerable.Repeat((-1.0, Outputs[0]), points.Count)];
-        Visit(points, pooled, (own, batch, noiseFree, i, row) =>
-            results[row] = own.Select(one => (one.Implausibility(batch, noiseFree, i), one.NetworkOutput.Output.Name))
-                .Append(results[row])
-                .MaxBy(pair => pair.Item1)
-        );
+        Visit(points, null, (one, pass, noiseFree, i, row) =>
+        {
+            if (one.Implausibility(pass, noiseFree, i) is var gap && gap > results[row].Item1)
+                results[row] = (gap, one.NetworkOutput.Output.Name);
+        });
         return results;
     }
 
-    private void Visit(Points points, LinkedSchedule schedule, Action<Observed[], Batch, Batch, int, int> body)
+    /// <summary>Shows each observation the moments under its conditions at each point, with its position and its row.</summary>
+    private void Visit(Points points, int? imputation, Action<Observed, MomentPass, MomentPass, int, int> body)
     {
         foreach ((int group, Observed[] own) in byCondition.Index())
-            VisitAt(Conditions.Impose(points, group), schedule, (batch, noiseFree, i, row) =>
-                body(own, batch, noiseFree, i, row)
-            );
-    }
-
-    private void VisitAt(Points points, LinkedSchedule schedule, Action<Batch, Batch, int, int> body) =>
-        points.InBatches(plan, workers, (batch, start) =>
         {
-            schedule.Run(batch);
-            Batch noiseFree = Array.Exists(observed, one => one.NeedsNoiseFree) ? plan.Rent() : batch;
-            if (noiseFree != batch)
+            Points imposed = Conditions.Impose(points, group);
+            MomentRequest request = new([.. own.Select(one => one.NetworkOutput).Distinct()])
             {
-                noiseFree.NoiseFree = true;
-                points.Load(noiseFree, start);
-                schedule.Run(noiseFree);
-            }
-
-            for (int i = 0; i < batch.Count; i++)
-                body(batch, noiseFree, i, start + i);
-            if (noiseFree != batch)
-                plan.Return(noiseFree);
-        });
+                Imputation = imputation,
+                WithColumns = false,
+            };
+            MomentQuery? averaged = own.Any(one => one.NeedsNoiseFree)
+                ? evaluator.Moments(request with { AveragesNoise = true })
+                : null;
+            evaluator
+                .Moments(request)
+                .ForEach(imposed, workers, (pass, start) =>
+                {
+                    MomentPass noiseFree = averaged?.Rent() ?? pass;
+                    if (averaged is not null)
+                        noiseFree.Run(imposed, start, pass.Count);
+                    for (int cell = 0; cell < own.Length * pass.Count; cell++)
+                        body(own[cell % own.Length], pass, noiseFree, cell / own.Length, start + (cell / own.Length));
+                    averaged?.Return(noiseFree);
+                });
+        }
+    }
 }

@@ -1,6 +1,6 @@
 using System.Globalization;
-using Emulink.Graph;
 using Emulink.Numerics;
+using Emulink.Programs;
 using Emulink.Variables;
 
 namespace Emulink.Analysis;
@@ -84,22 +84,40 @@ internal static class ObservationTable
             );
 
         IEnumerable<Observed> Group(IGrouping<NetworkOutput, IGrouping<Quantity, int>> columns) =>
-            columns.Key.Fitted.Basis is not null
-                ? [new ObservedField(columns.Key, [.. columns.Select(ReadingsOf)])]
-                : columns.Select(rows =>
-                    rows.Key.Column is null
-                        ? new ObservedClass(
-                            columns.Key,
-                            CategoryVariable.Positions(table.Rows(rows), "value", columns.Key.Fitted.Classes)
-                        )
-                        : Number(emulator, columns.Key, ReadingsOf(rows))
-                );
-
+            columns.Key.Variable.IsText && columns.FirstOrDefault(rows => rows.Key.Column is null) is { } seen
+                ?
+                [
+                    new ObservedClass(
+                        columns.Key,
+                        CategoryVariable.Positions(table.Rows(seen), "value", columns.Key.Fitted.Classes),
+                        emulator.Evaluator.IsNoisy(columns.Key)
+                    ),
+                    .. Numbers(emulator, columns.Key, [.. columns.Where(rows => rows != seen).Select(ReadingsOf)]),
+                ]
+                : Numbers(emulator, columns.Key, [.. columns.Select(ReadingsOf)]);
         return [.. given.GroupBy(QuantityAt).GroupBy(rows => rows.Key.NetworkOutput).SelectMany(Group)];
+    }
+
+    /// <summary>A field's column that may be on a bound is not linear in the coefficients, and so is judged alone.</summary>
+    private static IEnumerable<Observed> Numbers(Emulator emulator, NetworkOutput output, Readings[] readings)
+    {
+        if (output.Variable is FieldVariable && output.Fitted.Basis is null)
+            return readings
+                .OrderBy(one => one.Column)
+                .Chunk(ObservedSteps.Most)
+                .Select(some => new ObservedSteps(output, some));
+        bool IsClear(Readings one) =>
+            one.Merge(0) is var (value, variance)
+            && Math.Min(value - output.Bounds.Least, output.Bounds.Most - value)
+                > 3 * Math.Sqrt(variance + one.Discrepancy);
+        Readings[] joint = output.Fitted.Basis is null ? [] : Array.FindAll(readings, IsClear);
+        IEnumerable<Observed> alone = readings.Except(joint).Select(one => Number(emulator, output, one));
+        return joint.Length == 0 ? alone : alone.Append(new ObservedField(output, joint));
     }
 
     private static Observed Number(Emulator emulator, NetworkOutput networkOutput, Readings readings) =>
         networkOutput.Variable is CountVariable
+        && networkOutput.Observed.Length > 0
         && readings.Discrepancy + readings.Variances.Max() == 0
         && readings.Values.All(networkOutput.Variable.CanBe)
             ? new ObservedCount(networkOutput, readings)

@@ -1,5 +1,6 @@
-using Emulink.Graph;
+using Emulink.Evaluation;
 using Emulink.Numerics;
+using Emulink.Programs;
 
 namespace Emulink.Analysis;
 
@@ -15,15 +16,32 @@ internal abstract class Observed(NetworkOutput networkOutput)
     public virtual int Comparisons => 1;
 
     /// <summary>
-    /// The log-likelihood under one imputation, up to a constant. The second frame has the simulators' noise left out,
+    /// The log-likelihood under one imputation, up to a constant. The second pass has the simulators' noise averaged out,
     /// if that is needed.
     /// </summary>
-    public abstract double LogLikelihood(Batch batch, Batch noiseFree, int imputation, int point);
+    public abstract double LogLikelihood(MomentPass pass, MomentPass noiseFree, int point);
 
     /// <summary>
     /// The largest gap between an observation and the prediction over all imputations, in standard deviations.
     /// </summary>
-    public abstract double Implausibility(Batch batch, Batch noiseFree, int point);
+    public abstract double Implausibility(MomentPass pass, MomentPass noiseFree, int point);
+
+    /// <summary>Up to a constant. The lower triangle of the covariance becomes its Cholesky factor, and the misses are whitened.</summary>
+    protected static double LogNormalDensity(Span<double> covariance, Span<double> misses)
+    {
+        double sum = 0;
+        for (int i = 0, size = misses.Length; i < size; i++)
+        {
+            Span<double> row = covariance.Slice(i * size, i + 1);
+            for (int j = 0; j < i; j++)
+                row[j] = (row[j] - Vectors.Dot(row[..j], covariance[(j * size)..])) / covariance[(j * size) + j];
+            row[i] = Math.Sqrt(Math.Max(row[i] - Vectors.Dot(row[..i], row), 1e-14 * row[i]));
+            misses[i] = (misses[i] - Vectors.Dot(row[..i], misses)) / row[i];
+            sum -= Math.Log(row[i]) + (0.5 * misses[i] * misses[i]);
+        }
+
+        return sum;
+    }
 
     protected static double Gap(double difference, double variance) =>
         difference == 0 ? 0

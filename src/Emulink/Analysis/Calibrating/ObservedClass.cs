@@ -1,5 +1,6 @@
-using Emulink.Graph;
+using Emulink.Evaluation;
 using Emulink.Numerics;
+using Emulink.Programs;
 
 namespace Emulink.Analysis;
 
@@ -7,20 +8,20 @@ namespace Emulink.Analysis;
 /// Classes that came up. Their probabilities are taken as a Dirichlet with the emulator's means and variance, so that
 /// repeats share its doubt.
 /// </summary>
-internal sealed class ObservedClass(NetworkOutput networkOutput, int[] seen) : Observed(networkOutput)
+internal sealed class ObservedClass(NetworkOutput networkOutput, int[] seen, bool isNoisy) : Observed(networkOutput)
 {
     private const double LeastProbability = 1e-12;
 
-    public override double LogLikelihood(Batch batch, Batch noiseFree, int imputation, int point)
+    public override bool NeedsNoiseFree => isNoisy && seen.Length > 1;
+
+    public override double LogLikelihood(MomentPass pass, MomentPass noiseFree, int point)
     {
-        int[] slots = NetworkOutput.Slots[imputation];
-        Span<int> before = stackalloc int[slots.Length];
-        double weight = Concentration(batch, slots, point),
-            sum = 0;
+        Summary summary = Read(pass, noiseFree, point, out double weight);
+        Span<int> before = stackalloc int[summary.Means.Length];
+        double sum = 0;
         for (int j = 0; j < seen.Length; j++)
             sum += Math.Log(
-                ((weight * Math.Max(batch.Mean[slots[seen[j]]][point], LeastProbability)) + before[seen[j]]++)
-                    / (weight + j)
+                ((weight * Math.Max(summary.Means[seen[j]], LeastProbability)) + before[seen[j]]++) / (weight + j)
             );
         return sum;
     }
@@ -29,18 +30,15 @@ internal sealed class ObservedClass(NetworkOutput networkOutput, int[] seen) : O
     /// For one observation, the gap that a normal would pass with the class's probability. Repeats are also judged by
     /// their shares.
     /// </summary>
-    public override double Implausibility(Batch batch, Batch noiseFree, int point)
+    public override double Implausibility(MomentPass pass, MomentPass noiseFree, int point)
     {
-        double worst = 0,
-            n = seen.Length,
-            weight = Concentration(batch, NetworkOutput.Pooled, point);
+        Summary summary = Read(pass, noiseFree, point, out double weight);
+        (double worst, double n) = (0, seen.Length);
         foreach ((int which, int times) in seen.CountBy(which => which))
         {
-            double p = Math.Clamp(
-                batch.Mean[NetworkOutput.Pooled[which]][point],
-                LeastProbability,
-                1 - LeastProbability
-            );
+            double p = Math.Clamp(summary.Means[which], LeastProbability, 1 - LeastProbability);
+            if (double.IsNaN(p))
+                return Limits.Magnitude;
             double once = -Statistics.NormalQuantile(-Statistics.ExpM1(n * Statistics.Log1P(-p)) / 2);
             double share = Gap(
                 Math.Max(0, Math.Abs((times / n) - p) - (1 / n)),
@@ -52,13 +50,14 @@ internal sealed class ObservedClass(NetworkOutput networkOutput, int[] seen) : O
         return worst;
     }
 
-    private static double Concentration(Batch batch, int[] slots, int point) =>
-        Math.Clamp(
-            (
-                slots.Sum(slot => batch.Mean[slot][point] * (1 - batch.Mean[slot][point]))
-                / (slots.Sum(slot => batch.Variance[slot][point]) + 1e-30)
-            ) - 1,
-            1e-3,
-            1e9
-        );
+    /// <summary>The probabilities, and the Dirichlet's concentration. Repeats share no noise from earlier models.</summary>
+    private Summary Read(MomentPass pass, MomentPass noiseFree, int point, out double concentration)
+    {
+        Summary summary = (NeedsNoiseFree ? noiseFree : pass).Read(NetworkOutput, point);
+        (double most, double variance) = (0, 1e-30);
+        for (int c = 0; c < summary.Means.Length; c++)
+            (most, variance) = (most + (summary.Means[c] * (1 - summary.Means[c])), variance + summary.Variances[c]);
+        concentration = Math.Clamp((most / variance) - 1, 1e-3, 1e9);
+        return summary;
+    }
 }

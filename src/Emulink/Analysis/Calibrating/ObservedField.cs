@@ -1,5 +1,6 @@
-using Emulink.Graph;
+using Emulink.Evaluation;
 using Emulink.Numerics;
+using Emulink.Programs;
 using Emulink.Variables;
 using MathNet.Numerics.LinearAlgebra;
 using MathNet.Numerics.LinearAlgebra.Factorization;
@@ -44,48 +45,31 @@ internal sealed class ObservedField : Observed
 
     public override int Comparisons => columns.Length;
 
-    /// <summary>A normal with the covariance Id + A V A', whose Cholesky factor is built a row at a time.</summary>
-    public override double LogLikelihood(Batch batch, Batch noiseFree, int imputation, int point)
+    /// <summary>A normal with the covariance Id + A V A'.</summary>
+    public override double LogLikelihood(MomentPass pass, MomentPass noiseFree, int point)
     {
-        int[] slots = NetworkOutput.Slots[imputation];
+        Summary summary = pass.Read(NetworkOutput, point);
         int size = targets.Length;
-        CorrelatedPair[] pairs = batch.PairsAmong(slots);
-        Span<double> means = stackalloc double[slots.Length],
-            variances = stackalloc double[slots.Length],
-            scaled = stackalloc double[slots.Length];
-        Span<double> factor = stackalloc double[size * size],
-            whitened = stackalloc double[size];
-        batch.Read(slots, point, means, variances);
-        double sum = 0;
+        Span<double> scaled = stackalloc double[summary.Factors.Length];
+        Span<double> covariance = stackalloc double[size * size];
+        Span<double> misses = stackalloc double[size];
         for (int i = 0; i < size; i++)
         {
-            Span<double> row = factor.Slice(i * size, i + 1);
-            for (int k = 0; k < slots.Length; k++)
-                scaled[k] = loadings[i][k] * variances[k];
-            foreach ((int k, int l, Column covariance) in pairs)
-            {
-                scaled[k] += loadings[i][l] * batch[covariance][point];
-                scaled[l] += loadings[i][k] * batch[covariance][point];
-            }
-
+            for (int k = 0; k < scaled.Length; k++)
+                scaled[k] = Vectors.Dot(loadings[i], summary.CovariancesOf(k));
             for (int j = 0; j <= i; j++)
-            {
-                double left = Statistics.Dot(scaled, loadings[j]) - Statistics.Dot(row[..j], factor[(j * size)..]);
-                row[j] = j < i ? left / factor[(j * size) + j] : Math.Sqrt(1 + Math.Max(left, 0));
-            }
-
-            whitened[i] =
-                (targets[i] - Statistics.Dot(means, loadings[i]) - Statistics.Dot(row[..i], whitened)) / row[i];
-            sum -= Math.Log(row[i]) + (0.5 * whitened[i] * whitened[i]);
+                covariance[(i * size) + j] = Vectors.Dot(scaled, loadings[j]) + (i == j ? 1 : 0);
+            misses[i] = targets[i] - Vectors.Dot(loadings[i], summary.Factors);
         }
 
-        return sum;
+        return LogNormalDensity(covariance, misses);
     }
 
-    public override double Implausibility(Batch batch, Batch noiseFree, int point) =>
-        columns.Max(one =>
-        {
-            (double mean, double variance) = NetworkOutput.Read(batch, NetworkOutput.Pooled, one.Column, point);
-            return Gap(one.Value - mean, one.Variance + variance);
-        });
+    public override double Implausibility(MomentPass pass, MomentPass noiseFree, int point)
+    {
+        Summary summary = pass.Read(NetworkOutput, point);
+        return columns.Max(one =>
+            summary.Column(one.Column) is var (mean, variance) ? Gap(one.Value - mean, one.Variance + variance) : 0
+        );
+    }
 }

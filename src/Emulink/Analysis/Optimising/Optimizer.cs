@@ -1,5 +1,6 @@
-using Emulink.Graph;
+using Emulink.Evaluation;
 using Emulink.Numerics;
+using Emulink.Programs;
 
 namespace Emulink.Analysis;
 
@@ -22,7 +23,6 @@ internal sealed class Optimizer
     private readonly Bound[] bounds;
     private readonly FailedRuns failures;
     private readonly double sign;
-    private readonly LinkedSchedule?[] schedules = new LinkedSchedule?[2];
 
     // The objective, and then the bounded outputs.
     private readonly Quantity[] watched;
@@ -130,7 +130,7 @@ internal sealed class Optimizer
         List<string> warnings =
         [
             .. emulator
-                .Models.Where((_, m) => prediction.Outside[m] > 0)
+                .Models.Where((_, m) => prediction.Gaps.Outside[m] > 0)
                 .Select(model =>
                     $"Model '{model.Name}': the best point lies outside the range of its runs, where it can "
                     + $"only extrapolate. Run the simulator there before you rely on it."
@@ -179,41 +179,31 @@ internal sealed class Optimizer
     /// </summary>
     private PointPrediction[] Predict(double[][] rows, bool withSds)
     {
-        Plan plan = emulator.Plan(Linking.Moments);
-        int[] slots = [.. watched.SelectMany(quantity => quantity.NetworkOutput.Pooled)];
-        LinkedSchedule schedule = schedules[withSds ? 1 : 0] ??= plan.Link(slots, withSds ? slots : []);
-        bool twice = withSds && emulator.Models.Any(model => model.Emulator.IsRandom);
-        PointPrediction[] predictions = new PointPrediction[rows.Length];
-
-        // A generation is one batch, so it is cut up for the threads to share.
-        int[][] parts = [.. Enumerable.Range(0, rows.Length).Chunk(Math.Clamp(rows.Length / 4, 1, Batch.Capacity))];
+        NetworkOutput[] outputs = [.. watched.Select(quantity => quantity.NetworkOutput).Distinct()];
         Points points = space.At(rows);
-        FailureRisk[] risks = failures.At(points);
-        workers.For(parts.Length, part => points
-                .At(parts[part])
-                .InBatches(plan, workers, (batch, _) =>
-                {
-                    (double Mean, double Variance)[] Read(int i) =>
-                        Array.ConvertAll(watched, quantity =>
-                            quantity.NetworkOutput.Read(batch, quantity.NetworkOutput.Pooled, quantity.Column!.Value, i)
-                        );
-                    schedule.Run(batch);
-                    double[][] means =
-                    [
-                        .. parts[part].Select((_, i) => Array.ConvertAll(Read(i), moments => moments.Mean)),
-                    ];
-                    batch.NoiseFree = true;
-                    if (twice)
-                        schedule.Run(batch);
-                    foreach ((int i, int row) in parts[part].Index())
-                        predictions[row] = new(
-                            rows[row],
-                            means[i],
-                            Array.ConvertAll(Read(i), moments => withSds ? Math.Sqrt(moments.Variance) : 0),
-                            risks[row]
-                        );
-                }));
-        return predictions;
+        ColumnMoments[] Of(MomentRequest request)
+        {
+            ColumnMoments[][] all = emulator.Evaluator.Moments(request, points, workers);
+            return Array.ConvertAll(watched, one => all[Array.IndexOf(outputs, one.NetworkOutput)][one.Column!.Value]);
+        }
+
+        bool isNoisy = outputs.Any(emulator.Evaluator.IsNoisy);
+        ColumnMoments[] means = Of(new(outputs) { MeanOnly = !withSds || isNoisy });
+        ColumnMoments[] errors = withSds && isNoisy ? Of(new(outputs) { AveragesNoise = true }) : means;
+        return
+        [
+            .. failures
+                .At(points)
+                .Select(
+                    (risk, i) =>
+                        new PointPrediction(
+                            rows[i],
+                            Array.ConvertAll(means, one => one.Mean[i]),
+                            Array.ConvertAll(errors, one => withSds ? Math.Sqrt(one.Variance[i]) : 0),
+                            risk
+                        )
+                ),
+        ];
     }
 
     /// <summary>

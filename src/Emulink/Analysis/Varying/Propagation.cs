@@ -39,6 +39,9 @@ public sealed class Propagation
 /// </summary>
 public sealed class Variation
 {
+    /// <summary>The name under which composite emulators have their share.</summary>
+    internal const string WholeRuns = "(whole runs)";
+
     private readonly double[] sorted;
     private readonly bool isWhole;
 
@@ -79,7 +82,8 @@ public sealed class Variation
     public double NoiseShare { get; }
 
     /// <summary>
-    /// By model, the share that is its emulator's error. More runs of the model with the largest help most.
+    /// By model, the share that is its emulator's error. More runs of the model with the largest help most. Any
+    /// composite emulators of whole runs have theirs under "(whole runs)".
     /// </summary>
     public IReadOnlyDictionary<string, double> EmulatorShares { get; }
 

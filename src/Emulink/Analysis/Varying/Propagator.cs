@@ -1,20 +1,24 @@
 using System.Numerics;
-using Emulink.Graph;
+using Emulink.Evaluation;
 using Emulink.Networks;
 using Emulink.Numerics;
+using Emulink.Programs;
 using Emulink.Variables;
 
 namespace Emulink.Analysis;
 
 /// <summary>
 /// Distributions come from one joint draw through the network at each of many quasi-random inputs. The variance is
-/// split in closed form at the first of those: Var y = Var(mean) + E(noise) + E(emulator variance), with the last dealt
-/// among the models by <see cref="VarianceAttribution"/>.
+/// split by moments at the first of those: Var y = Var(mean) + E(noise) + E(emulator variance), with the last dealt
+/// among the models by <see cref="Attribution"/>.
 /// </summary>
 internal static class Propagator
 {
     private const int UsualSamples = 32_768,
         SplitPoints = 2048;
+
+    /// <summary>The inputs are drawn this many numbers at a time.</summary>
+    private const int BlockCells = 1_000_000;
 
     /// <summary>An emulator share above this gets a warning.</summary>
     private const double LargeShare = 0.1;
@@ -27,9 +31,8 @@ internal static class Propagator
     )
     {
         Workers workers = new(options.Threads, cancellation);
-        Rng random = new(options.Seed);
-        Plan plugIn = emulator.Plan(Linking.PlugIn);
-        int width = plugIn.InputSlots + plugIn.Outputs.Sum(networkOutput => networkOutput.Columns.Count);
+        NetworkProgram program = emulator.Program;
+        int width = program.InputSlots + program.Outputs.Sum(networkOutput => networkOutput.Values.Length);
         int samples = options.Samples
             ?? Math.Min(UsualSamples, 1 << BitOperations.Log2((ulong)(Limits.Cells / 2 / width)));
         Guard.That(
@@ -37,36 +40,47 @@ internal static class Propagator
             $"{samples:N0} samples make {(long)samples * width:N0} numbers, and the limit is "
                 + $"{Limits.Cells:N0}. Ask for fewer samples."
         );
-        double[][] unit = new Sobol(emulator.Inputs.Count).Points(samples, random.Branch(0));
+        Func<int, int, Points> inputs = InputSampler.Sequence(emulator.Network, new(options.Seed));
+        Sampler sampler = new(program, program.Outputs, 1, samples, options.Seed);
+        double[][][] draws = sampler.NewResults();
+        for (
+            int start = 0, block = Math.Max(1, BlockCells / Math.Max(1, program.InputSlots));
+            start < samples;
+            start += block
+        )
+        {
+            (int first, int count) = (start, Math.Min(block, samples - start));
+            sampler.Run(
+                inputs(first, count),
+                (_, draw) => draw - first,
+                first..(first + count),
+                draws,
+                workers,
+                ProgressMeter.Part(meter.Advance, 0.4)
+            );
+        }
 
-        DrawnOutput[] draws = new DrawLayout(emulator.Plan(Linking.Draws), 1, samples, options.Seed).Run(
-            InputSampler.At(emulator.Network, unit),
-            scattered: true,
-            workers,
-            ProgressMeter.Part(meter.Advance, 0.4)
+        int split = Math.Min(
+            Math.Max(samples / 16, Math.Min(samples, 256)),
+            SampleBudget.Points(SplitPoints, SampleBudget.CostOf(emulator) + Attribution.Cost(program), halvings: 6)
         );
-
-        int split = Math.Clamp(
-            samples / 16,
-            Math.Min(samples, 256),
-            SampleBudget.Points(emulator, SplitPoints, calls: 2)
-        );
-        Points few = InputSampler.At(emulator.Network, Array.ConvertAll(unit, column => column[..split]));
+        Points few = inputs(0, split) with { Count = split };
         Prediction prediction = emulator.Predictor.Predict(
             few,
-            new()
-            {
-                Seed = options.Seed,
-                Threads = options.Threads,
-                Draws = 200,
-            },
+            new() { Threads = options.Threads, WithoutIntervals = true },
             cancellation
         );
         meter.Advance(0.3);
-        VarianceAttribution attribution = VarianceAttribution.Measure(plugIn, plugIn.Outputs, few, workers);
+        Attribution attribution = Attribution.Measure(program, program.Outputs, few, workers);
+        string[] causes =
+        [
+            .. emulator.Models.Select(model => model.Name),
+            .. attribution.Caused.Length > emulator.Uses.Length ? [Variation.WholeRuns] : (string[])[],
+        ];
+
         OrderedDictionary<string, Variation> outputs = [];
         List<string> warnings = [.. Extrapolation.Warnings(emulator, prediction)];
-        foreach ((int o, NetworkOutput networkOutput) in plugIn.Outputs.Index())
+        foreach ((int o, NetworkOutput networkOutput) in program.Outputs.Index())
         {
             double[] shares = ModelShares(
                 emulator,
@@ -74,7 +88,7 @@ internal static class Propagator
                 Array.ConvertAll(attribution.Caused, byTarget => byTarget[o].Average())
             );
             Variation[] columns = workers.Map(networkOutput.Columns.Count, c =>
-                Describe(emulator, networkOutput.Variable, draws[o].Columns[c], prediction.Columns[o][c], shares)
+                Describe(networkOutput, draws[o][c], prediction.Columns[o][c], [.. causes.Zip(shares)])
             );
             foreach ((string name, Variation variation) in networkOutput.Columns.Zip(columns))
                 outputs[name] = variation;
@@ -82,8 +96,13 @@ internal static class Propagator
             if (emulatorShare > LargeShare && emulator.Targets.Contains(networkOutput.Output.Name))
                 warnings.Add(
                     $"{Spelling.Percent(emulatorShare)} of the variance of '{networkOutput.Output.Name}' is "
-                        + $"the emulators' own error. More runs of model "
-                        + $"'{emulator.Models[shares.IndexOf(shares.Max())].Name}' would help most."
+                        + $"the emulators' own error. More "
+                        + (
+                            shares.IndexOf(shares.Max()) is var worst && worst < emulator.Models.Length
+                                ? $"runs of model '{causes[worst]}'"
+                                : "runs of the whole network"
+                        )
+                        + " would help most."
                 );
         }
 
@@ -92,46 +111,51 @@ internal static class Propagator
     }
 
     /// <summary>
-    /// From the variance that each use causes to each model's share. What a field's basis leaves out is its own model's
+    /// From the variance that each use causes to each model's share, and last that of any composite emulators. What a field's basis leaves out is its own model's
     /// error.
     /// </summary>
     private static double[] ModelShares(Emulator emulator, NetworkOutput networkOutput, double[] caused)
     {
-        caused[networkOutput.Use] += networkOutput.Fitted.Basis?.LeftOut.Sum() ?? 0;
+        caused[networkOutput.Use] += networkOutput.Bounds.IsNone ? networkOutput.Fitted.Basis?.LeftOut.Sum() ?? 0 : 0;
         if (!(caused.Sum() > 0))
             caused[networkOutput.Use] = 1;
-        return Array.ConvertAll(emulator.Models, model =>
-            caused.Where((_, use) => emulator.Uses[use].Model == model.Emulator).Sum() / caused.Sum()
-        );
+        ILookup<Graph.ModelEmulator, double> byModel = emulator
+            .Uses.Zip(caused)
+            .ToLookup(pair => pair.First.Model, pair => pair.Second);
+        double total = caused.Sum();
+        return
+        [
+            .. emulator.Models.Select(model => byModel[model.Emulator].Sum() / total),
+            caused[emulator.Uses.Length..].Sum() / total,
+        ];
     }
 
     private static Variation Describe(
-        Emulator emulator,
-        Variable variable,
+        NetworkOutput output,
         double[] draws,
         PredictedColumn predicted,
-        double[] shares
+        (string Cause, double Share)[] shares
     )
     {
         // A class comes up or not with the variance p (1 - p), of which only the doubt about p is the emulator's.
-        bool isClass = variable.IsText;
         Guard.That(
             draws.Any(double.IsFinite),
             $"'{predicted.Name}' is undefined wherever the inputs were drawn. Check its formula or loop, and "
                 + "the inputs' ranges."
         );
-        double variance = Statistics.Finite(predicted.Variances!).DefaultIfEmpty().Average(),
-            total = isClass ? Math.Max(variance, predicted.Means.Average(p => p * (1 - p))) : variance;
-        double noise = isClass
-                ? total - variance
-                : Statistics.Finite(predicted.Noises ?? []).DefaultIfEmpty().Average(),
-            error = Math.Max(0, total - noise);
+        static double Mean(IEnumerable<double>? values) =>
+            (values ?? []).Where(double.IsFinite).DefaultIfEmpty().Average();
+        double variance = Mean(predicted.Variances);
+        double error = Math.Max(0, variance - Mean(predicted.Noises));
+        double total = output.Variable.IsText
+            ? Math.Max(variance, Mean(predicted.Means.Select(p => p * (1 - p))))
+            : variance;
         return new(
-            Statistics.Finite(draws),
-            variable.IsWhole,
+            draws.All(double.IsFinite) ? draws : Statistics.Finite(draws),
+            output.Fitted.Output.Variable.IsWhole,
             Statistics.Square(Statistics.MeanAndSd(Statistics.Finite(predicted.Means)).Sd),
-            noise,
-            [.. emulator.Models.Zip(shares, (model, share) => (model.Name, share * error))]
+            total - error,
+            Array.ConvertAll(shares, one => (one.Cause, one.Share * error))
         );
     }
 }

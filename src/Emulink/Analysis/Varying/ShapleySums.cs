@@ -12,7 +12,6 @@ internal static class ShapleySums
     /// <summary>Replaces all but the curves. The arguments are those of <see cref="SobolSums.Measure"/>.</summary>
     public static SobolSums[] Measure(
         SobolSums[] plain,
-        Quantity[] quantities,
         Func<double[][][], double[][][][]> evaluate,
         double[][] design,
         Copula copula
@@ -28,6 +27,7 @@ internal static class ShapleySums
         )
         {
             Shapley = new double[inputs],
+            Undefined = one.Undefined,
         });
 
         // One order, turned round and reversed, puts each input in each place twice. A design always gets the same one.
@@ -49,17 +49,16 @@ internal static class ShapleySums
                     order
                 );
             double[][][][] values = evaluate([.. Arrays.Indices(inputs + 1).Select(fresh => Keeping(inputs - fresh))]);
-            foreach ((int q, Quantity quantity) in quantities.Index())
+            for (int q = 0; q < sums.Length; q++)
             {
-                double[][] all = SobolSums.PartsOf(quantity, values[0][q]);
+                double[][] all = values[0][q];
                 double[] left =
                 [
                     .. values
                         .Reverse()
                         .Select(set =>
-                            SobolSums
-                                .PartsOf(quantity, set[q])
-                                .Zip(all, (a, b) => a.Zip(b, (x, y) => Statistics.Square(x - y)).Average() / 2)
+                            set[q]
+                                .Zip(all, (a, b) => SobolSums.MeanOf(a.Zip(b, (x, y) => Statistics.Square(x - y))) / 2)
                                 .Sum()
                         ),
                 ];

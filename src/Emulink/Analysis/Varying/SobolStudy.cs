@@ -1,7 +1,8 @@
 using System.Numerics;
-using Emulink.Graph;
+using Emulink.Evaluation;
 using Emulink.Networks;
 using Emulink.Numerics;
+using Emulink.Predictions;
 using Emulink.Regressors;
 using Emulink.Variables;
 
@@ -23,19 +24,25 @@ internal sealed class SobolStudy
         MostPoints = 8192;
 
     /// <summary>
-    /// The most work that the default number of points takes, in the units of <see cref="NetworkPath.Cost"/>.
+    /// The most work that the default number of points takes, in the units of <see cref="NetworkPath.Paths.Cost"/>.
     /// </summary>
     private const double Budget = 2e10;
 
     /// <summary>The shared points only measure a spread, which this many give to about a tenth.</summary>
     private const int FewestShared = 64;
 
+    /// <summary>The points among which anchors are chosen: two for each.</summary>
+    private const int TypicalPoints = 2 * IRegressor.MostAnchors;
+
+    /// <summary>Inputs that are cut to where an output has a value are not independent, which beyond this share matters.</summary>
+    private const double MostUndefined = 0.25;
+
     /// <summary>An interval wider than this gets a warning.</summary>
     private const double WideInterval = 0.2;
 
     private readonly Emulator emulator;
     private readonly SensitivityOptions options;
-    private readonly Plan plan;
+    private readonly NetworkPath.Paths paths;
     private readonly Quantity[] quantities;
     private readonly double[][] stops;
     private readonly int[] imputations;
@@ -45,7 +52,6 @@ internal sealed class SobolStudy
     {
         this.emulator = emulator;
         this.options = options;
-        plan = emulator.Plan(Linking.Moments);
         quantities =
         [
             .. (options.Outputs.Count > 0 ? options.Outputs : emulator.Targets)
@@ -53,13 +59,20 @@ internal sealed class SobolStudy
                 .Select(name => Quantity.Find(emulator, name)),
         ];
         stops = [.. emulator.Inputs.Select(StopsOf)];
-        int networks = plan.Imputations.Count == 1 ? FewestNetworks : NetworksOfMix;
+        Typical = InputSampler.At(
+            emulator.Network,
+            LatinHypercube.Draw(TypicalPoints, stops.Length, new Rng(options.Seed).Branch(-3))
+        );
+        paths = new(emulator.Program, [.. quantities.SelectMany(quantity => quantity.Registers)], Typical);
+        int networks = emulator.Program.Imputations.Count == 1 ? FewestNetworks : NetworksOfMix;
         imputations = Array.ConvertAll(
             LatinHypercube.Draw(networks, 1, new Rng(options.Seed).Branch(-1))[0],
-            plan.Imputations.At
+            emulator.Program.Imputations.At
         );
         reach = MathNet.Numerics.Distributions.StudentT.InvCDF(0, 1, FewestNetworks - 1, (1 + options.Level) / 2);
     }
+
+    private Points Typical { get; }
 
     public Sensitivity Run(ProgressMeter meter, CancellationToken cancellation)
     {
@@ -73,11 +86,7 @@ internal sealed class SobolStudy
 
         // Each base point takes about 2.5 calls an input: one for the indices, most of one for the curves, and half as
         // many again on the shared points.
-        double affordable =
-            Budget
-            / (
-                2.5 * (stops.Length + 2) * imputations.Sum(imputation => 1 + NetworkPath.Cost(plan, Wanted(imputation)))
-            );
+        double affordable = Budget / (2.5 * (stops.Length + 2) * imputations.Length * (1 + paths.Cost));
         int most = 1 << BitOperations.Log2((uint)Math.Clamp(affordable, FewestPoints, MostPoints)),
             usual = Math.Min(most, UsualPoints);
         double share = most > usual ? (double)usual / (usual + most) : 1;
@@ -95,9 +104,6 @@ internal sealed class SobolStudy
             Math.Max(effect.First.Upper - effect.First.Lower, effect.Total.Upper - effect.Total.Lower)
         );
 
-    private int[] Wanted(int imputation) =>
-        [.. quantities.SelectMany(quantity => quantity.NetworkOutput.Slots[imputation])];
-
     /// <summary>With <paramref name="count"/> base points for each network.</summary>
     private Sensitivity Measure(int count, Workers workers, Action<double> advance)
     {
@@ -105,40 +111,35 @@ internal sealed class SobolStudy
         int inputs = stops.Length;
         int networks = imputations.Length;
         Guard.That(
-            (long)count * (plan.InputSlots + (2 * inputs)) <= Limits.Cells,
+            (long)count * (emulator.Program.InputSlots + (2 * inputs)) <= Limits.Cells,
             $"{(long)count * networks:N0} samples of so many inputs are too many to hold. Ask for fewer samples."
         );
         Sobol sobol = new(2 * inputs);
         double[][] shared = sobol.Points(Math.Max(Math.Min(count / 2, FewestShared), count / 8), random.Branch(-2));
-        Points Typical(Rng from) =>
-            InputSampler.At(emulator.Network, LatinHypercube.Draw(IRegressor.MostAnchors, inputs, from));
         NetworkSums[] sums = workers.Map(networks, r =>
         {
             Rng own = random.Branch(r);
-            NetworkPath network = new(plan, Wanted(imputations[r]), Typical(own), own);
+            NetworkPath mean = paths.Draw(imputations[r], null);
             SobolSums[] Sums(NetworkPath path, double[][] design)
             {
-                double[][][][] At(double[][][] sets) => Evaluate(path, imputations[r], sets, workers);
+                double[][][][] At(double[][][] sets) => Evaluate(path, sets, workers.Cancellation);
                 SobolSums[] plain = SobolSums.Measure(quantities, At, design, stops);
                 return emulator.Network.Copula.IsIndependent
                     ? plain
-                    : ShapleySums.Measure(plain, quantities, At, design, emulator.Network.Copula);
+                    : ShapleySums.Measure(plain, At, design, emulator.Network.Copula);
             }
 
             NetworkSums both = new(
-                Sums(network.Mean, sobol.Points(count, own)),
-                Sums(network, shared),
-                Sums(network.Mean, shared)
+                Sums(mean, sobol.Points(count, own)),
+                Sums(paths.Draw(imputations[r], own), shared),
+                Sums(mean, shared)
             );
             advance(1.0 / networks);
             return both;
         });
 
         OrderedDictionary<string, IReadOnlyDictionary<string, InputEffect>> outputs = [];
-        List<string> warnings =
-        [
-            .. Extrapolation.Warnings(emulator, Typical(random.Branch(-3)), options, workers.Cancellation),
-        ];
+        List<string> warnings = [.. Extrapolation.Warnings(emulator, Typical, options, workers.Cancellation)];
         foreach ((int q, Quantity quantity) in quantities.Index())
         {
             SobolSums[] own = Array.ConvertAll(sums, one => one.Own[q].Corrected(one.Shared[q], one.SharedMean[q]));
@@ -161,11 +162,18 @@ internal sealed class SobolStudy
                         )
                 )
             );
+            string why = Gaps.WhyUndefined(emulator.Network, quantity.NetworkOutput.Output.Name);
+            double undefined = sums.Average(one => one.Shared[q].Undefined);
             Guard.That(
-                own.All(one => double.IsFinite(one.Variance + one.Total.Sum())),
-                $"'{quantity.Name}' is undefined for some of the inputs, so it has no indices. Narrow the "
-                    + "inputs' ranges, or give its formula a value there with if()."
+                undefined < MostUndefined && own.All(one => double.IsFinite(one.Variance + one.Total.Sum())),
+                $"'{quantity.Name}' is undefined for many of the inputs, so it has no indices: there {why}. Narrow the "
+                    + "inputs' ranges, or give a formula a value there with if()."
             );
+            if (undefined > 0)
+                warnings.Add(
+                    $"'{quantity.Name}' is undefined for {Spelling.Percent(undefined)} of the inputs and plausible "
+                        + $"simulators: there {why}. Its indices are those of the rest."
+                );
             if (own.All(one => one.Variance == 0))
                 warnings.Add($"'{quantity.Name}' does not vary with the inputs, so all its indices are 0.");
             else if (Widest(outputs[quantity.Name]) > WideInterval)
@@ -193,33 +201,18 @@ internal sealed class SobolStudy
         ];
     }
 
-    private double[][][][] Evaluate(NetworkPath network, int imputation, double[][][] sets, Workers workers)
+    private double[][][][] Evaluate(NetworkPath network, double[][][] sets, CancellationToken cancellation)
     {
         Points[] points = Array.ConvertAll(sets, unit =>
             InputSampler.At(emulator.Network, unit, input => InputSampler.DistributionOf(emulator.Network, input))
         );
-        double[][][][] values = Array.ConvertAll(points, set =>
-            Array.ConvertAll(quantities, quantity => Arrays.Zeros(quantity.NetworkOutput.Pooled.Length, set.Count))
-        );
-        points[0]
-            .InBatches(plan, workers, (first, start) =>
-            {
-                Batch other = plan.Rent();
-                for (int set = 0; set < points.Length; set++)
-                {
-                    Batch batch = set == 0 ? first : other;
-                    points[set].Load(batch, start);
-                    network.Run(batch, like: set == 0 ? null : first);
-                    for (int q = 0; q < quantities.Length; q++)
-                    {
-                        foreach ((int k, int slot) in quantities[q].NetworkOutput.Slots[imputation].Index())
-                            batch.MeanIn(slot).CopyTo(values[set][q][k].AsSpan(start));
-                    }
-                }
+        double[][][] ByQuantity(double[][] registers)
+        {
+            int next = 0;
+            return Array.ConvertAll(quantities, quantity => registers[next..(next += quantity.Registers.Length)]);
+        }
 
-                plan.Return(other);
-            });
-        return values;
+        return Array.ConvertAll(network.At(points, cancellation), ByQuantity);
     }
 
     private Estimate Index(SobolSums[] own, SobolSums[] shared, Func<SobolSums, double> part)
@@ -247,7 +240,7 @@ internal sealed class SobolStudy
                 "value",
                 stops[k].Select(new InputRegion(input, InputSampler.DistributionOf(emulator.Network, input)).At)
             );
-        (double least, double most) = quantity.NetworkOutput.Output.Support;
+        (double least, double most) = quantity.NetworkOutput.Support;
         foreach ((int line, string name) in SobolSums.LinesOf(quantity).Index())
         {
             Estimate[] along =
@@ -273,6 +266,7 @@ internal sealed class SobolStudy
 
     private Estimate Combine(double[] own, double[] shared)
     {
+        (own, shared) = (Statistics.Finite(own), Statistics.Finite(shared));
         (double mean, double scatter) = Statistics.MeanAndSd(own);
         double half =
             reach

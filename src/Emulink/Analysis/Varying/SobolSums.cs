@@ -1,5 +1,5 @@
-using Emulink.Graph;
 using Emulink.Numerics;
+using Emulink.Programs;
 using Emulink.Variables;
 
 namespace Emulink.Analysis;
@@ -13,6 +13,13 @@ internal sealed record SobolSums(double Variance, double[] First, double[] Total
 {
     /// <summary>By input, its fair share of the variance. Empty if the inputs are independent.</summary>
     public double[] Shapley { get; init; } = [];
+
+    /// <summary>The share of the points at which it has no value. They are left out.</summary>
+    public double Undefined { get; init; }
+
+    /// <summary>The mean of the terms that are defined.</summary>
+    public static double MeanOf(IEnumerable<double> terms) =>
+        Statistics.MeanAndSd(Statistics.Finite([.. terms])).Mean is var mean && double.IsNaN(mean) ? 0 : mean;
 
     /// <summary>The names of a quantity's main-effect curves.</summary>
     public static IReadOnlyList<string> LinesOf(Quantity quantity) =>
@@ -63,16 +70,17 @@ internal sealed record SobolSums(double Variance, double[] First, double[] Total
             group = Math.Max(count / 32, 2);
         double[][] a = design[..inputs];
         double[][] b = design[inputs..];
-        double[][][] Parts(double[][][] values) => [.. quantities.Zip(values, PartsOf)];
         double[][][][] near = evaluate([
             a,
             .. a.Select((_, k) => a.Select((column, axis) => axis == k ? b[k] : column).ToArray()),
         ]);
-        double[][][] atA = Parts(near[0]);
-        double[][][] atB = Parts(evaluate([b])[0]);
+        double[][][] atA = near[0];
+        double[][][] atB = evaluate([b])[0];
         (double Mean, double Sd)[][] spreads =
         [
-            .. atA.Zip(atB, (left, right) => left.Zip(right, (x, y) => Statistics.MeanAndSd([.. x, .. y])).ToArray()),
+            .. atA.Zip(atB, (left, right) =>
+                left.Zip(right, (x, y) => Statistics.MeanAndSd(Statistics.Finite([.. x, .. y]))).ToArray()
+            ),
         ];
         SobolSums[] sums = Array.ConvertAll(spreads, parts => new SobolSums(
             parts.Sum(part => part.Sd * part.Sd),
@@ -80,9 +88,11 @@ internal sealed record SobolSums(double Variance, double[] First, double[] Total
             new double[inputs],
             new double[inputs][][]
         ));
+        for (int q = 0; q < sums.Length; q++)
+            sums[q] = sums[q] with { Undefined = (double)(atA[q].LastOrDefault() ?? []).Count(double.IsNaN) / count };
         for (int k = 0; k < inputs; k++)
         {
-            double[][][] swapped = Parts(near[k + 1]);
+            double[][][] swapped = near[k + 1];
             double[][][][] along =
                 stops[k].Length == 0
                     ? []
@@ -97,53 +107,44 @@ internal sealed record SobolSums(double Variance, double[] First, double[] Total
             {
                 for (int part = 0; part < swapped[q].Length; part++)
                 {
+                    (double first, double total, int defined) = (0, 0, 0);
                     for (int i = 0; i < count; i++)
                     {
                         double change = swapped[q][part][i] - atA[q][part][i];
-                        sums[q].First[k] += (atB[q][part][i] - spreads[q][part].Mean) * change / count;
-                        sums[q].Total[k] += change * change / (2 * count);
+                        double product = (atB[q][part][i] - spreads[q][part].Mean) * change;
+                        if (!double.IsNaN(product))
+                            (first, total, defined) = (first + product, total + (change * change / 2), defined + 1);
                     }
+
+                    sums[q].First[k] += first / defined;
+                    sums[q].Total[k] += total / defined;
                 }
 
                 double[][] averages =
                 [
                     .. near[0]
                         [q]
-                        .Select((_, slot) => Array.ConvertAll(along, at => Statistics.MeanAndSd(at[q][slot]).Mean)),
+                        .Select(
+                            (_, slot) =>
+                                Array.ConvertAll(along, at => Statistics.MeanAndSd(Statistics.Finite(at[q][slot])).Mean)
+                        ),
                 ];
-                sums[q].Curves[k] = quantities[q].NetworkOutput.Fitted.Basis is null
-                    ? quantities[q] is { Column: null, Variable: FieldVariable }
-                        ? [Array.ConvertAll(Arrays.Indices(stops[k].Length), s => averages.Average(step => step[s]))]
-                        : PartsOf(quantities[q], averages)
-                    : [FieldValue(quantities[q], averages, stops[k].Length)];
+                sums[q].Curves[k] = quantities[q] is { Column: null, Variable: FieldVariable }
+                    ? [FieldAverage(quantities[q].NetworkOutput, averages, stops[k].Length)]
+                    : averages;
             }
         }
 
         return sums;
     }
 
-    /// <summary>
-    /// The numbers whose variances add up to a quantity's. A field's basis is orthonormal, so its coefficients stand
-    /// for its columns.
-    /// </summary>
-    public static double[][] PartsOf(Quantity quantity, double[][] slots) =>
-        quantity.Column is not { } column || slots.Length == 0
-            ? slots
-            :
-            [
-                quantity.NetworkOutput.Fitted.Basis is null
-                    ? slots[column]
-                    : FieldValue(quantity, slots, slots[0].Length),
-            ];
-
-    /// <summary>One column of a field or, for the whole field, the average of its columns.</summary>
-    private static double[] FieldValue(Quantity quantity, double[][] coefficients, int count)
+    /// <summary>The average of a field's columns, from those columns or from its coefficients.</summary>
+    private static double[] FieldAverage(NetworkOutput field, double[][] factors, int count)
     {
-        double Pick(double[] field) => quantity.Column is { } column ? field[column] : field.Average();
-        FittedOutput code = quantity.NetworkOutput.Fitted;
-        double[] values = Arrays.Filled(count, Pick(code.Basis!.Mean));
-        for (int k = 0; k < coefficients.Length; k++)
-            Statistics.AddScaled(values, Pick(code.Basis.Components[k]), coefficients[k]);
+        FieldBasis? basis = field.Bounds.IsNone ? field.Fitted.Basis : null;
+        double[] values = Arrays.Filled(count, basis?.Mean.Average() ?? 0);
+        for (int k = 0; k < factors.Length; k++)
+            Statistics.AddScaled(values, basis?.Components[k].Average() ?? 1.0 / factors.Length, factors[k]);
         return values;
     }
 }
