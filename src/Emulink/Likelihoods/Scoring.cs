@@ -27,11 +27,19 @@ internal static class Scoring
 
     /// <summary>
     /// What a mixture's members may have missed is taken to lie about as far off as the truth varies, so that a value
-    /// which none of them has is unlikely and not impossible.
+    /// which none of them has is unlikely and not impossible. A value that has a probability of its own, such as a
+    /// bound, is scored by that (Tobit).
     /// </summary>
-    public static double LogDensity(Mixture mixture, double y, double spread)
+    public static double LogDensity(Mixture mixture, double y, double spread, (double Least, double Most) support)
     {
-        double own = mixture.LogDensity(y);
+        double atom = 0;
+        foreach (WarpedNormal part in mixture.Normals)
+        {
+            double share = part.Sd == 0 ? (part.At(0) == y ? 1 : 0) : y <= support.Least ? part.Cdf(y) : y >= support.Most ? 1 - part.Cdf(y) : 0;
+            atom += part.Weight * share;
+        }
+
+        double own = atom > 0 ? Math.Log(atom) : mixture.LogDensity(y);
         if (mixture.Unresolved == 0)
             return own;
         double centre = mixture.Quantile(0.5);
@@ -41,15 +49,16 @@ internal static class Scoring
         return Math.Max(own, missed);
     }
 
-    public static double Crps(Mixture mixture, double y)
+    public static double Crps(Mixture mixture, double y, (double Least, double Most)? support = null)
     {
         if (mixture.IsCount)
             return CountCrps(mixture, y);
-        if (mixture.Normals is [{ Warp.IsStraight: true } only])
+        (double least, double most) = support ?? (double.NegativeInfinity, double.PositiveInfinity);
+        if (mixture.Normals is [{ Warp.IsStraight: true } only] && only.At(-6) > least && only.At(6) < most)
             return Crps(y - only.At(0), only.Sd * only.Scale);
         List<double> cuts = [y];
         foreach (WarpedNormal law in mixture.Normals)
-            cuts.AddRange(Cuts.Select(law.At));
+            cuts.AddRange(Cuts.Select(z => Math.Clamp(law.At(z), Math.Min(least, y), Math.Max(most, y))));
         cuts.Sort();
         double sum = 0;
         for (int i = 1; i < cuts.Count; i++)

@@ -16,6 +16,9 @@ internal sealed class Gaps(FittedNetwork network)
     /// <summary>By output, the points at which it has a value, though many members give it none.</summary>
     public long[] PartlyUndefined { get; } = new long[network.Outputs.Count];
 
+    /// <summary>By output, the greatest share of the members that give it none at those.</summary>
+    public double[] WorstShares { get; } = new double[network.Outputs.Count];
+
     /// <summary>Why an output may have no value, as a clause.</summary>
     public static string WhyUndefined(FittedNetwork network, string output)
     {
@@ -35,19 +38,25 @@ internal sealed class Gaps(FittedNetwork network)
         return string.Join(", or ", causes.Where(cause => cause.Length > 0));
     }
 
+    /// <summary>It may be called from any thread.</summary>
+    public void AddPartlyUndefined(int output, double share)
+    {
+        lock (WorstShares)
+        {
+            PartlyUndefined[output]++;
+            WorstShares[output] = Math.Max(WorstShares[output], share);
+        }
+    }
+
     public void Add(Gaps other)
     {
-        foreach (
-            (long[] own, long[] more) in new[]
-            {
-                (Outside, other.Outside),
-                (Undefined, other.Undefined),
-                (PartlyUndefined, other.PartlyUndefined),
-            }
-        )
+        for (int m = 0; m < Outside.Length; m++)
+            Outside[m] += other.Outside[m];
+        for (int o = 0; o < Undefined.Length; o++)
         {
-            for (int k = 0; k < own.Length; k++)
-                own[k] += more[k];
+            Undefined[o] += other.Undefined[o];
+            PartlyUndefined[o] += other.PartlyUndefined[o];
+            WorstShares[o] = Math.Max(WorstShares[o], other.WorstShares[o]);
         }
     }
 
@@ -68,8 +77,8 @@ internal sealed class Gaps(FittedNetwork network)
             ),
             .. For(Undefined, (o, some) => $"'{NameOf(o)}' is NA at {some}: there {WhyUndefined(network, NameOf(o))}."),
             .. For(PartlyUndefined, (o, some) =>
-                $"'{NameOf(o)}' may have no value at {some}: there, for over a twentieth of the plausible simulators, "
-                + $"{WhyUndefined(network, NameOf(o))}. Its mean and interval are those of the others."
+                $"'{NameOf(o)}' may have no value at {some}: there, for up to {Spelling.Percent(WorstShares[o])} of the "
+                + $"plausible simulators, {WhyUndefined(network, NameOf(o))}. Its mean and interval are those of the others."
             ),
         ];
     }

@@ -78,10 +78,7 @@ internal sealed class NetworkPredictor
                 for (int m = 0; m < modelInputs.Length; m++)
                     Interlocked.Add(ref gaps.Outside[m], CountOutside(pass, modelInputs[m]));
                 foreach (int o in wanted)
-                    Interlocked.Add(
-                        ref gaps.PartlyUndefined[o],
-                        Fill(pass, o, columns[o], start, tail, isSampled ? null : inspect)
-                    );
+                    Fill(pass, o, columns[o], start, tail, isSampled ? null : inspect, gaps);
             });
         FillNoise(request, points, Array.FindAll(wanted, o => columns[o][0].Noises is not null), columns, workers);
         if (isSampled)
@@ -120,17 +117,16 @@ internal sealed class NetworkPredictor
         return wanted.Count == 0 ? Arrays.Indices(names.Length) : [.. wanted.Select(Position).Distinct().Order()];
     }
 
-    /// <summary>Returns at how many points the output has a value, though many members give it none.</summary>
     [MethodImpl(Lanes.Hot)]
-    private int Fill(MomentPass pass, int index, PredictedColumn[] columns, int start, double? tail, Inspector? inspect)
+    private void Fill(MomentPass pass, int index, PredictedColumn[] columns, int start, double? tail, Inspector? inspect, Gaps gaps)
     {
         NetworkOutput output = program.Outputs[index];
         Intervals intervals = pass.Workspace.Get<Intervals>();
-        int partly = 0;
         for (int i = 0, row = start; i < pass.Count; i++, row++)
         {
             Summary summary = pass.Read(output, i);
-            partly += summary.Defined < 1 - MostUndefined && !double.IsNaN(summary.Means[^1]) ? 1 : 0;
+            if (summary.Defined < 1 - MostUndefined && !double.IsNaN(summary.Means[^1]))
+                gaps.AddPartlyUndefined(index, 1 - summary.Defined);
             for (int c = 0; c < columns.Length; c++)
             {
                 columns[c].Means[row] = summary.Means[c];
@@ -144,7 +140,6 @@ internal sealed class NetworkPredictor
         }
 
         intervals.Finish(output, tail ?? 0, columns[0]);
-        return partly;
     }
 
     /// <summary>The simulators' noise is whatever variance goes when it is averaged out.</summary>

@@ -39,7 +39,7 @@ internal sealed class Dependence
         UncertainAxes = new int[program.Calls][][];
         foreach (Regress op in Op.Flatten(program.Ops).OfType<Regress>())
         {
-            isFed[op.Function.Id] |= Has(op.Features, Varying);
+            isFed[op.Function.Id] |= Has(op.Inputs, Varying);
             UncertainAxes[op.Id] = Array.ConvertAll(op.Calls, call =>
                 Array.FindAll(Arrays.Indices(call?.Inputs.Length ?? 0), axis =>
                     Has(call!.Inputs[axis], Traits.Uncertain)
@@ -55,7 +55,7 @@ internal sealed class Dependence
 
     public bool Has(int[] registers, Traits any) => (Of(registers) & any) != 0;
 
-    /// <summary>Whether a function is only called where no earlier model, noise or uncertain input moves the point.</summary>
+    /// <summary>Whether a function is only called where no earlier model or layer, noise or uncertain input moves the point.</summary>
     public bool IsFirst(Function function) => !isFed[function.Id];
 
     /// <summary>

@@ -27,6 +27,13 @@ internal sealed record Caveat(Trust Most, string Reason)
             yield return new(Trust.Fair, $"In model '{model.Name}', {few}");
     }
 
+    /// <summary>Test runs at which an output is predicted as NA are in no score.</summary>
+    public static IEnumerable<Caveat> OfGaps(string output, int scored, int known)
+    {
+        if (scored < known)
+            yield return new(Trust.Fair, $"'{output}' has no prediction at {known - scored} of the {known} test runs, so its scores leave those out. Add runs that reach them.");
+    }
+
     /// <summary>The distinct points at which any of a model's outputs is known.</summary>
     public static DesignPoints DesignOf(FittedModel model)
     {

@@ -51,22 +51,17 @@ public static class Validator
         {
             Use use = emulator.Uses[output.Use];
             FittedModel model = emulator.ModelOf(use);
-            return new(output.Output.Name, model.Name, output.Output, own)
+            string name = output.Output.Name;
+            int[] scored = [.. own.Select(check => check.Row).Distinct()];
+            bool hasNoOwnRuns = use.Model.IsFormula || emulator.Network.Settings.Couplings.StepsOf(name) is not null;
+            return new(name, model.Name, output.Output, own)
             {
                 Caveats =
-                    use.Model.IsFormula || emulator.Network.Settings.Couplings.StepsOf(output.Output.Name) is not null
-                        ? []
-                        :
-                        [
-                            .. Caveat.OfRepeats(
-                                model,
-                                use,
-                                output.Output.Name,
-                                test,
-                                [.. own.Select(check => check.Row).Distinct()]
-                            ),
-                            .. Caveat.OfDesign(model, isCrossValidation: false),
-                        ],
+                [
+                    .. Caveat.OfGaps(name, scored.Length, output.Output.RunsIn(test, output.Fitted.Classes).Rows.Length),
+                    .. hasNoOwnRuns ? [] : Caveat.OfRepeats(model, use, name, test, scored),
+                    .. hasNoOwnRuns ? [] : Caveat.OfDesign(model, isCrossValidation: false),
+                ],
             };
         }
 
@@ -280,7 +275,7 @@ public static class Validator
                 && truth.Columns[c][i] is var y
                 && double.IsFinite(y)
             )
-                scores[(o, c, i)] = (Scoring.Crps(mixture, y), Scoring.LogDensity(mixture, y, spreads[o][c]));
+                scores[(o, c, i)] = (Scoring.Crps(mixture, y, outputs[o].Support), Scoring.LogDensity(mixture, y, spreads[o][c], outputs[o].Support));
         }
 
         Prediction prediction = emulator.Predictor.Predict(
