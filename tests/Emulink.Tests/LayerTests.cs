@@ -20,6 +20,8 @@ public class LayerTests
         "Likelihoods",
         "Variables",
         "Graph",
+        "Programs",
+        "Evaluation",
         "Networks",
         "Selection",
         "Storage",
@@ -66,6 +68,8 @@ public class LayerTests
 
     [Theory]
     [InlineData("Graph")]
+    [InlineData("Programs")]
+    [InlineData("Evaluation")]
     [InlineData("Predictions")]
     [InlineData("Design")]
     [InlineData("Analysis")]

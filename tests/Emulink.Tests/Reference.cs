@@ -42,22 +42,21 @@ internal static class Reference
 
     public static (double Value, double Derivative) Along(KernelFamily family, double difference)
     {
-        double[] values = new double[Panels.Height];
-        double[] derivatives = new double[Panels.Height];
-        family.Kernel.Along(Arrays.Filled(Panels.Height, difference), values, derivatives);
-        return (values[0], derivatives[0]);
+        double[] byLogarithm = new double[1];
+        double value = family.Kernel.Rows.Pair([difference], [0], byLogarithm);
+        return (value, value * byLogarithm[0]);
     }
 
     /// <summary>The moments at one point, whose inputs are certain unless they have variances.</summary>
     public static (double Mean, double Variance) At(
-        this IPredictor predictor,
+        this IRegressor regressor,
         double[] means,
         double[]? variances = null
     )
     {
         double[] mean = new double[1];
         double[] variance = new double[1];
-        predictor.Predict(new(Row(means), Row(variances ?? [])), mean, variance, new());
+        regressor.Predict(new(Row(means), Row(variances ?? [])), mean, variance, new());
         return (mean[0], variance[0]);
     }
 

@@ -106,13 +106,21 @@ public class CalibrateTests
         Emulator rough = Fit(QuickDeep, Model("x", "y", 5, p => Math.Sin(5 * p[0]) + p[0]));
         Table grid = Grid("x", 2001);
         double[] density = new double[2001];
-        rough.Predictor.Predict(Emulink.Graph.Points.From(grid, rough.Inputs), new(), default, (_, _, i, mixture) =>
-            density[i] = mixture
-                .Normals.ToArray()
-                .Sum(law =>
-                    law.Weight
-                    * MathNet.Numerics.Distributions.Normal.PDF(law.At(0), double.Hypot(law.Sd * law.Scale, 0.03), 0.9)
-                )
+        rough.Predictor.Predict(
+            Emulink.Evaluation.Points.From(grid, rough.Inputs),
+            new(),
+            default,
+            (_, _, i, mixture) =>
+                density[i] = mixture
+                    .Normals.ToArray()
+                    .Sum(law =>
+                        law.Weight
+                        * MathNet.Numerics.Distributions.Normal.PDF(
+                            law.At(0),
+                            double.Hypot(law.Sd * law.Scale, 0.03),
+                            0.9
+                        )
+                    )
         );
         AssertMatches(grid["x"], density, rough.Calibrate(Observe(("y", 0.9, 0.03))).Inputs["x"]);
     }
@@ -131,34 +139,29 @@ public class CalibrateTests
         );
 
         // The dense normal, with the covariance of the columns taken from the coefficients.
-        var (plan, grid) = (emulator.Plan(Emulink.Graph.Linking.Moments), Grid("x", 501));
-        var networkOutput = plan.Outputs[0];
-        var basis = plan.Outputs[0].Fitted.Basis!;
+        Table grid = Grid("x", 501);
+        var fitted = emulator.Program.Outputs[0].Fitted;
+        var basis = fitted.Basis!;
+        ColumnMoments[] coefficients =
+        [
+            .. fitted.Components.Select(one => one.At([grid.Numbers("x")], Workers.Serial)[0]),
+        ];
+        Prediction predicted = emulator.Predict(grid);
         double[] density = new double[501];
-        Emulink
-            .Graph.Points.From(grid, emulator.Inputs)
-            .InBatches(plan, Workers.Serial, (batch, start) =>
-            {
-                plan.ScheduleFor([], networkOutput.Pooled).Run(batch);
-                for (int i = 0; i < batch.Count; i++)
-                {
-                    var factor = Matrix<double>
-                        .Build.Dense(30, 30, (a, b) =>
-                            (a == b ? 0.01 + basis.LeftOut[a] : 0)
-                            + networkOutput
-                                .Pooled.Select(
-                                    (slot, k) =>
-                                        basis.Components[k][a] * basis.Components[k][b] * batch.Variance[slot][i]
-                                )
-                                .Sum()
-                        )
-                        .Cholesky();
-                    Vector<double> gap = Vector<double>.Build.Dense(30, j =>
-                        Height(0.62, j) - networkOutput.Read(batch, networkOutput.Pooled, j, i).Mean
-                    );
-                    density[start + i] = Math.Exp(-0.5 * (factor.DeterminantLn + (gap * factor.Solve(gap))));
-                }
-            });
+        for (int i = 0; i < density.Length; i++)
+        {
+            var factor = Matrix<double>
+                .Build.Dense(30, 30, (a, b) =>
+                    (a == b ? 0.01 + basis.LeftOut[a] : 0)
+                    + coefficients
+                        .Select((one, k) => basis.Components[k][a] * basis.Components[k][b] * one.Variance[i])
+                        .Sum()
+                )
+                .Cholesky();
+            Vector<double> gap = Vector<double>.Build.Dense(30, j => Height(0.62, j) - predicted[columns[j]].Mean[i]);
+            density[i] = Math.Exp(-0.5 * (factor.DeterminantLn + (gap * factor.Solve(gap))));
+        }
+
         AssertMatches(
             grid["x"],
             density,
@@ -178,7 +181,7 @@ public class CalibrateTests
             .With("rain", Grid("u", 400)["u"].Select(u => double.Lerp(rain.Low!.Value, rain.High!.Value, u)));
         double[] chances = new double[400];
         Prediction predicted = EveryKind.Emulator.Predictor.Predict(
-            Emulink.Graph.Points.From(grid, EveryKind.Emulator.Inputs),
+            Emulink.Evaluation.Points.From(grid, EveryKind.Emulator.Inputs),
             new(),
             default,
             (_, _, i, mixture) => chances[i] += mixture.IsCount ? Math.Exp(mixture.LogDensity(3)) : 0

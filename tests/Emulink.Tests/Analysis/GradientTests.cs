@@ -166,10 +166,7 @@ public class GradientTests
             Dictionary<double, Prediction> made = [];
             Prediction At(double h) =>
                 made[h] = made.GetValueOrDefault(h)
-                    ?? emulator.Predict(
-                        points.With(input, points[input].Select(value => value + h)),
-                        new() { WithoutShortcuts = true }
-                    );
+                    ?? emulator.Predict(points.With(input, points[input].Select(value => value + h)));
             foreach (
                 (string name, int i) in gradients.Names.SelectMany(name =>
                     Enumerable.Range(0, points.RowCount).Select(i => (name, i))

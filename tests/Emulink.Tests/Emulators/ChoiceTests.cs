@@ -164,8 +164,9 @@ public class ChoiceTests
             new Table().With("x", [0.46]),
             new() { Level = 0.9, Method = PredictMethod.Independent }
         )["y"];
-        var parts = Array.ConvertAll(emulator.FirstComponent().Imputations, imputation => ModelEvaluation.Of(
-                new Component([imputation]),
+        var parts = Array.ConvertAll(emulator.FirstComponent().Imputations, imputation => new Component([
+                imputation,
+            ]).At(
                 [
                     [0.46],
                 ],

@@ -1,6 +1,7 @@
 using Emulink.GaussianProcesses;
 using Emulink.Kernels;
 using Emulink.Numerics;
+using Emulink.Regressors;
 using MathNet.Numerics.LinearAlgebra;
 using static Emulink.Tests.Reference;
 
@@ -91,7 +92,7 @@ public class SolverTests
 
     [Theory]
     [MemberData(nameof(KernelWords), MemberType = typeof(Reference))]
-    public void Vecchia_with_every_neighbour_predicts_and_draws_like_the_dense_solver(string word)
+    public void Vecchia_with_every_neighbour_predicts_and_covaries_like_the_dense_solver(string word)
     {
         KernelFamily kind = Family(word);
         double[][] results =
@@ -102,28 +103,10 @@ public class SolverTests
                 GpRegressor regressor = GpRegressor.Of(gp);
                 (double mean, double variance) = regressor.At([0.3, 0.5]);
                 (double linkedMean, double linkedVariance) = regressor.At([0.8, 0.1], [1e-3, 1e-2]);
-                var functions = regressor.NewDraws(2);
-                double[] first = new double[2];
-                double[] second = new double[2];
-                functions.Draw(
-                    [
-                        [0.3, 1.1],
-                        [0.5, 0.5],
-                    ],
-                    [1, -1],
-                    first,
-                    new()
-                );
-                functions.Draw(
-                    [
-                        [0.32, 1.2],
-                        [0.5, 0.5],
-                    ],
-                    [0.5, 2],
-                    second,
-                    new()
-                );
-                return (double[])[mean, variance, linkedMean, linkedVariance, .. first, .. second];
+                double[] along = [0.3, 1.1, 0.32, 1.2];
+                Sites sites = regressor.At(new([along, Arrays.Filled(4, 0.5)]), Need.Covariances, null, new());
+                var covariances = Enumerable.Range(0, 16).Select(cell => sites.Covariance(cell / 4, sites, cell % 4));
+                return (double[])[mean, variance, linkedMean, linkedVariance, .. sites.Means[..4], .. covariances];
             }),
         ];
         Assert.All(results[0].Zip(results[1]), pair => Close(pair.First, pair.Second, 1e-6));

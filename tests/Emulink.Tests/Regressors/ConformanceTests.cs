@@ -2,15 +2,20 @@ using Emulink.GaussianProcesses;
 using Emulink.Kernels;
 using Emulink.Numerics;
 using Emulink.Regressors;
+using MathNet.Numerics.LinearAlgebra;
 using static Emulink.Tests.Reference;
 
 namespace Emulink.Tests.Regressors;
 
-/// <summary>The contract of a regressor. Each is judged by its own predictions at certain inputs.</summary>
+/// <summary>The contract of a regressor. Each is judged by dense algebra, and by differences of its own values.</summary>
 [Trait("Category", "Vectors")]
 public class ConformanceTests
 {
+    private const Need Everything = Need.Covariances | Need.Derivatives | Need.Curvatures;
+
     private static readonly double[] Point = [0.31, 0.58, 0.77];
+    private static readonly double[] Near = [0.35, 0.55, 0.8];
+    private static readonly double[] Corner = [0.02, 0.97, 0.05];
 
     private static readonly Dictionary<string, IRegressor> All = new(
         from family in KernelFamily.All
@@ -69,95 +74,114 @@ public class ConformanceTests
 
     [Theory]
     [MemberData(nameof(Names))]
-    public void Derivatives_are_those_of_finite_differences(string name)
+    public void A_site_gets_the_same_bits_alone_as_among_others_whatever_else_is_needed(string name)
     {
-        foreach (double variance in (double[])[0, 1e-6, 1e-3, 0.05, 2])
+        IRegressor regressor = All[name].Anchored(null);
+        double[][] points = Hypercube(20, 3, 8);
+        points[1][4] = double.NaN;
+        Need[] needs =
+        [
+            Need.Mean,
+            Need.Slopes,
+            Need.Variance,
+            Need.Covariances,
+            Need.Variance | Need.Curvatures,
+            Everything,
+        ];
+        Sites? together = null;
+        Workspace workspace = new();
+        foreach (Need need in needs)
         {
-            double[] variances = [variance, 0, 2 * variance];
-            MomentJacobian[] jacobians = All[name].Differentiate(new(Row(Point), Row(variances)), 0, new());
-            foreach ((int axis, MomentJacobian jacobian) in jacobians.Index())
+            together = regressor.At(new(points), need, together, workspace);
+            Assert.True(double.IsNaN(together.Means[4]));
+            foreach (int i in Enumerable.Range(0, 20).Except([4]))
             {
-                double[] Moved(double[] values, double by) =>
-                    [.. values.Select((value, d) => d == axis ? value + by : value)];
-                (double Mean, double Variance) At(double moved, double widened) =>
-                    All[name].At(Moved(Point, moved), Moved(variances, widened));
-                Close(Difference(h => At(h, 0).Mean, 1e-3), jacobian.MeanByMean, 1e-6, 1e-8);
-                Close(
-                    Difference(h => At(h, 0).Variance, 1e-3),
-                    jacobian.VarianceByMean,
-                    1e-5,
-                    1e-4 * At(0, 0).Variance
-                );
-                if (variances[axis] == 0)
+                Sites alone = regressor.At(new(points, i, 1), Everything, null, new());
+                Assert.Equal(alone.Means[0], together.Means[i]);
+                if (need.HasFlag(Need.Slopes))
+                    Assert.Equal(alone.Slopes(0), together.Slopes(i));
+                if (!need.HasFlag(Need.Variance))
                     continue;
-                Close(Difference(h => At(0, h).Mean, 0.02 * variance), jacobian.MeanByVariance, 1e-4, 1e-10 / variance);
-                Close(Difference(h => At(0, h).Variance, 0.02 * variance), jacobian.VarianceByVariance, 1e-4);
+                Assert.Equal(alone.Variances[0], together.Variances[i]);
+                Assert.Equal(alone.Loadings(0), together.Loadings(i));
             }
         }
     }
 
     [Theory]
     [MemberData(nameof(Names))]
-    public void Its_expansion_is_that_of_finite_differences_and_its_errors_covary_as_its_draws_do(string name)
+    public void A_skipped_site_keeps_its_last_results(string name)
     {
-        Expansion expansion = new Expansion().For(1, [0, 1, 2]);
-        IErrorRecord here = All[name].NewErrorRecord();
-        All[name].Expand(new(Row(Point), Row([1e-6, 1e-6, 1e-6])), expansion, here, new());
-        (double mean, double variance) = All[name].At(Point);
-        Close(mean, expansion.Mean[0], 1e-9);
-        Close(variance, expansion.Variance[0], 1e-5);
+        Sites sites = All[name].At(new(Arrays.Transpose([Point, Near])), Need.Covariances, null, new());
+        (double mean, double variance) = (sites.Means[0], sites.Variances[0]);
+        sites = All[name]
+            .At(new(Arrays.Transpose([Near, Corner]), 0, 2, [true, false]), Need.Covariances, sites, new());
+        Assert.Equal((mean, variance), (sites.Means[0], sites.Variances[0]));
+        Assert.Equal(Site(All[name], Point).Covariance(0, Site(All[name], Corner), 0), sites.Covariance(0, sites, 1));
+    }
+
+    [Theory]
+    [MemberData(nameof(Names))]
+    public void Its_sites_and_its_closed_form_are_those_of_dense_algebra(string name)
+    {
+        double[][] points = [Point, Near, Corner];
+        (Vector<double> means, Matrix<double> covariances) = Kriging(((GpRegressor)All[name]).Gp, points);
+        foreach (IRegressor regressor in (IRegressor[])[All[name], All[name].Anchored(null)])
+        {
+            Sites sites = regressor.At(new(Arrays.Transpose(points)), Need.Covariances, null, new());
+            for (int i = 0; i < points.Length; i++)
+            {
+                Close(means[i], sites.Means[i], 1e-8);
+                Close(covariances[i, i], sites.Variances[i], 1e-6);
+                Close(means[i], All[name].At(points[i]).Mean, 1e-8);
+                Close(covariances[i, i], All[name].At(points[i]).Variance, 1e-6);
+                for (int j = 0; j < points.Length; j++)
+                    Close(covariances[i, j], sites.Covariance(i, sites, j), 1e-6, 1e-12);
+            }
+        }
+    }
+
+    [Theory]
+    [MemberData(nameof(Names))]
+    public void Derivatives_are_those_of_finite_differences(string name)
+    {
+        IRegressor regressor = All[name].Anchored(null);
+        Sites here = Site(regressor, Point);
+        Sites there = Site(regressor, Near);
+        double[] covarianceSlopes = new double[3];
+        here.Covariance(0, there, 0, covarianceSlopes);
+        double variance = here.Variances[0];
         for (int axis = 0; axis < 3; axis++)
         {
-            double At(double by) => All[name].At([.. Point.Select((value, d) => d == axis ? value + by : value)]).Mean;
-            Close(Difference(At, 1e-3), expansion.Slopes[axis][0], 1e-5, 1e-7);
-            Close((At(1e-3) - (2 * mean) + At(-1e-3)) / 1e-6, expansion.Curvatures[axis][0], 2e-3, 2e-3);
+            Dictionary<double, Sites> made = [];
+            Sites Moved(double by) =>
+                made[by] = made.GetValueOrDefault(by)
+                    ?? Site(regressor, [.. Point.Select((value, d) => d == axis ? value + by : value)]);
+            double Slope(Func<Sites, double> of) => Difference(h => of(Moved(h)), 5e-4);
+            Close(Slope(site => site.Means[0]), here.Slopes(0)[axis], 1e-6, 1e-8);
+            Close(Slope(site => site.Variances[0]), here.VarianceSlopes(0)[axis], 1e-5, 1e-4 * variance);
+            Close(Slope(site => site.Covariance(0, there, 0)), covarianceSlopes[axis], 1e-5, 1e-4 * variance);
+            for (int other = 0; other < 3; other++)
+                Close(Slope(site => site.Slopes(0)[other]), here.Curvatures(0, other)[axis], 1e-5, 1e-6);
+            for (int k = 0; k < here.Anchors; k++)
+                Close(
+                    Slope(site => site.Loadings(0)[k]),
+                    here.LoadingSlopes(0, axis)[k],
+                    1e-5,
+                    1e-4 * Math.Sqrt(variance)
+                );
         }
-
-        double[] near = [0.35, 0.55, 0.8];
-        IErrorRecord there = All[name].NewErrorRecord();
-        All[name].Expand(new(Row(near)), expansion.For(1, []), there, new());
-        double[] covariance = new double[1];
-        there.Covariance(here, covariance);
-        double[] drawn = new double[1];
-        IJointDraws draws = All[name].NewDraws(1);
-        draws.Draw(Row(Point), [1], drawn, new());
-        draws.Draw(Row(near), [0], drawn, new());
-        Close((drawn[0] - expansion.Mean[0]) * Math.Sqrt(variance), covariance[0], 1e-4);
     }
 
     [Theory]
     [MemberData(nameof(Names))]
-    public void Draws_have_its_moments_and_are_functions(string name)
+    public void Its_loadings_spread_as_its_predictions_say(string name)
     {
-        (double mean, double variance) = All[name].At(Point);
-        double sd = Math.Sqrt(variance);
-        double[][] twice = Array.ConvertAll(Point, x => new[] { x, x });
-        double[] first = new double[2];
-        double[] again = new double[2];
-        IJointDraws draws = All[name].NewDraws(2);
-        draws.Draw(twice, [1, -2], first, new());
-        draws.Draw(twice, [-1, 1], again, new());
-        Close(mean + sd, first[0], 0, 0.05 * sd);
-        Close(mean - (2 * sd), first[1], 0, 0.1 * sd);
-        Close(first[1], again[1], 0, 0.01);
-        draws.Forget();
-        draws.Draw(twice, [0, 0], again, new());
-        Close(mean, again[1], 1e-9);
-    }
-
-    [Theory]
-    [MemberData(nameof(Names))]
-    public void Paths_spread_as_its_predictions_say(string name)
-    {
-        double[] corner = [0.02, 0.97, 0.05];
-        (double mean, double variance) = All[name].At(corner);
-        double[][] Typical(int count) =>
-            [.. Hypercube(count, 3, 5).Select((column, d) => (double[])[corner[d], .. column[1..]])];
-        (double centre, double sd) = Statistics.MeanAndSd([
-            .. Enumerable.Range(0, 150).Select(seed => All[name].NewPath(Typical, new(seed)).At(corner).Mean),
-        ]);
-        Close(mean, centre, 0, 0.3 * Math.Sqrt(variance));
-        Close(Math.Sqrt(variance), sd, 0.2);
+        double[][] typical = [.. Hypercube(384, 3, 5).Select((column, d) => (double[])[Corner[d], .. column[1..]])];
+        Sites site = Site(All[name].Anchored(typical), Corner);
+        Assert.InRange(site.Anchors, 1, IRegressor.MostAnchors);
+        double held = Vectors.Dot(site.Loadings(0), site.Loadings(0));
+        Assert.InRange(Math.Sqrt(held / All[name].At(Corner).Variance), 0.8, 1 + 1e-6);
     }
 
     [Theory]
@@ -165,10 +189,13 @@ public class ConformanceTests
     public void It_states_its_costs_and_how_its_errors_go_together(string name)
     {
         IRegressor regressor = All[name];
-        Assert.Equal(3, regressor.Axes);
-        Assert.InRange(regressor.Bytes, 40 * 4 * sizeof(double), 100_000);
-        Assert.InRange(regressor.Cost(0), 1, regressor.Cost(2));
-        Assert.InRange(regressor.PathCost(withVariance: false), 1, regressor.PathCost(withVariance: true));
+        Assert.Equal(3, regressor.Size.Axes);
+        Assert.InRange(regressor.Size.Bytes, 40 * 4 * sizeof(double), 100_000);
+        Assert.InRange(regressor.Size.MeanCost, 1, regressor.Size.Cost);
+        Assert.All(
+            [.. regressor.Roughness.SlopeVariances, .. regressor.Roughness.Curvatures.SelectMany(row => row)],
+            value => Assert.InRange(value, 1e-12, 1e6)
+        );
 
         double[][] points =
         [
@@ -176,11 +203,65 @@ public class ConformanceTests
             [0.5, 0.5, 0.9],
             [0.5, 0.5, 0.1],
         ];
-        double[] correlations = regressor.CorrelateErrors(points).With(0).Correlations;
-        Assert.InRange(correlations[1], 0.99, 1.0001);
-        Assert.InRange(correlations[2], -0.9, 0.9);
+        Sites sites = regressor.At(new(points), Need.Covariances, null, new());
+        double Smooth(int site) => sites.Variances[site] - sites.Nuggets[site];
+        double Correlation(int other) => sites.Covariance(0, sites, other) / Math.Sqrt(Smooth(0) * Smooth(other));
+        Assert.InRange(Correlation(1), 0.99, 1.0001);
+        Assert.InRange(Correlation(2), -0.9, 0.9);
         double[] given = regressor.VarianceGivenOthers(points);
         Assert.InRange(given[0], 0, given[2] / 100);
+    }
+
+    private static Sites Site(IRegressor regressor, double[] point) =>
+        regressor.At(new(Row(point)), Everything, null, new());
+
+    /// <summary>
+    /// The means at some points and the covariances of their errors f(x) - λ'y, where the kriging weights λ are 0 beyond a
+    /// point's neighbours.
+    /// </summary>
+    private static (Vector<double> Means, Matrix<double> Covariances) Kriging(GaussianProcess gp, double[][] points)
+    {
+        int runs = gp.Values.Length;
+        double[][] all = [.. Arrays.Transpose(gp.Inputs), .. points];
+        double[][] places = Array.ConvertAll(all, point =>
+        {
+            double[] warped = [.. point.Select((x, d) => gp.Warps[d].Apply(x))];
+            return (double[])
+                [
+                    .. warped.Zip(gp.Lengthscales, (x, length) => x / length),
+                    .. gp.Ridges.Select(ridge => Statistics.Dot(ridge, warped)),
+                ];
+        });
+        double Nugget(int i) =>
+            gp.Nugget * Math.Exp(gp.NuggetSlopes?.Select((slope, d) => slope * (all[i][d] - 0.5)).Sum() ?? 0);
+        double Factor(int i, int j, int d) =>
+            double.Lerp(1, KernelAt(gp.Kernel, places[i][d] - places[j][d]), gp.AnovaWeights?[d] ?? 1);
+        Matrix<double> prior = Matrix<double>.Build.Dense(all.Length, all.Length, (i, j) =>
+            places[i].Select((_, d) => Factor(i, j, d)).Aggregate((a, b) => a * b) + (i == j ? Nugget(i) : 0)
+        );
+        Matrix<double> weights = Matrix<double>.Build.Dense(points.Length, runs);
+        for (int p = 0; p < points.Length; p++)
+        {
+            int[] near =
+            [
+                .. Enumerable
+                    .Range(0, runs)
+                    .OrderBy(i => MathNet.Numerics.Distance.Euclidean(places[i], places[runs + p]))
+                    .Take(gp.Neighbours > 0 ? gp.Neighbours : runs),
+            ];
+            Vector<double> solved = Matrix<double>
+                .Build.Dense(near.Length, near.Length, (i, j) => prior[near[i], near[j]])
+                .Cholesky()
+                .Solve(Vector<double>.Build.Dense(near.Length, i => prior[near[i], runs + p]));
+            foreach ((int i, int run) in near.Index())
+                weights[p, run] = solved[i];
+        }
+
+        Matrix<double> errors = (-weights).Append(Matrix<double>.Build.DenseIdentity(points.Length));
+        return (
+            gp.Mean + (weights * (Vector<double>.Build.Dense(gp.Values) - gp.Mean)),
+            gp.SignalVariance * errors * prior * errors.Transpose()
+        );
     }
 
     private static (string Name, GaussianProcess Gp)[] Variants(GaussianProcess gp) =>

@@ -1,7 +1,6 @@
 using CsCheck;
-using Emulink.Formulas;
 
-namespace Emulink.Tests.Graph;
+namespace Emulink.Tests.Formulas;
 
 public sealed class FormulaPropertyTests
 {
@@ -47,16 +46,17 @@ public sealed class FormulaPropertyTests
     public void A_formula_has_the_value_of_its_tree() =>
         Property.Explore(Trees(4), tree => Assert.Equal(tree.Value, Value(tree.Text), 1e-9));
 
-    private static double Value(string text) =>
-        FormulaParser
-            .Parse(new Dictionary<string, string> { ["y"] = text })["y"]
-            .Evaluate(
-                _ =>
-                    [
-                        [X],
-                    ],
-                1
-            )[0][0];
+    /// <summary>Every name in the formula has the value <see cref="X"/>.</summary>
+    private static double Value(string text)
+    {
+        Emulator emulator = Emulator.Fit(
+            new Network(Model.Formula("y", new Dictionary<string, string> { ["y"] = text }))
+        );
+        Table point = emulator
+            .PointColumns.Append("unused")
+            .Aggregate(new Table(), (table, name) => table.With(name, [X]));
+        return emulator.Predict(point)["y"].Mean[0];
+    }
 
     private static Gen<(string Text, double Value)> Trees(int depth) =>
         depth == 0

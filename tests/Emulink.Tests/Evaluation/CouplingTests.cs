@@ -1,7 +1,7 @@
 using static Emulink.Tests.Reference;
 using static Emulink.Tests.Samples;
 
-namespace Emulink.Tests.Graph;
+namespace Emulink.Tests.Evaluation;
 
 public class CouplingTests
 {

@@ -1,9 +1,9 @@
-using Emulink.Graph;
 using Emulink.Numerics;
+using Emulink.Programs;
 using static Emulink.Tests.Reference;
 using static Emulink.Tests.Samples;
 
-namespace Emulink.Tests.Graph;
+namespace Emulink.Tests.Evaluation;
 
 public class LinkTests
 {
@@ -147,7 +147,12 @@ public class LinkTests
             Options = QuickDeep,
         };
         Emulator emulator = Fit(null, two, Model("x", "w", 6, p => Math.Exp(p[0])) with { Options = Gp });
-        Assert.Equal((4 * (1 + 2)) + 1, emulator.Plan(Linking.Moments).Steps.Count(step => step is RegressorStep));
+        Assert.Equal(
+            (4 * (1 + 2)) + 1,
+            emulator
+                .Program.Ops.OfType<Regress>()
+                .Sum(op => op.Calls.Select(call => call?.Regressor).Distinct().Count())
+        );
     }
 
     [Fact]

@@ -1,7 +1,7 @@
 using static Emulink.Tests.Reference;
 using static Emulink.Tests.Samples;
 
-namespace Emulink.Tests.Graph;
+namespace Emulink.Tests.Evaluation;
 
 /// <summary>The default sd beside that of many draws, where the paper's closed form is far out.</summary>
 public class CorrelationTests
@@ -80,7 +80,7 @@ public class CorrelationTests
     }
 
     [Fact]
-    public void Shortcuts_change_little_and_intervals_are_the_mixture_s()
+    public void Moments_are_near_those_of_many_draws_and_intervals_are_the_mixture_s()
     {
         Emulator emulator = Fit(
             null,
@@ -89,9 +89,9 @@ public class CorrelationTests
         );
         Table points = Points("a b", 40);
         PredictedColumn quick = emulator.Predict(points)["y"];
-        PredictedColumn exact = emulator.Predict(points, new() { WithoutShortcuts = true })["y"];
+        PredictedColumn exact = emulator.Predict(points, new() { Method = PredictMethod.Sample, Draws = 20_000 })["y"];
         emulator.Predictor.Predict(
-            Emulink.Graph.Points.From(points, emulator.Inputs),
+            Emulink.Evaluation.Points.From(points, emulator.Inputs),
             new() { Outputs = ["y"] },
             default,
             (_, _, i, mixture) =>
