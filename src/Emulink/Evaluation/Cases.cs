@@ -20,6 +20,10 @@ internal sealed class Cases
     {
         AveragesNoise = averagesNoise;
         Observe[] noisy = [.. Op.Flatten(ops).OfType<Observe>().Where(op => op.Source is not null)];
+
+        // What is left of a count that is split is nearly normal and narrow, so one pair will do.
+        if (averagesNoise && noisy.Any(op => op.Cases == 1 || op.Outputs.Length == 1))
+            this.replicates = Math.Min(replicates, noisy.Any(op => op.Cases == 1) ? Replicates : 2);
         foreach (
             Source source in noisy
                 .Where(op => averagesNoise && (op.Cases == 1 || op.Outputs.Length == 1))
@@ -27,8 +31,7 @@ internal sealed class Cases
         )
         {
             Rng random = new Rng(0).Branch(source.Label);
-            normals[source] = [.. Enumerable.Range(0, source.Count).Select(_ => Mirrored(random))];
-            this.replicates = replicates;
+            normals[source] = [.. Enumerable.Range(0, source.Count).Select(_ => Mirrored(random, this.replicates))];
         }
 
         Count = this.replicates;
@@ -57,10 +60,12 @@ internal sealed class Cases
         normals.GetValueOrDefault(source)?[index][group % replicates] ?? 0;
 
     /// <summary>Evenly spaced levels of a normal in random order, with a variance of exactly 1.</summary>
-    private static double[] Mirrored(Rng random)
+    private static double[] Mirrored(Rng random, int count)
     {
-        double[] half = Array.ConvertAll(random.Permutation(Replicates / 2), k =>
-            (1 - (2 * random.Below(2))) * Statistics.NormalQuantile((k + 0.5) / Replicates)
+        if (count == 1)
+            return [0];
+        double[] half = Array.ConvertAll(random.Permutation(count / 2), k =>
+            (1 - (2 * random.Below(2))) * Statistics.NormalQuantile((k + 0.5) / count)
         );
         double sd = Math.Sqrt(half.Average(Statistics.Square));
         return [.. half.SelectMany(z => new[] { z / sd, -z / sd })];

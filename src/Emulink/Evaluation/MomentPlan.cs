@@ -202,7 +202,10 @@ internal sealed class MomentPlan
             : hasFormula ? 1024
             : readsMembers || cases.Count > 1 ? 512
             : 128;
-        int size = Math.Max(Math.Clamp(2 * sources.Sum(source => source.Count), 32, 64), total / imputations.Length);
+
+        // The cases share their members' normals, so they count as more members only in part.
+        int shared = Math.Max(1, cases.Count / 4);
+        int size = Math.Max(Math.Clamp(2 * sources.Sum(source => source.Count), shared > 2 ? 16 : 32, 64), total / imputations.Length / shared);
         size = Math.Min(size, MostCells / (imputations.Length * cases.Count * (Registers(schedule) + 1)));
         return new(
             imputations,

@@ -148,6 +148,14 @@ internal abstract class GpRegressor(GaussianProcess gp) : IRegressor
             variance[i] += gp.ExtraNugget(inputs.Means, i);
     }
 
+    public IRegressor Given(double[][] inputs, double[] values) =>
+        Of(gp with
+        {
+            Inputs = [.. gp.Inputs.Zip(inputs, (own, more) => own.Concat(more).ToArray())],
+            Values = [.. gp.Values, .. values],
+            Noise = gp.Noise is null ? null : [.. gp.Noise, .. new double[values.Length]],
+        });
+
     public double[] VarianceGivenOthers(double[][] points)
     {
         GpPosterior among = new(gp.NewKernel());

@@ -30,7 +30,7 @@ internal sealed class FittedNetwork
         signature = new(this);
         Copula = new(Inputs, settings.Correlations);
         AxisCopula = new([.. Axes.Select(axis => axis.Input)], settings.Correlations);
-        evaluator = new(() => new(Compiler.Compile(Inputs, Uses, settings.Couplings)));
+        evaluator = new(() => new(Compiler.Compile(Inputs, Uses, settings.Couplings, Fidelities.Of(this))));
         Warnings =
         [
             .. Models.SelectMany(model => model.Warnings.Select(warning => $"Model '{model.Name}': {warning}")),

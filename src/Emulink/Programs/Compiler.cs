@@ -17,6 +17,7 @@ internal sealed partial class Compiler
     private readonly Emitter emit;
     private readonly Dictionary<string, Held> variables = [];
     private readonly Dictionary<FieldBasis, Source> residuals = [];
+    private readonly Dictionary<(Use Taker, string Name), int> copied = [];
     private readonly NetworkOutput[][] outputs;
     private readonly List<ModelInput> modelInputs = [];
     private readonly int[] parts;
@@ -31,13 +32,16 @@ internal sealed partial class Compiler
         parts = Parts.Of([.. uses, .. blends.Select(blend => blend.Composite)], couplings);
     }
 
-    public static NetworkProgram Compile(IReadOnlyList<Input> declared, Use[] uses, Couplings couplings)
+    /// <summary>By output, the uses that take it from another emulator than the rest do.</summary>
+    private ILookup<string, (Use Taker, Component Emulator)> Copies { get; init; } = null!;
+
+    public static NetworkProgram Compile(IReadOnlyList<Input> declared, Use[] uses, Couplings couplings, ILookup<string, (Use, Component)> copies)
     {
         Blend[] blends = Array.FindAll(couplings.Blends, blend => blend.Weight > 0);
         Use[] all = [.. uses, .. blends.Select(blend => blend.Composite)];
         Pairing PairingOf(IEnumerable<Use> some) => new(some.SelectMany(use => use.Model.Components));
         Pairing pairing = PairingOf(all);
-        Compiler compiler = new(uses, couplings, blends, pairing);
+        Compiler compiler = new(uses, couplings, blends, pairing) { Copies = copies };
         NetworkInput[] inputs = [.. declared.Select(compiler.Declare)];
         compiler.CompileGroups(Arrays.Indices(uses.Length), couplings);
         Emitter emit = compiler.emit;
@@ -128,6 +132,8 @@ internal sealed partial class Compiler
                     Bounds = bounds,
                 }
             );
+            foreach ((Use taker, Component copy) in Copies[use.Outputs[o]])
+                copied[(taker, use.Outputs[o])] = emit.Clamp(emit.Component(copy, features, isBounded: true).Drawn.Output, bounds);
         }
     }
 
@@ -174,6 +180,7 @@ internal sealed partial class Compiler
                 (encoding, k) =>
                     Find(use.Input(k)) is var sent && encoding.Basis is { } basis ? Coefficients(sent, basis)
                     : encoding.Input.Variable.IsText ? [.. encoding.Input.Classes.Select(name => Indicator(sent, name))]
+                    : copied.TryGetValue((use, use.Inputs[k]), out int copy) ? [copy]
                     : sent.Registers
             ),
         ];

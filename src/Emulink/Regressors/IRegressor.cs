@@ -28,6 +28,9 @@ internal interface IRegressor
     /// </summary>
     IRegressor Anchored(double[][]? typical);
 
+    /// <summary>The same regressor with some more runs, and its parameters as they are.</summary>
+    IRegressor Given(double[][] inputs, double[] values);
+
     /// <summary>The variance at each point if the function were known at all the other points, and nowhere else.</summary>
     double[] VarianceGivenOthers(double[][] points);
 }
