@@ -28,8 +28,8 @@ internal sealed class ReportCommand()
 
     private static readonly Option<bool> CrossValidate = Common.Switch(
         "--cross-validate",
-        "Cross-validate every model that TEST.csv cannot score alone, however long it takes. "
-            + "Default: only the small ones."
+        "Cross-validate in full every model that TEST.csv cannot score alone, however long it takes. "
+            + "Default: only the small ones, in a quicker and rougher way."
     );
 
     public override string Examples =>

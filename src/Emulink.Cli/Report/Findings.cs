@@ -43,6 +43,7 @@ internal sealed class Findings
             ? Try(() => emulator.CrossValidate(subject.Options, subject.Progress, subject.Cancellation))
             : new(emulator.Validate(test, subject.Options, subject.Cancellation));
         Errors = OwnError.Of(subject, Validation.Value, test, crossValidateAll);
+        HasQuickErrors = test is not null && !crossValidateAll && Errors.Values.Any(error => error.IsCrossValidated);
         Propagation = Try(() => Propagate(subject));
         Sensitivity = Try(() => SobolIndices(subject, Targets));
         Splits = Propagation.Value is { } propagation ? VarianceSplit.OfTargets(emulator, propagation) : [];
@@ -64,6 +65,9 @@ internal sealed class Findings
 
     /// <summary>By model, where it was measured.</summary>
     public Dictionary<string, OwnError> Errors { get; }
+
+    /// <summary>Whether some come from quick cross-validation.</summary>
+    public bool HasQuickErrors { get; }
 
     public Attempt<Propagation> Propagation { get; }
 

@@ -14,7 +14,7 @@ internal sealed record OwnError(Score Weakest, bool IsCrossValidated)
 
     /// <summary>
     /// By model. Test runs score the models whose inputs they have, and the others are cross-validated, the smallest
-    /// first.
+    /// first, and in the quick way unless <paramref name="crossValidateAll"/>.
     /// </summary>
     public static Dictionary<string, OwnError> Of(
         Subject subject,
@@ -45,6 +45,7 @@ internal sealed record OwnError(Score Weakest, bool IsCrossValidated)
             Findings
                 .Try(() =>
                     new Emulator(FittedNetwork.Of(model)).CrossValidate(
+                        quick: !crossValidateAll,
                         subject.Options,
                         subject.Progress,
                         subject.Cancellation

@@ -127,6 +127,8 @@ internal static class AutoFitter
                     standard
                 )
             );
+        chains.RemoveAll(chain => !target.IsListed(DeepFitter.Name(chain.Specification, chain.Trait)));
+        context.Advance(chains.Count == 0 ? 1 : 0);
         return context.Workers.Map(chains.Count, c =>
         {
             (string trait, DeepSpecification specification, DeepTarget own) = chains[c];

@@ -31,15 +31,15 @@ internal sealed class ModelFitter
 
     /// <summary>
     /// With <paramref name="earlier"/>, a fit of the same model to fewer runs, each candidate goes on from where it
-    /// was.
+    /// was. With <paramref name="shortlists"/>, <c>auto</c> runs few chains but those named for each number.
     /// </summary>
-    public FittedModel Fit(Action<double> advance, FittedModel? earlier = null)
+    public FittedModel Fit(Action<double> advance, FittedModel? earlier = null, string[][]? shortlists = null)
     {
         FieldBasis?[] bases = context.Workers.Map(runs.Outputs.Count, o => BasisOf(runs.Outputs[o]));
         Part[] parts =
         [
             .. runs.Outputs.SelectMany(
-                (_, o) => PartsOf(o, bases[o], (earlier?.WarmStart as WarmStart)?.Candidates[o])
+                (_, o) => PartsOf(o, bases[o], (earlier?.WarmStart as WarmStart)?.Candidates[o], shortlists?[o])
             ),
         ];
         CheckMemory(parts.Sum(part => Math.Max(1, runs.Outputs[part.Output].Runs.Classes.Length)));
@@ -127,7 +127,7 @@ internal sealed class ModelFitter
         };
     }
 
-    private IEnumerable<Part> PartsOf(int index, FieldBasis? basis, Candidate[]? earlier)
+    private IEnumerable<Part> PartsOf(int index, FieldBasis? basis, Candidate[]? earlier, string[]? shortlist)
     {
         (OutputRuns own, DesignPoints design) = runs.Outputs[index];
         if (own.Output.Variable.IsStochastic)
@@ -156,6 +156,7 @@ internal sealed class ModelFitter
                             ? new(design, values, checks?[k], basis is null ? earlier : null)
                             {
                                 IsCoefficient = basis is not null,
+                                Shortlist = basis is null ? shortlist : null,
                             }
                             : null
                     )

@@ -28,6 +28,12 @@ internal sealed class PlainCandidates(Target target, FitContext context, int sib
     private const double Hopeless = 15;
 
     /// <summary>
+    /// This many of the best are drawn even if a shortlist lacks them, since other runs can favour another candidate.
+    /// One would be too few, as a ridge often looks better at its best parameters than it is.
+    /// </summary>
+    private const int Challengers = 2;
+
+    /// <summary>
     /// With this many for each input, the slopes' errors together move the noise's sd by about a tenth.
     /// </summary>
     private const int RunsPerNuggetSlope = 30;
@@ -65,7 +71,10 @@ internal sealed class PlainCandidates(Target target, FitContext context, int sib
 
         Candidate[] all = Array.ConvertAll(structures, structure => modes[structure]);
         Candidate[] promising = [.. Promising(all)];
-        HashSet<Candidate> drawn = [.. Drawable(promising)];
+        HashSet<Candidate> drawn =
+        [
+            .. Drawable(promising.Where((mode, rank) => rank < Challengers || target.IsListed(mode.Name))),
+        ];
 
         // One that is too dear to draw from may still stand at its best parameters, if the runs have settled them.
         bool Stands(Candidate mode) =>
@@ -169,7 +178,7 @@ internal sealed class PlainCandidates(Target target, FitContext context, int sib
             .Select(c => all[c]);
     }
 
-    private IEnumerable<Candidate> Drawable(Candidate[] promising)
+    private IEnumerable<Candidate> Drawable(IEnumerable<Candidate> promising)
     {
         double left = Budget;
         foreach (Candidate mode in promising.Where(mode => !mode.Specification!.IsVecchia))

@@ -26,6 +26,9 @@ internal sealed record Target(
     /// <summary>Whether it is one of the coefficients of a field.</summary>
     public bool IsCoefficient { get; init; }
 
+    /// <summary>The names of the candidates that are worth a chain, or null if all are.</summary>
+    public string[]? Shortlist { get; init; }
+
     /// <summary>The values against which candidates are compared.</summary>
     public double[] Truth => Validation?.Values ?? Values;
 
@@ -43,6 +46,8 @@ internal sealed record Target(
             && candidate.Component.Imputations[0].Latents is [var node]
             && node.Features.SequenceEqual(Design.Features)
         );
+
+    public bool IsListed(string name) => Shortlist?.Contains(name) ?? true;
 
     /// <summary>The values scaled to mean 0 and variance 1, or else to [0, 1].</summary>
     public ScaledValues Scale(bool toUnitRange)

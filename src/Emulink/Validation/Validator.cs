@@ -87,6 +87,18 @@ public static class Validator
         ComputeOptions? options = null,
         IProgress<Progress>? progress = null,
         CancellationToken cancellation = default
+    ) => CrossValidate(emulator, quick: false, options, progress, cancellation);
+
+    /// <summary>
+    /// With <paramref name="quick"/>, a model of more than 25 points has five folds, and a fold runs chains only for its
+    /// own best candidates and for those that lead the whole fit. Chains are most of a fit's time.
+    /// </summary>
+    internal static Validation CrossValidate(
+        this Emulator emulator,
+        bool quick,
+        ComputeOptions? options,
+        IProgress<Progress>? progress,
+        CancellationToken cancellation
     )
     {
         ArgumentNullException.ThrowIfNull(emulator);
@@ -99,7 +111,7 @@ public static class Validator
         Guard.That(emulated.Length > 0, "Formulas are exact, so there is nothing to cross-validate.");
         (FittedModel Model, int[] Rows)[] folds =
         [
-            .. emulated.SelectMany(model => Folds(model, new(options.Seed)).Select(rows => (model, rows))),
+            .. emulated.SelectMany(model => Folds(model, quick, new(options.Seed)).Select(rows => (model, rows))),
         ];
         Guard.That(
             folds.Length > 0,
@@ -117,7 +129,8 @@ public static class Validator
                 Outputs = [.. whole.Emulator.Outputs.Select(code => code.Output)],
             };
             FittedModel fit = new ModelFitter(new(model, workers, _ => null, like: whole.Emulator), workers).Fit(
-                ProgressMeter.Part(meter.Advance, 1.0 / folds.Length)
+                ProgressMeter.Part(meter.Advance, 1.0 / folds.Length),
+                shortlists: quick ? Array.ConvertAll(whole.Reports, Leading) : null
             );
             Table test = runs.Select(
                 model
@@ -176,6 +189,13 @@ public static class Validator
         );
     }
 
+    /// <summary>The names of the fewest candidates that together have half of the weight.</summary>
+    private static string[] Leading(OutputReport report)
+    {
+        CandidateReport[] ranked = [.. report.Candidates.OrderByDescending(one => one.Weight)];
+        return [.. ranked.TakeWhile((_, c) => ranked.Take(c).Sum(one => one.Weight) < 0.5).Select(one => one.Name)];
+    }
+
     /// <summary>What the fit found in the runs, less what the verdict's advice says.</summary>
     private static IEnumerable<string> Findings(Emulator emulator) =>
         emulator.Models.SelectMany(model =>
@@ -225,14 +245,14 @@ public static class Validator
     /// <summary>
     /// The rows of each fold. Few runs get many folds, since each run left out then costs the emulator more.
     /// </summary>
-    private static int[][] Folds(FittedModel model, Rng random)
+    private static int[][] Folds(FittedModel model, bool quick, Rng random)
     {
         Table runs = model.Model.Runs;
         int[][] known = Array.ConvertAll(model.Emulator.Outputs, code => code.Output.RunsIn(runs, code.Classes).Rows);
         DesignPoints design = Caveat.DesignOf(model);
         int count =
             design.Count <= 25 ? design.Count
-            : design.Count <= 300 ? 10
+            : design.Count <= 300 && !quick ? 10
             : 5;
         int[][] folds =
         [

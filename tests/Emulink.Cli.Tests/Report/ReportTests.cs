@@ -64,6 +64,27 @@ public sealed class ReportTests : ReportTest
     }
 
     [Fact]
+    public void Beside_test_runs_cross_validation_is_quick_and_says_so_unless_asked_for_in_full()
+    {
+        double[] y = [.. Enumerable.Range(0, 6).Select(k => k / 2.5)];
+        Write("first.csv", Waves(30));
+        Write("second.csv", new Table().With("y", y).With("w", y.Select(Math.Cos)));
+        Write(
+            "network.yaml",
+            "models: {first: {runs: first.csv, inputs: [x, z], outputs: [y]}, second: {runs: second.csv, "
+                + "inputs: [y], outputs: [w], emulator: gp}}"
+        );
+        Succeed("fit ~/network.yaml -o ~/m.emulink");
+        Table test = Waves(20, first: 50);
+        Write("test.csv", test.With("w", test["y"].Select(Math.Cos)).Select(["x", "z", "w"]));
+        string quick = Words(Report("~/test.csv --threads 1"), "network");
+        Assert.Contains("Cross-validation here is quick", quick);
+        Assert.DoesNotContain("not measured", quick);
+        Assert.Equal(quick, Words(Report("~/test.csv --threads 2"), "network"));
+        Assert.DoesNotContain("is quick", Words(Report("~/test.csv --cross-validate"), "network"));
+    }
+
+    [Fact]
     public void A_long_chain_is_cut_to_its_end_and_cross_validated_beyond_the_allowance_only_when_asked()
     {
         double[] x = [.. Enumerable.Range(0, 30).Select(k => k / 29.0)];

@@ -54,6 +54,12 @@ internal static class NetworkSection
                     + "Its share is of the uncertainty that emulation adds to the network's outputs."
             ),
             NoteIf(
+                findings.HasQuickErrors,
+                "Cross-validation here is quick: it may use fewer folds, and fits in full only the most promising "
+                    + "candidates. Its errors are rough, and can be two or three times too high or too low. "
+                    + "--cross-validate gives the full ones."
+            ),
+            NoteIf(
                 findings.TestRuns is not null && findings.Errors.Count < emulator.Models.Length,
                 "An error is not measured where the test runs lack the model's inputs or outputs, and it "
                     + "has too few runs to cross-validate or too many to do so quickly. "
