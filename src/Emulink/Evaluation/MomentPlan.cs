@@ -172,7 +172,7 @@ internal sealed class MomentPlan
 
     /// <summary>
     /// A pair of members for each source makes the linear part exact. Beyond that, a formula needs members enough to
-    /// follow it, and one with a kink or a jump needs them in the tails.
+    /// follow it, and one with a kink or a jump needs them in the tails. So does the probability of a rare case.
     /// </summary>
     private Ensemble Choose(int part, Schedule schedule, bool readsMembers)
     {
@@ -197,7 +197,7 @@ internal sealed class MomentPlan
         bool isWhole = Request.Imputation is null && !Request.AveragesNoise;
         bool hasFormula = isWhole && ops.Any(IsFormula);
         int total =
-            !isWhole ? 32
+            !isWhole ? (cases.AreWeighted && !Request.AveragesNoise ? 256 : 32)
             : hasFormula && ops.Any(op => op is Elementwise { Operator.IsSharp: true }) ? 2048
             : hasFormula ? 1024
             : readsMembers || cases.Count > 1 ? 512
