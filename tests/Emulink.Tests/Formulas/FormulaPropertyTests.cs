@@ -46,15 +46,13 @@ public sealed class FormulaPropertyTests
     public void A_formula_has_the_value_of_its_tree() =>
         Property.Explore(Trees(4), tree => Assert.Equal(tree.Value, Value(tree.Text), 1e-9));
 
-    /// <summary>Every name in the formula has the value <see cref="X"/>.</summary>
+    /// <summary>Every name has the value <see cref="X"/>. The second formula makes sure that there is an input.</summary>
     private static double Value(string text)
     {
         Emulator emulator = Emulator.Fit(
-            new Network(Model.Formula("y", new Dictionary<string, string> { ["y"] = text }))
+            new Network(Model.Formula("m", new Dictionary<string, string> { ["y"] = text, ["other"] = "x" }))
         );
-        Table point = emulator
-            .PointColumns.Append("unused")
-            .Aggregate(new Table(), (table, name) => table.With(name, [X]));
+        Table point = emulator.PointColumns.Aggregate(new Table(), (table, name) => table.With(name, [X]));
         return emulator.Predict(point)["y"].Mean[0];
     }
 

@@ -157,7 +157,9 @@ public class ConformanceTests
             Sites Moved(double by) =>
                 made[by] = made.GetValueOrDefault(by)
                     ?? Site(regressor, [.. Point.Select((value, d) => d == axis ? value + by : value)]);
-            double Slope(Func<Sites, double> of) => Difference(h => of(Moved(h)), 5e-4);
+
+            // A Matérn kernel's third derivative may jump in line with a run, so the step is short.
+            double Slope(Func<Sites, double> of) => Difference(h => of(Moved(h)), 5e-5);
             Close(Slope(site => site.Means[0]), here.Slopes(0)[axis], 1e-6, 1e-8);
             Close(Slope(site => site.Variances[0]), here.VarianceSlopes(0)[axis], 1e-5, 1e-4 * variance);
             Close(Slope(site => site.Covariance(0, there, 0)), covarianceSlopes[axis], 1e-5, 1e-4 * variance);
