@@ -97,8 +97,11 @@ public class GradientTests
             First,
             Second
         );
-        AssertSlopes(emulator, Somewhere);
-        AssertSlopes(emulator, Somewhere.With("x_sd", [0.05, 0, 0.1]));
+
+        // A Vecchia GP jumps wherever any member changes its neighbours, and a difference must not cross that.
+        double step = solver == SolverKind.Vecchia ? 5e-6 : 5e-4;
+        AssertSlopes(emulator, Somewhere, step);
+        AssertSlopes(emulator, Somewhere.With("x_sd", [0.05, 0, 0.1]), step);
     }
 
     [Fact]
@@ -156,10 +159,9 @@ public class GradientTests
         }
     }
 
-    private static void AssertSlopes(Emulator emulator, Table points)
+    /// <summary>Rounding in a small sd swamps steps that are much shorter.</summary>
+    private static void AssertSlopes(Emulator emulator, Table points, double step = 5e-4)
     {
-        // A linked sd has rounding of 2e-8, which swamps smaller steps. Much larger ones cross a jump in the mean.
-        const double Step = 5e-4;
         Gradients gradients = emulator.Differentiate(points);
         foreach (string input in gradients.Inputs)
         {
@@ -174,9 +176,9 @@ public class GradientTests
             )
             {
                 double sd = Math.Sqrt(At(0)[name].Variance[i]);
-                Close(Difference(h => At(h)[name].Mean[i], Step), gradients.Mean(name, input)[i], 1e-5, 1e-6);
+                Close(Difference(h => At(h)[name].Mean[i], step), gradients.Mean(name, input)[i], 1e-5, 1e-6);
                 Close(
-                    Difference(h => Math.Sqrt(At(h)[name].Variance[i]), Step),
+                    Difference(h => Math.Sqrt(At(h)[name].Variance[i]), step),
                     gradients.Sd(name, input)[i],
                     1e-4,
                     (1e-3 * sd) + 1e-12

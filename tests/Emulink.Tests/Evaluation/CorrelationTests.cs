@@ -3,7 +3,7 @@ using static Emulink.Tests.Samples;
 
 namespace Emulink.Tests.Evaluation;
 
-/// <summary>The default sd beside that of many draws, where the paper's closed form is far out.</summary>
+/// <summary>The default sd compared with that of many draws, where the paper's closed form is far out.</summary>
 public class CorrelationTests
 {
     private static readonly Model Difference = Wide("u v", "y", p => p[0] - p[1]);
@@ -21,7 +21,7 @@ public class CorrelationTests
             Wide("a", "v", p => 0.9 * p[0]),
             Difference
         );
-        AssertLikeSampling(emulator, Points("x", 12), "y", independentOver: 2);
+        Assert.True(AssertLikeSampling(emulator, Points("x", 12), "y") > 2);
     }
 
     [Theory]
@@ -36,7 +36,7 @@ public class CorrelationTests
             Uses = [new Dictionary<string, string>(), new Dictionary<string, string> { ["x"] = "z", ["u"] = "v" }],
         };
         Table points = Points("x", 12).With("z", "x", p => p[0] + 0.01);
-        AssertLikeSampling(Fit(new() { Kind = kind }, twice, Difference), points, "y", independentOver: 1.5);
+        Assert.True(AssertLikeSampling(Fit(new() { Kind = kind }, twice, Difference), points, "y") > 1.5);
     }
 
     [Fact]
@@ -44,12 +44,8 @@ public class CorrelationTests
     {
         static double Square(double[] p) => (p[0] - 0.5) * (p[0] - 0.5);
         Emulator emulator = Fit(Gp, Wide("x", "u", Square), Wide("x", "v", p => 0.9 * Square(p)), Difference);
-        AssertLikeSampling(
-            emulator,
-            new Table().With("x", [0.5, 0.52, 0.6, 0.9]).With("x_sd", [0.1, 0.1, 0.1, 0.02]),
-            "y",
-            independentOver: 2
-        );
+        Table points = new Table().With("x", [0.5, 0.52, 0.6, 0.9]).With("x_sd", [0.1, 0.1, 0.1, 0.02]);
+        Assert.True(AssertLikeSampling(emulator, points, "y") > 2);
     }
 
     [Fact]
@@ -62,7 +58,9 @@ public class CorrelationTests
         Model field = new("field", ["x"], [new Output("f", OutputKind.Field) { Columns = columns }]) { Runs = runs };
         Table points = new Table().With("x", [0.31, 0.44, 0.7]).With("x_sd", [0.01, 0.01, 0.01]);
         Emulator emulator = Fit(Gp, field);
-        Assert.All(columns, name => AssertLikeSampling(emulator, points, name, independentOver: 0));
+        Assert.Contains(Array.ConvertAll(columns, name => AssertLikeSampling(emulator, points, name)), ratio =>
+            ratio > 2
+        );
     }
 
     [Fact]
@@ -118,7 +116,8 @@ public class CorrelationTests
         };
     }
 
-    private static void AssertLikeSampling(Emulator emulator, Table points, string output, double independentOver)
+    /// <summary>Returns the most by which the closed form multiplies the sd, which shows that the case is hard.</summary>
+    private static double AssertLikeSampling(Emulator emulator, Table points, string output)
     {
         IReadOnlyList<double> sampled = emulator
             .Predict(
@@ -137,7 +136,7 @@ public class CorrelationTests
                     .Predict(points, new() { Method = method })[output]
                     .Variance.Zip(sampled, (own, drawn) => Math.Sqrt(own / drawn)),
             ];
-        Assert.All(Ratios(null), ratio => Assert.InRange(ratio, 0.8, 1.25));
-        Assert.InRange(Ratios(PredictMethod.Independent).Max(), independentOver, 1e9);
+        Assert.All(Ratios(null), ratio => Assert.InRange(ratio, 0.93, 1.07));
+        return Ratios(PredictMethod.Independent).Max();
     }
 }

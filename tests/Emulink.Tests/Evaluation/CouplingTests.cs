@@ -18,17 +18,11 @@ public class CouplingTests
         return Emulator.Load(file);
     }
 
-    private static void AssertHonest(
-        Emulator emulator,
-        Table test,
-        string output,
-        double mostError,
-        double leastCoverage
-    )
+    private static void AssertHonest(Emulator emulator, Table test, string output, double mostError)
     {
         Score score = Reloaded(emulator).Validate(test).Outputs[output];
         Assert.InRange(Math.Sqrt(1 - score.Skill!.Value), 0, mostError);
-        Assert.InRange(score.Coverage95!.Value, leastCoverage, 1);
+        Assert.InRange(score.Coverage95!.Value, 0.9, 1);
     }
 
     [Theory]
@@ -133,7 +127,7 @@ public class CouplingTests
             .With("y", "a", p =>
                 Math.Exp(MathNet.Numerics.FindRoots.OfFunction(v => First(p[0], v) - v, -0.5, 1.5, 1e-12))
             );
-        AssertHonest(Emulator.Fit(network), test, "y", 0.01, 0.85);
+        AssertHonest(Emulator.Fit(network), test, "y", 0.001);
     }
 
     [Fact]
@@ -176,19 +170,19 @@ public class CouplingTests
         for (int t = 1; t <= 20; t++)
             test = test.With($"next_{t}", $"{(t == 1 ? "level" : $"next_{t - 1}")} inflow_{t}", p => Step(p[0], p[1]));
         test = test.With("peak", string.Join(' ', Enumerable.Range(1, 20).Select(t => $"next_{t}")), p => p.Max());
-        AssertHonest(emulator, test, "next", 0.01, 0.85);
-        AssertHonest(emulator, test, "peak", 0.01, 0.8);
+        AssertHonest(emulator, test, "next", 0.001);
+        AssertHonest(emulator, test, "peak", 0.001);
     }
 
     [Fact]
-    public void A_cheap_model_fills_in_a_dear_one()
+    public void A_cheap_model_fills_in_an_expensive_one()
     {
         static double Rough(double[] p) => Math.Sin(7 * p[0]) * Math.Cos(5 * p[1]);
         static double Fine(double[] p) => (1.3 * Rough(p)) + (0.4 * p[0]) - (0.3 * p[1] * p[1]);
         Model fine = new("fine", ["a", "b", "rough"], ["y"]) { Runs = Points("a b", 12).With("y", "a b", Fine) };
         Emulator emulator = Emulator.Fit(new Network(fine, Model("a b", "rough", 80, Rough)));
         Assert.Contains(emulator.Warnings, warning => warning.Contains("filled in from"));
-        AssertHonest(emulator, Points("a b", 300).With("y", "a b", Fine), "y", 0.05, 0.8);
+        AssertHonest(emulator, Points("a b", 300).With("y", "a b", Fine), "y", 0.01);
     }
 
     [Fact]
@@ -216,7 +210,7 @@ public class CouplingTests
         Emulator emulator = Reloaded(Emulator.Fit(network, Gp));
         Assert.InRange(emulator.Describe().CompositeWeights["y"], 0.9, 1);
         Assert.InRange(emulator.Describe().CompositeWeights["z"], 0, 0.1);
-        AssertHonest(emulator, Run(Points("x", 100)), "y", 0.002, 0.8);
+        AssertHonest(emulator, Run(Points("x", 100)), "y", 0.001);
         Assert.Equal([14, 14, 14, 14], emulator.CrossValidate().Outputs.Values.Select(score => score.Points));
     }
 }
