@@ -2,6 +2,8 @@ using System.Runtime.InteropServices;
 using System.Text.Json.Nodes;
 using Emulink.Analysis;
 using Emulink.Numerics;
+using Emulink.Predictions;
+using Emulink.Programs;
 
 namespace Emulink.Cli.Engine;
 
@@ -12,6 +14,8 @@ internal sealed class ArrayFunction
     private const int Part = 1024;
 
     private readonly Emulator emulator;
+    private readonly NetworkOutput output;
+    private readonly SpanPredictor predictor;
     private readonly string want;
     private readonly string[] pointColumns;
     private readonly string[] resultColumns;
@@ -31,8 +35,10 @@ internal sealed class ArrayFunction
         want = request.Text("want") ?? "mean";
         threads = (int?)request.Header["threads"];
         pointColumns = [.. emulator.PointColumns];
-        resultColumns = [.. emulator.ResultColumns];
         Quantity quantity = Target(emulator, request.Text("output"));
+        output = quantity.NetworkOutput;
+        resultColumns = [.. output.Columns];
+        predictor = new(emulator.Evaluator, [output]);
         kept =
         [
             .. (quantity.Column is null ? quantity.NetworkOutput.Columns : [quantity.Name]).Select(name =>
@@ -133,7 +139,7 @@ internal sealed class ArrayFunction
         int count = Math.Min(Part, all - first);
         if (want != "moments" && kept.Length == resultColumns.Length)
         {
-            emulator.Predict(
+            predictor.Predict(
                 Points(numbers, first, count),
                 results.AsSpan(first * kept.Length, count * kept.Length),
                 []
@@ -143,7 +149,7 @@ internal sealed class ArrayFunction
 
         double[] means = new double[count * resultColumns.Length];
         double[] variances = want == "moments" ? new double[means.Length] : [];
-        emulator.Predict(Points(numbers, first, count), means, variances);
+        predictor.Predict(Points(numbers, first, count), means, variances);
         for (int i = 0; i < count; i++)
         {
             for (int k = 0; k < kept.Length; k++)
@@ -162,11 +168,7 @@ internal sealed class ArrayFunction
             InputAt(position) is { IsCategory: true } category
                 ? Array.ConvertAll(rows, i => category.Classes[(int)points[(i * held.Length) + position]])
                 : Array.ConvertAll(rows, i => points[(i * held.Length) + position]);
-        Gradients all = emulator.Differentiate(
-            new(pointColumns, Arrays.Indices(held.Length).Select(Column)),
-            new() { Threads = threads },
-            cancellation
-        );
+        Gradients all = new(emulator.Evaluator, [output], Evaluation.Points.From(new(pointColumns, Arrays.Indices(held.Length).Select(Column)), emulator.Inputs), new(threads, cancellation));
         IReadOnlyList<double>[] slopes =
         [
             .. kept.SelectMany(result => given.Select(input => all.Mean(resultColumns[result], pointColumns[input]))),

@@ -25,10 +25,7 @@ internal sealed record VarianceSplit(double Inputs, double Noise, Dictionary<str
                 return new VarianceSplit(
                     Pooled(column => column.InputShare),
                     Pooled(column => column.NoiseShare),
-                    emulator.Models.ToDictionary(
-                        model => model.Name,
-                        model => Pooled(column => column.EmulatorShares[model.Name])
-                    )
+                    columns[0].EmulatorShares.Keys.ToDictionary(cause => cause, cause => Pooled(column => column.EmulatorShares[cause]))
                 );
             }
         );

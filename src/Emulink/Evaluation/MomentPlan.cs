@@ -199,13 +199,12 @@ internal sealed class MomentPlan
         int total =
             !isWhole ? 32
             : hasFormula && ops.Any(op => op is Elementwise { Operator.IsSharp: true }) ? 2048
-            : hasFormula ? 1024
-            : readsMembers || cases.Count > 1 ? 512
+            : hasFormula || readsMembers || cases.Count > 1 ? 512
             : 128;
 
         // The cases share their members' normals, so they count as more members only in part.
         int shared = Math.Max(1, cases.Count / 4);
-        int size = Math.Max(Math.Clamp(2 * sources.Sum(source => source.Count), shared > 2 ? 16 : 32, 64), total / imputations.Length / shared);
+        int size = Math.Max(Math.Clamp(2 * sources.Sum(source => source.Count), imputations.Length * cases.Count >= 64 ? 16 : 32, 64), total / imputations.Length / shared);
         size = Math.Min(size, MostCells / (imputations.Length * cases.Count * (Registers(schedule) + 1)));
         return new(
             imputations,

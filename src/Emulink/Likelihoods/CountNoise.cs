@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Emulink.Numerics;
 
 namespace Emulink.Likelihoods;
@@ -16,17 +17,22 @@ internal readonly record struct CountNoise(Dual Rate, Dual Dispersion, Dual Zero
     private const double MostSummed = 500;
 
     /// <summary>The value, and the probability of its case.</summary>
+    [MethodImpl(Lanes.Hot)]
     public (Dual Value, Dual Probability) At(Outcome outcome)
     {
         Dual mean = (1 - Zeros) * Rate;
         if (outcome.Noise != Noise.Smoothed)
             return (outcome.Noise == Noise.Averaged ? mean : Draw(outcome.Normal), 1);
         int small = outcome.Case < 0 ? 0 : Cases - 1;
+        Dual plain = small > 0 ? AtZero() : default;
+        Dual odds = Rate / (1 + (Rate * Dispersion));
+        Dual growth = odds * Dispersion;
         Dual rest = 1;
         Dual square = mean * (1 + (Rate * (1 + Dispersion)));
-        Dual plain = small > 0 ? AtZero() : default;
-        for (int k = 0; k < small; plain *= Ratio(k++))
+        for (int k = 0; k < small; plain *= (odds + (k * growth)) * (1.0 / ++k))
         {
+            if (k < outcome.Case && outcome.Case < small)
+                continue;
             Dual probability = ((1 - Zeros) * plain) + (k == 0 ? Zeros : 0);
             if (k == outcome.Case)
                 return (k, probability);
@@ -52,9 +58,6 @@ internal readonly record struct CountNoise(Dual Rate, Dual Dispersion, Dual Zero
     }
 
     private Dual AtZero() => (0 - (Dispersion.Value > 0 ? (Rate * Dispersion).Log1P() / Dispersion : Rate)).Exp();
-
-    /// <summary>The probability of k + 1 over that of k, without the extra zeros.</summary>
-    private Dual Ratio(int k) => Rate * (1 + (k * Dispersion)) / ((k + 1) * (1 + (Rate * Dispersion)));
 
     /// <summary>By inversion, so that the count rises with the normal.</summary>
     private double Draw(double normal)

@@ -39,7 +39,9 @@ internal static class Scoring
             atom += part.Weight * share;
         }
 
-        double own = atom > 0 ? Math.Log(atom) : mixture.LogDensity(y);
+        if (atom > 0)
+            return Math.Log(Math.Max(atom, mixture.Unresolved));
+        double own = mixture.LogDensity(y);
         if (mixture.Unresolved == 0)
             return own;
         double centre = mixture.Quantile(0.5);

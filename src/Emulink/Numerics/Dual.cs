@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
 
 namespace Emulink.Numerics;
@@ -11,9 +12,11 @@ internal readonly record struct Dual(double Value, Vector256<double> Slopes = de
 
     public static Dual operator -(Dual a, Dual b) => new(a.Value - b.Value, a.Slopes - b.Slopes);
 
+    [MethodImpl(Lanes.Inline)]
     public static Dual operator *(Dual a, Dual b) =>
         new(a.Value * b.Value, (a.Slopes * b.Value) + (b.Slopes * a.Value));
 
+    [MethodImpl(Lanes.Inline)]
     public static Dual operator /(Dual a, Dual b) =>
         new(a.Value / b.Value, (a.Slopes - (b.Slopes * (a.Value / b.Value))) * (1 / b.Value));
 

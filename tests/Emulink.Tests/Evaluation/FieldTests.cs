@@ -33,10 +33,11 @@ public class FieldTests
     {
         Table runs = Points("u_3 rain", 20).Stretched("u_3", 0, 3).With("flood", "u_3 rain", p => p[0] + p[1]);
         IReadOnlyDictionary<string, InputEffect> effects = Fit(Gp, Ramp(), Of("sewer", runs, "flood"))
-            .Sensitivity(new() { Outputs = ["flood"], Samples = 512 })
+            .Sensitivity(new() { Outputs = ["flood"], Samples = 8192 })
             .Outputs["flood"];
         Assert.Equal(["rain", "x"], effects.Keys.Order());
-        Assert.Equal(0.9, effects["x"].First.Value, 0.03);
+        double rain = runs["rain"].Max() - runs["rain"].Min();
+        Assert.Equal(9 / (9 + (rain * rain)), effects["x"].First.Value, 0.01);
     }
 
     [Fact]
