@@ -27,7 +27,9 @@ public sealed class Gradients
         );
         MomentQuery query = evaluator.Moments(new(outputs) { Uncertain = points.Uncertain });
         int[] slots = Array.ConvertAll(inputs, input => input.Slot);
-        jacobians = workers.Map(points.Count, point => AdjointPass.Jacobian(query, outputs, slots, points, point));
+        jacobians = workers.Map(points.Count, point =>
+            AdjointPass.Jacobian(query.At(points, point), outputs, slots, points, point)
+        );
     }
 
     /// <summary>The inputs that are numbers, and the columns of those that are fields.</summary>

@@ -37,7 +37,9 @@ internal sealed class Evaluator(NetworkProgram program)
             ]
         );
         return queries.GetOrAdd(key, _ =>
-            new(program, request.Uncertain.Length == 0 ? whenCertain : new(program, request.Uncertain), request)
+            request.Uncertain.Length == 0
+                ? new(program, whenCertain, request, null)
+                : new(program, new(program, request.Uncertain), request, Moments(request with { Uncertain = [] }))
         );
     }
 

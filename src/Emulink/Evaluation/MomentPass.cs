@@ -42,9 +42,11 @@ internal sealed class MomentPass
 internal sealed class MomentQuery
 {
     private readonly ScratchPool<MomentPass> passes;
+    private readonly MomentQuery? certain;
 
-    public MomentQuery(NetworkProgram program, Dependence dependence, MomentRequest request)
+    public MomentQuery(NetworkProgram program, Dependence dependence, MomentRequest request, MomentQuery? certain)
     {
+        this.certain = certain;
         MomentPlan?[] plans = new MomentPlan?[program.Parts.Length];
         foreach (
             int part in request
@@ -74,6 +76,9 @@ internal sealed class MomentQuery
     /// <summary>Roughly the nanoseconds that a point takes, if a tenth of the members call the regressors themselves.</summary>
     public double Cost { get; }
 
+    /// <summary>The query for a row. One whose sds are all 0 gets the same answer as with none.</summary>
+    public MomentQuery At(Points points, int row) => certain is not null && points.IsCertain(row) ? certain : this;
+
     public MomentPass Rent() => passes.Rent();
 
     public void Return(MomentPass pass) => passes.Return(pass);
@@ -85,10 +90,17 @@ internal sealed class MomentQuery
         int size = Math.Clamp(points.Count / 4, Math.Min(3, Capacity), Capacity);
         workers.For((points.Count + size - 1) / size, index =>
         {
-            MomentPass pass = Rent();
-            pass.Run(points, index * size, Math.Min(size, points.Count - (index * size)));
-            read(pass, index * size);
-            Return(pass);
+            int last = Math.Min((index + 1) * size, points.Count);
+            for (int start = index * size, end = start + 1; start < last; start = end++)
+            {
+                MomentQuery own = At(points, start);
+                while (end < Math.Min(last, start + own.Capacity) && At(points, end) == own)
+                    end++;
+                MomentPass pass = own.Rent();
+                pass.Run(points, start, end - start);
+                read(pass, start);
+                own.Return(pass);
+            }
         });
     }
 }

@@ -52,6 +52,8 @@ internal sealed record Points(double[][] Means, double[]?[] Variances)
             Array.ConvertAll(Variances, column => column is null ? null : column.At(rows))
         );
 
+    public bool IsCertain(int row) => !Array.Exists(Variances, column => column?[row] > 0);
+
     public bool AreEqual(int row, int other) => Array.TrueForAll(Means, column => column[row] == column[other]);
 
     private static double Variance(Table table, string column, int row, double sd)

@@ -173,6 +173,20 @@ public class LinkTests
     }
 
     [Fact]
+    public void A_row_whose_sd_is_0_gets_the_same_bits_as_with_no_sd_whatever_the_other_rows()
+    {
+        Emulator chain = Fit(QuickDeep, First, Second);
+        Table plain = Grid("x", 60);
+        Table mixed = plain.With("x_sd", Enumerable.Range(0, 60).Select(i => i % 7 < 3 ? 0.02 : 0));
+        int[] certain = [.. Enumerable.Range(0, 60).Where(i => mixed["x_sd"][i] == 0)];
+        int[] uncertain = [.. Enumerable.Range(0, 60).Except(certain)];
+        Table all = chain.Predict(mixed).ToTable();
+        AssertSame(chain.Predict(plain.Rows(certain)).ToTable(), all.Rows(certain));
+        AssertSame(chain.Predict(mixed.Rows(uncertain)).ToTable(), all.Rows(uncertain));
+        Assert.Equal(chain.Differentiate(plain).Sd("y", "x")[5], chain.Differentiate(mixed).Sd("y", "x")[5]);
+    }
+
+    [Fact]
     public void Predicting_into_spans_gives_the_same_numbers_and_allocates_nothing()
     {
         Emulator chain = Fit(
