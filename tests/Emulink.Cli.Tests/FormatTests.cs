@@ -1,3 +1,4 @@
+using System.Text.RegularExpressions;
 using Emulink.IO;
 using Emulink.Testing;
 
@@ -9,7 +10,22 @@ namespace Emulink.Cli.Tests;
 /// </summary>
 public class FormatTests : CommandTest
 {
+    /// <summary>In sds. A tangent that leaves out 5% of the variance moves a mean by up to √(0.05 / 3).</summary>
+    private const double MostBias = 0.13;
+
     private static readonly string Formats = Path.Combine(Repository.Root, "tests", "Emulink.Cli.Tests", "Formats");
+
+    /// <summary>
+    /// The files that were predicted by an earlier way of linking, with the numbers that no model feeds. Those are
+    /// kept to rounding wherever the inputs are certain.
+    /// </summary>
+    private static readonly Dictionary<string, string[]> Unlinked = new()
+    {
+        ["2/blend.emulink"] = ["u"],
+        ["2/kinds.emulink"] = ["level_1", "level_2", "level_3"],
+        ["2/known.emulink"] = ["y"],
+        ["2/loop.emulink"] = [],
+    };
 
     public static TheoryData<string> Named(string pattern) =>
         [
@@ -24,20 +40,35 @@ public class FormatTests : CommandTest
     {
         string file = Path.Combine(Formats, name);
         Table expected = Expected(file);
-        Table actual = Succeed(
-                name.StartsWith('1') ? "predict --method independent" : "predict",
-                file,
-                Path.Combine(Path.GetDirectoryName(file)!, "points.csv")
-            )
-            .ToTable();
+        Table Predict(string options) =>
+            Succeed($"predict{options}", file, Path.Combine(Path.GetDirectoryName(file)!, "points.csv")).ToTable();
+        Table actual = Predict(name.StartsWith('1') ? " --method independent" : "");
+        string[]? unlinked = Unlinked.GetValueOrDefault(name.Replace('\\', '/'));
+        Table? drawn = unlinked is null ? null : Predict(" --method sample --draws 40000");
         foreach (string column in expected.Names)
         {
             if (expected.IsText(column))
+            {
                 Assert.Equal(expected.Text(column), actual.Text(column));
-            else
-                Assert.All(expected[column].Zip(actual[column]), pair =>
-                    Assert.Equal(pair.First, pair.Second, 1e-6 * Math.Max(1, Math.Abs(pair.First)))
-                );
+                continue;
+            }
+
+            string number = Regex.Replace(column, "_(mean|lower|upper|(noise_|emulator_)?sd)$", "");
+            bool isProbability = column.Contains("_p_");
+            bool mayMove = unlinked is not null && (isProbability || expected.Has($"{number}_mean"));
+            foreach ((int row, double released) in expected[column].Index())
+            {
+                if (!mayMove || (unlinked!.Contains(number) && expected["a_sd"][row] == 0))
+                {
+                    Assert.Equal(released, actual[column][row], 1e-6 * Math.Max(1, Math.Abs(released)));
+                    continue;
+                }
+
+                // It may move towards the value from many draws, as far as it was wrong, and a little besides.
+                double slack = isProbability ? 0.02 : MostBias * expected[$"{number}_sd"][row];
+                double[] both = [released, drawn![column][row]];
+                Assert.InRange(actual[column][row], both.Min() - slack, both.Max() + slack);
+            }
         }
 
         Assert.All(Emulator.Load(file).Describe().Models.Where(model => model.Model.Formulas.Count == 0), model =>
