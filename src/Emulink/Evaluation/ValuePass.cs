@@ -50,6 +50,9 @@ internal static class ValuePass
             case Normal normal:
                 Run(normal, frame);
                 break;
+            case Scatter scatter:
+                Run(scatter, frame);
+                break;
             case Loop loop:
                 frame.Workspace.Get<LoopPass>().Run(loop, frame);
                 break;
@@ -97,6 +100,25 @@ internal static class ValuePass
         Span<double> slopes = tape.Each(frame.Nodes[op.Output], frame.Nodes[op.Inputs[0]], result.Length);
         for (int lane = 0; lane < result.Length; lane++)
             slopes[lane] = result[lane] == input[lane] ? 1 : 0;
+    }
+
+    private static void Run(Scatter op, Frame frame)
+    {
+        frame.Write(op.Output).Clear();
+        for (int run = 0; frame.Members is Ensemble members && run < members.Groups * frame.Points; run++)
+        {
+            (int group, int point) = Math.DivRem(run, frame.Points);
+            double[] weights = members.WeightsWithin(group);
+            ReadOnlySpan<double> values = frame[op.Inputs[0], group, point];
+            double mean = values[0] + Vectors.Excess(weights, values, values[0]);
+            double sd = Math.Sqrt(Vectors.Covariance(weights, values, mean, values, mean));
+            frame[op.Output, group, point].Fill(sd);
+            if (frame.Tape is not { } tape)
+                continue;
+            (int node, int start) = (tape.New(), run * weights.Length);
+            Vectors.SetProducts(tape.Gather(node, frame.Nodes[op.Inputs[0]] + start, weights.Length), 1 / sd, weights, values, mean);
+            tape.Spread(frame.Nodes[op.Output] + start, node, weights.Length).Fill(1);
+        }
     }
 
     private static void Run(Normal op, Frame frame)

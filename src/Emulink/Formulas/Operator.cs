@@ -12,6 +12,12 @@ internal sealed record Operator(
     Func<double, double, double, (double, double, double)> Slopes
 )
 {
+    /// <summary>
+    /// A softened comparison rises over this many sds either way. That holds about a hundred members, which give its
+    /// slope to a tenth, and takes under 2% from the sd of an even chance.
+    /// </summary>
+    private const double Softness = 0.08;
+
     private static readonly Dictionary<string, Operator> All = new Operator[]
     {
         new("+", 2, (a, b, _) => a + b, (_, _, _) => (1, 1, 0)),
@@ -34,6 +40,8 @@ internal sealed record Operator(
         new("min", 2, (a, b, _) => Math.Min(a, b), (a, b, _) => a <= b ? (1, 0, 0) : (0, 1, 0)) { IsSharp = true },
         new("max", 2, (a, b, _) => Math.Max(a, b), (a, b, _) => a >= b ? (1, 0, 0) : (0, 1, 0)) { IsSharp = true },
         new("if", 3, Choose, (test, _, _) => test != 0 ? (0, 1, 0) : (0, 0, 1)) { IsSharp = true },
+        new("mix", 3, (share, a, b) => share is > 0 and < 1 ? b + (share * (a - b)) : Choose(share, a, b), (share, a, b) => (a - b, share, 1 - share)),
+        new("soften", 3, (sharp, gap, sd) => Place(gap, sd) is { } t ? 0.5 + (t * (0.75 - (0.25 * t * t))) : sharp, SoftSlopes),
         Comparison("<=", (a, b) => a <= b),
         Comparison(">=", (a, b) => a >= b),
         Comparison("==", (a, b) => a == b),
@@ -63,6 +71,13 @@ internal sealed record Operator(
             IsSharp = true,
             IsComparison = true,
         };
+
+    /// <summary>From -1 to 1 across the rise. An exact tie, as on a bound, stays as it is.</summary>
+    private static double? Place(double gap, double sd) =>
+        gap != 0 && Math.Abs(gap) < Softness * sd ? gap / (Softness * sd) : null;
+
+    private static (double, double, double) SoftSlopes(double sharp, double gap, double sd) =>
+        Place(gap, sd) is { } t && 0.75 * t * (1 - (t * t)) is var rise ? (0, rise / gap, -rise / sd) : default;
 
     private static double Choose(double test, double then, double otherwise) =>
         double.IsNaN(test) ? test

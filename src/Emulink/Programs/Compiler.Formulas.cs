@@ -41,17 +41,11 @@ internal sealed partial class Compiler
                 ),
                 Term.Name name => arguments[name.Text].Registers,
                 Term.Reduction reduction => [Reduce(reduction, Emit(reduction.Field, isCompared))],
+                Term.Call call when !isCompared && IsSoft(call) => Softened(call.Operator, Emit(call.Arguments[0], true), Emit(call.Arguments[1], true)),
+                Term.Call { Operator.Name: "if" } call when !isCompared && IsSoft(call.Arguments[0]) => Broadcast(Operator.Named("mix"), [.. call.Arguments.Select(one => Emit(one, false))]),
                 Term.Call call => Broadcast(
                     call.Operator,
-                    [
-                        .. call.Arguments.Select(
-                            (one, k) =>
-                                Emit(
-                                    one,
-                                    isCompared || call.Operator.IsComparison || (call.Operator.Arity, k) == (3, 0)
-                                )
-                        ),
-                    ]
+                    [.. call.Arguments.Select((one, k) => Emit(one, isCompared || call.Operator.IsComparison || (call.Operator.Arity, k) == (3, 0)))]
                 ),
                 _ => throw new System.Diagnostics.UnreachableException(),
             };
@@ -84,6 +78,17 @@ internal sealed partial class Compiler
             int value = emit.Clamp(emit.Apply("finite", Emit(formula, isCompared: false)[0]), bounds);
             Publish(new(position, use.Output(o), fitted, [value]) { Bounds = bounds });
         }
+    }
+
+    /// <summary>In a loop each member must settle by itself, so there comparisons stay sharp.</summary>
+    private bool IsSoft(Term term) => !isInLoop && term is Term.Call { Operator.Name: "<" or "<=" or ">" or ">=" };
+
+    /// <summary>Members that jump one by one would make a chance a staircase, whose gradient is 0.</summary>
+    private int[] Softened(Operator comparison, int[] left, int[] right)
+    {
+        int[] gaps = Broadcast(Operator.Named("-"), comparison.Name[0] == '>' ? [left, right] : [right, left]);
+        int[] sds = Array.ConvertAll(gaps, gap => emit.Add(new Scatter(gap, emit.Register())).Output);
+        return Broadcast(Operator.Named("soften"), [Broadcast(comparison, [left, right]), gaps, sds]);
     }
 
     private int Reduce(Term.Reduction reduction, int[] columns) =>

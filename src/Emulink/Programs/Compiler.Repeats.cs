@@ -34,6 +34,7 @@ internal sealed partial class Compiler
         int[] registers = emit.Register(names.Length);
         Dictionary<string, int> fedBack = names.Zip(registers).ToDictionary();
         int first = modelInputs.Count;
+        isInLoop = true;
         List<Op> ops = Capture(() =>
         {
             foreach (int position in group)
@@ -43,6 +44,7 @@ internal sealed partial class Compiler
                 CompileUse(position);
             }
         });
+        isInLoop = false;
         Array.ForEach([.. group.SelectMany(position => outputs[position])], Publish);
 
         HashSet<int> moved = [.. registers];

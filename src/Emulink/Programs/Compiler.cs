@@ -21,6 +21,7 @@ internal sealed partial class Compiler
     private readonly NetworkOutput[][] outputs;
     private readonly List<ModelInput> modelInputs = [];
     private readonly int[] parts;
+    private bool isInLoop;
 
     private Compiler(Use[] uses, Couplings couplings, Blend[] blends, Pairing pairing)
     {

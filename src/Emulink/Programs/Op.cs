@@ -52,6 +52,9 @@ internal sealed class Clamp(int input, int output, Censor bounds) : Op([input], 
     public Censor Bounds => bounds;
 }
 
+/// <summary>The standard deviation of its input among the members of a group that moments are summed over, and otherwise 0.</summary>
+internal sealed class Scatter(int input, int output) : Op([input], [output]);
+
 /// <summary>One standard normal of its source: an emulator's error that no regressor holds.</summary>
 internal sealed class Normal(int index, int output) : Op([], [output])
 {
