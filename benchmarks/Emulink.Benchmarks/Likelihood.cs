@@ -16,6 +16,9 @@ internal static class Likelihood
     /// <summary>The multiplications in one exp. Its additions go to other units.</summary>
     private const int ExpOperations = 17;
 
+    /// <summary>The points in one solve: three of the widest vectors.</summary>
+    private const int Points = 24;
+
     public static void Run(Arguments arguments)
     {
         int width = arguments.Number("--width", Lanes.BestWidth);
@@ -53,7 +56,7 @@ internal static class Likelihood
                 throw new InvalidOperationException("The two log-likelihoods differ.");
 
             Cholesky factor = kernel.Algebra.NewCholesky();
-            Panels rows = new(Moments.TileRows, n);
+            Panels rows = new(Points, n);
             double fill = PerCall(() => kernel.Fill(posterior.Points, posterior.Points, factor.Matrix));
             double cholesky =
                 PerCall(() =>
@@ -71,7 +74,7 @@ internal static class Likelihood
                 Short(theirs / ours),
                 Share(pairs * (d + ExpOperations), fill),
                 Share(pairs * n / 3, cholesky),
-                Share(pairs * Moments.TileRows, solve)
+                Share(pairs * Points, solve)
             );
         }
     }

@@ -22,7 +22,7 @@ internal sealed class DenseRegressor(GaussianProcess gp, double[][]? anchors = n
     public override RegressorSize Size =>
         new(Axes, BytesFor(RowLength, Axes), MeanCost, MeanCost + (0.015 * RowLength * RowLength));
 
-    public override int TileRows => Moments.TileRows;
+    public override int TileRows => int.MaxValue;
 
     public override int Runs { get; } = gp.Values.Length;
 
@@ -68,33 +68,30 @@ internal sealed class DenseRegressor(GaussianProcess gp, double[][]? anchors = n
 
     public override ColumnMoments LeaveOneOut(double[][] points, Workspace workspace)
     {
-        ColumnMoments result = new(points[0].Length);
         Panels root = Posterior.Factor.InverseRoot(new());
-        for (int start = 0; start < result.Mean.Length; start += TileRows)
+        Panels rows = new();
+        Posterior.Kernel.Fill(Gp.Place(points, new()), Posterior.Points, rows);
+        (double[] means, double[] explained) = Posterior.Project(rows);
+        ColumnMoments result = new(means.Length);
+        for (int i = 0; i < means.Length; i++)
         {
-            int count = Math.Min(TileRows, result.Mean.Length - start);
-            Moments tile = Load(new(points), start, count, workspace);
-            tile.AtCertain(Posterior, result.Mean.AsSpan(start, count), result.Variance.AsSpan(start, count));
-            for (int i = start; i < start + count; i++)
+            // Leaving out run i takes its kriging weight (R⁻¹k)_i back out of both moments.
+            double weight = 0;
+            double precision = 0;
+            for (int k = i; k < root.Columns; k++)
             {
-                // Leaving out run i takes its kriging weight (R⁻¹k)_i back out of both moments.
-                double weight = 0;
-                double precision = 0;
-                for (int k = i; k < root.Columns; k++)
-                {
-                    weight += root[i, k] * tile.Cross[i - start, k];
-                    precision += root[i, k] * root[i, k];
-                }
-
-                result.Mean[i] += Gp.Mean - (weight * Posterior.Weights[i] / precision);
-                result.Variance[i] += Gp.SignalVariance * weight * weight / precision;
+                weight += root[i, k] * rows[i, k];
+                precision += root[i, k] * root[i, k];
             }
+
+            result.Mean[i] = means[i] + (Gp.Mean - (weight * Posterior.Weights[i] / precision));
+            result.Variance[i] = Posterior.Variance(explained[i]) + (Gp.SignalVariance * weight * weight / precision);
         }
 
         return result;
     }
 
-    protected override GpPosterior PosteriorFor(Moments tile, Workspace workspace) => Posterior;
+    protected override GpPosterior GivenRuns(double[] place, GpScratch scratch) => Posterior;
 
     private static GpPosterior Condition(GaussianProcess gp)
     {

@@ -105,47 +105,26 @@ internal abstract class GpRegressor(GaussianProcess gp) : IRegressor
         return isDefined;
     }
 
-    [MethodImpl(Lanes.Hot)]
     public void Predict(NormalInputs inputs, Span<double> mean, Span<double> variance, Workspace workspace)
     {
-        Span<int> axes = stackalloc int[Axes];
-        for (int start = 0, count; start < mean.Length; start += count)
+        bool[] isUncertain = new bool[mean.Length];
+        for (int i = 0; i < mean.Length; i++)
         {
-            // A tile ends early where an axis turns from certain to uncertain, or back.
-            int uncertain = 0;
-            count = Math.Min(TileRows, mean.Length - start);
-            for (int d = 0; d < inputs.Variances.Length; d++)
-            {
-                if (inputs.Variances[d] is not { } column)
-                    continue;
-                bool isUncertain = column[start] > 0;
-                if (isUncertain)
-                    axes[uncertain++] = d;
-                for (int i = 1; i < count; i++)
-                    count = (column[start + i] > 0) == isUncertain ? count : i;
-            }
-
-            if (uncertain > 0 && gp.Ridges.Length > 0)
-            {
-                count = 1;
-                (mean[start], double whole) = ByCubature(inputs, start, axes[..uncertain], workspace);
-                variance.Slice(variance.IsEmpty ? 0 : start, variance.IsEmpty ? 0 : 1).Fill(whole);
-                continue;
-            }
-
-            Moments tile = Load(inputs, start, count, workspace);
-            GpPosterior posterior = PosteriorFor(tile, workspace);
-            Span<double> wanted = variance.IsEmpty ? default : variance.Slice(start, count);
-            if (uncertain == 0)
-                tile.AtCertain(posterior, mean.Slice(start, count), wanted);
-            else
-                tile.AtUncertain(posterior, axes[..uncertain], mean.Slice(start, count), wanted);
+            for (int d = 0; d < Axes; d++)
+                isUncertain[i] |= inputs.Variance(d, i) > 0;
         }
 
+        Need need = variance.IsEmpty ? Need.Mean : Need.Variance;
+        Sites certain = At(new(inputs.Means, 0, mean.Length, isUncertain), need, null, workspace);
         for (int i = 0; i < mean.Length; i++)
-            mean[i] += gp.Mean;
-        for (int i = 0; gp.NuggetSlopes is not null && i < variance.Length; i++)
-            variance[i] += gp.ExtraNugget(inputs.Means, i);
+        {
+            (mean[i], double own) =
+                !isUncertain[i] ? (certain.Means[i], certain.Variances[i])
+                : gp.Ridges.Length > 0 ? ByCubature(inputs, i, workspace)
+                : InClosedForm(inputs, i, workspace);
+            if (!variance.IsEmpty)
+                variance[i] = own;
+        }
     }
 
     public double[] VarianceGivenOthers(double[][] points)
@@ -158,73 +137,50 @@ internal abstract class GpRegressor(GaussianProcess gp) : IRegressor
         );
     }
 
-    /// <summary>Warps and scales some points into the workspace's calculator of moments.</summary>
-    [MethodImpl(Lanes.Hot)]
-    protected Moments Load(NormalInputs inputs, int start, int count, Workspace workspace)
+    /// <summary>Like <see cref="PosteriorAt"/>, but with no anchors.</summary>
+    protected virtual GpPosterior GivenRuns(double[] place, GpScratch scratch) => PosteriorAt(place, scratch);
+
+    /// <summary>Behind a warp, an input is taken as the normal with the same mean and variance.</summary>
+    private (double Mean, double Variance) InClosedForm(NormalInputs inputs, int point, Workspace workspace)
     {
-        Moments tile = workspace.Get<GpScratch>().MomentsOf(gp);
-        Panels centres = tile.Means.Resize(count, Axes + gp.Ridges.Length).Clear();
-        Panels spreads = tile.Variances.Resize(count, Axes + gp.Ridges.Length).Clear();
-        Span<double> column = stackalloc double[Moments.TileRows];
-        Span<double> ridges = stackalloc double[gp.Ridges.Length * Moments.TileRows];
+        double[] means = new double[Axes];
+        double[] variances = new double[Axes];
         for (int d = 0; d < Axes; d++)
         {
-            inputs.Means[d].AsSpan(start, count).CopyTo(column);
-            gp.Warps[d].ApplyToEach(column[..Panels.Pad(count)]);
-            for (int i = 0; !inputs.Variances.IsEmpty && i < count; i++)
-            {
-                if (inputs.Variance(d, start + i) is > 0 and double given)
-                {
-                    (column[i], double variance) = gp.Warps[d]
-                        .Propagate(
-                            Math.Clamp(inputs.Means[d][start + i], -Far, Far),
-                            Math.Min(given, Far),
-                            inverse: false
-                        );
-                    spreads[i, d] = Math.Clamp(variance * Statistics.Square(gp.InverseLengthscale(d)), 1e-60, Far);
-                }
-            }
-
-            centres.SetColumn(d, column, gp.InverseLengthscale(d));
-            for (int r = 0; r < gp.Ridges.Length; r++)
-                Statistics.AddScaled(ridges.Slice(r * Moments.TileRows, Panels.Pad(count)), gp.Ridges[r][d], column);
+            double centre = Math.Clamp(inputs.Means[d][point], -Far, Far);
+            double spread = Math.Min(inputs.Variance(d, point), Far);
+            if (double.IsNaN(centre + spread))
+                return (double.NaN, double.NaN);
+            (double m, double v) = gp.Warps[d].Propagate(centre, spread, inverse: false);
+            means[d] = m * gp.InverseLengthscale(d);
+            variances[d] = Math.Min(v * Statistics.Square(gp.InverseLengthscale(d)), Far);
         }
 
-        for (int r = 0; r < gp.Ridges.Length; r++)
-            centres.SetColumn(Axes + r, ridges[(r * Moments.TileRows)..], gp.Kernel.Kernel.KernelConstant);
-        Statistics.Clamp(centres.Span, -Far, Far);
-        return tile;
+        GpPosterior given = GivenRuns(means, workspace.Get<GpScratch>());
+        (double mean, double variance) = workspace.Get<LinkedMoments>().At(gp, given, means, variances);
+        return (gp.Mean + mean, variance + gp.ExtraNugget(inputs.Means, point));
     }
-
-    /// <summary>The GP given the runs that matter to the points in a tile.</summary>
-    protected abstract GpPosterior PosteriorFor(Moments tile, Workspace workspace);
 
     /// <summary>
     /// A ridge is not independent of the inputs that make it, and so has no closed form. A Gauss-Hermite rule runs along
-    /// each uncertain axis in turn. Like the closed form, it leaves out the GP's mean and any varying nugget.
+    /// each uncertain axis in turn.
     /// </summary>
-    private (double Mean, double Variance) ByCubature(
-        NormalInputs inputs,
-        int point,
-        ReadOnlySpan<int> axes,
-        Workspace workspace
-    )
+    private (double Mean, double Variance) ByCubature(NormalInputs inputs, int point, Workspace workspace)
     {
         (double[] nodes, double[] weights) = AlongAxis;
         double[][] columns = new double[Axes][];
         for (int d = 0; d < Axes; d++)
-            columns[d] = Arrays.Filled(axes.Length * nodes.Length, inputs.Means[d][point]);
-        for (int k = 0; k < axes.Length; k++)
-            Statistics.AddScaled(
-                columns[axes[k]].AsSpan(k * nodes.Length, nodes.Length),
-                Math.Sqrt(inputs.Variance(axes[k], point)),
-                nodes
-            );
+        {
+            columns[d] = Arrays.Filled(Axes * nodes.Length, inputs.Means[d][point]);
+            double sd = Math.Sqrt(inputs.Variance(d, point));
+            Vectors.AddScaled(columns[d].AsSpan(d * nodes.Length, nodes.Length), sd, nodes);
+        }
+
         Sites sites = At(new(columns), Need.Variance, null, workspace);
         double centre = sites.Means[nodes.Length / 2];
         double atCentre = sites.Variances[nodes.Length / 2];
         (double mean, double own, double spread) = (centre, atCentre, 0);
-        for (int k = 0; k < axes.Length; k++)
+        for (int k = 0; k < Axes; k++)
         {
             ReadOnlySpan<double> values = sites.Means.AsSpan(k * nodes.Length);
             double shift = Vectors.Excess(weights, values, centre);
@@ -234,6 +190,6 @@ internal abstract class GpRegressor(GaussianProcess gp) : IRegressor
         }
 
         // The variance may dip along several axes, by more in all than there is.
-        return (mean - gp.Mean, Math.Max(own, atCentre / 2) + spread - gp.ExtraNugget(inputs.Means, point));
+        return (mean, Math.Max(own, atCentre / 2) + spread);
     }
 }

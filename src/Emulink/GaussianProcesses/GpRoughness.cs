@@ -23,12 +23,8 @@ internal static class GpRoughness
         foreach (int a in axes)
         {
             foreach (int i in probes)
-                Statistics.AddProducts(
-                    curvatures[a],
-                    atRuns.Curvatures(i, a),
-                    atRuns.Curvatures(i, a),
-                    1.0 / probes.Length
-                );
+                Vectors.AddProducts(curvatures[a], atRuns.Curvatures(i, a), atRuns.Curvatures(i, a));
+            curvatures[a] = Array.ConvertAll(curvatures[a], sum => sum / probes.Length);
         }
 
         double SlopeVariance(int axis)

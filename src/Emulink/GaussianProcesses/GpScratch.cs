@@ -7,15 +7,10 @@ namespace Emulink.GaussianProcesses;
 /// <summary>What one thread needs to predict from GPs.</summary>
 internal sealed class GpScratch
 {
-    private readonly Dictionary<(KernelFamily, bool IsAnova), Moments> moments = [];
     private readonly Dictionary<KernelFamily, GpPosterior> locals = [];
     private Panels rows = new();
     private Panels logs = new();
     private Panels whitened = new();
-
-    public Moments MomentsOf(GaussianProcess gp) =>
-        CollectionsMarshal.GetValueRefOrAddDefault(moments, (gp.Kernel, gp.AnovaWeights is not null), out _) ??=
-            gp.NewKernel().NewMoments();
 
     /// <summary>Room for a GP that is conditioned on a few neighbours.</summary>
     public GpPosterior LocalOf(KernelFamily family) =>

@@ -57,25 +57,19 @@ internal sealed class VecchiaRegressor(GaussianProcess gp, bool hasWaves = false
     public override ColumnMoments LeaveOneOut(double[][] points, Workspace workspace)
     {
         ColumnMoments result = new(points[0].Length);
+        double[] place = new double[Axes];
         for (int i = 0; i < result.Mean.Length; i++)
         {
-            Moments tile = Load(new(points), i, 1, workspace);
-            GpPosterior local = Near(tile, workspace, without: i);
-            tile.AtCertain(local, result.Mean.AsSpan(i, 1), result.Variance.AsSpan(i, 1));
-            result.Mean[i] += Gp.Mean;
+            Place(new(points), i, place, []);
+            GpPosterior local = Near(place, workspace.Get<GpScratch>().LocalOf(Gp.Kernel), without: i);
+            double[] row = new double[local.Points.PaddedRows];
+            result.Mean[i] = Gp.Mean + Rows.Fill(local.Points, place, local.Weights, row);
+            Span<double> whitened = row.AsSpan(0, local.Points.Rows);
+            local.Factor.Forward(whitened);
+            result.Variance[i] = local.Variance(Vectors.Dot(whitened, whitened));
         }
 
         return result;
-    }
-
-    protected override GpPosterior PosteriorFor(Moments tile, Workspace workspace) => Near(tile, workspace);
-
-    private GpPosterior Near(Moments tile, Workspace workspace, int without = -1)
-    {
-        Span<double> point = stackalloc double[Axes];
-        for (int d = 0; d < point.Length; d++)
-            point[d] = tile.Means[0, d];
-        return Near(point, workspace.Get<GpScratch>().LocalOf(Gp.Kernel), without);
     }
 
     /// <summary>

@@ -20,10 +20,6 @@ internal sealed unsafe class AnovaKernel<TShape, T>(double[] anovaWeights) : Ker
 
     public override KernelRows Rows => field ??= new KernelRows<TShape, T>(anovaWeights);
 
-    public override double AnovaWeight(int axis) => anovaWeights[axis];
-
-    public override Moments NewMoments() => new QuadratureMoments<TShape, T>(this);
-
     public override VecchiaBlocks NewBlocks() =>
         throw new NotSupportedException("Near runs do not screen far ones under an ANOVA kernel.");
 

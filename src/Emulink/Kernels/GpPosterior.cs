@@ -30,9 +30,6 @@ internal sealed class GpPosterior(Kernel kernel)
 
     public double Nugget { get; private set; }
 
-    /// <summary>y' R⁻¹ y.</summary>
-    public double QuadraticForm { get; private set; }
-
     /// <summary>
     /// Factorises, raising the nugget only as far as that needs. <paramref name="noise"/> is each value's own variance,
     /// or empty.
@@ -64,11 +61,25 @@ internal sealed class GpPosterior(Kernel kernel)
         Factor.Forward(a);
         SignalVariance = signalVariance;
         Nugget = nugget;
-        QuadraticForm = Statistics.Dot(a, a);
         hasPairWeights = false;
         Factor.Backward(a);
         return this;
     }
+
+    /// <summary>For each row g: a'g and |L⁻¹g|². The rows are replaced by L⁻¹g.</summary>
+    public (double[] Along, double[] Explained) Project(Panels rows)
+    {
+        double[] along = new double[rows.PaddedRows];
+        double[] explained = new double[rows.PaddedRows];
+        kernel.Algebra.Multiply(rows, Weights, along);
+        Factor.Forward(rows);
+        kernel.Algebra.RowDots(rows, rows, explained);
+        return (along[..rows.Rows], explained[..rows.Rows]);
+    }
+
+    /// <summary>A variance from its parts. It is never below scale × nugget, except by rounding.</summary>
+    public double Variance(double explained, double spread = 0) =>
+        Math.Max((SignalVariance * (1 + Nugget - explained)) + spread, SignalVariance * Nugget);
 
     /// <summary>
     /// The lower triangle of Q = a a' - scale R⁻¹, doubled off the diagonal and 0 elsewhere, so that it sums like the

@@ -4,9 +4,8 @@ namespace Emulink.Kernels;
 
 /// <summary>
 /// A stationary kernel along one axis, written as factor × exp(-distance), so that its product over the axes costs one
-/// exp.
-/// Its argument is a difference, divided by the lengthscale and multiplied by <see cref="KernelConstant"/>.
-/// It must be negligible where that is above 30. The members with a default only make it faster.
+/// exp. Its argument is a difference, divided by the lengthscale and multiplied by <see cref="KernelConstant"/>. It
+/// must be negligible where that is above 30.
 /// </summary>
 internal interface IKernelShape
 {
@@ -23,11 +22,6 @@ internal interface IKernelShape
     /// </summary>
     static virtual bool IsSmooth => false;
 
-    /// <summary>
-    /// The g of a kernel of the form (1 + s + g s²) exp(-s), for which <see cref="NarrowAxis{T}"/> is a shortcut.
-    /// </summary>
-    static virtual double? MaternCoefficient => null;
-
     /// <summary>Adds this axis to the distance and to the factor.</summary>
     static abstract void Include<T>(T difference, ref T distance, ref T factor)
         where T : unmanaged, ILanes<T>;
@@ -39,8 +33,4 @@ internal interface IKernelShape
     /// <summary>The kernel's second derivative by the difference, over the kernel.</summary>
     static abstract T Curvature<T>(T difference)
         where T : unmanaged, ILanes<T>;
-
-    /// <summary>Its moments under a normal input in closed form. Without one, they are found by quadrature.</summary>
-    static virtual Moments? ClosedForm<T>(Kernel kernel)
-        where T : unmanaged, ILanes<T> => null;
 }

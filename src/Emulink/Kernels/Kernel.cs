@@ -13,9 +13,6 @@ internal abstract class Kernel
 
     public abstract Algebra Algebra { get; }
 
-    /// <summary>The w with which an axis enters the product, as 1 - w + w k.</summary>
-    public virtual double AnovaWeight(int axis) => 1;
-
     /// <summary>
     /// After <see cref="Gradients"/>, half the same sums for each axis's w. Empty if the kernel has no such weights.
     /// </summary>
@@ -32,9 +29,6 @@ internal abstract class Kernel
 
     public abstract KernelRows Rows { get; }
 
-    /// <summary>A reusable calculator of a GP's moments at normally distributed inputs.</summary>
-    public abstract Moments NewMoments();
-
     /// <summary>A reusable factoriser of the small blocks of the Vecchia approximation.</summary>
     public abstract VecchiaBlocks NewBlocks();
 }
@@ -49,8 +43,6 @@ internal unsafe class Kernel<TShape, T> : Kernel
     public override double KernelConstant => TShape.KernelConstant;
 
     public override Algebra Algebra { get; } = new Algebra<T>();
-
-    public override Moments NewMoments() => TShape.ClosedForm<T>(this) ?? new QuadratureMoments<TShape, T>(this);
 
     public override KernelRows Rows { get; } = new KernelRows<TShape, T>(null);
 

@@ -1,124 +1,68 @@
-using System.Runtime.CompilerServices;
 using Emulink.Numerics;
 
 namespace Emulink.Kernels;
 
-/// <summary>
-/// Quadrature for a normal offset against a kernel. Matérn kernels are not smooth at the runs, which Gauss-Hermite
-/// would ignore, so the line is cut there and each piece gets Gauss-Legendre nodes.
-/// </summary>
-internal sealed class OffsetRule
+/// <summary>Quadrature for a kernel at a normal offset from a point, along one stretched axis.</summary>
+internal static class OffsetRule
 {
     /// <summary>The rule reaches this many standard deviations to each side.</summary>
-    public const int Span = 8;
-
-    public const int NodesPerPiece = 8;
+    private const int Reach = 8;
 
     /// <summary>A kernel is negligible beyond this stretched distance.</summary>
     private const int Tail = 30;
 
     private const int MostSmoothNodes = 2000;
 
-    private static readonly Quadrature Piece = Quadrature.Uniform(NodesPerPiece);
+    private static readonly Quadrature Certain = new([0], [1]);
+    private static readonly Quadrature Piece = Quadrature.Uniform(8);
     private static readonly Quadrature Narrow = Quadrature.Normal(5);
     private static readonly Quadrature Moderate = Quadrature.Normal(10);
 
-    private double[] cuts = [],
-        nodes = [],
-        weights = [];
-    private int pieces;
-    private int size;
+    /// <summary>The nodes are in standard deviations. The runs lie at these offsets from the mean.</summary>
+    public static Quadrature For(KernelFamily family, Panels offsets, double sd) =>
+        sd == 0 ? Certain
+        : !family.IsSmooth ? CutAtRuns(offsets, sd)
+        : sd < 0.01 ? Narrow
+        : sd < 0.12 ? Moderate
+        : EvenGrid(sd);
 
-    /// <summary>The pieces' ends, in rising order.</summary>
-    public ReadOnlySpan<double> Cuts => cuts.AsSpan(0, pieces + 1);
-
-    /// <summary>The offsets from the mean, in rising order.</summary>
-    public ReadOnlySpan<double> Nodes => nodes.AsSpan(0, size);
-
-    public ReadOnlySpan<double> Weights => weights.AsSpan(0, size);
-
-    /// <summary>
-    /// The rule for a smooth kernel, which needs no cuts. Gauss-Hermite suits a narrow normal. An even grid is exact to
-    /// rounding for any normal times two bells, once its step is 3/4 of their joint width.
-    /// </summary>
-    public void LaySmooth(double sd)
+    /// <summary>It is exact to rounding for any normal times two bells, once its step is 3/4 of their joint width.</summary>
+    private static Quadrature EvenGrid(double sd)
     {
-        Quadrature? hermite =
-            sd < 0.01 ? Narrow
-            : sd < 0.12 ? Moderate
-            : null;
-        int side = (int)Math.Min(Math.Ceiling(Span * Math.Sqrt(1 + (4 * sd * sd)) / 0.75), MostSmoothNodes);
-        size = hermite?.Nodes.Length ?? ((2 * side) + 1);
-        Arrays.Room(ref nodes, size);
-        Arrays.Room(ref weights, size);
-        double total = 0;
-        for (int k = 0; k < size; k++)
-        {
-            double z = hermite?.Nodes[k] ?? ((double)Span * (k - side) / side);
-            nodes[k] = sd * z;
-            total += weights[k] = hermite?.Weights[k] ?? Statistics.NormalDensity(z);
-        }
-
-        for (int k = 0; k < size; k++)
-            weights[k] /= total;
+        int side = (int)Math.Min(Math.Ceiling(Reach * Math.Sqrt(1 + (4 * sd * sd)) / 0.75), MostSmoothNodes);
+        double[] nodes = new double[(2 * side) + 1];
+        for (int k = -side; k <= side; k++)
+            nodes[side + k] = (double)Reach * k / side;
+        return Quadrature.Normalised(nodes, Array.ConvertAll(nodes, Statistics.NormalDensity));
     }
 
-    /// <summary>Lays the rule for the standard deviation <paramref name="sd"/> and runs at these offsets.</summary>
-    [MethodImpl(Lanes.Hot)]
-    public unsafe void Lay<T>(ReadOnlySpan<double> offsets, double sd)
-        where T : unmanaged, ILanes<T>
+    /// <summary>
+    /// Matérn kernels are not smooth at the runs, which Gauss-Hermite would ignore. So the line is cut there, and each
+    /// piece gets Gauss-Legendre nodes.
+    /// </summary>
+    private static Quadrature CutAtRuns(Panels offsets, double sd)
     {
-        double edge = Span * sd;
-        int count = 0;
-        Span<double> all = Arrays.Room(ref cuts, Span + 1 + (offsets.Length * (sd > 1 ? Tail + 3 : 1)));
-        for (int i = -Span; i <= Span; i += 2)
-            all[count++] = i * sd;
-        foreach (double offset in offsets)
+        HashSet<double> wanted = [.. Enumerable.Range(0, Reach + 1).Select(k => (2.0 * k) - Reach)];
+        for (int run = 0; run < offsets.Rows; run++)
         {
-            if (Math.Abs(offset) < edge)
-                all[count++] = offset;
+            double offset = offsets[run, 0];
+            wanted.Add(offset / sd);
 
             // A wide normal needs pieces no longer than the kernel's own scale, near the runs.
-            for (int i = 0; sd > 1 && i <= Tail + 1; i++)
-            {
-                double cut = 2 * (Math.Floor((offset - Tail) / 2) + i);
-                if (Math.Abs(cut) < edge)
-                    all[count++] = cut;
-            }
+            for (int k = 0; sd > 1 && k <= Tail + 1; k++)
+                wanted.Add(2 * (Math.Floor((offset - Tail) / 2) + k) / sd);
         }
 
-        all[..count].Sort();
-        pieces = 0;
-        for (int i = 1; i < count; i++)
+        double[] cuts = [.. wanted.Where(cut => Math.Abs(cut) <= Reach).Order()];
+        double[] nodes = new double[(cuts.Length - 1) * Piece.Nodes.Length];
+        double[] weights = new double[nodes.Length];
+        for (int i = 0; i < nodes.Length; i++)
         {
-            if (all[i] > all[pieces])
-                all[++pieces] = all[i];
+            (int piece, int k) = Math.DivRem(i, Piece.Nodes.Length);
+            nodes[i] = double.Lerp(cuts[piece], cuts[piece + 1], Piece.Nodes[k]);
+            weights[i] = (cuts[piece + 1] - cuts[piece]) * Piece.Weights[k] * Statistics.NormalDensity(nodes[i]);
         }
 
-        size = pieces * NodesPerPiece;
-        fixed (
-            double* z = Arrays.Room(ref nodes, pieces * NodesPerPiece),
-                w = Arrays.Room(ref weights, pieces * NodesPerPiece),
-                at = Piece.Nodes,
-                share = Piece.Weights
-        )
-        {
-            T total = default;
-            for (int i = 0; i < pieces * NodesPerPiece; i += T.Count)
-            {
-                double start = all[i / NodesPerPiece],
-                    length = all[(i / NodesPerPiece) + 1] - start;
-                T node = T.MultiplyAdd(T.Load(at + (i % NodesPerPiece)), T.All(length), T.All(start)),
-                    t = node * T.All(1 / sd);
-                T weight = Lanes.Exp(t * t * T.All(-0.5), T.Load(share + (i % NodesPerPiece)) * T.All(length / sd));
-                T.Store(node, z + i);
-                T.Store(weight, w + i);
-                total += weight;
-            }
-
-            T inverse = T.All(1 / T.Sum(total));
-            for (int i = 0; i < pieces * NodesPerPiece; i += T.Count)
-                T.Store(T.Load(w + i) * inverse, w + i);
-        }
+        return Quadrature.Normalised(nodes, weights);
     }
 }

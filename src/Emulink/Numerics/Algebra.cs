@@ -7,8 +7,6 @@ namespace Emulink.Numerics;
 /// </summary>
 internal abstract class Algebra
 {
-    public static Algebra Best { get; } = For(Lanes.BestWidth);
-
     public static Algebra For(int width) =>
         width switch
         {

@@ -31,8 +31,6 @@ internal unsafe interface ILanes<T>
 
     static abstract T Sqrt(T a);
 
-    static abstract T Min(T a, T b);
-
     /// <summary>In each lane, <paramref name="then"/> if a &lt; b, and else <paramref name="otherwise"/>.</summary>
     static abstract T IfLess(T a, T b, T then, T otherwise);
 
@@ -64,16 +62,8 @@ internal static class Lanes
     public static T Exp<T>(T x, T factor)
         where T : unmanaged, ILanes<T>
     {
-        T rest = Reduce(x, out T power);
+        T rest = Reduce(x, out T power, out _);
         power *= factor;
-        return T.IfLess(T.All(Underflow), x, T.MultiplyAdd(rest, power, power), default);
-    }
-
-    [MethodImpl(Inline)]
-    public static T Exp<T>(T x)
-        where T : unmanaged, ILanes<T>
-    {
-        T rest = Reduce(x, out T power);
         return T.IfLess(T.All(Underflow), x, T.MultiplyAdd(rest, power, power), default);
     }
 
@@ -82,15 +72,26 @@ internal static class Lanes
     public static T ExpM1<T>(T x)
         where T : unmanaged, ILanes<T>
     {
-        T rest = Reduce(x, out T power);
+        T rest = Reduce(x, out T power, out _);
         return T.IfLess(T.All(Underflow), x, T.MultiplyAdd(rest, power, power - T.All(1)), T.All(-1));
+    }
+
+    /// <summary>exp(x) - 1 - x, accurate near 0. The exponential stops rising at 100, so that it stays finite.</summary>
+    [MethodImpl(Inline)]
+    public static T ExpRemainder<T>(T x)
+        where T : unmanaged, ILanes<T>
+    {
+        T rest = Reduce(T.IfLess(x, T.All(100), x, T.All(100)), out T power, out T bend);
+        T whole = T.IfLess(T.All(Underflow), x, T.MultiplyAdd(rest, power, power), default);
+        return T.IfLess(T.Abs(x), T.All(0.34), bend, whole - T.All(1) - x);
     }
 
     /// <summary>
     /// Splits exp(x) into power (1 + result), with power = 2^n and the Taylor series of exp(r) - 1 for |r| &lt; 0.35.
+    /// The bend is that series without its first term.
     /// </summary>
     [MethodImpl(Inline)]
-    private static T Reduce<T>(T x, out T power)
+    private static T Reduce<T>(T x, out T power, out T bend)
         where T : unmanaged, ILanes<T>
     {
         // Adding 1.5 * 2^52 rounds to a whole number and leaves it, with the exponent's bias, in the low bits.
@@ -110,6 +111,8 @@ internal static class Lanes
         even = T.MultiplyAdd(even, square, T.All(1.0 / 24));
         odd = T.MultiplyAdd(odd, square, T.All(1.0 / 6));
         even = T.MultiplyAdd(even, square, T.All(0.5));
-        return T.MultiplyAdd(T.MultiplyAdd(odd, r, even), square, r);
+        even = T.MultiplyAdd(odd, r, even);
+        bend = even * square;
+        return T.MultiplyAdd(even, square, r);
     }
 }

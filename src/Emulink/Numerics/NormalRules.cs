@@ -74,7 +74,6 @@ internal static class NormalRules
     private static Quadrature EvenGrid()
     {
         double[] grid = [.. Enumerable.Range(-30, 61).Select(i => i / 6.0)];
-        double total = grid.Sum(Statistics.NormalDensity);
-        return new(grid, Array.ConvertAll(grid, z => Statistics.NormalDensity(z) / total));
+        return Quadrature.Normalised(grid, Array.ConvertAll(grid, Statistics.NormalDensity));
     }
 }

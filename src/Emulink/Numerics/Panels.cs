@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
 
 namespace Emulink.Numerics;
 
@@ -34,6 +35,11 @@ internal sealed class Panels
     }
 
     public static int Pad(int count) => (count + Height - 1) & -Height;
+
+    /// <summary>One column of the panel that starts at a row.</summary>
+    [MethodImpl(Lanes.Inline)]
+    public ref Vector512<double> Eight(int row, int column) =>
+        ref Unsafe.As<double, Vector512<double>>(ref this[row, column]);
 
     /// <summary>Where a row's first column is.</summary>
     [MethodImpl(Lanes.Inline)]

@@ -5,6 +5,12 @@ namespace Emulink.Numerics;
 /// <summary>Nodes and weights that sum to 1, for expectations.</summary>
 internal sealed record Quadrature(double[] Nodes, double[] Weights)
 {
+    public static Quadrature Normalised(double[] nodes, double[] weights)
+    {
+        double total = weights.Sum();
+        return new(nodes, Array.ConvertAll(weights, weight => weight / total));
+    }
+
     /// <summary>Gauss-Legendre, for a uniform on (0, 1), in rising order.</summary>
     public static Quadrature Uniform(int count)
     {

@@ -1,6 +1,5 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
-using System.Runtime.InteropServices;
 using MathNet.Numerics;
 
 namespace Emulink.Numerics;
@@ -38,38 +37,6 @@ internal static class Statistics
             (new Vector<double>(target[i..]) + (factor * new Vector<double>(values[i..]))).CopyTo(target[i..]);
         for (; i < target.Length; i++)
             target[i] += factor * values[i];
-    }
-
-    /// <summary>
-    /// Keeps each value within the limits, and makes NaN the least. The span must be whole vectors long.
-    /// </summary>
-    [MethodImpl(Lanes.Hot)]
-    public static void Clamp(Span<double> values, double least, double most)
-    {
-        foreach (ref Vector<double> each in MemoryMarshal.Cast<double, Vector<double>>(values))
-            each = Vector.ConditionalSelect(
-                Vector.GreaterThan(each, new(least)),
-                Vector.MinNative(each, new(most)),
-                new Vector<double>(least)
-            );
-    }
-
-    /// <summary>target += factor × a × b, over the length of the target.</summary>
-    [MethodImpl(Lanes.Hot)]
-    public static void AddProducts(
-        Span<double> target,
-        ReadOnlySpan<double> a,
-        ReadOnlySpan<double> b,
-        double factor = 1
-    )
-    {
-        int i = 0;
-        for (; i + Vector<double>.Count <= target.Length; i += Vector<double>.Count)
-            (
-                new Vector<double>(target[i..]) + (factor * new Vector<double>(a[i..]) * new Vector<double>(b[i..]))
-            ).CopyTo(target[i..]);
-        for (; i < target.Length; i++)
-            target[i] += factor * a[i] * b[i];
     }
 
     /// <summary>

@@ -1,6 +1,5 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
-using System.Runtime.InteropServices;
 
 namespace Emulink.Numerics;
 
@@ -66,14 +65,6 @@ internal readonly struct Warp
         : u > high ? warpedHigh + ((u - high) * highSlope)
         : Math.Abs(strength) > 0.01 ? Math.Log(1 + (growth * u)) / strength
         : Statistics.Log1P(growth * u) / strength;
-
-    /// <summary><see cref="Apply(double)"/>, in place, on a span that is whole vectors long.</summary>
-    [MethodImpl(Lanes.Hot)]
-    public void ApplyToEach(Span<double> values)
-    {
-        foreach (ref Vector<double> u in MemoryMarshal.Cast<double, Vector<double>>(IsStraight ? default : values))
-            u = Apply(u, out _);
-    }
 
     [MethodImpl(Lanes.Inline)]
     public Vector<double> Apply(Vector<double> u, out Vector<double> derivative)

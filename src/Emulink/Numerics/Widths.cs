@@ -43,9 +43,6 @@ internal readonly unsafe struct Lanes512(Vector512<double> value) : ILanes<Lanes
     public static Lanes512 Sqrt(Lanes512 a) => new(Vector512.Sqrt(a.v));
 
     [MethodImpl(Lanes.Inline)]
-    public static Lanes512 Min(Lanes512 a, Lanes512 b) => new(Vector512.MinNative(a.v, b.v));
-
-    [MethodImpl(Lanes.Inline)]
     public static Lanes512 IfLess(Lanes512 a, Lanes512 b, Lanes512 then, Lanes512 otherwise) =>
         new(Vector512.ConditionalSelect(Vector512.LessThan(a.v, b.v), then.v, otherwise.v));
 
@@ -94,9 +91,6 @@ internal readonly unsafe struct Lanes256(Vector256<double> value) : ILanes<Lanes
 
     [MethodImpl(Lanes.Inline)]
     public static Lanes256 Sqrt(Lanes256 a) => new(Vector256.Sqrt(a.v));
-
-    [MethodImpl(Lanes.Inline)]
-    public static Lanes256 Min(Lanes256 a, Lanes256 b) => new(Vector256.MinNative(a.v, b.v));
 
     [MethodImpl(Lanes.Inline)]
     public static Lanes256 IfLess(Lanes256 a, Lanes256 b, Lanes256 then, Lanes256 otherwise) =>
@@ -150,10 +144,6 @@ internal readonly unsafe struct Lanes128(Vector128<double> first, Vector128<doub
 
     [MethodImpl(Lanes.Inline)]
     public static Lanes128 Sqrt(Lanes128 a) => new(Vector128.Sqrt(a.lower), Vector128.Sqrt(a.upper));
-
-    [MethodImpl(Lanes.Inline)]
-    public static Lanes128 Min(Lanes128 a, Lanes128 b) =>
-        new(Vector128.MinNative(a.lower, b.lower), Vector128.MinNative(a.upper, b.upper));
 
     [MethodImpl(Lanes.Inline)]
     public static Lanes128 ShiftToExponent(Lanes128 a) =>

@@ -1,4 +1,5 @@
 using Emulink.GaussianProcesses;
+using Emulink.Kernels;
 using Emulink.Numerics;
 using MathNet.Numerics.LinearAlgebra;
 
@@ -20,17 +21,15 @@ internal static class RidgeStart
     public static GaussianProcess From(GaussianProcess gp, int count)
     {
         double[][] warped = gp.Warped(gp.Inputs);
-        GpRegressor regressor = GpRegressor.Of(gp with { Inputs = warped, Warps = new Warp[warped.Length] });
+        GaussianProcess straight = gp with { Inputs = warped, Warps = new Warp[warped.Length] };
+        GpPosterior given = new DenseRegressor(straight).Posterior;
         double[] MeansMoved(int axis, double by)
         {
-            double[] means = new double[gp.Values.Length];
-            regressor.Predict(
-                new([.. warped.Select((column, d) => d == axis ? Array.ConvertAll(column, x => x + by) : column)]),
-                means,
-                [],
-                new()
-            );
-            return means;
+            double[][] moved = [.. warped];
+            moved[axis] = Array.ConvertAll(warped[axis], x => x + by);
+            Panels rows = new();
+            given.Kernel.Fill(straight.Place(moved, new()), given.Points, rows);
+            return Array.ConvertAll(given.Project(rows).Along, mean => mean + gp.Mean);
         }
 
         double[] here = MeansMoved(0, 0);

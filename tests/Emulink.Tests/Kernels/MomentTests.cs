@@ -39,30 +39,29 @@ public class MomentTests
         double[] v = Numbers(exact["inputVariance"]);
         foreach (int width in (int[])[128, 256, 512])
         {
-            Kernel kernel = Family((string)gp["kernel"]!).OnWidth(width);
+            KernelFamily family = Family((string)gp["kernel"]!);
+            Kernel kernel = family.OnWidth(width);
             GpPosterior given = new(kernel);
-            Moments moments = kernel.NewMoments();
             given.Points.Resize(y.Length, m.Length);
-            moments.Means.Resize(1, m.Length);
-            moments.Variances.Resize(1, m.Length);
+            double[] means = [.. m];
+            double[] variances = [.. v];
             for (int d = 0; d < m.Length; d++)
             {
                 double stretch = kernel.KernelConstant / lengthscales[d];
                 given.Points.SetColumn(d, [.. gp["x"]!.AsArray().Select(row => (double)row![d]!)], stretch);
-                moments.Means[0, d] = m[d] * stretch;
-                moments.Variances[0, d] = v[d] * stretch * stretch;
+                means[d] *= stretch;
+                variances[d] *= stretch * stretch;
             }
 
-            double[] mean = new double[1];
-            double[] variance = new double[1];
-            moments.AtUncertain(
-                given.Condition(y, [], (double)gp["scale"]!, (double)gp["nugget"]!),
-                [.. Enumerable.Range(0, m.Length).Where(d => v[d] > 0)],
-                mean,
-                variance
+            given.Condition(y, [], (double)gp["scale"]!, (double)gp["nugget"]!);
+            (double mean, double variance) = new LinkedMoments().At(
+                MakeGp(family, 2, lengthscales),
+                given,
+                means,
+                variances
             );
-            Close((double)exact["mean"]!, mean[0], 0, 1e-8 * Math.Max(1, Math.Abs((double)exact["mean"]!)));
-            Close((double)exact["variance"]!, variance[0], 1e-6);
+            Close((double)exact["mean"]!, mean, 0, 1e-8 * Math.Max(1, Math.Abs((double)exact["mean"]!)));
+            Close((double)exact["variance"]!, variance, 1e-6);
         }
     }
 

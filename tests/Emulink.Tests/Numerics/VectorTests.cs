@@ -78,7 +78,7 @@ public class VectorTests
         for (int i = 0; i < 3000; i++)
         {
             double x = (i % 2 == 0 ? -199 : 100) * Math.Pow(random.Uniform(), 1 + (i % 15));
-            Close(Math.Exp(x), T.Sum(Lanes.Exp(T.All(x))) / T.Count, 1e-15);
+            Close(Math.Exp(x), T.Sum(Lanes.Exp(T.All(x), T.All(1))) / T.Count, 1e-15);
             Close(2 * Math.Exp(x / 2) * Math.Sinh(x / 2), T.Sum(Lanes.ExpM1(T.All(x))) / T.Count, 3e-15);
         }
 

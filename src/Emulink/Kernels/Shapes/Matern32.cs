@@ -12,8 +12,6 @@ internal readonly struct Matern32 : IKernelShape
 
     public static double KernelConstant => 1.7320508075688772;
 
-    public static double? MaternCoefficient => 0;
-
     [MethodImpl(Lanes.Inline)]
     public static void Include<T>(T difference, ref T distance, ref T factor)
         where T : unmanaged, ILanes<T>

@@ -12,8 +12,6 @@ internal readonly struct Matern52 : IKernelShape
 
     public static double KernelConstant => 2.23606797749979;
 
-    public static double? MaternCoefficient => 1.0 / 3;
-
     [MethodImpl(Lanes.Inline)]
     public static void Include<T>(T difference, ref T distance, ref T factor)
         where T : unmanaged, ILanes<T>

@@ -14,9 +14,6 @@ internal readonly struct SquaredExponential : IKernelShape
 
     public static bool IsSmooth => true;
 
-    public static Moments ClosedForm<T>(Kernel kernel)
-        where T : unmanaged, ILanes<T> => new SquaredExponentialMoments<T>(kernel);
-
     [MethodImpl(Lanes.Inline)]
     public static void Include<T>(T difference, ref T distance, ref T factor)
         where T : unmanaged, ILanes<T> => distance = T.MultiplyAdd(difference, difference, distance);
