@@ -214,7 +214,8 @@ internal sealed class ExpandedFunctions(NetworkProgram program, Dependence depen
         {
             ReadOnlySpan<double> inputs = frame.Cells(call.Inputs[axes[k]]).AsSpan(start);
             double centre = frame.Centre!.Cells(call.Inputs[axes[k]])[(group * frame.Points) + point];
-            spread[k] = Vectors.Covariance(weights, inputs, centre, inputs, centre);
+            double stretch = visit.Sites.Stretch(point, axes[k], centre).Factor;
+            spread[k] = stretch * stretch * Vectors.Covariance(weights, inputs, centre, inputs, centre);
         }
 
         double remainder = 0;
@@ -248,7 +249,9 @@ internal sealed class ExpandedFunctions(NetworkProgram program, Dependence depen
             int input = call.Inputs[axes[k]];
             ReadOnlySpan<double> inputs = frame.Cells(input).AsSpan(start);
             double centre = frame.Centre!.Cells(input)[group];
-            double factor = 2 * byRemainder * pulls[k];
+            (double stretch, double rate) = visit.Sites.Stretch(point, axes[k], centre);
+            tape.Add(node, visit.InputNode(axes[k]), 2 * byRemainder * pulls[k] * spread[k] * rate);
+            double factor = 2 * byRemainder * pulls[k] * stretch * stretch;
             Vectors.SetProducts(
                 tape.Gather(node, frame.Nodes[input] + start, weights.Length),
                 factor,

@@ -19,24 +19,19 @@ internal static class GpRoughness
         int[] probes = Arrays.Indices(runs[0].Length);
         Workspace workspace = new();
         Sites atRuns = regressor.At(new(runs), Need.Variance | Need.Curvatures, null, workspace);
-        double[][] curvatures = Arrays.Zeros(axes.Length, axes.Length);
-        foreach (int a in axes)
-        {
-            foreach (int i in probes)
-                Vectors.AddProducts(curvatures[a], atRuns.Curvatures(i, a), atRuns.Curvatures(i, a));
-            curvatures[a] = Array.ConvertAll(curvatures[a], sum => sum / probes.Length);
-        }
+        double Stretch(int i, int axis) => atRuns.Stretch(i, axis, runs[axis][i]).Factor;
+        double Curvature(int a, int b) => probes.Average(i => Statistics.Square(atRuns.Curvatures(i, a)[b] / (Stretch(i, a) * Stretch(i, b))));
 
         double SlopeVariance(int axis)
         {
             double[][] moved = [.. runs];
-            moved[axis] = Array.ConvertAll(runs[axis], x => x + Math.CopySign(Move, 0.5 - x));
+            moved[axis] = Array.ConvertAll(probes, i => runs[axis][i] + Math.CopySign(Move / Stretch(i, axis), 0.5 - runs[axis][i]));
             double[] variances = regressor.At(new(moved), Need.Variance, null, workspace).Variances;
             double[] changes = Array.ConvertAll(probes, i => Math.Abs(variances[i] - atRuns.Variances[i]));
             Array.Sort(changes);
             return Statistics.Quantile(changes, 0.5) / (Move * Move);
         }
 
-        return new(curvatures, Array.ConvertAll(axes, SlopeVariance));
+        return new(Array.ConvertAll(axes, a => Array.ConvertAll(axes, b => Curvature(a, b))), Array.ConvertAll(axes, SlopeVariance));
     }
 }

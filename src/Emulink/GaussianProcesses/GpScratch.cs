@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using Emulink.Kernels;
 using Emulink.Numerics;
@@ -23,6 +24,7 @@ internal sealed class GpScratch
 
     public Span<double> Whitened(int count) => Room(ref whitened, count);
 
+    [MethodImpl(Lanes.Inline)]
     private static Span<double> Room(ref Panels cells, int count) =>
         (cells.Stride >= count ? cells : cells = new(Panels.Height, count / 4)).Span;
 }

@@ -22,7 +22,7 @@ internal class GpSites : Sites
     protected GpRegressor Regressor { get; private set; } = null!;
 
     /// <summary>The kernel's axes: the inputs, and then any ridges.</summary>
-    private int Width => Axes + Regressor.Gp.Ridges.Length;
+    private int Width { get; set; }
 
     [MethodImpl(Lanes.Hot)]
     public GpSites Find(GpRegressor regressor, SiteInputs inputs, Need need, GpScratch scratch)
@@ -101,6 +101,13 @@ internal class GpSites : Sites
         return (Regressor.Gp.SignalVariance * left) + (prior > 1 - 1e-15 ? nuggets[site] : 0);
     }
 
+    public override (double Factor, double Rate) Stretch(int site, int axis, double input)
+    {
+        ref readonly Warp warp = ref Regressor.Gp.Warps[axis];
+        double rise = rises[(site * Axes) + axis];
+        return (rise, warp.IsCurvedAt(input) ? -warp.Strength * rise : 0);
+    }
+
     /// <summary>A site, warped and stretched like the runs.</summary>
     public ReadOnlySpan<double> PlaceOf(int site) => places.AsSpan(site * Width, Width);
 
@@ -151,6 +158,7 @@ internal class GpSites : Sites
         {
             Regressor = regressor;
             Axes = regressor.Axes;
+            Width = Axes + regressor.Gp.Ridges.Length;
             Anchors = regressor.Anchors;
             runs = regressor.Runs;
         }

@@ -83,6 +83,9 @@ internal abstract class Sites
     public ReadOnlySpan<double> LoadingSlopes(int site, int axis) =>
         loadingSlopes.AsSpan(((site * Axes) + axis) * Anchors, Anchors);
 
+    /// <summary>With the slopes, how far an axis is stretched at a site, and the slope of that factor's logarithm.</summary>
+    public abstract (double Factor, double Rate) Stretch(int site, int axis, double input);
+
     /// <summary>The variance of a run's noise: what a run at a site would leave of its variance.</summary>
     public abstract double RunNoise { get; }
 
