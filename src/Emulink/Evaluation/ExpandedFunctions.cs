@@ -27,10 +27,10 @@ internal sealed class ExpandedFunctions(NetworkProgram program, Dependence depen
     : Functions(program)
 {
     /// <summary>
-    /// If what the tangent leaves out is under this share of the variance, the sd errs by under half of it. At twice
-    /// this, the tangent is given up.
+    /// The share of the variance that the tangent may be estimated to leave out. At twice this, it is given up. The
+    /// estimate runs high: beside members that all make their own calls, 99% of sds were then within 5%.
     /// </summary>
-    private const double MostRemainder = 0.05;
+    private const double MostRemainder = 0.15;
 
     /// <summary>The variance grows as fast as its bound only beside a run, and on average at about this share of it.</summary>
     private const double GrowthShare = 0.3;

@@ -48,6 +48,9 @@ internal sealed class SobolStudy
     private readonly int[] imputations;
     private readonly double reach;
 
+    /// <summary>Whether an index has a wide interval, and mostly through the error of sampling.</summary>
+    private bool needsMorePoints;
+
     public SobolStudy(Emulator emulator, SensitivityOptions options)
     {
         this.emulator = emulator;
@@ -93,7 +96,7 @@ internal sealed class SobolStudy
         Sensitivity result = Measure(usual, workers, ProgressMeter.Part(meter.Advance, share));
 
         // An output with rare large values needs more points than most.
-        if (most > usual && result.Outputs.Values.Any(effects => Widest(effects) > WideInterval / 2))
+        if (most > usual && needsMorePoints)
             result = Measure(most, workers, ProgressMeter.Part(meter.Advance, 1 - share));
         meter.Advance(1);
         return result;
@@ -115,7 +118,7 @@ internal sealed class SobolStudy
             $"{(long)count * networks:N0} samples of so many inputs are too many to hold. Ask for fewer samples."
         );
         Sobol sobol = new(2 * inputs);
-        double[][] shared = sobol.Points(Math.Max(Math.Min(count / 2, FewestShared), count / 8), random.Branch(-2));
+        double[][] shared = sobol.Points(Math.Max(Math.Min(count / 2, FewestShared), count / 4), random.Branch(-2));
         NetworkSums[] sums = workers.Map(networks, r =>
         {
             Rng own = random.Branch(r);
@@ -224,11 +227,12 @@ internal sealed class SobolStudy
         // The index is a ratio of two averages. It is linearised (the delta method), which gives each network a figure
         // of its own.
         double index = own.Average(part) / variance;
-        return Combine(
-                Array.ConvertAll(own, one => index + ((part(one) - (index * one.Variance)) / variance)),
-                Array.ConvertAll(shared, one => one.Variance > 0 ? part(one) / one.Variance : 0)
-            )
-            .Within(0, 1);
+        double[] figures = Array.ConvertAll(own, one => index + ((part(one) - (index * one.Variance)) / variance));
+        Estimate whole = Combine(figures, Array.ConvertAll(shared, one => one.Variance > 0 ? part(one) / one.Variance : 0));
+        double width = whole.Upper - whole.Lower;
+        double sampling = 2 * reach * Statistics.MeanAndSd(figures).Sd / Math.Sqrt(figures.Length - 1);
+        needsMorePoints |= width > WideInterval / 2 && 2 * sampling * sampling > width * width;
+        return whole.Within(0, 1);
     }
 
     private Table Curve(Quantity quantity, int k, SobolSums[] own, SobolSums[] shared)
