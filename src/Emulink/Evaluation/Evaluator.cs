@@ -33,7 +33,7 @@ internal sealed class Evaluator(NetworkProgram program)
                 .. request.Outputs.Select(output => output.Output.Name),
                 string.Join(',', request.Uncertain),
                 string.Join(',', request.ModelInputs.Select(input => input.Use)),
-                $"{request.MeanOnly}{request.AveragesNoise}{request.IsIndependent}{request.Imputation}{request.WithColumns}",
+                $"{request.MeanOnly}{request.AveragesNoise}{request.IsIndependent}{request.IsLinearised}{request.Imputation}{request.WithColumns}",
             ]
         );
         return queries.GetOrAdd(key, _ =>

@@ -23,8 +23,7 @@ internal enum Stage
 /// the tangent to its own inputs (the delta method). Where the inputs are too wide for that, each member calls the
 /// regressor itself. Between the two they are blended, so that every answer stays smooth.
 /// </summary>
-internal sealed class ExpandedFunctions(NetworkProgram program, Dependence dependence, CentreFunctions centres)
-    : Functions(program)
+internal sealed class ExpandedFunctions(MomentPlan plan, CentreFunctions centres) : Functions(plan.Program)
 {
     /// <summary>
     /// The share of the variance that the tangent may be estimated to leave out. At twice this, it is given up. The
@@ -35,8 +34,8 @@ internal sealed class ExpandedFunctions(NetworkProgram program, Dependence depen
     /// <summary>The variance grows as fast as its bound only beside a run, and on average at about this share of it.</summary>
     private const double GrowthShare = 0.3;
 
-    private readonly DrawnFunctions exact = new(program, _ => true, (_, _) => null);
-    private readonly (double Share, int Node)[][] widths = Arrays.Filled<(double, int)[]>(program.Calls, []);
+    private readonly DrawnFunctions exact = new(plan.Program, _ => true, (_, _) => null);
+    private readonly (double Share, int Node)[][] widths = Arrays.Filled<(double, int)[]>(plan.Program.Calls, []);
     private readonly Visit own = new();
     private double[] errors = [];
     private double[] changes = [];
@@ -62,7 +61,7 @@ internal sealed class ExpandedFunctions(NetworkProgram program, Dependence depen
     [MethodImpl(Lanes.Hot)]
     public override void Call(Regress op, Frame frame)
     {
-        if (op.Function.Calls > 1 && dependence.NeedsExactDraws(op.Function))
+        if (op.Function.Calls > 1 && plan.Dependence.NeedsExactDraws(op.Function))
         {
             exact.Call(op, frame);
             return;
@@ -79,7 +78,7 @@ internal sealed class ExpandedFunctions(NetworkProgram program, Dependence depen
             if (op.Calls[imputation] is not { } call)
                 continue;
             Visit visit = centres[op, group];
-            int[] axes = dependence.UncertainAxes[op.Id][imputation];
+            int[] axes = plan.Dependence.UncertainAxes[op.Id][imputation];
             ReadOnlySpan<double> normals = frame.Normals(op.Source!, frame.Time, group);
             for (int point = 0; point < frame.Points; point++)
             {
@@ -172,7 +171,7 @@ internal sealed class ExpandedFunctions(NetworkProgram program, Dependence depen
         }
 
         ref (double Share, int Node) width = ref widths[op.Id][(group * frame.Points) + point];
-        if (Stage != Stage.Fixed && frame.Ended is null)
+        if (Stage != Stage.Fixed && frame.Ended is null && !plan.Request.IsLinearised)
             width = Measure(place, frame, axes, change, changeNode);
         isAnyWide |= Stage == Stage.Tangents && frame.Ended is null && width.Share > 0;
         double share = Stage == Stage.Tangents ? 0 : width.Share;

@@ -22,6 +22,9 @@ internal sealed record MomentRequest(IReadOnlyList<NetworkOutput> Outputs)
     /// <summary>Whether to use the paper's closed form, where the network has one.</summary>
     public bool IsIndependent { get; init; }
 
+    /// <summary>Whether members follow each regressor's tangent however wide they are, which is quicker and rougher.</summary>
+    public bool IsLinearised { get; init; }
+
     /// <summary>One imputation to use alone.</summary>
     public int? Imputation { get; init; }
 

@@ -58,10 +58,14 @@ internal static class Scoring
         (double least, double most) = support ?? (double.NegativeInfinity, double.PositiveInfinity);
         if (mixture.Normals is [{ Warp.IsStraight: true } only] && only.At(-6) > least && only.At(6) < most)
             return Crps(y - only.At(0), only.Sd * only.Scale);
-        List<double> cuts = [y];
+        List<double> cuts = [];
         foreach (WarpedNormal law in mixture.Normals)
             cuts.AddRange(Cuts.Select(z => Math.Clamp(law.At(z), Math.Min(least, y), Math.Max(most, y))));
         cuts.Sort();
+
+        // The cuts of four parts are enough to follow the sum of many.
+        int stride = Math.Max(1, mixture.Normals.Length / 4);
+        cuts = [.. cuts.Where((_, k) => k % stride == 0).Append(cuts[^1]).Append(y).Order()];
         double sum = 0;
         for (int i = 1; i < cuts.Count; i++)
         {

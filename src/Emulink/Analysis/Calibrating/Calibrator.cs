@@ -33,32 +33,29 @@ internal static class Calibrator
             (long)options.Draws * emulator.Program.InputSlots <= Limits.Cells,
             $"{options.Draws:N0} draws of so many inputs are too many to hold. Ask for fewer draws."
         );
-        SmcSampler sampler = new(
-            [
-                .. Enumerable
-                    .Range(0, SmcSampler.Chains)
-                    .SelectMany(chain => space.Spread(perChain, random.Branch(-1 - chain))),
-            ],
-            likelihood.Imputations,
-            (rows, imputations) => likelihood.LogLikelihood(space.At(rows), imputations),
-            random.Branch(0),
-            workers
-        );
-        sampler.Temper(ProgressMeter.Part(meter.Advance, 0.6));
-
+        double[][] start = [.. Enumerable.Range(0, SmcSampler.Chains).SelectMany(chain => space.Spread(perChain, random.Branch(-1 - chain)))];
+        Func<double[][], int[], double[]> Likelihood(bool isLinearised) =>
+            (rows, imputations) => likelihood.LogLikelihood(space.At(rows), imputations, isLinearised);
         Points all = null!;
         Convergence[] convergence = [];
-        int rounds = 0;
-        while (rounds == 0 || (rounds < MostRounds && convergence.Any(one => one.RHat > Converged)))
+        SmcSampler Sample(bool isLinearised, Action<double> advance)
         {
-            sampler.Mix();
-            all = space.At(sampler.Rows);
-            convergence = workers.Map(unknowns.Length, k =>
-                Convergence.Of(all.Means[unknowns[k].Slot], SmcSampler.Chains)
-            );
-            meter.Advance(0.4 / MostRounds);
-            rounds++;
+            SmcSampler sampler = new(start, likelihood.Imputations, Likelihood(isLinearised), random.Branch(0), workers);
+            sampler.Temper(ProgressMeter.Part(advance, 0.6));
+            for (int round = 0; round == 0 || (round < MostRounds && convergence.Any(one => one.RHat > Converged)); round++)
+            {
+                sampler.Mix();
+                all = space.At(sampler.Rows);
+                convergence = workers.Map(unknowns.Length, k => Convergence.Of(all.Means[unknowns[k].Slot], SmcSampler.Chains));
+                advance(0.4 / MostRounds);
+            }
+
+            return sampler;
         }
+
+        // Tangents at the links are several times quicker, and nearly always give the same posterior.
+        if (!Sample(isLinearised: true, ProgressMeter.Part(meter.Advance, 0.8)).AgreesWith(Likelihood(isLinearised: false)))
+            Sample(isLinearised: false, ProgressMeter.Part(meter.Advance, 0.2));
 
         int[] order = random.Permutation(all.Count);
         Points draws = all.At(order[..options.Draws]);

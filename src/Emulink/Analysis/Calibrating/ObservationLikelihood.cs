@@ -50,7 +50,7 @@ internal sealed class ObservationLikelihood
     public double UsualCutoff => Math.Max(3, -Statistics.NormalQuantile(0.025 / observed.Sum(one => one.Comparisons)));
 
     /// <summary>Each point under an imputation of its own.</summary>
-    public double[] LogLikelihood(Points points, int[] imputations)
+    public double[] LogLikelihood(Points points, int[] imputations, bool isLinearised = false)
     {
         double[] results = new double[points.Count];
         int[][] groups =
@@ -63,7 +63,7 @@ internal sealed class ObservationLikelihood
 
             // A constant says nothing about the inputs, and a wide miss of one would be so large a term that the others
             // were lost in rounding.
-            Visit(points.At(rows), imputations[rows[0]], (one, pass, noiseFree, i, row) =>
+            Visit(points.At(rows), imputations[rows[0]], isLinearised, (one, pass, noiseFree, i, row) =>
             {
                 double sum =
                     results[rows[row]]
@@ -78,7 +78,7 @@ internal sealed class ObservationLikelihood
     public (double Value, string Output)[] Implausibility(Points points)
     {
         (double, string)[] results = [.. Enumerable.Repeat((-1.0, Outputs[0]), points.Count)];
-        Visit(points, null, (one, pass, noiseFree, i, row) =>
+        Visit(points, null, isLinearised: false, (one, pass, noiseFree, i, row) =>
         {
             if (one.Implausibility(pass, noiseFree, i) is var gap && gap > results[row].Item1)
                 results[row] = (gap, one.NetworkOutput.Output.Name);
@@ -87,7 +87,7 @@ internal sealed class ObservationLikelihood
     }
 
     /// <summary>Shows each observation the moments under its conditions at each point, with its position and its row.</summary>
-    private void Visit(Points points, int? imputation, Action<Observed, MomentPass, MomentPass, int, int> body)
+    private void Visit(Points points, int? imputation, bool isLinearised, Action<Observed, MomentPass, MomentPass, int, int> body)
     {
         foreach ((int group, Observed[] own) in byCondition.Index())
         {
@@ -95,6 +95,7 @@ internal sealed class ObservationLikelihood
             MomentRequest request = new([.. own.Select(one => one.NetworkOutput).Distinct()])
             {
                 Imputation = imputation,
+                IsLinearised = isLinearised,
                 WithColumns = false,
             };
             MomentQuery? averaged = own.Any(one => one.NeedsNoiseFree)

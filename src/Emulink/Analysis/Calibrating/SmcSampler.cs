@@ -83,6 +83,26 @@ internal sealed class SmcSampler
     /// <summary>Moves the particles about the posterior for a while.</summary>
     public void Mix() => Move(MixingSweeps);
 
+    /// <summary>
+    /// Whether another likelihood has the same posterior: weighed by it, half the particles stay effective, and no mean
+    /// or sd moves by a twentieth of an sd, which is about the error of sampling.
+    /// </summary>
+    public bool AgreesWith(Func<double[][], int[], double[]> other)
+    {
+        double[] others = other(Rows, Array.ConvertAll(particles, particle => particle.Imputation));
+        double[] weights = Weights([.. particles.Zip(others, (own, value) => own with { LogLikelihood = value - own.LogLikelihood })], 1);
+        double total = weights.Sum();
+        bool Stays(int axis)
+        {
+            double[] values = Array.ConvertAll(particles, particle => particle.Place[axis]);
+            (double mean, double sd) = Statistics.MeanAndSd(values);
+            double spread = Math.Sqrt(Vectors.Covariance(weights, values, mean, values, mean) / total);
+            return Math.Max(Math.Abs(Vectors.Excess(weights, values, mean) / total), Math.Abs(spread - sd)) <= sd / 20;
+        }
+
+        return total * total >= 0.5 * weights.Length * Vectors.Dot(weights, weights) && Arrays.Indices(particles[0].Place.Length).All(Stays);
+    }
+
     private static double[] Unit(Particle particle) => Array.ConvertAll(particle.Place, Statistics.NormalCdf);
 
     private static double LogPrior(double[] place) =>
