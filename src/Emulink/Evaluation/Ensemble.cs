@@ -34,20 +34,28 @@ internal sealed class Ensemble : Members
     /// <param name="size">The members in each group, a multiple of 8.</param>
     /// <param name="sources">The sources.</param>
     /// <param name="reachesTails">Whether to spread the nodes wider than a normal, and weigh them down (importance sampling).</param>
-    public Ensemble(int[] imputations, double[] weights, Cases cases, int size, Source[] sources, bool reachesTails)
+    /// <param name="seed">It shuffles the nodes.</param>
+    public Ensemble(
+        int[] imputations,
+        double[] weights,
+        Cases cases,
+        int size,
+        Source[] sources,
+        bool reachesTails,
+        int seed
+    )
         : base(cases, imputations.Length, size)
     {
         this.imputations = imputations;
         int count = 0;
         foreach (Source source in sources.Where(source => source.Count <= MostKept).OrderBy(source => source.Count))
             count = (columns[source] = count) + source.Count;
+
+        // The rest have a negative number each, which unlike an Id does not depend on other parts of the network.
+        Array.ForEach(sources, source => columns.TryAdd(source, ~columns.Count));
         double share = Math.Pow(Efficiency, 1.0 / Math.Max(count, 1));
         double stretch = reachesTails ? Math.Sqrt((1 + Math.Sqrt(1 - (share * share))) / (share * share)) : 1;
-        double[][] nodes = Nodes(
-            count,
-            imputations.Length * size / 2,
-            new Rng(weights.Length > 1 ? 0 : imputations[0])
-        );
+        double[][] nodes = Nodes(count, imputations.Length * size / 2, new Rng(seed));
         tables = new double[imputations.Length][];
         within = new double[imputations.Length][];
         for (int i = 0; i < tables.Length; i++)
@@ -78,10 +86,10 @@ internal sealed class Ensemble : Members
         ref double[] spare
     )
     {
-        if (columns.TryGetValue(source, out int first))
+        if (columns.TryGetValue(source, out int first) && first >= 0)
             return tables[imputation].AsSpan((first + index) * Size, count * Size);
         Span<double> made = Arrays.Room(ref spare, Size);
-        (stream ??= new(0)).Seek(((((long)source.Id << 20) + index) << 20) + imputation).Normals(made[..(Size / 2)]);
+        (stream ??= new(0)).Seek(((((long)~first << 20) + index) << 20) + imputation).Normals(made[..(Size / 2)]);
         Standardise(made[..(Size / 2)], within[imputation]);
         for (int pair = 0; pair < Size / 2; pair++)
             made[(Size / 2) + pair] = -made[pair];
