@@ -1,5 +1,4 @@
 using Emulink.Evaluation;
-using Emulink.Graph;
 using Emulink.IO;
 using Emulink.Networks;
 using Emulink.Numerics;

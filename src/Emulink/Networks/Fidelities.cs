@@ -1,6 +1,5 @@
 using Emulink.Graph;
 using Emulink.Likelihoods;
-using Emulink.Numerics;
 using Emulink.Regressors;
 using Emulink.Variables;
 

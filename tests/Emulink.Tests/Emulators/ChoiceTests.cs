@@ -1,5 +1,4 @@
 using Emulink.GaussianProcesses;
-using Emulink.Graph;
 using Emulink.Likelihoods;
 using Emulink.Numerics;
 using Emulink.Selection;
