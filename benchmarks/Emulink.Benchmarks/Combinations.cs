@@ -20,7 +20,9 @@ internal static class Combinations
                 string[] faults = question.Ask(combination);
                 Array.ForEach(faults, Console.WriteLine);
                 if (arguments.Has("--verbose"))
-                    Console.Error.WriteLine($"{combination.Name} | {question.Name} | {Short((Environment.CpuUsage.TotalTime - before).TotalSeconds)} s");
+                    Console.Error.WriteLine(
+                        $"{combination.Name} | {question.Name} | {Short((Environment.CpuUsage.TotalTime - before).TotalSeconds)} s"
+                    );
                 (int failed, double seconds) = totals[question.Name];
                 totals[question.Name] = (
                     failed + Math.Sign(faults.Length),

@@ -117,7 +117,14 @@ internal sealed class PropagateCommand()
             .Line("Where each output's variance comes from:")
             .Line()
             .Table(
-                ["output", "inputs", "noise", .. result.Outputs[shown[0]].EmulatorShares.Keys.Select(cause => cause == Variation.WholeRuns ? cause : $"model {cause}")],
+                [
+                    "output",
+                    "inputs",
+                    "noise",
+                    .. result
+                        .Outputs[shown[0]]
+                        .EmulatorShares.Keys.Select(cause => cause == Variation.WholeRuns ? cause : $"model {cause}"),
+                ],
                 shown.Select(name => SharesRow(FieldLines.Label(emulator, name), result.Outputs[name]))
             )
             .Line()

@@ -168,7 +168,12 @@ internal sealed class ArrayFunction
             InputAt(position) is { IsCategory: true } category
                 ? Array.ConvertAll(rows, i => category.Classes[(int)points[(i * held.Length) + position]])
                 : Array.ConvertAll(rows, i => points[(i * held.Length) + position]);
-        Gradients all = new(emulator.Evaluator, [output], Evaluation.Points.From(new(pointColumns, Arrays.Indices(held.Length).Select(Column)), emulator.Inputs), new(threads, cancellation));
+        Gradients all = new(
+            emulator.Evaluator,
+            [output],
+            Evaluation.Points.From(new(pointColumns, Arrays.Indices(held.Length).Select(Column)), emulator.Inputs),
+            new(threads, cancellation)
+        );
         IReadOnlyList<double>[] slopes =
         [
             .. kept.SelectMany(result => given.Select(input => all.Mean(resultColumns[result], pointColumns[input]))),

@@ -25,7 +25,11 @@ internal sealed record VarianceSplit(double Inputs, double Noise, Dictionary<str
                 return new VarianceSplit(
                     Pooled(column => column.InputShare),
                     Pooled(column => column.NoiseShare),
-                    columns[0].EmulatorShares.Keys.ToDictionary(cause => cause, cause => Pooled(column => column.EmulatorShares[cause]))
+                    columns[0]
+                        .EmulatorShares.Keys.ToDictionary(
+                            cause => cause,
+                            cause => Pooled(column => column.EmulatorShares[cause])
+                        )
                 );
             }
         );

@@ -48,7 +48,7 @@ internal sealed class ServedModel(Emulator emulator)
         double[] sum = new double[inputs.Count(one => !one.Input.IsCategory)];
         int next = 0;
         for (int o = 0; o < jacobian.Length; o++)
-            Statistics.AddScaled(sum, weights[o], jacobian[o]);
+            Vectors.AddScaled(sum, weights[o], jacobian[o]);
         return Array.ConvertAll(inputs, one => one.Input.IsCategory ? 0 : sum[next++]);
     }
 

@@ -19,16 +19,10 @@ internal static class HiddenStart
             seen[d] = Array.ConvertAll(inputs[d], x =>
                 (specification.Weights?[d] ?? 1) * (specification.Warps?[d] ?? default).Apply(x)
             );
-        return width >= inputs.Length ? [.. Enumerable.Range(0, width).Select(k => seen[k % seen.Length].ToArray())]
-            : specification.Weights is { } weights
-                ?
-                [
-                    .. Enumerable
-                        .Range(0, seen.Length)
-                        .OrderByDescending(d => weights[d])
-                        .Take(width)
-                        .Select(d => seen[d]),
-                ]
+        if (width >= inputs.Length)
+            return [.. Enumerable.Range(0, width).Select(k => seen[k % seen.Length].ToArray())];
+        return specification.Weights is { } weights
+            ? seen.At([.. Arrays.Indices(seen.Length).OrderByDescending(d => weights[d]).Take(width)])
             : Components(seen, width);
     }
 
@@ -45,8 +39,7 @@ internal static class HiddenStart
         Workspace workspace = new();
         return Array.ConvertAll(layer, node =>
         {
-            double[] values = new double[inputs[0].Length];
-            node.Regressor.Predict(new([.. before, .. inputs]), values, default, workspace);
+            double[] values = node.Regressor.At(new([.. before, .. inputs]), Need.Mean, null, workspace).Means;
             for (int i = 0; i < values.Length; i++)
                 values[i] = rows.TryGetValue(Fingerprint(inputs, i), out int row)
                     ? GpRegressor.Of(node).Gp.Values[row]

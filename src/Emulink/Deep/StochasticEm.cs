@@ -113,16 +113,7 @@ internal sealed class StochasticEm
     }
 
     /// <summary>The output layer's log posterior, whose trace shows whether the chain has settled.</summary>
-    public double LogPosterior
-    {
-        get
-        {
-            double sum = 0;
-            foreach (MarginalPosterior output in outputs)
-                sum += output.LogPosterior;
-            return sum;
-        }
-    }
+    public double LogPosterior => outputs.Sum(output => output.LogPosterior);
 
     /// <summary>
     /// One round. If <paramref name="averaged"/>, its parameters count towards <see cref="FixParameters"/>.
@@ -228,14 +219,9 @@ internal sealed class StochasticEm
             unit.Posterior.Solver.Rearrange(unit.Posterior.Points);
 
         // The output layer is fitted in full before the first sweep, or it may settle on "all is noise".
-        unit.Posterior.Improve(
-            unit.Parameters,
-            !optimising ? 0
-                : iteration > 0 ? Steps
-                : isOutput ? 50
-                : 0,
-            Tolerance
-        );
+        int firstSteps = isOutput ? 50 : 0;
+        int steps = iteration > 0 ? Steps : firstSteps;
+        unit.Posterior.Improve(unit.Parameters, optimising ? steps : 0, Tolerance);
         for (int sweep = 0; unit.Layer == 0 && sweep < Sweeps; sweep++)
             DrawPrior(unit, sweep);
     }

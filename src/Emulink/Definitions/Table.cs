@@ -46,6 +46,9 @@ public sealed class Table
     /// <summary>The file that the rows came from, if any.</summary>
     internal TableOrigin? Origin { get; }
 
+    /// <summary>The position of each row.</summary>
+    internal IEnumerable<int> Positions => Enumerable.Range(0, RowCount);
+
     /// <summary>The numbers in a column.</summary>
     public IReadOnlyList<double> this[string name] => Numbers(name).AsReadOnly();
 
@@ -82,6 +85,11 @@ public sealed class Table
         );
     }
 
+    internal Table Rows(Func<int, bool> isKept) => Rows(Positions.Where(isKept));
+
+    /// <summary>Each row as a table.</summary>
+    internal IEnumerable<Table> EachRow() => Positions.Select(row => Rows([row]));
+
     /// <summary>Whether it has a column of this name.</summary>
     public bool Has(string name) => positions.ContainsKey(Guard.NotNull(name));
 
@@ -109,11 +117,7 @@ public sealed class Table
         return numbers;
     }
 
-    internal Table Select(IEnumerable<string> wanted)
-    {
-        string[] kept = [.. wanted];
-        return new(kept, kept.Select(Column), Origin);
-    }
+    internal Table Select(IEnumerable<string> wanted) => Select(wanted, wanted);
 
     /// <summary>
     /// Its columns, and then those of another table of as many rows, which replace any of the same name.
@@ -138,14 +142,17 @@ public sealed class Table
     /// <summary>
     /// This table's rows and then the other's, which must have these columns too. Its further columns are left out.
     /// </summary>
-    public Table Append(Table other)
+    public Table Append(Table other) => Concat([this, Guard.NotNull(other)]);
+
+    /// <summary>The rows of each table in turn, with the columns of the first that has any.</summary>
+    internal static Table Concat(IEnumerable<Table> tables)
     {
-        ArgumentNullException.ThrowIfNull(other);
+        Table[] all = [.. tables.SkipWhile(table => table.names.Length == 0)];
         Array Join(string name) =>
-            IsText(name) || other.IsText(name)
-                ? (string[])[.. Text(name), .. other.Text(name)]
-                : (double[])[.. Numbers(name), .. other.Numbers(name)];
-        return names.Length == 0 ? other : new(names, names.Select(Join));
+            all.Any(table => table.IsText(name))
+                ? all.SelectMany(table => table.Text(name)).ToArray()
+                : all.SelectMany(table => table.Numbers(name)).ToArray();
+        return all.Length > 1 ? new(all[0].names, all[0].names.Select(Join)) : all.FirstOrDefault() ?? new();
     }
 
     /// <summary>Where a row is, for a message: "runs.csv, line 7", or "row 6".</summary>

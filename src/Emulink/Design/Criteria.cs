@@ -30,7 +30,7 @@ internal static class Criteria
             Component[] components = Array.FindAll(output.Components, component => !component.IsConstant);
             if (criterion == Criterion.Mice)
             {
-                Statistics.AddScaled(values, 1, Mice(components[0], candidates, workers));
+                Vectors.AddScaled(values, 1, Mice(components[0], candidates, workers));
                 continue;
             }
 

@@ -56,7 +56,7 @@ internal sealed class VarianceReduction
     {
         double[] shares = new double[Count];
         foreach ((View view, double weight) in views)
-            Statistics.AddScaled(shares, weight, view.Of(run, make));
+            Vectors.AddScaled(shares, weight, view.Of(run, make));
         shares[run] = views.Length == 0 ? 1 : shares[run];
         return shares;
     }
@@ -73,7 +73,7 @@ internal sealed class VarianceReduction
             (double[] correlation, double noiseRatio) = correlations.GetOrAdd(run, CorrelationsWith);
             double[] column = [.. correlation];
             foreach (double[] earlier in made)
-                Statistics.AddScaled(column, -earlier[run], earlier);
+                Vectors.AddScaled(column, -earlier[run], earlier);
             double inverse = 1 / Math.Sqrt(left[run] + noiseRatio);
             double[] shares = new double[count];
             for (int i = 0; i < count; i++)

@@ -10,41 +10,21 @@ public sealed class Description
 {
     internal Description(Emulator emulator)
     {
-        Distributions = emulator
-            .Inputs.Where(input =>
-                input.Low is not null
-                || (input.Variable.IsNumber && emulator.Network.Settings.Distributions.ContainsKey(input.Name))
-            )
-            .ToDictionary(input => input.Name, input => InputSampler.DistributionOf(emulator.Network, input));
-        Outputs = emulator.Targets;
-        Feedback = Guard.Copy(emulator.Network.Settings.Couplings.Feedback);
-        Steps =
-        [
-            .. emulator.Network.Settings.Couplings.Steppings.Select(stepping =>
-                stepping.Steps with
-                {
-                    Models =
-                    [
-                        .. emulator
-                            .Uses.Where(use => stepping.Outputs.Contains(use.Outputs[0]))
-                            .Select(use => emulator.ModelOf(use).Name)
-                            .Distinct(),
-                    ],
-                }
-            ),
-        ];
-        CompositeWeights = emulator.Network.Settings.Couplings.Blends.ToDictionary(
-            blend => blend.Output,
-            blend => blend.Weight
-        );
-        Couplings = emulator.Network.Settings.Couplings;
-        Models =
-        [
-            .. emulator.Models.Select(model => new ModelDescription(
-                model,
-                emulator.Uses.Where(use => use.Model == model.Emulator)
-            )),
-        ];
+        FittedNetwork network = emulator.Network;
+        Couplings = network.Settings.Couplings;
+        bool Varies(Input input) =>
+            input.Low is not null
+            || (input.Variable.IsNumber && network.Settings.Distributions.ContainsKey(input.Name));
+        Distributions = network
+            .Inputs.Where(Varies)
+            .ToDictionary(input => input.Name, input => InputSampler.DistributionOf(network, input));
+        Outputs = network.Targets;
+        Feedback = Guard.Copy(Couplings.Feedback);
+        IEnumerable<string> Stepped(Stepping stepping) =>
+            network.Uses.Where(use => stepping.Gives(use.Outputs[0])).Select(use => network.ModelOf(use).Name);
+        Steps = [.. Couplings.Steppings.Select(one => one.Steps with { Models = [.. Stepped(one).Distinct()] })];
+        CompositeWeights = Couplings.Blends.ToDictionary(blend => blend.Output, blend => blend.Weight);
+        Models = [.. network.Models.Select(model => new ModelDescription(model, network))];
     }
 
     /// <summary>How each number that the network takes varies.</summary>
@@ -74,31 +54,14 @@ public sealed class Description
 /// <summary>One model of an emulator.</summary>
 public sealed class ModelDescription
 {
-    internal ModelDescription(FittedModel fit, IEnumerable<Use> uses)
+    internal ModelDescription(FittedModel fit, FittedNetwork network)
     {
-        string[] names =
-        [
-            .. fit.Model.Inputs.Select(input => input.Name),
-            .. fit.Model.Outputs.Select(output => output.Name),
-        ];
         Model = fit.Model with
         {
             Inputs = [.. fit.Emulator.Inputs.Select(code => code.WithRange(code.Input))],
-            Uses =
-            [
-                .. uses.Select(use =>
-                    names.Zip([.. use.Inputs, .. use.Outputs]).Where(pair => pair.First != pair.Second).ToDictionary()
-                ),
-            ],
+            Uses = network.Renamings(fit),
         };
-        double[][] importance = InputImportance.Of(fit);
-        Outputs =
-        [
-            .. fit.Emulator.Outputs.Select(
-                (code, o) =>
-                    new OutputDescription(fit.Emulator, code, fit.Reports[o], names.Zip(importance[o]).ToDictionary())
-            ),
-        ];
+        Outputs = [.. InputImportance.Of(fit).Select((importance, o) => new OutputDescription(fit, o, importance))];
     }
 
     /// <summary>Its declaration as it was fitted: the raw runs, ranges, options, cost and uses.</summary>
@@ -112,43 +75,32 @@ public sealed class ModelDescription
 public sealed class OutputDescription
 {
     private readonly Lazy<IReadOnlyList<GpDescription>> gps;
+    private readonly OutputReport report;
 
-    internal OutputDescription(
-        ModelEmulator model,
-        FittedOutput code,
-        OutputReport report,
-        Dictionary<string, double> importance
-    )
+    internal OutputDescription(FittedModel fit, int position, double[] importance)
     {
-        gps = new(() => GpDescription.All(model, code));
+        FittedOutput code = fit.Emulator.Outputs[position];
+        report = fit.Reports[position];
+        gps = new(() => GpDescription.All(fit.Emulator, code));
         Output = code.Output;
-        Runs = report.Runs;
-        Points = report.Points;
-        ChosenBy = report.ChosenBy;
-        Importance = importance;
+        Importance = fit.Model.Names.Zip(importance).ToDictionary();
         Classes = [.. code.Classes];
-        Imputations = report.Imputations;
         BasisSize = code.Basis?.Components.Length;
-        Candidates =
-        [
-            .. report
-                .Candidates.OrderByDescending(candidate => candidate.Weight)
-                .ThenBy(candidate => candidate.Error)
-                .Select(candidate => new CandidateDescription(candidate)),
-        ];
+        var ranked = report.Candidates.OrderByDescending(one => one.Weight).ThenBy(one => one.Error);
+        Candidates = [.. ranked.Select(candidate => new CandidateDescription(candidate))];
     }
 
     /// <summary>The output, with the kind that it was fitted as.</summary>
     public Output Output { get; }
 
     /// <summary>The runs that gave it.</summary>
-    public int Runs { get; }
+    public int Runs => report.Runs;
 
     /// <summary>The distinct points among those runs.</summary>
-    public int Points { get; }
+    public int Points => report.Points;
 
     /// <summary>The length of its list of imputations.</summary>
-    public int Imputations { get; }
+    public int Imputations => report.Imputations;
 
     /// <summary>A category's classes.</summary>
     public IReadOnlyList<string> Classes { get; }
@@ -160,7 +112,7 @@ public sealed class OutputDescription
     public IReadOnlyList<CandidateDescription> Candidates { get; }
 
     /// <summary>What decided between the candidates, such as "runs left out"; empty if there was no choice.</summary>
-    public string ChosenBy { get; }
+    public string ChosenBy => report.ChosenBy;
 
     /// <summary>The fitted parameters of each GP in the mix.</summary>
     public IReadOnlyList<GpDescription> Gps => gps.Value;
@@ -172,36 +124,28 @@ public sealed class OutputDescription
 /// <summary>One of the emulators that were tried for an output.</summary>
 public sealed class CandidateDescription
 {
-    internal CandidateDescription(CandidateReport report)
-    {
-        Name = report.Name;
-        Weight = report.Weight;
-        RelativeError = double.IsFinite(report.Error) ? report.Error : null;
-        (Trace, Restarts, Settled) = (
-            report.Trace.AsReadOnly(),
-            report.Restarts,
-            report.Trace.Length == 0 ? null : DeepFit.HasConverged(report.Trace)
-        );
-    }
+    private readonly CandidateReport report;
+
+    internal CandidateDescription(CandidateReport report) => this.report = report;
 
     /// <summary>What it is, in words.</summary>
-    public string Name { get; }
+    public string Name => report.Name;
 
     /// <summary>Its share of the imputations; 0 if it was dropped.</summary>
-    public double Weight { get; }
+    public double Weight => report.Weight;
 
     /// <summary>
     /// Its error beside that of the best candidate, which has 1. It ranks candidates, and is no estimate of the
     /// emulator's error.
     /// </summary>
-    public double? RelativeError { get; }
+    public double? RelativeError => double.IsFinite(report.Error) ? report.Error : null;
 
     /// <summary>A deep GP's training trace: the output layer's log posterior at each iteration.</summary>
-    public IReadOnlyList<double> Trace { get; }
+    public IReadOnlyList<double> Trace => report.Trace.AsReadOnly();
 
     /// <summary>Whether a deep GP's chain had stopped climbing.</summary>
-    public bool? Settled { get; }
+    public bool? Settled => report.Trace.Length == 0 ? null : DeepFit.HasConverged(report.Trace);
 
     /// <summary>How often its chain collapsed and was started again.</summary>
-    public int Restarts { get; }
+    public int Restarts => report.Restarts;
 }

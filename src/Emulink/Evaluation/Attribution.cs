@@ -108,7 +108,7 @@ internal sealed record Attribution(double[][][] Caused, double[] Spread)
                 double.IsNaN(Spread[t]) ? 0 : Spread[t],
                 1e-6 * Caused.Sum(byTarget => byTarget[t].Average())
             );
-            Statistics.AddScaled(sum, spread > 0 ? 1 / (spread * Spread.Length) : 0, Caused[use][t]);
+            Vectors.AddScaled(sum, spread > 0 ? 1 / (spread * Spread.Length) : 0, Caused[use][t]);
         }
 
         return sum;

@@ -94,8 +94,7 @@ internal sealed class ClosedFormPass(MomentPlan plan, Frame means, Frame varianc
             for (int k = 0; k < likelihood.Latents; k++)
                 (cells[0][k], cells[1][k]) = (means[op.Inputs[k]][lane], variances[op.Inputs[k]][lane]);
             likelihood.Moments(
-                cells[0].AsSpan(0, likelihood.Latents),
-                cells[1].AsSpan(0, likelihood.Latents),
+                new(cells[0].AsSpan(0, likelihood.Latents), cells[1].AsSpan(0, likelihood.Latents)),
                 cases.AveragesNoise,
                 cells[2],
                 cells[3]

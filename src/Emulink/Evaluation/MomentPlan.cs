@@ -204,7 +204,10 @@ internal sealed class MomentPlan
 
         // The cases share their members' normals, so they count as more members only in part.
         int shared = Math.Max(1, cases.Count / 4);
-        int size = Math.Max(Math.Clamp(2 * sources.Sum(source => source.Count), imputations.Length * cases.Count >= 64 ? 16 : 32, 64), total / imputations.Length / shared);
+        int size = Math.Max(
+            Math.Clamp(2 * sources.Sum(source => source.Count), imputations.Length * cases.Count >= 64 ? 16 : 32, 64),
+            total / imputations.Length / shared
+        );
         size = Math.Min(size, MostCells / (imputations.Length * cases.Count * (Registers(schedule) + 1)));
         return new(
             imputations,

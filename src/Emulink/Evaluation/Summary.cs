@@ -180,7 +180,7 @@ internal sealed class Summary
             for (int k = 0; k < centres.Length && Form == Form.Latent; k++)
                 (centres[k], spreads[k]) = (Latents.Mean(k, group), Latents.Variance(k, group));
             if (Masses[group] > 0 && Form == Form.Latent)
-                LikelihoodOf(group).AddTo(mixture, Masses[group], centres, spreads);
+                LikelihoodOf(group).AddTo(mixture, Masses[group], new(centres, spreads));
             else if (Masses[group] > 0)
                 mixture.Add(
                     new WarpedNormal(Masses[group], numbers.Mean(0, group), Math.Sqrt(numbers.Variance(0, group)))
@@ -228,15 +228,10 @@ internal sealed class Summary
                 continue;
             for (int k = 0; k < count; k++)
                 (centres[k], spreads[k]) = (Latents.Mean(k, group), Latents.Variance(k, group));
-            likelihood.Moments(
-                centres[..count],
-                spreads[..count],
-                reading.Ensemble.Cases.AveragesNoise,
-                mean,
-                variance
-            );
+            Normals given = new(centres[..count], spreads[..count]);
+            likelihood.Moments(given, reading.Ensemble.Cases.AveragesNoise, mean, variance);
             if (tape is not null)
-                likelihood.Differentiate(centres[..count], spreads[..count], jacobians.Reset(mean.Length, count));
+                likelihood.Differentiate(given, jacobians.Reset(mean.Length, count));
             if (!bounds.IsNone)
                 Censor(likelihood, bounds, centres[..count], spreads[..count], ref mean[0], ref variance[0]);
             for (int o = 0; o < mean.Length; o++)

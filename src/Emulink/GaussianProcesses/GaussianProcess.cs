@@ -52,12 +52,9 @@ internal sealed record GaussianProcess
         double[][] warped = Warped(columns);
         for (int d = 0; d < columns.Length; d++)
             points.SetColumn(d, warped[d], InverseLengthscale(d));
+        double[] along = new double[points.Rows];
         for (int r = 0; r < Ridges.Length; r++)
-            points.SetColumn(
-                columns.Length + r,
-                Project(warped, Ridges[r], new double[points.Rows]),
-                Kernel.Kernel.KernelConstant
-            );
+            points.SetColumn(columns.Length + r, Project(warped, Ridges[r], along), Kernel.Kernel.KernelConstant);
         return points;
     }
 
@@ -69,7 +66,7 @@ internal sealed record GaussianProcess
     {
         Array.Clear(result);
         for (int d = 0; d < columns.Length; d++)
-            Statistics.AddScaled(result, ridge[d], columns[d]);
+            Vectors.AddScaled(result, ridge[d], columns[d]);
         return result;
     }
 

@@ -43,8 +43,7 @@ internal sealed record GpFit(GaussianProcess Gp, Warp ValueWarp, double LogPoste
             return Optimise(specification, runs, starts[0], workers);
 
         // The likelihood is flat in a very long lengthscale or a very small nugget, so the optimiser could not bring
-        // them back
-        // if the further runs called for that. They start from moderate values instead.
+        // them back if the further runs called for that. They start from moderate values instead.
         GpFit winner = Search(specification with { Neighbours = 0 }, runs.First(racing), workers);
         double[] start = layout.Start(winner.Gp, winner.ValueWarp);
         double shortest = start.Take(layout.LogLengthscales.Count).Min();
@@ -63,16 +62,12 @@ internal sealed record GpFit(GaussianProcess Gp, Warp ValueWarp, double LogPoste
     }
 
     /// <summary>The log density of a run's value before it is warped, given the other runs, up to a constant.</summary>
-    public double LeftOutLogDensity(int run) =>
-        (
-            -0.5
-            * (
-                Math.Log(LeftOut.Variance[run])
-                + (Statistics.Square(Gp.Values[run] - LeftOut.Mean[run]) / LeftOut.Variance[run])
-            )
-        )
-        - (ValueWarp.Strength * Gp.Values[run])
-        + Math.Log(ValueWarp.Derivative(0));
+    public double LeftOutLogDensity(int run)
+    {
+        (double value, double variance) = (Gp.Values[run], LeftOut.Variance[run]);
+        double warped = -0.5 * (Math.Log(variance) + (Statistics.Square(value - LeftOut.Mean[run]) / variance));
+        return warped - (ValueWarp.Strength * value) + Math.Log(ValueWarp.Derivative(0));
+    }
 
     /// <summary>
     /// Draws of the parameters from their posterior, in a chain that starts here. A rejected move repeats a draw.
@@ -86,12 +81,7 @@ internal sealed record GpFit(GaussianProcess Gp, Warp ValueWarp, double LogPoste
         for (int k = -HamiltonianChain.WarmUp; k < count; k++)
         {
             if (chain.Move())
-                present = new(
-                    posterior.Draw(random.Normal()),
-                    posterior.ValueWarp,
-                    posterior.LogPosterior,
-                    posterior.LeaveOneOut()
-                );
+                present = Of(posterior.Draw(random.Normal()), posterior);
             draws[Math.Max(0, k)] = present;
         }
 
@@ -100,8 +90,7 @@ internal sealed record GpFit(GaussianProcess Gp, Warp ValueWarp, double LogPoste
 
     /// <summary>
     /// The same means, with variances that allow for k parameters having been fitted to the same n runs: by (n + k) /
-    /// (n - k), as in Akaike's
-    /// final prediction error, and at most twofold.
+    /// (n - k), as in Akaike's final prediction error, and at most twofold.
     /// </summary>
     public GaussianProcess WithInflatedVariance(GpSpecification specification)
     {
@@ -124,6 +113,9 @@ internal sealed record GpFit(GaussianProcess Gp, Warp ValueWarp, double LogPoste
         };
     }
 
+    private static GpFit Of(GaussianProcess gp, MarginalPosterior at) =>
+        new(gp, at.ValueWarp, at.LogPosterior, at.LeaveOneOut());
+
     private static GpFit Optimise(
         GpSpecification specification,
         GpRuns runs,
@@ -145,9 +137,6 @@ internal sealed record GpFit(GaussianProcess Gp, Warp ValueWarp, double LogPoste
         }
 
         posterior.Improve(parameters, steps, tolerance);
-        return new(posterior.Snapshot(), posterior.ValueWarp, posterior.LogPosterior, posterior.LeaveOneOut())
-        {
-            Parameters = parameters,
-        };
+        return Of(posterior.Snapshot(), posterior) with { Parameters = parameters };
     }
 }

@@ -128,12 +128,14 @@ internal abstract class GpRegressor(GaussianProcess gp) : IRegressor
     }
 
     public IRegressor Given(double[][] inputs, double[] values) =>
-        Of(gp with
-        {
-            Inputs = [.. gp.Inputs.Zip(inputs, (own, more) => own.Concat(more).ToArray())],
-            Values = [.. gp.Values, .. values],
-            Noise = gp.Noise is null ? null : [.. gp.Noise, .. new double[values.Length]],
-        });
+        Of(
+            gp with
+            {
+                Inputs = [.. gp.Inputs.Zip(inputs, (own, more) => own.Concat(more).ToArray())],
+                Values = [.. gp.Values, .. values],
+                Noise = gp.Noise is null ? null : [.. gp.Noise, .. new double[values.Length]],
+            }
+        );
 
     public double[] VarianceGivenOthers(double[][] points)
     {

@@ -259,7 +259,7 @@ internal sealed class MarginalPosterior : IObjective
         if (!integratesMean)
             return null;
         Array.Clear(meanWeights);
-        Statistics.AddScaled(meanWeights.AsSpan(0, ones.Length), 1 / Math.Sqrt(meanPrecision), ones);
+        Vectors.AddScaled(meanWeights.AsSpan(0, ones.Length), 1 / Math.Sqrt(meanPrecision), ones);
         Solver.WhitenTransposed(meanWeights);
         return meanWeights;
     }

@@ -79,10 +79,11 @@ internal sealed class ParameterPrior(GpSpecification specification, ParameterLay
     }
 
     /// <summary>The values share one unknown scale.</summary>
-    private static double Student(ReadOnlySpan<double> x, double scale, Span<double> gradient)
+    private static double Student(Block block, double scale, ReadOnlySpan<double> at, Span<double> gradient)
     {
+        ReadOnlySpan<double> x = block.Of(at);
         double sum = (Freedom * scale * scale) + Statistics.Dot(x, x);
-        Statistics.AddScaled(gradient, -(Freedom + x.Length) / sum, x);
+        Vectors.AddScaled(block.In(gradient), -(Freedom + x.Length) / sum, x);
         return -0.5 * (Freedom + x.Length) * Math.Log(sum);
     }
 
@@ -121,15 +122,11 @@ internal sealed class ParameterPrior(GpSpecification specification, ParameterLay
         double value = Lengthscales(layout.LogLengthscales.Of(at), layout.LogLengthscales.In(gradient));
         if (specification.IsAnova)
             value += AnovaWeights(layout.AnovaLogOdds.Of(at), layout.AnovaLogOdds.In(gradient));
-        value += Student(layout.InputWarps.Of(at), InputWarpScale, layout.InputWarps.In(gradient));
-        value += Student(layout.ValueWarp.Of(at), OutputWarpScale, layout.ValueWarp.In(gradient));
-        value += Student(layout.NuggetSlopes.Of(at), NuggetSlopeScale, layout.NuggetSlopes.In(gradient));
+        value += Student(layout.InputWarps, InputWarpScale, at, gradient);
+        value += Student(layout.ValueWarp, OutputWarpScale, at, gradient);
+        value += Student(layout.NuggetSlopes, NuggetSlopeScale, at, gradient);
         for (int r = 0; r < specification.Ridges; r++)
-            value += Student(
-                layout.Ridge(r).Of(at),
-                RidgeScale / Math.Sqrt(layout.Ridge(r).Count),
-                layout.Ridge(r).In(gradient)
-            );
+            value += Student(layout.Ridge(r), RidgeScale / Math.Sqrt(layout.Ridge(r).Count), at, gradient);
         if (layout.LogNugget is { IsFitted: true, Start: int nugget })
             value += Normal(at[nugget] - TypicalLogNugget, LogNuggetSd, ref gradient[nugget]);
         if (layout.LogSignalVariance is { IsFitted: true, Start: int variance })

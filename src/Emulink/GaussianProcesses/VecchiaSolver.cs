@@ -45,18 +45,7 @@ internal sealed class VecchiaSolver : Solver
         {
             Span<double> gradient = Arrays.Room(ref gradients[part], Start(part + 1) * (points.Columns + 1));
             gradient.Clear();
-            blocks[part]
-                .AddGradient(
-                    points,
-                    diagonal,
-                    this.sets,
-                    size,
-                    Start(part),
-                    Start(part + 1),
-                    values,
-                    signalVariance,
-                    gradient
-                );
+            blocks[part].AddGradient(SetsOf(part), values, signalVariance, gradient);
         });
     }
 
@@ -152,6 +141,8 @@ internal sealed class VecchiaSolver : Solver
 
     private int Start(int part) => Math.Min(count, Panels.Pad((int)((long)count * part / Parts)));
 
+    private VecchiaSets SetsOf(int part) => new(points, diagonal, sets, size, Start(part), Start(part + 1));
+
     /// <summary>Where a run's set starts, past the places that an early run leaves empty.</summary>
     private int First(int run) => (run * size) + Math.Max(0, size - 1 - run);
 
@@ -174,9 +165,7 @@ internal sealed class VecchiaSolver : Solver
 
     private void FactorPart(int part)
     {
-        double sum = blocks[part].Factor(points, diagonal, sets, size, Start(part), Start(part + 1), rows)
-            ? 0
-            : double.NaN;
+        double sum = blocks[part].Factor(SetsOf(part), rows) ? 0 : double.NaN;
         for (int i = Start(part); i < Start(part + 1); i++)
             sum -= 2 * Math.Log(Own(i));
         logarithms[part] = sum;

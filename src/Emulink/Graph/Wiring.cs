@@ -16,16 +16,11 @@ internal static class Wiring
             foreach (string name in parts[i].Outputs.Where(name => !producers.TryAdd(name, i)))
             {
                 string other = parts[producers[name]].Model;
-                throw new InputException(
-                    parts[i].Opening
-                        + (
-                            other == parts[i].Model
-                                ? $"model '{other}' produces '{name}' twice. "
-                                    + $"Give the output another name in each of its uses."
-                                : $"models '{other}' and '{parts[i].Model}' both produce '{name}'. "
-                                    + $"Rename one of the outputs."
-                        )
-                );
+                string fault =
+                    other == parts[i].Model
+                        ? $"model '{other}' produces '{name}' twice. Give the output another name in each of its uses."
+                        : $"models '{other}' and '{parts[i].Model}' both produce '{name}'. Rename one of the outputs.";
+                throw new InputException(parts[i].Opening + fault);
             }
         }
 
@@ -44,6 +39,8 @@ internal static class Wiring
             return null;
         }
 
+        string Need(int part) =>
+            $"'{parts[part].Model}' needs '{Awaited(part)}' from '{parts[producers[Awaited(part)!]].Model}'";
         for (int first = 0; first < parts.Count; first++)
         {
             List<int> path = placed[first] ? [] : [first];
@@ -59,14 +56,7 @@ internal static class Wiring
                 else if (entered[producers[name]])
                 {
                     int start = path.IndexOf(producers[name]);
-                    string loop = string.Join(
-                        ", and ",
-                        path[start..]
-                            .Select(part =>
-                                $"'{parts[part].Model}' needs '{Awaited(part)}' from "
-                                + $"'{parts[producers[Awaited(part)!]].Model}'"
-                            )
-                    );
+                    string loop = string.Join(", and ", path[start..].Select(Need));
                     throw new InputException(
                         $"{parts[path[start]].Opening}the models form a loop: {loop}. "
                             + $"If that is meant, name a variable that is fed back, with its first guess, "
@@ -91,7 +81,8 @@ internal static class Wiring
     {
         parts = [.. parts.Select(part => part with { Inputs = [.. part.Inputs.Select(couplings.Whole)] })];
         Topology topology = new(parts, Couplings.None);
-        int[] owners = [.. Enumerable.Range(0, parts.Count)];
+        int[] all = Arrays.Indices(parts.Count);
+        int[] owners = [.. all];
         void Merge(int[] members) => Array.ForEach(members, part => owners[part] = members[0]);
         foreach (string name in couplings.Feedback.Keys)
         {
@@ -105,11 +96,8 @@ internal static class Wiring
         }
 
         foreach (Stepping stepping in couplings.Steppings)
-            Merge([.. Enumerable.Range(0, parts.Count).Where(part => stepping.Gives(parts[part].Outputs[0]))]);
-        int[][] groups =
-        [
-            .. Enumerable.Range(0, parts.Count).GroupBy(part => owners[part]).Select(group => group.ToArray()),
-        ];
+            Merge(Array.FindAll(all, part => stepping.Gives(parts[part].Outputs[0])));
+        int[][] groups = [.. all.GroupBy(part => owners[part]).Select(group => group.ToArray())];
         bool IsStepped(int[] group) => couplings.StepsOf(parts[group[0]].Outputs[0]) is not null;
         Part Whole(int[] group)
         {
@@ -126,17 +114,9 @@ internal static class Wiring
         {
             Part[] own = Array.ConvertAll(group, part => parts[part]);
             Couplings loops = couplings.LoopsAmong(own.SelectMany(part => part.Outputs));
+            Part Opened(Part part) => part with { Inputs = [.. part.Inputs.Except(loops.Feedback.Keys)] };
             return group.At(
-                IsStepped(group)
-                    ? [.. Groups(own, loops).SelectMany(inner => inner)]
-                    : Order(
-                        Array.ConvertAll(own, part =>
-                            part with
-                            {
-                                Inputs = [.. part.Inputs.Except(loops.Feedback.Keys)],
-                            }
-                        )
-                    )
+                IsStepped(group) ? [.. Groups(own, loops).SelectMany(inner => inner)] : Order([.. own.Select(Opened)])
             );
         }
 

@@ -40,17 +40,13 @@ internal abstract class KernelFamily
     private sealed class Family<TShape> : KernelFamily
         where TShape : struct, IKernelShape
     {
-        private readonly Lazy<Kernel> best;
-
-        public Family() => best = new(() => OnWidth(Lanes.BestWidth));
-
         public override string Word => TShape.Word;
 
         public override string Title => TShape.Title;
 
         public override bool IsSmooth => TShape.IsSmooth;
 
-        public override Kernel Kernel => best.Value;
+        public override Kernel Kernel => field ??= OnWidth(Lanes.BestWidth);
 
         public override Kernel OnWidth(int width, double[]? anovaWeights = null) =>
             width switch

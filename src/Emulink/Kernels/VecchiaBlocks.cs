@@ -4,41 +4,34 @@ using Emulink.Numerics;
 namespace Emulink.Kernels;
 
 /// <summary>
-/// The small systems of the Vecchia approximation. A set is a run's neighbours and then the run itself, with -1 for
-/// none. Each lane of a vector solves a different set, so no lane is idle however small the sets are. Each thread needs
-/// its own.
+/// The runs from Start up to End, each with a set of this size: its neighbours and then itself, with -1 for none.
+/// </summary>
+internal readonly record struct VecchiaSets(
+    Panels Points,
+    double[] Diagonal,
+    int[] Members,
+    int Size,
+    int Start,
+    int End
+)
+{
+    [MethodImpl(Lanes.Inline)]
+    public int Member(int set, int place) => set < End ? Members[(set * Size) + place] : -1;
+}
+
+/// <summary>
+/// The small systems of the Vecchia approximation. Each lane of a vector solves a different set, so no lane is idle
+/// however small the sets are. Each thread needs its own.
 /// </summary>
 internal abstract class VecchiaBlocks
 {
-    /// <summary>
-    /// For the sets from <paramref name="start"/> up to <paramref name="end"/>, the last row of the inverse factor.
-    /// False if one has no factor.
-    /// </summary>
-    public abstract bool Factor(
-        Panels points,
-        ReadOnlySpan<double> diagonal,
-        ReadOnlySpan<int> sets,
-        int size,
-        int start,
-        int end,
-        Span<double> rows
-    );
+    /// <summary>For each set, the last row of the inverse factor. False if one has no factor.</summary>
+    public abstract bool Factor(VecchiaSets sets, Span<double> rows);
 
     /// <summary>
-    /// Adds those sets' share of the log-likelihood's derivatives by the points and, in one more column, by the
-    /// diagonal.
+    /// Adds the sets' share of the log-likelihood's derivatives by the points and, in one more column, by the diagonal.
     /// </summary>
-    public abstract void AddGradient(
-        Panels points,
-        ReadOnlySpan<double> diagonal,
-        ReadOnlySpan<int> sets,
-        int size,
-        int start,
-        int end,
-        ReadOnlySpan<double> values,
-        double signalVariance,
-        Span<double> gradient
-    );
+    public abstract void AddGradient(VecchiaSets sets, double[] values, double signalVariance, Span<double> gradient);
 }
 
 /// <inheritdoc/>
@@ -49,23 +42,16 @@ internal sealed unsafe class VecchiaBlocks<TShape, T> : VecchiaBlocks
     private readonly Panels scratch = new();
 
     [MethodImpl(Lanes.Hot)]
-    public override bool Factor(
-        Panels points,
-        ReadOnlySpan<double> diagonal,
-        ReadOnlySpan<int> sets,
-        int size,
-        int start,
-        int end,
-        Span<double> rows
-    )
+    public override bool Factor(VecchiaSets sets, Span<double> rows)
     {
-        fixed (double* memory = Reserve(size, points.Columns))
+        (int size, int axes) = (sets.Size, sets.Points.Columns);
+        fixed (double* memory = Reserve(size, axes))
         {
-            Space s = new((T*)memory, size, points.Columns);
-            for (int first = start; first < end; first += T.Count)
+            Space s = new((T*)memory, size, axes);
+            for (int first = sets.Start; first < sets.End; first += T.Count)
             {
-                Solve(s, points, diagonal, sets, first, end, keepKernel: false);
-                for (int lane = 0; lane < Math.Min(T.Count, end - first); lane++)
+                Solve(s, sets, first, keepKernel: false);
+                for (int lane = 0; lane < Math.Min(T.Count, sets.End - first); lane++)
                 {
                     Span<double> row = rows.Slice((first + lane) * size, size);
                     for (int k = 0; k < row.Length; k++)
@@ -84,33 +70,21 @@ internal sealed unsafe class VecchiaBlocks<TShape, T> : VecchiaBlocks
     /// scale + (z² / scale - 1) b / 2.
     /// </summary>
     [MethodImpl(Lanes.Hot)]
-    public override void AddGradient(
-        Panels points,
-        ReadOnlySpan<double> diagonal,
-        ReadOnlySpan<int> sets,
-        int size,
-        int start,
-        int end,
-        ReadOnlySpan<double> values,
-        double signalVariance,
-        Span<double> gradient
-    )
+    public override void AddGradient(VecchiaSets sets, double[] values, double signalVariance, Span<double> gradient)
     {
-        int axes = points.Columns;
+        (int size, int axes) = (sets.Size, sets.Points.Columns);
         fixed (double* memory = Reserve(size, axes))
         {
             Space s = new((T*)memory, size, axes);
             T* b = s.Last,
                 c = s.Other;
-            for (int first = start; first < end; first += T.Count)
+            for (int first = sets.Start; first < sets.End; first += T.Count)
             {
-                Solve(s, points, diagonal, sets, first, end, keepKernel: true);
+                Solve(s, sets, first, keepKernel: true);
                 for (int i = 0; i < size; i++)
                 {
                     for (int lane = 0; lane < T.Count; lane++)
-                        ((double*)(c + i))[lane] = Member(sets, size, first + lane, end, i) is >= 0 and int run
-                            ? values[run]
-                            : 0;
+                        ((double*)(c + i))[lane] = sets.Member(first + lane, i) is >= 0 and int run ? values[run] : 0;
                     T* row = s.Factor + Triangle(i);
                     c[i] = (c[i] - Dot(row, c, i)) * row[i];
                 }
@@ -144,7 +118,7 @@ internal sealed unsafe class VecchiaBlocks<TShape, T> : VecchiaBlocks
                 {
                     for (int i = 0; i < size; i++)
                     {
-                        int run = Member(sets, size, first + lane, end, i);
+                        int run = sets.Member(first + lane, i);
                         for (int d = 0; run >= 0 && d <= axes; d++)
                             gradient[(run * (axes + 1)) + d] += ((double*)(s.Gradients + (i * (axes + 1)) + d))[lane];
                     }
@@ -154,10 +128,6 @@ internal sealed unsafe class VecchiaBlocks<TShape, T> : VecchiaBlocks
     }
 
     private static int Triangle(int rows) => rows * (rows + 1) / 2;
-
-    [MethodImpl(Lanes.Inline)]
-    private static int Member(ReadOnlySpan<int> sets, int size, int set, int end, int place) =>
-        set < end ? sets[(set * size) + place] : -1;
 
     [MethodImpl(Lanes.Inline)]
     private static T Dot(T* a, T* b, int count)
@@ -184,18 +154,10 @@ internal sealed unsafe class VecchiaBlocks<TShape, T> : VecchiaBlocks
     /// Gathers the sets, builds and factorises their matrices, keeping each diagonal inverted, and finds the last rows.
     /// </summary>
     [MethodImpl(Lanes.Hot)]
-    private static void Solve(
-        in Space s,
-        Panels points,
-        ReadOnlySpan<double> diagonal,
-        ReadOnlySpan<int> sets,
-        int first,
-        int end,
-        bool keepKernel
-    )
+    private static void Solve(in Space s, VecchiaSets sets, int first, bool keepKernel)
     {
-        int size = s.Size,
-            axes = points.Columns;
+        Panels points = sets.Points;
+        (int size, int axes) = (sets.Size, points.Columns);
         T* l = s.Factor,
             x = s.Points;
         fixed (double* all = points)
@@ -205,12 +167,12 @@ internal sealed unsafe class VecchiaBlocks<TShape, T> : VecchiaBlocks
                 for (int i = 0; i < size; i++)
                 {
                     // A missing neighbour is put so far away that it has no effect.
-                    int run = Member(sets, size, first + lane, end, i);
+                    int run = sets.Member(first + lane, i);
                     double* source = all + points.Offset(Math.Max(run, 0)),
                         target = (double*)(x + (i * axes)) + lane;
                     for (int d = 0; d < axes; d++)
                         target[d * T.Count] = run >= 0 ? source[d * Panels.Height] : -1e9 * (i + 1);
-                    ((double*)(l + Triangle(i) + i))[lane] = run >= 0 ? 1 + diagonal[run] : 1;
+                    ((double*)(l + Triangle(i) + i))[lane] = run >= 0 ? 1 + sets.Diagonal[run] : 1;
                 }
             }
         }

@@ -30,35 +30,26 @@ internal sealed record CategoricalLikelihood(int Classes) : StochasticLikelihood
     {
         Span<double> means = stackalloc double[2],
             variances = stackalloc double[2];
-        Probabilities([mean], [variance], means, variances);
+        Probabilities(new([mean], [variance]), means, variances);
         return (means[1], variances[1]);
     }
 
     /// <summary>Each class's probability, and the emulator's variance of that probability.</summary>
-    public override void Moments(
-        ReadOnlySpan<double> means,
-        ReadOnlySpan<double> variances,
-        bool noiseFree,
-        Span<double> mean,
-        Span<double> variance
-    ) => Probabilities(means, variances, mean[..Classes], variance[..Classes]);
+    public override void Moments(Normals given, bool noiseFree, Span<double> mean, Span<double> variance) =>
+        Probabilities(given, mean[..Classes], variance[..Classes]);
 
     /// <summary>Under the same rule as the moments, with ∂p_c / ∂score_k = p_c ([c = k] - p_k).</summary>
-    public override void Differentiate(
-        ReadOnlySpan<double> means,
-        ReadOnlySpan<double> variances,
-        MomentJacobians jacobians
-    )
+    public override void Differentiate(Normals given, MomentJacobians jacobians)
     {
-        (double[][] nodes, double[] weights) = NormalRules.Fine(means.Length);
-        Span<double> latents = stackalloc double[means.Length],
+        (double[][] nodes, double[] weights) = NormalRules.Fine(given.Means.Length);
+        Span<double> latents = stackalloc double[given.Means.Length],
             p = stackalloc double[Classes],
             mean = stackalloc double[Classes];
-        Probabilities(means, variances, mean, p);
+        Probabilities(given, mean, p);
         for (int q = 0; q < nodes.Length; q++)
         {
             for (int k = 0; k < latents.Length; k++)
-                latents[k] = means[k] + (Math.Sqrt(variances[k]) * nodes[q][k]);
+                latents[k] = given.Means[k] + (Math.Sqrt(given.Variances[k]) * nodes[q][k]);
             Softmax(latents, p);
             for (int k = 0, scored = Classes - latents.Length; k < latents.Length; k++, scored++)
             {
@@ -67,7 +58,7 @@ internal sealed record CategoricalLikelihood(int Classes) : StochasticLikelihood
                         weights[q] * p[c] * ((c == scored ? 1 : 0) - p[scored]),
                         p[c] - mean[c],
                         nodes[q][k],
-                        Math.Sqrt(variances[k])
+                        Math.Sqrt(given.Variances[k])
                     );
             }
         }
@@ -131,22 +122,17 @@ internal sealed record CategoricalLikelihood(int Classes) : StochasticLikelihood
         return highest + Math.Log(total);
     }
 
-    private static void Probabilities(
-        ReadOnlySpan<double> means,
-        ReadOnlySpan<double> variances,
-        Span<double> mean,
-        Span<double> variance
-    )
+    private static void Probabilities(Normals given, Span<double> mean, Span<double> variance)
     {
-        (double[][] nodes, double[] weights) = NormalRules.Fine(means.Length);
-        Span<double> latents = stackalloc double[means.Length],
+        (double[][] nodes, double[] weights) = NormalRules.Fine(given.Means.Length);
+        Span<double> latents = stackalloc double[given.Means.Length],
             probabilities = stackalloc double[mean.Length];
         mean.Clear();
         variance.Clear();
         for (int q = 0; q < nodes.Length; q++)
         {
             for (int k = 0; k < latents.Length; k++)
-                latents[k] = means[k] + (Math.Sqrt(variances[k]) * nodes[q][k]);
+                latents[k] = given.Means[k] + (Math.Sqrt(given.Variances[k]) * nodes[q][k]);
             Softmax(latents, probabilities);
             for (int k = 0; k < mean.Length; k++)
             {

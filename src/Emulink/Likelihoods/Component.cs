@@ -21,7 +21,7 @@ internal sealed record Imputation(Likelihood Likelihood, Node[] Latents)
         {
             for (int k = 0; k < latents.Length; k++)
                 (cells[0][k], cells[1][k]) = (latents[k].Mean[i], latents[k].Variance[i]);
-            Likelihood.Moments(cells[0], cells[1], noiseFree: true, cells[2], cells[3]);
+            Likelihood.Moments(new(cells[0], cells[1]), noiseFree: true, cells[2], cells[3]);
             for (int k = 0; k < numbers.Length; k++)
                 (numbers[k].Mean[i], numbers[k].Variance[i]) = (cells[2][k], cells[3][k]);
         }

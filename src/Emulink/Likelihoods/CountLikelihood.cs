@@ -26,22 +26,16 @@ internal sealed record CountLikelihood(CountFamily Family, double SoftplusScale 
 
     public bool IsInflated => Family is CountFamily.ZeroInflatedPoisson or CountFamily.ZeroInflatedNegativeBinomial;
 
-    public override void Moments(
-        ReadOnlySpan<double> means,
-        ReadOnlySpan<double> variances,
-        bool noiseFree,
-        Span<double> mean,
-        Span<double> variance
-    )
+    public override void Moments(Normals given, bool noiseFree, Span<double> mean, Span<double> variance)
     {
-        (CountDistribution part, double zeroVariance) = DistributionOf(1, means, variances);
+        (CountDistribution part, double zeroVariance) = DistributionOf(1, given);
         double kept = 1 - part.ExtraZeros,
             square = part.Mean * part.Mean;
         mean[0] = kept * part.Mean;
         variance[0] = noiseFree
             ? square
                 * (
-                    (((kept * kept) + zeroVariance) * RateSpread(LogRate(means[0], variances[0]).Variance))
+                    (((kept * kept) + zeroVariance) * RateSpread(LogRate(given.Means[0], given.Variances[0]).Variance))
                     + zeroVariance
                 )
             : part.Variance;
@@ -50,14 +44,10 @@ internal sealed record CountLikelihood(CountFamily Family, double SoftplusScale 
     /// <summary>
     /// With the rate r, the dispersion d and the extra zeros z: mean = (1 - z) r, and variance = mean (1 + r (d + z)).
     /// </summary>
-    public override void Differentiate(
-        ReadOnlySpan<double> means,
-        ReadOnlySpan<double> variances,
-        MomentJacobians jacobians
-    )
+    public override void Differentiate(Normals given, MomentJacobians jacobians)
     {
-        (_, double r, double d, double z) = DistributionOf(1, means, variances).DistributionOf;
-        (double logMean, double logVariance, MomentJacobian link) = LogRate(means[0], variances[0]);
+        (_, double r, double d, double z) = DistributionOf(1, given).DistributionOf;
+        (double logMean, double logVariance, MomentJacobian link) = LogRate(given.Means[0], given.Variances[0]);
         double kept = 1 - z,
             spread = RateSpread(logVariance),
             byDispersion = kept * r * r,
@@ -72,7 +62,7 @@ internal sealed record CountLikelihood(CountFamily Family, double SoftplusScale 
                 open * ((byRate * rateByMean / 2) + (byDispersion * (1 + d)))
             )
         );
-        if (IsDispersed && means[1] + (variances[1] / 2) is < 10 and double logDispersion)
+        if (IsDispersed && given.Means[1] + (given.Variances[1] / 2) is < 10 and double logDispersion)
         {
             double growth = byDispersion * (1 + spread) * Math.Exp(logDispersion);
             jacobians[0, 1] += new MomentJacobian(0, 0, growth, growth / 2);
@@ -81,16 +71,12 @@ internal sealed record CountLikelihood(CountFamily Family, double SoftplusScale 
         if (!IsInflated)
             return;
         MomentJacobians probability = new MomentJacobians().Reset(2, 1);
-        new CategoricalLikelihood(2).Differentiate(means[^1..], variances[^1..], probability);
+        new CategoricalLikelihood(2).Differentiate(new(given.Means[^1..], given.Variances[^1..]), probability);
         jacobians[0, Latents - 1] += probability[1, 0].Then(new(-r, 0, byDispersion - (r * (1 + (r * (d + z)))), 0));
     }
 
-    public override void AddTo(
-        Mixture mixture,
-        double weight,
-        ReadOnlySpan<double> means,
-        ReadOnlySpan<double> variances
-    ) => mixture.Add(DistributionOf(weight, means, variances).DistributionOf);
+    public override void AddTo(Mixture mixture, double weight, Normals given) =>
+        mixture.Add(DistributionOf(weight, given).DistributionOf);
 
     public override double Observe(
         ReadOnlySpan<double> latents,
@@ -221,17 +207,13 @@ internal sealed record CountLikelihood(CountFamily Family, double SoftplusScale 
     /// The law with the exact mean and variance once the latents' uncertainty is averaged over, and the variance of the
     /// share of extra zeros.
     /// </summary>
-    private (CountDistribution DistributionOf, double ZeroVariance) DistributionOf(
-        double weight,
-        ReadOnlySpan<double> means,
-        ReadOnlySpan<double> variances
-    )
+    private (CountDistribution DistributionOf, double ZeroVariance) DistributionOf(double weight, Normals given)
     {
-        (double logMean, double logVariance, _) = LogRate(means[0], variances[0]);
+        (double logMean, double logVariance, _) = LogRate(given.Means[0], given.Variances[0]);
         double spread = RateSpread(logVariance),
-            dispersion = IsDispersed ? Dispersion(means[1] + (variances[1] / 2)) : 0;
+            dispersion = IsDispersed ? Dispersion(given.Means[1] + (given.Variances[1] / 2)) : 0;
         (double zeros, double zeroVariance) = IsInflated
-            ? CategoricalLikelihood.Probability(means[^1], variances[^1])
+            ? CategoricalLikelihood.Probability(given.Means[^1], given.Variances[^1])
             : (0, 0);
         return (
             new(weight, Rate(logMean + (Math.Min(logVariance, 20) / 2)), spread + (dispersion * (1 + spread)), zeros),

@@ -14,40 +14,25 @@ internal sealed record DeterministicLikelihood(double Offset, double Scale, Warp
 
     public override (string, double[]) Stored => ("smooth", [Offset, Scale, Warp.Strength]);
 
-    public override void Moments(
-        ReadOnlySpan<double> means,
-        ReadOnlySpan<double> variances,
-        bool noiseFree,
-        Span<double> mean,
-        Span<double> variance
-    )
+    public override void Moments(Normals given, bool noiseFree, Span<double> mean, Span<double> variance)
     {
-        (double m, double v) = Scale == 0 ? (0, 0) : Warp.Propagate(means[0], variances[0], inverse: true);
+        (double m, double v) = Scale == 0 ? (0, 0) : Warp.Propagate(given.Means[0], given.Variances[0], inverse: true);
         mean[0] = Offset + (Scale * m);
         variance[0] = Scale * Scale * v;
     }
 
-    public override void Differentiate(
-        ReadOnlySpan<double> means,
-        ReadOnlySpan<double> variances,
-        MomentJacobians jacobians
-    )
+    public override void Differentiate(Normals given, MomentJacobians jacobians)
     {
         if (Scale != 0)
-            jacobians[0, 0] += Warp.PropagationJacobian(means[0], variances[0], inverse: true)
+            jacobians[0, 0] += Warp.PropagationJacobian(given.Means[0], given.Variances[0], inverse: true)
                 .Then(MomentJacobian.Scaling(Scale));
     }
 
-    public override void AddTo(
-        Mixture mixture,
-        double weight,
-        ReadOnlySpan<double> means,
-        ReadOnlySpan<double> variances
-    ) =>
+    public override void AddTo(Mixture mixture, double weight, Normals given) =>
         mixture.Add(
             Scale == 0
                 ? new WarpedNormal(weight, Offset, 0)
-                : new(weight, means[0], Math.Sqrt(variances[0]), Offset, Scale, Warp)
+                : new(weight, given.Means[0], Math.Sqrt(given.Variances[0]), Offset, Scale, Warp)
         );
 
     public override double Observe(

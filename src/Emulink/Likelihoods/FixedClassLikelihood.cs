@@ -11,23 +11,13 @@ internal sealed record FixedClassLikelihood(int Classes, int Class) : Likelihood
 
     public override int Width => Classes;
 
-    public override void Moments(
-        ReadOnlySpan<double> means,
-        ReadOnlySpan<double> variances,
-        bool noiseFree,
-        Span<double> mean,
-        Span<double> variance
-    )
+    public override void Moments(Normals given, bool noiseFree, Span<double> mean, Span<double> variance)
     {
         variance[..Classes].Clear();
-        Observe(means, default, mean);
+        Observe([], default, mean);
     }
 
-    public override void Differentiate(
-        ReadOnlySpan<double> means,
-        ReadOnlySpan<double> variances,
-        MomentJacobians jacobians
-    )
+    public override void Differentiate(Normals given, MomentJacobians jacobians)
     {
         // Nothing to add.
     }

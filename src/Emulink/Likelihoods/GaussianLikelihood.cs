@@ -19,42 +19,36 @@ internal sealed record GaussianLikelihood(double Offset, double Scale) : Stochas
 
     public override (string, double[]) Stored => ("noisy", [Offset, Scale]);
 
-    public override void Moments(
-        ReadOnlySpan<double> means,
-        ReadOnlySpan<double> variances,
-        bool noiseFree,
-        Span<double> mean,
-        Span<double> variance
-    )
+    public override void Moments(Normals given, bool noiseFree, Span<double> mean, Span<double> variance)
     {
-        mean[0] = Offset + (Scale * means[0]);
-        variance[0] = Scale * Scale * (variances[0] + (noiseFree ? 0 : NoiseVariance(means[1] + (variances[1] / 2))));
+        mean[0] = Offset + (Scale * given.Means[0]);
+        variance[0] =
+            Scale
+            * Scale
+            * (given.Variances[0] + (noiseFree ? 0 : NoiseVariance(given.Means[1] + (given.Variances[1] / 2))));
     }
 
-    public override void Differentiate(
-        ReadOnlySpan<double> means,
-        ReadOnlySpan<double> variances,
-        MomentJacobians jacobians
-    )
+    public override void Differentiate(Normals given, MomentJacobians jacobians)
     {
-        double logNoise = means[1] + (variances[1] / 2),
+        double logNoise = given.Means[1] + (given.Variances[1] / 2),
             growth = logNoise < 20 ? Scale * Scale * Math.Exp(logNoise) : 0;
         jacobians[0, 0] += MomentJacobian.Scaling(Scale);
         jacobians[0, 1] += new MomentJacobian(0, 0, growth, growth / 2);
     }
 
-    public override void AddTo(
-        Mixture mixture,
-        double weight,
-        ReadOnlySpan<double> means,
-        ReadOnlySpan<double> variances
-    )
+    public override void AddTo(Mixture mixture, double weight, Normals given)
     {
         for (int k = 0; k < Levels.Nodes.Length; k++)
         {
-            double noise = NoiseVariance(means[1] + (Math.Sqrt(variances[1]) * Levels.Nodes[k]));
+            double noise = NoiseVariance(given.Means[1] + (Math.Sqrt(given.Variances[1]) * Levels.Nodes[k]));
             mixture.Add(
-                new WarpedNormal(weight * Levels.Weights[k], means[0], Math.Sqrt(variances[0] + noise), Offset, Scale)
+                new WarpedNormal(
+                    weight * Levels.Weights[k],
+                    given.Means[0],
+                    Math.Sqrt(given.Variances[0] + noise),
+                    Offset,
+                    Scale
+                )
             );
         }
     }

@@ -27,32 +27,17 @@ internal abstract record Likelihood
     /// The mean and variance for independent normal latents. If <paramref name="noiseFree"/>, the simulator's own noise
     /// is left out.
     /// </summary>
-    public abstract void Moments(
-        ReadOnlySpan<double> means,
-        ReadOnlySpan<double> variances,
-        bool noiseFree,
-        Span<double> mean,
-        Span<double> variance
-    );
+    public abstract void Moments(Normals given, bool noiseFree, Span<double> mean, Span<double> variance);
 
     /// <summary>
     /// Adds the derivatives of <see cref="Moments"/>, with the noise, by the latents' means and variances.
     /// </summary>
-    public abstract void Differentiate(
-        ReadOnlySpan<double> means,
-        ReadOnlySpan<double> variances,
-        MomentJacobians jacobians
-    );
+    public abstract void Differentiate(Normals given, MomentJacobians jacobians);
 
     /// <summary>
     /// Adds the whole predictive distribution to a mixture. A category has none apart from its probabilities.
     /// </summary>
-    public virtual void AddTo(
-        Mixture mixture,
-        double weight,
-        ReadOnlySpan<double> means,
-        ReadOnlySpan<double> variances
-    )
+    public virtual void AddTo(Mixture mixture, double weight, Normals given)
     {
         // Nothing to add.
     }
@@ -91,3 +76,11 @@ internal enum Noise
 
 /// <summary>One outcome of a simulator's noise: a standard normal, and one of <see cref="Likelihood.Cases"/> or -1.</summary>
 internal readonly record struct Outcome(Noise Noise, double Normal = 0, int Case = -1);
+
+/// <summary>Independent normal latent values.</summary>
+internal readonly ref struct Normals(ReadOnlySpan<double> means, ReadOnlySpan<double> variances)
+{
+    public ReadOnlySpan<double> Means { get; } = means;
+
+    public ReadOnlySpan<double> Variances { get; } = variances;
+}

@@ -35,7 +35,11 @@ internal static class Scoring
         double atom = 0;
         foreach (WarpedNormal part in mixture.Normals)
         {
-            double share = part.Sd == 0 ? (part.At(0) == y ? 1 : 0) : y <= support.Least ? part.Cdf(y) : y >= support.Most ? 1 - part.Cdf(y) : 0;
+            double share =
+                part.Sd == 0 ? (part.At(0) == y ? 1 : 0)
+                : y <= support.Least ? part.Cdf(y)
+                : y >= support.Most ? 1 - part.Cdf(y)
+                : 0;
             atom += part.Weight * share;
         }
 

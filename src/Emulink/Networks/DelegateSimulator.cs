@@ -27,10 +27,7 @@ internal sealed class DelegateSimulator(Func<Model, Table, CancellationToken, Ta
 
         public Task<IReadOnlyList<PendingRun>> StartAsync(Table points) =>
             Task.FromResult<IReadOnlyList<PendingRun>>([
-                .. Enumerable
-                    .Range(0, points.RowCount)
-                    .Select(row => points.Rows([row]))
-                    .Select(point => new PendingRun(point, Start(point))),
+                .. points.EachRow().Select(point => new PendingRun(point, Start(point))),
             ]);
 
         public ValueTask DisposeAsync() => ValueTask.CompletedTask;

@@ -18,7 +18,9 @@ internal static class Fidelities
     /// <summary>By a cheap model's output, the dear uses and what feeds each.</summary>
     public static ILookup<string, (Use Dear, Component Copy)> Of(FittedNetwork network)
     {
-        var givers = network.Uses.SelectMany(use => use.Outputs.Zip(use.Model.Outputs, (name, fit) => (name, use, fit)));
+        var givers = network.Uses.SelectMany(use =>
+            use.Outputs.Zip(use.Model.Outputs, (name, fit) => (name, use, fit))
+        );
         return (
             from dear in network.Uses
             from name in dear.Model.IsFormula ? [] : dear.Inputs
@@ -36,9 +38,22 @@ internal static class Fidelities
         InputEncoding OfDear(string name) => dear.Model.Inputs[Array.IndexOf(dear.Inputs, name)];
         InputEncoding[] encodings =
         [
-            .. cheap.Model.Inputs.Zip(cheap.Inputs, (own, name) => own with { Input = own.Input.Renamed(OfDear(name).Input.Name) }),
+            .. cheap.Model.Inputs.Zip(cheap.Inputs, (own, name) =>
+                own with
+                {
+                    Input = own.Input.Renamed(OfDear(name).Input.Name),
+                }
+            ),
         ];
-        if (!OfDear(output).IsNumber || encodings.Zip(cheap.Inputs).Any(pair => !pair.First.Input.TableColumns.All(runs.Has) || OfDear(pair.Second).Input.Classes.Except(pair.First.Input.Classes).Any()))
+        if (
+            !OfDear(output).IsNumber
+            || encodings
+                .Zip(cheap.Inputs)
+                .Any(pair =>
+                    !pair.First.Input.TableColumns.All(runs.Has)
+                    || OfDear(pair.Second).Input.Classes.Except(pair.First.Input.Classes).Any()
+                )
+        )
             return null;
         double[][] features = InputEncoding.Features(runs, encodings);
         double[] values = runs[OfDear(output).Input.Name].ToArray();
@@ -49,15 +64,27 @@ internal static class Fidelities
         // A hidden layer takes its own means.
         Dictionary<Node, Node> copies = [];
         Node Given(Node node, double[] known) =>
-            copies.GetValueOrDefault(node) ?? (copies[node] = new(
-                node.Regressor.Given(node.InputsAt(features), known),
-                Array.ConvertAll(node.Parents, parent => Given(parent, parent.At(features).Mean)),
-                node.Features
-            ));
+            copies.GetValueOrDefault(node)
+            ?? (
+                copies[node] = new(
+                    node.Regressor.Given(node.InputsAt(features), known),
+                    Array.ConvertAll(node.Parents, parent => Given(parent, parent.At(features).Mean)),
+                    node.Features
+                )
+            );
         return new(
             Array.ConvertAll(component.Imputations, one =>
                 one.Likelihood is DeterministicLikelihood units
-                    ? one with { Latents = [Given(one.Latents[0], Array.ConvertAll(means, mean => units.Warp.Apply((mean - units.Offset) / units.Scale)))] }
+                    ? one with
+                    {
+                        Latents =
+                        [
+                            Given(
+                                one.Latents[0],
+                                Array.ConvertAll(means, mean => units.Warp.Apply((mean - units.Offset) / units.Scale))
+                            ),
+                        ],
+                    }
                     : one
             ),
             component.Weights

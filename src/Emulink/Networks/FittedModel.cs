@@ -11,6 +11,9 @@ internal sealed record FittedModel(Model Model, ModelEmulator Emulator, OutputRe
 {
     public string Name => Model.Name;
 
+    /// <summary>Its use under its own names.</summary>
+    public Use OwnUse => new(Emulator, Model.Names[..Model.Inputs.Count], Model.Names[Model.Inputs.Count..]);
+
     /// <summary>Those of its warnings that bear on any answer drawn from it.</summary>
     public string[] Findings { get; init; } = [];
 

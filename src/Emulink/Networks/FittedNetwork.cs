@@ -16,17 +16,14 @@ internal sealed class FittedNetwork
     public FittedNetwork(IEnumerable<FittedModel> models, IReadOnlyList<Use> uses, NetworkSettings settings)
     {
         Models = [.. models];
-        Uses = uses.ToArray()
-            .At([
-                .. Wiring
-                    .Groups(
-                        [.. uses.Select(use => new Wiring.Part(ModelOf(use).Name, null, use.Inputs, use.Outputs))],
-                        settings.Couplings
-                    )
-                    .SelectMany(group => group),
-            ]);
+        Wiring.Part[] parts =
+        [
+            .. uses.Select(use => new Wiring.Part(ModelOf(use).Name, null, use.Inputs, use.Outputs)),
+        ];
+        int[] order = [.. Wiring.Groups(parts, settings.Couplings).SelectMany(group => group)];
+        Uses = uses.ToArray().At(order);
         Settings = settings;
-        topology = new([.. Uses.Select(use => new Wiring.Part("", null, use.Inputs, use.Outputs))], settings.Couplings);
+        topology = new(parts.At(order), settings.Couplings);
         signature = new(this);
         Copula = new(Inputs, settings.Correlations);
         AxisCopula = new([.. Axes.Select(axis => axis.Input)], settings.Correlations);
@@ -70,18 +67,7 @@ internal sealed class FittedNetwork
 
     public IReadOnlyList<string> Warnings { get; }
 
-    public static FittedNetwork Of(FittedModel model) =>
-        new(
-            [model],
-            [
-                new(
-                    model.Emulator,
-                    [.. model.Model.Inputs.Select(input => input.Name)],
-                    [.. model.Model.Outputs.Select(output => output.Name)]
-                ),
-            ],
-            NetworkSettings.None
-        );
+    public static FittedNetwork Of(FittedModel model) => new([model], [model.OwnUse], NetworkSettings.None);
 
     /// <summary>A part's own distributions hold for the inputs that stay open, unless others are stated.</summary>
     public static FittedNetwork Join(IReadOnlyList<FittedNetwork> parts, NetworkSettings settings)
@@ -102,36 +88,18 @@ internal sealed class FittedNetwork
             .. parts.SelectMany(part => part.Outputs).Select(output => output.Name),
             .. settings.Couplings.Columns.Keys,
         ];
-        var inherited = parts
-            .SelectMany(part => part.Settings.Distributions)
-            .Where(pair => !produced.Contains(pair.Key));
-        Dictionary<string, Distribution> distributions = settings
-            .Distributions.Concat(inherited)
-            .DistinctBy(pair => pair.Key)
-            .ToDictionary();
-        return new(
-            models,
-            [.. parts.SelectMany(part => part.Uses)],
-            settings with
-            {
-                Distributions = distributions,
-                Correlations =
-                    settings.Correlations.Count > 0
-                        ? settings.Correlations
-                        :
-                        [
-                            .. parts
-                                .SelectMany(part => part.Settings.Correlations)
-                                .Where(pair => !produced.Contains(pair.First) && !produced.Contains(pair.Second))
-                                .Distinct(),
-                        ],
-                Couplings = Couplings.Join([settings.Couplings, .. parts.Select(part => part.Settings.Couplings)]),
-                Composites =
-                [
-                    .. settings.Composites.Concat(parts.SelectMany(part => part.Settings.Composites)).Distinct(),
-                ],
-            }
-        );
+        NetworkSettings[] own = [.. parts.Select(part => part.Settings)];
+        var distributions = own.SelectMany(one => one.Distributions).Where(pair => !produced.Contains(pair.Key));
+        IEnumerable<Correlation> correlations = own.SelectMany(one => one.Correlations)
+            .Where(pair => !produced.Contains(pair.First) && !produced.Contains(pair.Second));
+        settings = settings with
+        {
+            Distributions = settings.Distributions.UnionBy(distributions, pair => pair.Key).ToDictionary(),
+            Correlations = settings.Correlations.Count > 0 ? settings.Correlations : [.. correlations.Distinct()],
+            Couplings = Couplings.Join([settings.Couplings, .. own.Select(one => one.Couplings)]),
+            Composites = [.. settings.Composites.Union(own.SelectMany(one => one.Composites))],
+        };
+        return new(models, [.. parts.SelectMany(part => part.Uses)], settings);
     }
 
     /// <summary>Joins networks that were fitted apart. Each keeps its own wiring.</summary>
@@ -186,21 +154,12 @@ internal sealed class FittedNetwork
     /// As a model of a larger network: its models take that model's name, and the warnings of their own fits are not
     /// repeated.
     /// </summary>
-    public FittedNetwork AsPartNamed(string name) =>
-        new(
-            Models.Select(model =>
-                model.Named(Models.Length == 1 ? name : $"{name}/{model.Name}") with
-                {
-                    Warnings = [],
-                }
-            ),
-            Uses,
-            Settings with
-            {
-                Targets = [],
-                Warnings = [],
-            }
-        );
+    public FittedNetwork AsPartNamed(string name)
+    {
+        FittedModel Part(FittedModel model) => model.Named(Models.Length == 1 ? name : $"{name}/{model.Name}");
+        NetworkSettings settings = Settings with { Targets = [], Warnings = [] };
+        return new(Models.Select(model => Part(model) with { Warnings = [] }), Uses, settings);
+    }
 
     /// <summary>What was found in the runs that an answer should repeat.</summary>
     public IEnumerable<string> Findings() =>
@@ -208,18 +167,25 @@ internal sealed class FittedNetwork
 
     public FittedModel ModelOf(Use use) => Array.Find(Models, model => model.Emulator == use.Model)!;
 
+    /// <summary>For each use of a model, the names that it changes.</summary>
+    public Dictionary<string, string>[] Renamings(FittedModel model) =>
+        [
+            .. from use in Uses
+            where use.Model == model.Emulator
+            select model
+                .Model.Names.Zip([.. use.Inputs, .. use.Outputs])
+                .Where(pair => pair.First != pair.Second)
+                .ToDictionary(),
+        ];
+
     /// <summary>The positions of the uses that these outputs depend on, their own included.</summary>
     public HashSet<int> UsesBehind(IEnumerable<string> outputs) => topology.Behind(outputs);
 
     /// <summary>The part of it that these outputs need. It takes only the inputs that they depend on.</summary>
     public FittedNetwork Behind(params string[] outputs)
     {
-        Stepping[] touched =
-        [
-            .. Settings.Couplings.Steppings.Where(one =>
-                UsesBehind(outputs).Any(use => one.Gives(Uses[use].Outputs[0]))
-            ),
-        ];
+        string[] needed = [.. UsesBehind(outputs).Select(use => Uses[use].Outputs[0])];
+        IEnumerable<Stepping> touched = Settings.Couplings.Steppings.Where(one => needed.Any(one.Gives));
         Use[] uses = Uses.At([.. UsesBehind([.. outputs, .. touched.SelectMany(one => one.Outputs)]).Order()]);
         return new(
             Models.Where(model => uses.Any(use => use.Model == model.Emulator)),

@@ -36,31 +36,15 @@ internal static class FormulaModel
             }
         }
 
-        InputEncoding[] inputs =
-        [
-            .. model.Inputs.Select(input => new InputEncoding(
-                input,
-                [0],
-                1,
-                [double.NegativeInfinity],
-                [double.PositiveInfinity]
-            )),
-        ];
+        static InputEncoding AsItIs(Input input) =>
+            new(input, [0], 1, [double.NegativeInfinity], [double.PositiveInfinity]);
         FittedOutput[] outputs =
         [
             .. model.Outputs.Select(output => new FittedOutput(output, [], []) { Formula = terms[output.Name] }),
         ];
         OutputReport Report(Output output) =>
             new(0, 0, 1, "", [new($"the formula {model.Formulas[output.Name]}", 1, double.NaN, [], 0)]);
-        return new(
-            model with
-            {
-                Uses = [],
-                Fitted = null,
-            },
-            new(inputs, outputs),
-            [.. model.Outputs.Select(Report)],
-            []
-        );
+        ModelEmulator emulator = new([.. model.Inputs.Select(AsItIs)], outputs);
+        return new(model with { Uses = [], Fitted = null }, emulator, [.. model.Outputs.Select(Report)], []);
     }
 }

@@ -32,24 +32,16 @@ internal static class InputImportance
 
         // A block of points for each input that is swapped, and last one with none.
         int[] owners = [.. encodings.SelectMany((encoding, k) => encoding.Low.Select(_ => k))];
+        int[] blocks = Arrays.Indices(encodings.Length + 1);
         double[][] swapped =
         [
-            .. here.Select(
-                (column, f) =>
-                    Enumerable
-                        .Range(0, encodings.Length + 1)
-                        .SelectMany(k => owners[f] == k ? other[f] : column)
-                        .ToArray()
-            ),
+            .. here.Select((own, f) => blocks.SelectMany(k => owners[f] == k ? other[f] : own).ToArray()),
         ];
         return Array.ConvertAll(model.Emulator.Outputs, output =>
         {
             double[] changes = new double[encodings.Length];
-            foreach (
-                (double[] mean, _) in output
-                    .Components.Take(MostComponents)
-                    .SelectMany(component => component.Heaviest.At(swapped))
-            )
+            var numbers = output.Components.Take(MostComponents).SelectMany(one => one.Heaviest.At(swapped));
+            foreach ((double[] mean, _) in numbers)
             {
                 for (int i = 0; i < encodings.Length * Pairs; i++)
                     changes[i / Pairs] += Statistics.Square(mean[i] - mean[(encodings.Length * Pairs) + (i % Pairs)]);

@@ -71,6 +71,16 @@ public sealed record Model
 
     internal bool IsFormula => Formulas.Count > 0;
 
+    internal string[] InputColumns => [.. Inputs.SelectMany(input => input.TableColumns)];
+
+    internal string[] OutputColumns => [.. Outputs.SelectMany(output => output.TableColumns)];
+
+    /// <summary>The columns of its table of runs.</summary>
+    internal string[] Columns => [.. InputColumns, .. OutputColumns];
+
+    /// <summary>The names of its inputs, and then of its outputs.</summary>
+    internal string[] Names => [.. Inputs.Select(input => input.Name), .. Outputs.Select(output => output.Name)];
+
     /// <summary>Where it was declared, such as "network.yaml, line 4", to open messages with.</summary>
     internal string? Origin { get; init; }
 
@@ -125,6 +135,14 @@ public sealed record Model
             Outputs = Guard.Copy(model.Outputs.Select(one => declared.GetValueOrDefault(one.Name, one))),
         };
     }
+
+    /// <summary>The model as one of its uses knows it.</summary>
+    internal Model Renamed(IReadOnlyDictionary<string, string> use) =>
+        this with
+        {
+            Inputs = [.. Inputs.Select(input => input.Renamed(use.GetValueOrDefault(input.Name, input.Name)))],
+            Outputs = [.. Outputs.Select(output => output.Renamed(use.GetValueOrDefault(output.Name, output.Name)))],
+        };
 
     /// <summary>The model as its simulator knows it.</summary>
     internal Model Without(Input[] unrecorded) =>

@@ -28,7 +28,7 @@ internal sealed record ModelUse(int Model, Input[] Inputs, Output[] Outputs)
         // A formula may take a column both alone and in its field, or take none.
         (string Known, string Own)[] columns =
         [
-            .. InputColumns.Zip(model.Inputs.SelectMany(input => input.TableColumns)).DistinctBy(pair => pair.Second),
+            .. InputColumns.Zip(model.InputColumns).DistinctBy(pair => pair.Second),
         ];
         Table own =
             columns.Length > 0 ? points.Select(columns.Select(pair => pair.Known), columns.Select(pair => pair.Own))

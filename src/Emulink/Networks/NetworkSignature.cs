@@ -24,17 +24,16 @@ internal sealed class NetworkSignature
             for (int k = 0; k < use.Inputs.Length; k++)
             {
                 Input input = use.Input(k);
-                InputEncoding code = use.Model.Inputs[k];
+
                 string model = network.ModelOf(use).Name;
                 TimeSteps? steps = couplings.StepsOf(use.Outputs[0]);
-                bool isSeries = steps?.Series.Contains(input.Name) == true;
-                Input seen = isSeries ? steps!.OverTime(input) : code.WithRange(input);
-                if (isSeries)
-                    stepValues[input.Name] = Merge(
-                        stepValues.GetValueOrDefault(input.Name),
-                        code.WithRange(input),
-                        model
-                    );
+                Input seen = use.Model.Inputs[k].WithRange(input);
+                if (steps?.Series.Contains(input.Name) == true)
+                {
+                    stepValues[input.Name] = Merge(stepValues.GetValueOrDefault(input.Name), seen, model);
+                    seen = steps.OverTime(input);
+                }
+
                 if (couplings.Columns.ContainsKey(input.Name))
                 {
                     columns.Add((seen, model));
@@ -42,17 +41,9 @@ internal sealed class NetworkSignature
                 else if (producers.TryGetValue(input.Name, out var source))
                 {
                     FittedOutput sent = source.Use.Model.Outputs[source.Output];
-                    CheckLink(
-                        couplings.StepsOf(input.Name) is { } own && own != steps
-                            ? sent with
-                            {
-                                Output = own.OverTime(sent.Output),
-                            }
-                            : sent,
-                        network.ModelOf(source.Use).Name,
-                        seen,
-                        model
-                    );
+                    if (couplings.StepsOf(input.Name) is { } own && own != steps)
+                        sent = sent with { Output = own.OverTime(sent.Output) };
+                    CheckLink(sent, network.ModelOf(source.Use).Name, seen, model);
                 }
                 else
                 {
@@ -81,10 +72,7 @@ internal sealed class NetworkSignature
             );
         foreach (string name in network.Settings.Distributions.Keys)
             Guard.That(
-                (
-                    open.GetValueOrDefault(name) is { } input
-                    && (input.Variable.IsNumber || stepValues.ContainsKey(name))
-                ),
+                open.TryGetValue(name, out Input? input) && (input.Variable.IsNumber || stepValues.ContainsKey(name)),
                 $"'{name}' has a distribution, but is not a number that the network takes. "
                     + $"{Spelling.Suggest(name, open.Keys)}"
             );
@@ -95,15 +83,9 @@ internal sealed class NetworkSignature
                     + $"{Spelling.Suggest(name, producers.Keys)}"
             );
         HashSet<string> fed = [.. network.Uses.SelectMany(use => use.Inputs).Select(couplings.Whole)];
-        Targets =
-            network.Settings.Targets.Count > 0
-                ? [.. network.Settings.Targets.Distinct()]
-                :
-                [
-                    .. Outputs
-                        .Select(output => output.Name)
-                        .Where(name => !fed.Contains(name) || couplings.Feedback.ContainsKey(name)),
-                ];
+        bool IsFinal(string name) => !fed.Contains(name) || couplings.Feedback.ContainsKey(name);
+        IReadOnlyList<string> stated = network.Settings.Targets;
+        Targets = [.. stated.Count > 0 ? stated.Distinct() : Outputs.Select(output => output.Name).Where(IsFinal)];
     }
 
     public IReadOnlyList<Input> Inputs { get; }

@@ -15,6 +15,7 @@ internal sealed class ResolvedNetwork
     private readonly ILookup<int, Place> placesOf;
     private readonly FieldLinks fields;
     private readonly Topology topology;
+    private readonly bool hasPi;
     private readonly Dictionary<string, (Place Place, int Output)> producers = [];
 
     public ResolvedNetwork(Network network, FitOptions? overrides)
@@ -35,23 +36,13 @@ internal sealed class ResolvedNetwork
             Check(model);
         }
 
-        Models =
-        [
-            .. network.Models.Select(model =>
-                model with
-                {
-                    Options = (overrides?.Over(model.Options) ?? model.Options) with { Threads = null },
-                }
-            ),
-        ];
-        Place[] declared =
-        [
-            .. Models.SelectMany(
-                (model, m) =>
-                    model.Uses.DefaultIfEmpty(new Dictionary<string, string>()).Select(map => new Place(m, map))
-            ),
-        ];
+        FitOptions InForce(FitOptions own) => (overrides?.Over(own) ?? own) with { Threads = null };
+        Models = [.. network.Models.Select(model => model with { Options = InForce(model.Options) })];
+        IEnumerable<Place> PlacesOf(Model model, int m) =>
+            model.Uses.DefaultIfEmpty(ValueDictionary<string>.Empty).Select(names => new Place(m, names));
+        Place[] declared = [.. Models.SelectMany(PlacesOf)];
         Wiring.Part[] parts = Array.ConvertAll(declared, PartOf);
+        hasPi = parts.Any(part => part.Inputs.Contains("pi") || part.Outputs.Contains("pi"));
         HashSet<string> listed = [.. network.Inputs.Keys, .. network.Listed];
         Couplings = new(
             network.Feedback,
@@ -100,46 +91,35 @@ internal sealed class ResolvedNetwork
     public Couplings Couplings { get; }
 
     /// <summary>What the user should know about names that may not mean what they seem to.</summary>
-    public IEnumerable<string> Warnings
-    {
-        get
-        {
-            bool hasPi = places.Any(place => Inputs(place).Concat(Outputs(place)).Contains("pi"));
-            return fields.Warnings.Concat(
-                Models.SelectMany((model, m) => WiringWarnings.OfFormulas(model, placesOf[m].Any(IsStepped), hasPi))
-            );
-        }
-    }
+    public IEnumerable<string> Warnings =>
+        fields.Warnings.Concat(
+            Models.SelectMany((model, m) => WiringWarnings.OfFormulas(model, placesOf[m].Any(IsStepped), hasPi))
+        );
 
     public IReadOnlyDictionary<string, Distribution> Distributions => network.Inputs;
 
     public IReadOnlyList<Correlation> Correlations => network.Correlations;
 
     /// <summary>A model's own names for those of its inputs that are declared to go with others.</summary>
-    public string[] Correlated(int model) =>
-        [
-            .. Models[model]
-                .Inputs.Where(input =>
-                    NamesOf(model, input)
-                        .Any(name => Correlations.Any(pair => pair.First == name || pair.Second == name))
-                )
-                .Select(input => input.Name),
-        ];
+    public string[] Correlated(int model)
+    {
+        HashSet<string> paired = [.. Correlations.SelectMany(pair => (string[])[pair.First, pair.Second])];
+        return [.. Models[model].Inputs.Where(input => paired.Overlaps(NamesOf(model, input))).Select(one => one.Name)];
+    }
 
     /// <summary>
     /// Every use, in an order in which they can be run, with its variables under the network's names.
     /// </summary>
     public ModelUse[] Uses =>
-        Array.ConvertAll(places, place => new ModelUse(
-            place.Model,
-            [
-                .. Models[place.Model]
-                    .Inputs.Select(input =>
-                        WithRange(input.Renamed(place.Rename(input.Name)), place.Rename(input.Name))
-                    ),
-            ],
-            [.. Models[place.Model].Outputs.Select(output => output.Renamed(place.Rename(output.Name)))]
-        ));
+        [
+            .. from place in places
+            let model = Placed(place)
+            select new ModelUse(
+                place.Model,
+                [.. model.Inputs.Select(input => WithRange(input, input.Name))],
+                [.. model.Outputs]
+            ),
+        ];
 
     public Model[] Models { get; }
 
@@ -155,16 +135,12 @@ internal sealed class ResolvedNetwork
             .Where(source => source != model);
 
     /// <summary>The inputs that an earlier model gives, and that a model's runs have no column for.</summary>
-    public Input[] Unrecorded(int model) =>
-        [
-            .. Models[model]
-                .Inputs.Where(input =>
-                    Models[model].Runs.Names.Count > 0
-                    && !input.TableColumns.Any(Models[model].Runs.Has)
-                    && !input.IsCategory
-                    && Source(model, input) is not null
-                ),
-        ];
+    public Input[] Unrecorded(int model)
+    {
+        Table runs = Models[model].Runs;
+        bool IsLacking(Input input) => runs.Names.Count > 0 && !input.IsCategory && !input.TableColumns.Any(runs.Has);
+        return [.. Models[model].Inputs.Where(input => IsLacking(input) && Source(model, input) is not null)];
+    }
 
     /// <summary>A model and all that feed it, directly, round a loop or through time.</summary>
     public HashSet<int> Behind(int model)
@@ -176,13 +152,8 @@ internal sealed class ResolvedNetwork
         while (added.Length > 0)
         {
             found.UnionWith(added);
-            added =
-            [
-                .. topology
-                    .Behind(added.SelectMany(m => placesOf[m]).SelectMany(Given))
-                    .Select(place => places[place].Model)
-                    .Except(found),
-            ];
+            HashSet<int> reached = topology.Behind(added.SelectMany(m => placesOf[m]).SelectMany(Given));
+            added = [.. reached.Select(place => places[place].Model).Except(found)];
         }
 
         return found;
@@ -252,7 +223,7 @@ internal sealed class ResolvedNetwork
 
     private static void Check(Model model)
     {
-        string[] own = [.. model.Inputs.Select(input => input.Name), .. model.Outputs.Select(output => output.Name)];
+        string[] own = model.Names;
         Guard.That(
             (model.Inputs.Count > 0 || model.IsFormula) && model.Outputs.Count > 0,
             $"{model.Opening}model '{model.Name}' needs at least one input and one output."
@@ -293,15 +264,12 @@ internal sealed class ResolvedNetwork
     /// <summary>A use as it is seen from outside any steps.</summary>
     private FieldLinks.Part Outside(Place place)
     {
-        Model model = Models[place.Model];
+        Model model = Placed(place);
         TimeSteps? steps = StepsOf(place);
+        Input Seen(Input input) => steps?.Series.Contains(input.Name) == true ? steps.OverTime(input) : input;
         return new(
-            [
-                .. model
-                    .Inputs.Select(input => input.Renamed(place.Rename(input.Name)))
-                    .Select(input => steps?.Series.Contains(input.Name) == true ? steps.OverTime(input) : input),
-            ],
-            [.. model.Outputs.Select(output => Couplings.Seen(output.Renamed(place.Rename(output.Name))))],
+            [.. model.Inputs.Select(Seen)],
+            [.. model.Outputs.Select(Couplings.Seen)],
             model.IsFormula,
             model.Opening
         );
@@ -317,15 +285,10 @@ internal sealed class ResolvedNetwork
             );
         Place[] stepped = Array.FindAll(declared, place => steps.Includes(names[place.Model]));
         string[] outputs = [.. stepped.SelectMany(Outputs)];
+        IEnumerable<Input> taken = stepped.SelectMany(place => Placed(place).Inputs);
         string[] numbers =
         [
-            .. stepped
-                .SelectMany(place =>
-                    Models[place.Model]
-                        .Inputs.Where(input => input.Variable.IsNumber)
-                        .Select(input => place.Rename(input.Name))
-                )
-                .Except(outputs),
+            .. taken.Where(input => input.Variable.IsNumber).Select(input => input.Name).Except(outputs),
         ];
         foreach (Output output in stepped.SelectMany(place => Models[place.Model].Outputs))
             Guard.That(
@@ -352,6 +315,8 @@ internal sealed class ResolvedNetwork
         return new(steps, outputs);
     }
 
+    private Model Placed(Place place) => Models[place.Model].Renamed(place.Names);
+
     private string[] Inputs(Place place) => [.. Models[place.Model].Inputs.Select(input => place.Rename(input.Name))];
 
     private string[] Outputs(Place place) =>
@@ -365,12 +330,9 @@ internal sealed class ResolvedNetwork
     {
         Model model = Models[place.Model];
         string name = place.Rename(input.Name);
+        bool isStep = Couplings.Columns.ContainsKey(name) && Couplings.StepsOf(Couplings.Whole(name)) is not null;
         Guard.That(
-            !(
-                IsStepped(place)
-                && Couplings.Columns.ContainsKey(name)
-                && Couplings.StepsOf(Couplings.Whole(name)) is not null
-            ),
+            !(isStep && IsStepped(place)),
             $"{model.Opening}model '{model.Name}' is stepped through time, so it cannot take '{name}', which is known "
                 + $"only after the steps. List only the other models under 'models' in 'steps'."
         );

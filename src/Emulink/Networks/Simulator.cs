@@ -17,7 +17,7 @@ public abstract class Simulator
         return new DelegateSimulator(
             (model, point, _) =>
             {
-                string[] columns = [.. model.Outputs.SelectMany(output => output.TableColumns)];
+                string[] columns = model.OutputColumns;
                 double[] values = function([.. point.Names.Select(name => point[name][0])]);
                 Guard.That(
                     values.Length == columns.Length,
@@ -98,17 +98,13 @@ internal sealed record FinishedRun(Table Row, string? Failure = null)
 {
     /// <summary>Whether it failed without giving a single value.</summary>
     public bool IsBlank(Model model) =>
-        Failure is not null
-        && model.Outputs.SelectMany(output => output.TableColumns).All(column => Row.Text(column)[0].Length == 0);
+        Failure is not null && model.OutputColumns.All(column => Row.Text(column)[0].Length == 0);
 
-    public static FinishedRun Failed(Model model, Table point, string failure)
-    {
-        string[] columns = [.. model.Outputs.SelectMany(output => output.TableColumns)];
-        return Of(model, point, new Table(columns, columns.Select(_ => new[] { double.NaN }))) with
-        {
-            Failure = failure,
-        };
-    }
+    public static FinishedRun Failed(Model model, Table point, string failure) =>
+        new(
+            Of(model, point, new(model.OutputColumns, model.OutputColumns.Select(_ => new[] { double.NaN }))).Row,
+            failure
+        );
 
     /// <summary>
     /// Joins a point to its outputs. Values that the model cannot have are left out, and fail the run; the rest are
@@ -116,12 +112,7 @@ internal sealed record FinishedRun(Table Row, string? Failure = null)
     /// </summary>
     public static FinishedRun Of(Model model, Table point, Table outputs)
     {
-        List<(string Name, Array Cell)> cells =
-        [
-            .. point.Names.Select(name =>
-                (name, point.IsText(name) ? point.Text(name).ToArray() : (Array)point.Numbers(name))
-            ),
-        ];
+        List<(string, Array)> cells = [.. point.Names.Select(name => (name, point.Column(name)))];
         string? failure = null;
         foreach (Output output in model.Outputs)
         {
@@ -135,6 +126,6 @@ internal sealed record FinishedRun(Table Row, string? Failure = null)
             }
         }
 
-        return new(new Table(cells.Select(cell => cell.Name), cells.Select(cell => cell.Cell)), failure);
+        return new(Table.Of(cells), failure);
     }
 }

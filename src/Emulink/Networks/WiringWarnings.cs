@@ -35,13 +35,8 @@ internal static partial class WiringWarnings
             Model
                 .Formula(model.Name, new Dictionary<string, string> { [model.Name] = call.Value })
                 .Inputs.Any(input => fields.Contains(input.Name));
-        if (
-            isStepped
-            && model
-                .Formulas.Values.SelectMany(text => Reduction().Matches(text))
-                .FirstOrDefault(call => !TakesField(call))
-                is { } needless
-        )
+        IEnumerable<Match> reductions = model.Formulas.Values.SelectMany(text => Reduction().Matches(text));
+        if (isStepped && reductions.FirstOrDefault(call => !TakesField(call)) is { } needless)
             yield return $"{model.Opening}model '{model.Name}' is stepped through time, so {needless.Value} sees one "
                 + "step at a time, and does nothing. To reduce over the steps, list only the other models under "
                 + "'models' in 'steps'.";

@@ -7,14 +7,6 @@ namespace Emulink.Numerics;
 /// </summary>
 internal abstract class Algebra
 {
-    public static Algebra For(int width) =>
-        width switch
-        {
-            512 => new Algebra<Lanes512>(),
-            256 => new Algebra<Lanes256>(),
-            _ => new Algebra<Lanes128>(),
-        };
-
     public abstract Cholesky NewCholesky();
 
     /// <summary>result[i] = Σ a[i, k] x[k]. The result needs room for the padded rows.</summary>

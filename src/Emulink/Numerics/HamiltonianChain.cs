@@ -61,7 +61,7 @@ internal sealed class HamiltonianChain
             double[] place = [.. next.Place];
             Push(momentum, next, length / 2);
             for (int k = 0; k < directions.Length; k++)
-                Statistics.AddScaled(place, length * momentum[k], directions[k]);
+                Vectors.AddScaled(place, length * momentum[k], directions[k]);
             if (!IsInside(place))
             {
                 error = double.PositiveInfinity;
@@ -108,15 +108,8 @@ internal sealed class HamiltonianChain
         double Curvature(int j, int k) =>
             (state.Gradient[j] - moved[k][j] + (state.Gradient[k] - moved[j][k])) / (2 * Difference);
         var eigen = Matrix<double>.Build.Dense(moved.Length, moved.Length, Curvature).Evd(Symmetricity.Symmetric);
-        return
-        [
-            .. eigen
-                .EigenVectors.EnumerateColumns()
-                .Select(
-                    (vector, k) =>
-                        (vector / Math.Sqrt(Math.Max(Math.Abs(eigen.EigenValues[k].Real), LeastCurvature))).ToArray()
-                ),
-        ];
+        double InverseSd(int k) => Math.Sqrt(Math.Max(Math.Abs(eigen.EigenValues[k].Real), LeastCurvature));
+        return [.. eigen.EigenVectors.EnumerateColumns().Select((vector, k) => (vector / InverseSd(k)).ToArray())];
     }
 
     private sealed record State(double[] Place, double LogDensity, double[] Gradient);

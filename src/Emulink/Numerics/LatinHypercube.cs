@@ -5,9 +5,7 @@ internal static class LatinHypercube
 {
     /// <summary>A column for each axis.</summary>
     public static double[][] Draw(int count, int axes, Rng random) =>
-        [
-            .. Enumerable
-                .Range(0, axes)
-                .Select(_ => Array.ConvertAll(random.Permutation(count), strip => (strip + random.Uniform()) / count)),
-        ];
+        Array.ConvertAll(Arrays.Indices(axes), _ =>
+            Array.ConvertAll(random.Permutation(count), strip => (strip + random.Uniform()) / count)
+        );
 }

@@ -24,21 +24,13 @@ internal static class NormalRules
     /// <summary>Every combination of one axis's nodes.</summary>
     public static Cubature Product(Quadrature axis, int dimensions)
     {
-        Cubature rule = new(
-            [
-                [],
-            ],
-            [1]
+        if (dimensions == 0)
+            return new([Array.Empty<double>()], [1]);
+        Cubature rest = Product(axis, dimensions - 1);
+        return new(
+            [.. rest.Nodes.SelectMany(node => axis.Nodes.Select(z => (double[])[.. node, z]))],
+            [.. rest.Weights.SelectMany(weight => axis.Weights.Select(own => weight * own))]
         );
-        for (int d = 0; d < dimensions; d++)
-        {
-            rule = new(
-                [.. rule.Nodes.SelectMany(node => axis.Nodes.Select(z => (double[])[.. node, z]))],
-                [.. rule.Weights.SelectMany(weight => axis.Weights.Select(own => weight * own))]
-            );
-        }
-
-        return rule;
     }
 
     /// <summary>Mirrored pairs of Sobol points. Each axis has a variance of exactly 1.</summary>

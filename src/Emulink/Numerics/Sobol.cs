@@ -20,31 +20,7 @@ internal sealed class Sobol(int axes)
     /// With the same random numbers, <paramref name="first"/> gives later points of the same set.
     /// </summary>
     public double[][] Points(int count, Rng random, int first = 0) =>
-        [
-            .. Enumerable
-                .Range(0, axes)
-                .Select(axis =>
-                {
-                    double[] column = new double[count];
-                    if (axis >= MostAxes)
-                    {
-                        Rng own = new(Word(random));
-                        for (int i = 0; i < count; i++)
-                            column[i] = own.Seek(first + i).Uniform();
-                        return column;
-                    }
-
-                    uint[] directions = Scrambled(Directions(axis, random), random);
-                    uint digits = Word(random);
-
-                    // The points come in the order of the Gray code.
-                    for (int gray = first ^ (first >> 1); gray > 0; gray &= gray - 1)
-                        digits ^= directions[BitOperations.TrailingZeroCount(gray)];
-                    for (int i = 0; i < count; digits ^= directions[BitOperations.TrailingZeroCount(first + ++i)])
-                        column[i] = (digits + 0.5) / (1L << Bits);
-                    return column;
-                }),
-        ];
+        Array.ConvertAll(Arrays.Indices(axes), axis => Column(axis, count, random, first));
 
     private static uint Word(Rng random) => (uint)(random.Uniform() * (1L << Bits));
 
@@ -80,6 +56,26 @@ internal sealed class Sobol(int axes)
         }
 
         return result;
+    }
+
+    private double[] Column(int axis, int count, Rng random, int first)
+    {
+        if (axis >= MostAxes)
+        {
+            Rng own = new(Word(random));
+            return [.. Enumerable.Range(first, count).Select(point => own.Seek(point).Uniform())];
+        }
+
+        double[] column = new double[count];
+        uint[] directions = Scrambled(Directions(axis, random), random);
+        uint digits = Word(random);
+
+        // The points come in the order of the Gray code.
+        for (int gray = first ^ (first >> 1); gray > 0; gray &= gray - 1)
+            digits ^= directions[BitOperations.TrailingZeroCount(gray)];
+        for (int i = 0; i < count; digits ^= directions[BitOperations.TrailingZeroCount(first + ++i)])
+            column[i] = (digits + 0.5) / (1L << Bits);
+        return column;
     }
 
     private uint[] Directions(int axis, Rng random)

@@ -9,29 +9,18 @@ internal static class Spacing
     public static double[][] Maximin(int count, int axes, Rng random)
     {
         if (axes == 1)
-            return
-            [
-                [.. Enumerable.Range(0, count).Select(i => count == 1 ? 0.5 : i / (count - 1.0))],
-            ];
-        double[][] rows = Arrays.Transpose([
-            .. Enumerable
-                .Range(0, axes)
-                .Select(_ => Array.ConvertAll(random.Permutation(count), strip => (strip + 0.5) / count)),
-        ]);
+            return [Array.ConvertAll(Arrays.Indices(count), i => count == 1 ? 0.5 : i / (count - 1.0))];
+        double[] Middles(int axis) => Array.ConvertAll(random.Permutation(count), strip => (strip + 0.5) / count);
+        double[][] rows = Arrays.Transpose(Array.ConvertAll(Arrays.Indices(axes), Middles));
 
         // Swapping two points' values on one axis keeps the hypercube. A swap stays if it lowers Σ 1/distance^16, which
         // the closest pairs rule.
+        static double Eighth(double x) => Statistics.Square(Statistics.Square(x * x));
         double Crowding(int i)
         {
             double sum = 0;
             for (int j = 0; j < count; j++)
-                sum +=
-                    j == i
-                        ? 0
-                        : 1
-                            / Statistics.Square(
-                                Statistics.Square(Statistics.Square(SquaredDistance(rows[i], rows[j])))
-                            );
+                sum += j == i ? 0 : 1 / Eighth(SquaredDistance(rows[i], rows[j]));
             return sum;
         }
 

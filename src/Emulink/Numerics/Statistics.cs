@@ -28,17 +28,6 @@ internal static class Statistics
         return sum;
     }
 
-    /// <summary>target += factor × values, over the length of the target.</summary>
-    [MethodImpl(Lanes.Hot)]
-    public static void AddScaled(Span<double> target, double factor, ReadOnlySpan<double> values)
-    {
-        int i = 0;
-        for (; i + Vector<double>.Count <= target.Length; i += Vector<double>.Count)
-            (new Vector<double>(target[i..]) + (factor * new Vector<double>(values[i..]))).CopyTo(target[i..]);
-        for (; i < target.Length; i++)
-            target[i] += factor * values[i];
-    }
-
     /// <summary>
     /// The mean and the standard deviation (over n), scaled so that neither huge nor tiny units overflow.
     /// </summary>

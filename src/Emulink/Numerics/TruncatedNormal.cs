@@ -42,22 +42,16 @@ internal sealed class TruncatedNormal
     public double[][] Draw(int count, Rng random)
     {
         var axes = Matrix<double>.Build.DenseOfColumnArrays(spread).Evd(Symmetricity.Symmetric);
-        double[][] draws = new double[count][];
-        Vector<double>? away = null;
-        for (int k = 0; k < count; k++)
+        List<double[]> draws = [];
+        for (int k = 0; k < count; k += 2)
         {
-            away =
-                k % 2 == 1
-                    ? -away!
-                    : axes.EigenVectors
-                        * axes.EigenValues.Map(
-                            value => Math.Sqrt(Math.Max(0, value.Real)) * random.Normal(),
-                            Zeros.Include
-                        );
-            draws[k] = [.. Mean.Zip(away, (middle, by) => Math.Max(0, middle + by))];
+            double Score(System.Numerics.Complex variance) => Math.Sqrt(Math.Max(0, variance.Real)) * random.Normal();
+            Vector<double> away = axes.EigenVectors * axes.EigenValues.Map(Score, Zeros.Include);
+            draws.Add([.. Mean.Zip(away, (middle, by) => Math.Max(0, middle + by))]);
+            draws.Add([.. Mean.Zip(away, (middle, by) => Math.Max(0, middle - by))]);
         }
 
-        return draws;
+        return [.. draws.Take(count)];
     }
 
     private void Update(int i)
@@ -78,8 +72,8 @@ internal sealed class TruncatedNormal
         Shifts[i] = (cutMean / cutVariance) - (without / variance);
 
         double[] slopes = Array.ConvertAll(spread[i], shared => shared / own);
-        Statistics.AddScaled(Mean, cutMean - Mean[i], slopes);
+        Vectors.AddScaled(Mean, cutMean - Mean[i], slopes);
         for (int j = 0; j < spread.Length; j++)
-            Statistics.AddScaled(spread[j], (cutVariance - own) * slopes[j], slopes);
+            Vectors.AddScaled(spread[j], (cutVariance - own) * slopes[j], slopes);
     }
 }

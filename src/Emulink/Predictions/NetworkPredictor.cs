@@ -118,7 +118,15 @@ internal sealed class NetworkPredictor
     }
 
     [MethodImpl(Lanes.Hot)]
-    private void Fill(MomentPass pass, int index, PredictedColumn[] columns, int start, double? tail, Inspector? inspect, Gaps gaps)
+    private void Fill(
+        MomentPass pass,
+        int index,
+        PredictedColumn[] columns,
+        int start,
+        double? tail,
+        Inspector? inspect,
+        Gaps gaps
+    )
     {
         NetworkOutput output = program.Outputs[index];
         Intervals intervals = pass.Workspace.Get<Intervals>();

@@ -35,7 +35,12 @@ internal sealed partial class Compiler
     /// <summary>By output, the uses that take it from another emulator than the rest do.</summary>
     private ILookup<string, (Use Taker, Component Emulator)> Copies { get; init; } = null!;
 
-    public static NetworkProgram Compile(IReadOnlyList<Input> declared, Use[] uses, Couplings couplings, ILookup<string, (Use, Component)> copies)
+    public static NetworkProgram Compile(
+        IReadOnlyList<Input> declared,
+        Use[] uses,
+        Couplings couplings,
+        ILookup<string, (Use, Component)> copies
+    )
     {
         Blend[] blends = Array.FindAll(couplings.Blends, blend => blend.Weight > 0);
         Use[] all = [.. uses, .. blends.Select(blend => blend.Composite)];
@@ -133,7 +138,10 @@ internal sealed partial class Compiler
                 }
             );
             foreach ((Use taker, Component copy) in Copies[use.Outputs[o]])
-                copied[(taker, use.Outputs[o])] = emit.Clamp(emit.Component(copy, features, isBounded: true).Drawn.Output, bounds);
+                copied[(taker, use.Outputs[o])] = emit.Clamp(
+                    emit.Component(copy, features, isBounded: true).Drawn.Output,
+                    bounds
+                );
         }
     }
 

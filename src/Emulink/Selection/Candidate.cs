@@ -132,8 +132,7 @@ internal sealed record Candidate(string Name, Component Component, ColumnMoments
         ColumnMoments result = new(count);
         for (int i = 0; i < count; i++)
             likelihood.Moments(
-                [latent.Mean[i]],
-                [latent.Variance[i]],
+                new([latent.Mean[i]], [latent.Variance[i]]),
                 noiseFree: true,
                 result.Mean.AsSpan(i),
                 result.Variance.AsSpan(i)

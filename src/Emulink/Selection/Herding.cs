@@ -34,7 +34,7 @@ internal static class Herding
         ];
         double[] total = new double[2 * whole.Mean.Length];
         foreach (int c in mixed)
-            Array.ForEach(chosen[c], k => Statistics.AddScaled(total, 1, deviations[c][k]));
+            Array.ForEach(chosen[c], k => Vectors.AddScaled(total, 1, deviations[c][k]));
         for (int round = 0; round < Rounds; round++)
         {
             foreach (int c in mixed)
@@ -42,11 +42,11 @@ internal static class Herding
                 for (int slot = 0; slot < shares[c]; slot++)
                 {
                     double[][] options = deviations[c];
-                    Statistics.AddScaled(total, -1, options[chosen[c][slot]]);
+                    Vectors.AddScaled(total, -1, options[chosen[c][slot]]);
                     chosen[c][slot] = Arrays
                         .Indices(options.Length)
                         .MinBy(k => (2 * Statistics.Dot(total, options[k])) + Statistics.Dot(options[k], options[k]));
-                    Statistics.AddScaled(total, 1, options[chosen[c][slot]]);
+                    Vectors.AddScaled(total, 1, options[chosen[c][slot]]);
                 }
             }
         }

@@ -50,7 +50,7 @@ internal sealed class EmulatorWriter(Utf8JsonWriter json)
         json.Objects("models", network.Models, model => new EmulatorWriter(json).Write(model));
         json.Objects("composites", network.Settings.Composites, model => new EmulatorWriter(json).Write(model));
         json.Object("runs", network.Settings.Runs, runs =>
-            new EmulatorWriter(json).Write(runs, network.Inputs, network.Outputs)
+            new EmulatorWriter(json).Write(runs, new("network", network.Inputs, network.Outputs))
         );
         CouplingsJson.Write(json, network.Settings);
         json.Flush();
@@ -82,34 +82,26 @@ internal sealed class EmulatorWriter(Utf8JsonWriter json)
         json.Texts("warnings", fit.Warnings);
         json.Texts("findings", fit.Findings);
         json.Object("options", model.Options, options => OptionsJson.Write(json, options));
-        json.Object("runs", model.Runs, runs => Write(runs, model.Inputs, model.Outputs));
-        json.Object("validation", model.Validation, runs => Write(runs, model.Inputs, model.Outputs));
+        json.Object("runs", model.Runs, runs => Write(runs, model));
+        json.Object("validation", model.Validation, runs => Write(runs, model));
         json.Objects("inputs", fit.Emulator.Inputs, Write);
         json.Objects("outputs", fit.Emulator.Outputs.Zip(fit.Reports), pair => Write(pair.First, pair.Second));
         json.Objects("nodes", nodes.Keys, Write);
         json.Rows("columns", columns.Keys);
     }
 
-    private void Write(Table runs, IEnumerable<Input> inputs, IEnumerable<Output> outputs)
+    private void Write(Table runs, Model model)
     {
         json.WriteString("file", runs.Origin is null ? null : Path.GetFileName(runs.Origin.File));
         json.Integers("lines", runs.Origin?.Lines ?? []);
-        json.Objects(
-            "columns",
-            inputs
-                .SelectMany(input => input.TableColumns)
-                .Concat(outputs.SelectMany(output => output.TableColumns))
-                .Distinct()
-                .Where(runs.Has),
-            name =>
-            {
-                json.WriteString("name", name);
-                if (runs.IsText(name))
-                    json.Texts("text", runs.Text(name));
-                else
-                    json.Numbers("numbers", runs.Numbers(name));
-            }
-        );
+        json.Objects("columns", model.Columns.Distinct().Where(runs.Has), name =>
+        {
+            json.WriteString("name", name);
+            if (runs.IsText(name))
+                json.Texts("text", runs.Text(name));
+            else
+                json.Numbers("numbers", runs.Numbers(name));
+        });
     }
 
     private void Write(Input input)

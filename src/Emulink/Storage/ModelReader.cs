@@ -29,12 +29,8 @@ internal static class ModelReader
         double[][] columns = entry["columns"].List(column => column.Numbers(largest: Largest));
         int features = inputs.Sum(input => input.Width);
         List<Node> nodes = [];
-        entry["nodes"]
-            .List(node =>
-            {
-                nodes.Add(ReadNode(node, nodes, columns, features));
-                return nodes[^1];
-            });
+        foreach (Entry node in entry["nodes"].List(node => node))
+            nodes.Add(ReadNode(node, nodes, columns, features));
         FittedOutput[] outputs = entry["outputs"].List(output => ReadOutput(output, nodes));
         Model model = new(entry["name"].Text, inputs.Select(code => code.Input), outputs.Select(code => code.Output))
         {
@@ -43,7 +39,7 @@ internal static class ModelReader
             Runs = ReadTable(entry["runs"]),
             Validation = entry["validation"].IsAbsent ? null : ReadTable(entry["validation"]),
         };
-        string[] names = [.. inputs.Select(code => code.Input.Name), .. outputs.Select(code => code.Output.Name)];
+        string[] names = model.Names;
         if (features == 0 || outputs.Length == 0 || model.Runs.RowCount == 0 || names.Distinct().Count() < names.Length)
             throw entry.Fault("lacks inputs, outputs or runs, or repeats a name");
         foreach (InputEncoding code in inputs)
@@ -118,14 +114,8 @@ internal static class ModelReader
         double[] most = entry["most"].Numbers(width);
         if (least.Zip(most).Any(ends => ends.First > ends.Second))
             throw entry.Fault("has a range that runs backwards");
-        return new(
-            input,
-            entry["low"].Numbers(width),
-            entry["span"].Within(1e-300, double.MaxValue),
-            least,
-            most,
-            basis
-        )
+        double[] low = entry["low"].Numbers(width);
+        return new(input, low, entry["span"].Within(1e-300, double.MaxValue), least, most, basis)
         {
             IsLog = width == 1 && entry["fittedScale"].OptionalText == "log",
         };

@@ -10,9 +10,8 @@ internal static class VersionOne
 {
     /// <summary>
     /// Version 1 did not store how the models' imputations are paired: each list was shuffled, by its model's position,
-    /// when the network was
-    /// laid out. Those shuffles are applied here for good, so that the file keeps its predictions whatever it is later
-    /// linked to.
+    /// when the network was laid out. Those shuffles are applied here for good, so that the file keeps its predictions
+    /// whatever it is later linked to.
     /// </summary>
     public static FittedNetwork Migrate(FittedNetwork network)
     {
@@ -25,15 +24,12 @@ internal static class VersionOne
         foreach ((int position, ModelEmulator model) in network.Uses.Select(use => use.Model).Distinct().Index())
         {
             int[] shuffle = position == 0 ? Arrays.Indices(count) : new Rng(position).Permutation(count);
-            paired[model] = new(
-                model.Inputs,
-                Array.ConvertAll(model.Outputs, output =>
-                    output with
-                    {
-                        Components = Array.ConvertAll(output.Components, component => Shuffled(component, shuffle)),
-                    }
-                )
-            );
+            FittedOutput Paired(FittedOutput output) =>
+                output with
+                {
+                    Components = [.. output.Components.Select(component => Shuffled(component, shuffle))],
+                };
+            paired[model] = new(model.Inputs, Array.ConvertAll(model.Outputs, Paired));
         }
 
         return new(

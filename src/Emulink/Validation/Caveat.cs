@@ -31,7 +31,10 @@ internal sealed record Caveat(Trust Most, string Reason)
     public static IEnumerable<Caveat> OfGaps(string output, int scored, int known)
     {
         if (scored < known)
-            yield return new(Trust.Fair, $"'{output}' has no prediction at {known - scored} of the {known} test runs, so its scores leave those out. Add runs that reach them.");
+            yield return new(
+                Trust.Fair,
+                $"'{output}' has no prediction at {known - scored} of the {known} test runs, so its scores leave those out. Add runs that reach them."
+            );
     }
 
     /// <summary>The distinct points at which any of a model's outputs is known.</summary>
@@ -50,12 +53,8 @@ internal sealed record Caveat(Trust Most, string Reason)
     {
         Table runs = model.Model.Runs;
         Output own = model.Model.Outputs[Array.IndexOf(use.Outputs, output)];
-        (string Own, string Tested)[] inputs =
-        [
-            .. model
-                .Model.Inputs.Zip(use.Inputs)
-                .SelectMany(pair => pair.First.TableColumns.Zip(pair.First.Renamed(pair.Second).TableColumns)),
-        ];
+        IEnumerable<string> tested = use.Inputs.SelectMany((_, k) => use.Input(k).TableColumns);
+        (string Own, string Tested)[] inputs = [.. model.Model.InputColumns.Zip(tested)];
         (string Own, string Tested)[] shared =
         [
             .. own.TableColumns.Zip(own.Renamed(output).TableColumns),
@@ -64,14 +63,9 @@ internal sealed record Caveat(Trust Most, string Reason)
         Func<int, int, bool>[] agree = Array.ConvertAll(shared, pair => Agreement(runs, pair.Own, test, pair.Tested));
 
         // Without all the inputs, only a value that one run alone has can identify a run.
-        bool IsRepeat(int row) =>
-            Enumerable
-                .Range(0, runs.RowCount)
-                .Where(run => Array.TrueForAll(agree, same => same(run, row)))
-                .Take(2)
-                .Count()
-                is int matches
-            && (matches == 1 || (matches > 1 && inputs.All(pair => test.Has(pair.Tested))));
+        bool hasInputs = inputs.All(pair => test.Has(pair.Tested));
+        int Matches(int row) => runs.Positions.Where(run => agree.All(same => same(run, row))).Take(2).Count();
+        bool IsRepeat(int row) => hasInputs ? Matches(row) > 0 : Matches(row) == 1;
         int[] probed = [.. rows.Where((_, k) => k % (1 + (rows.Length / 1000)) == 0)];
         double share = (double)probed.Count(IsRepeat) / probed.Length;
         if (share > HarmlessRepeats)

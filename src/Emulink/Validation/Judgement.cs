@@ -28,16 +28,9 @@ internal sealed class Judgement(Score score)
 
     public Score Score => score;
 
-    public Trust Trust =>
-        (
-            (Trust[])
-                [
-                    OfError,
-                    OfCoverage,
-                    IsTooWide || Missed is not null ? Trust.Fair : Trust.Good,
-                    .. score.Caveats.Select(caveat => caveat.Most),
-                ]
-        ).Max();
+    public Trust Trust => score.Caveats.Select(caveat => caveat.Most).Concat([OfError, OfCoverage, OfBars]).Max();
+
+    private Trust OfBars => IsTooWide || Missed is not null ? Trust.Fair : Trust.Good;
 
     /// <summary>The skill, with the simulator's noise taken out of both the errors and the variance.</summary>
     public double Skill

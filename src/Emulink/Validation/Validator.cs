@@ -25,10 +25,7 @@ public static class Validator
     {
         ArgumentNullException.ThrowIfNull(emulator);
         ArgumentNullException.ThrowIfNull(test);
-        int[] present =
-        [
-            .. Enumerable.Range(0, emulator.Outputs.Count).Where(o => emulator.Outputs[o].TableColumns.All(test.Has)),
-        ];
+        int[] present = Present(emulator, test);
         Guard.That(
             present.Length > 0,
             $"{test.Origin?.File ?? "The table"} has none of the outputs. "
@@ -58,7 +55,11 @@ public static class Validator
             {
                 Caveats =
                 [
-                    .. Caveat.OfGaps(name, scored.Length, output.Output.RunsIn(test, output.Fitted.Classes).Rows.Length),
+                    .. Caveat.OfGaps(
+                        name,
+                        scored.Length,
+                        output.Output.RunsIn(test, output.Fitted.Classes).Rows.Length
+                    ),
                     .. hasNoOwnRuns ? [] : Caveat.OfRepeats(model, use, name, test, scored),
                     .. hasNoOwnRuns ? [] : Caveat.OfDesign(model, isCrossValidation: false),
                 ],
@@ -129,12 +130,7 @@ public static class Validator
                 ProgressMeter.Part(meter.Advance, 1.0 / folds.Length),
                 shortlists: quick ? Array.ConvertAll(whole.Reports, Leading) : null
             );
-            Table test = runs.Select(
-                model
-                    .Inputs.SelectMany(input => input.TableColumns)
-                    .Concat(model.Outputs.SelectMany(output => output.TableColumns))
-                    .Distinct()
-            );
+            Table test = runs.Select(model.Columns.Distinct());
             return Compare(
                 new Emulator(FittedNetwork.Of(fit)),
                 test,
@@ -193,6 +189,10 @@ public static class Validator
         return [.. ranked.TakeWhile((_, c) => ranked.Take(c).Sum(one => one.Weight) < 0.5).Select(one => one.Name)];
     }
 
+    /// <summary>The positions of the outputs that a table has.</summary>
+    private static int[] Present(Emulator emulator, Table table) =>
+        [.. Arrays.Indices(emulator.Outputs.Count).Where(o => emulator.Outputs[o].TableColumns.All(table.Has))];
+
     /// <summary>What the fit found in the runs, less what the verdict's advice says.</summary>
     private static IEnumerable<string> Findings(Emulator emulator) =>
         emulator.Models.SelectMany(model =>
@@ -209,10 +209,7 @@ public static class Validator
     private static Validation EndToEnd(Emulator emulator, ComputeOptions options, Workers workers, ProgressMeter meter)
     {
         Table whole = emulator.Network.Settings.Runs!;
-        int[] present =
-        [
-            .. Enumerable.Range(0, emulator.Outputs.Count).Where(o => emulator.Outputs[o].TableColumns.All(whole.Has)),
-        ];
+        int[] present = Present(emulator, whole);
         Check[][][] checks = Array.ConvertAll(
             WholeRunFolds.Fit(emulator.Network, options.Seed, workers, meter.Advance),
             fold => Compare(new(fold.Network), whole, fold.Rows, present, options, workers.Cancellation).Checks
@@ -295,7 +292,10 @@ public static class Validator
                 && truth.Columns[c][i] is var y
                 && double.IsFinite(y)
             )
-                scores[(o, c, i)] = (Scoring.Crps(mixture, y, outputs[o].Support), Scoring.LogDensity(mixture, y, spreads[o][c], outputs[o].Support));
+                scores[(o, c, i)] = (
+                    Scoring.Crps(mixture, y, outputs[o].Support),
+                    Scoring.LogDensity(mixture, y, spreads[o][c], outputs[o].Support)
+                );
         }
 
         Prediction prediction = emulator.Predictor.Predict(

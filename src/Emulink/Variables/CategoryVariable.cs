@@ -97,12 +97,9 @@ internal sealed class CategoryVariable : Variable
     /// <summary>The likeliest class, or none where the probabilities are undefined.</summary>
     public override Array[] Write(double[][] numbers, IReadOnlyList<string> classes) =>
         [
-            numbers[0]
-                .Select(
-                    (first, i) =>
-                        double.IsNaN(first) ? "" : classes[Arrays.Indices(numbers.Length).MaxBy(c => numbers[c][i])]
-                )
-                .ToArray(),
+            Array.ConvertAll(Arrays.Transpose(numbers), p =>
+                double.IsNaN(p[0]) ? "" : classes[Array.IndexOf(p, p.Max())]
+            ),
         ];
 
     public override double[][] At(double[] places, InputRegion region) =>
@@ -136,15 +133,8 @@ internal sealed class CategoryVariable : Variable
     public override OutputRuns ReadRuns(Table table, Output output, string[]? classes = null)
     {
         classes ??= Classes(table, output.Name, []);
-        return new(
-            output,
-            [
-                Array.ConvertAll(Positions(table, output.Name, classes), position =>
-                    position < 0 ? double.NaN : position
-                ),
-            ],
-            classes
-        );
+        int[] positions = Positions(table, output.Name, classes);
+        return new(output, [Array.ConvertAll(positions, position => position < 0 ? double.NaN : position)], classes);
     }
 
     public override StochasticLikelihood[] Likelihoods(OutputRuns runs) =>

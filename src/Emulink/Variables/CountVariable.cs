@@ -33,15 +33,13 @@ internal sealed class CountVariable : Variable
     }
 
     /// <summary>Extra zeros are tried only if there are zeros.</summary>
-    public override StochasticLikelihood[] Likelihoods(OutputRuns runs) =>
-        runs.Output.Family != CountFamily.Auto
-            ? [new CountLikelihood(runs.Output.Family)]
-            :
-            [
-                .. Families
-                    .Select(family => new CountLikelihood(family))
-                    .Where(likelihood => !likelihood.IsInflated || runs.Columns[0].Contains(0)),
-            ];
+    public override StochasticLikelihood[] Likelihoods(OutputRuns runs)
+    {
+        if (runs.Output.Family != CountFamily.Auto)
+            return [new CountLikelihood(runs.Output.Family)];
+        bool hasZeros = runs.Columns[0].Contains(0);
+        return [.. Families.Select(family => new CountLikelihood(family)).Where(one => hasZeros || !one.IsInflated)];
+    }
 
     public override Likelihood? StoredLikelihood(string word, double[] parameters, int classes) =>
         Families.Where(family => Words.Of(family) == word).ToArray() is [var named]

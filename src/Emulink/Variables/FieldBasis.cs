@@ -14,24 +14,12 @@ internal sealed record FieldBasis(double[] Mean, double[][] Components, double[]
     public static FieldBasis Of(double[][] rows, Workers workers)
     {
         int columns = rows[0].Length;
-        double[] mean = new double[columns],
-            change = new double[columns];
-        foreach (double[] row in rows)
-        {
-            for (int j = 0; j < columns; j++)
-                change[j] += (row[j] - rows[0][j]) / rows.Length;
-        }
-
-        for (int j = 0; j < columns; j++)
-            mean[j] = rows[0][j] + change[j];
+        double[] mean = [.. rows[0].Select((first, j) => first + rows.Sum(row => (row[j] - first) / rows.Length))];
         double[][] centred = Array.ConvertAll(rows, row => row.Select((value, j) => value - mean[j]).ToArray());
         Rng random = new(0);
-        double[][] scores =
-        [
-            .. Enumerable
-                .Range(0, Math.Min(Math.Min(rows.Length, columns), MostComponents + 16))
-                .Select(_ => rows.Select(_ => random.Normal()).ToArray()),
-        ];
+        int size = Math.Min(Math.Min(rows.Length, columns), MostComponents + 16);
+        double[][] scores = Arrays.Zeros(size, rows.Length);
+        Array.ForEach(scores, column => random.Normals(column));
         double[][] directions = [];
         for (int pass = 0; pass < 3; pass++)
         {
@@ -74,18 +62,17 @@ internal sealed record FieldBasis(double[] Mean, double[][] Components, double[]
     }
 
     /// <summary>From a column for each coefficient, of this many points, back to the field's columns.</summary>
-    public double[][] Restore(double[][] coefficients, int count) =>
-        [
-            .. Mean.Select(
-                (mean, j) =>
-                {
-                    double[] column = Arrays.Filled(count, mean);
-                    for (int k = 0; k < coefficients.Length; k++)
-                        Statistics.AddScaled(column, Components[k][j], coefficients[k]);
-                    return column;
-                }
-            ),
-        ];
+    public double[][] Restore(double[][] coefficients, int count)
+    {
+        double[][] columns = Array.ConvertAll(Mean, mean => Arrays.Filled(count, mean));
+        for (int k = 0; k < coefficients.Length; k++)
+        {
+            for (int j = 0; j < columns.Length; j++)
+                Vectors.AddScaled(columns[j], Components[k][j], coefficients[k]);
+        }
+
+        return columns;
+    }
 
     /// <summary>
     /// The first components alone. A new run lies further off them than the rows that made them, which the left-out
@@ -106,7 +93,7 @@ internal sealed record FieldBasis(double[] Mean, double[][] Components, double[]
         {
             double[] rest = [.. row.Select((value, j) => value - Mean[j])];
             foreach (double[] component in Components)
-                Statistics.AddScaled(rest, -Statistics.Dot(rest, component), component);
+                Vectors.AddScaled(rest, -Statistics.Dot(rest, component), component);
             for (int j = 0; j < rest.Length; j++)
                 squares[j] += rest[j] * rest[j] / rows.Length;
         }
@@ -118,7 +105,7 @@ internal sealed record FieldBasis(double[] Mean, double[][] Components, double[]
     {
         double[] sum = new double[length];
         for (int i = 0; i < vectors.Length; i++)
-            Statistics.AddScaled(sum, weights[i], vectors[i]);
+            Vectors.AddScaled(sum, weights[i], vectors[i]);
         return sum;
     }
 
@@ -130,7 +117,7 @@ internal sealed record FieldBasis(double[] Mean, double[][] Components, double[]
         foreach (double[] vector in vectors)
         {
             for (int k = 0; k < 2 * kept.Count; k++)
-                Statistics.AddScaled(vector, -Statistics.Dot(vector, kept[k % kept.Count]), kept[k % kept.Count]);
+                Vectors.AddScaled(vector, -Statistics.Dot(vector, kept[k % kept.Count]), kept[k % kept.Count]);
             double length = Math.Sqrt(Statistics.Dot(vector, vector));
             if (length * length > 1e-20 * longest)
                 kept.Add(Array.ConvertAll(vector, value => value / length));

@@ -73,14 +73,10 @@ internal abstract class Variable
     {
         double low = region.Input.Low!.Value;
         double span = region.Input.High!.Value - low;
+        double[] values = Read(points, region.Input)[0];
         if (region.Distribution?.Family == "loguniform")
-            return
-            [
-                Array.ConvertAll(Read(points, region.Input)[0], x =>
-                    Math.Log(Math.Max(x / low, 1e-9)) / Math.Log(1 + (span / low))
-                ),
-            ];
-        return [Array.ConvertAll(Read(points, region.Input)[0], x => span > 0 ? (x - low) / span : 0)];
+            return [Array.ConvertAll(values, x => Math.Log(Math.Max(x / low, 1e-9)) / Math.Log(1 + (span / low)))];
+        return [Array.ConvertAll(values, x => span > 0 ? (x - low) / span : 0)];
     }
 
     /// <summary>Chooses how an input becomes features, from its runs.</summary>
@@ -104,16 +100,11 @@ internal abstract class Variable
     /// From an input's unscaled features at some points, which may be uncertain, to the numbers of points in its region
     /// that can be run.
     /// </summary>
-    public virtual double[][] Decode(double[][] features, int count, InputEncoding encoding, InputRegion region) =>
-        [
-            Array.ConvertAll(features[0], x =>
-                Math.Clamp(
-                    region.Input.IsInteger ? Math.Round(x) : x,
-                    region.Input.Low!.Value,
-                    region.Input.High!.Value
-                )
-            ),
-        ];
+    public virtual double[][] Decode(double[][] features, int count, InputEncoding encoding, InputRegion region)
+    {
+        (double low, double high) = (region.Input.Low!.Value, region.Input.High!.Value);
+        return [Array.ConvertAll(features[0], x => Math.Clamp(region.Input.IsInteger ? Math.Round(x) : x, low, high))];
+    }
 
     /// <summary>
     /// An output's cells in a table of runs. Without <paramref name="classes"/>, a category's are those in the table.
@@ -184,23 +175,17 @@ internal abstract class Variable
         int row,
         PredictedColumn[] predicted,
         Func<int, (double Crps, double LogDensity)> score
-    ) =>
-        predicted.Select(
-            (column, c) =>
-                new Comparison(
-                    column.Name,
-                    truth.Columns[c][row],
-                    column.Means[row],
-                    score(c).Crps,
-                    score(c).LogDensity
-                )
-                {
-                    Sd = Math.Sqrt(column.Variances![row]),
-                    NoiseVariance = column.Noises?[row] ?? 0,
-                    Lower = column.Lowers![row],
-                    Upper = column.Uppers![row],
-                }
-        );
+    )
+    {
+        foreach ((int c, PredictedColumn column) in predicted.Index())
+            yield return new(column.Name, truth.Columns[c][row], column.Means[row], score(c).Crps, score(c).LogDensity)
+            {
+                Sd = Math.Sqrt(column.Variances![row]),
+                NoiseVariance = column.Noises?[row] ?? 0,
+                Lower = column.Lowers![row],
+                Upper = column.Uppers![row],
+            };
+    }
 
     /// <summary>
     /// Whether the values are far likelier if spread evenly in their logarithm. Over two decades that gains 0.77 a

@@ -42,8 +42,7 @@ public class GradientTests
                 double[] moved = [.. given.Select((value, k) => value + (k == argument ? h : 0))];
                 double[] moments = new double[2 * likelihood.Width];
                 likelihood.Moments(
-                    moved.AsSpan(0, count),
-                    moved.AsSpan(count),
+                    new(moved.AsSpan(0, count), moved.AsSpan(count)),
                     noiseFree: false,
                     moments.AsSpan(0, likelihood.Width),
                     moments.AsSpan(likelihood.Width)
@@ -52,7 +51,7 @@ public class GradientTests
             }
 
             MomentJacobians jacobians = new MomentJacobians().Reset(likelihood.Width, count);
-            likelihood.Differentiate(given.AsSpan(0, count), given.AsSpan(count), jacobians);
+            likelihood.Differentiate(new(given.AsSpan(0, count), given.AsSpan(count)), jacobians);
             foreach (
                 (int o, int k) in Enumerable.Range(0, likelihood.Width * count).Select(cell => Math.DivRem(cell, count))
             )

@@ -33,7 +33,11 @@ public class BlendTests
         Emulator emulator = Blended(Whole(Even("x", 12, 0, 0.5)), Whole(Even("x", 14, 0.55, 1)));
         Assert.InRange(emulator.Describe().CompositeWeights["y"], 0.8, 1);
         Table all = Whole(Even("x", 12, 0, 0.5)).Append(Whole(Even("x", 14, 0.55, 1)));
-        Emulator linked = Fit(Gp, new Model("first", [new("x", 0, 1)], ["u"]) { Runs = all }, new Model("second", ["u"], ["y"]) { Runs = all });
+        Emulator linked = Fit(
+            Gp,
+            new Model("first", [new("x", 0, 1)], ["u"]) { Runs = all },
+            new Model("second", ["u"], ["y"]) { Runs = all }
+        );
         PredictedColumn blended = emulator.Predict(Row(("x", 0.9)))["y"];
         Assert.Equal(linked.Predict(Row(("x", 0.9)))["y"].Mean[0], blended.Mean[0], 1e-3);
         Assert.InRange(Truth(0.9), blended.Lower[0], blended.Upper[0]);

@@ -27,7 +27,7 @@ public class SoftmaxTests
         }
 
         double[] found = new double[classes];
-        new CategoricalLikelihood(classes).Moments(means, variances, noiseFree: false, found, new double[classes]);
+        new CategoricalLikelihood(classes).Moments(new(means, variances), noiseFree: false, found, new double[classes]);
         Assert.All(drawn.Zip(found), pair => Assert.Equal(pair.First, pair.Second, 0.01));
     }
 }

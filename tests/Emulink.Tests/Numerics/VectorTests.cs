@@ -66,7 +66,7 @@ public class VectorTests
     [InlineData(512)]
     public void A_matrix_that_is_not_positive_definite_has_no_factor(int width)
     {
-        Cholesky factor = Algebra.For(width).NewCholesky();
+        Cholesky factor = KernelFamily.Matern52.OnWidth(width).Algebra.NewCholesky();
         factor.Matrix.Resize(10, 10).Clear()[9, 8] = 2;
         Assert.False(factor.Factor(Arrays.Filled(10, 1.0)));
     }

@@ -126,7 +126,7 @@ internal sealed class Proposal
             factor = new double[axes][];
             logHeight = Math.Log(share);
             foreach (double[] member in members)
-                Statistics.AddScaled(Centre, 1.0 / members.Length, member);
+                Vectors.AddScaled(Centre, 1.0 / members.Length, member);
             for (int i = 0; i < axes; i++)
             {
                 // A row ends at the diagonal.

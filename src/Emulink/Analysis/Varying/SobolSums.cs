@@ -144,7 +144,7 @@ internal sealed record SobolSums(double Variance, double[] First, double[] Total
         FieldBasis? basis = field.Bounds.IsNone ? field.Fitted.Basis : null;
         double[] values = Arrays.Filled(count, basis?.Mean.Average() ?? 0);
         for (int k = 0; k < factors.Length; k++)
-            Statistics.AddScaled(values, basis?.Components[k].Average() ?? 1.0 / factors.Length, factors[k]);
+            Vectors.AddScaled(values, basis?.Components[k].Average() ?? 1.0 / factors.Length, factors[k]);
         return values;
     }
 }
