@@ -31,19 +31,19 @@ internal sealed class BatchSelector(DesignState state, bool forNetwork)
         while (
             chosen.Count < count
             && !(MetTolerance = chosen.Count == 0 && IsWithinTolerance())
-            && Next() is (ModelState modelState, var point)
+            && Next() is (ModelState model, var point)
         )
         {
             if (point is null)
             {
-                exhausted.Add(modelState);
-                modelState.IsExhausted = true;
+                exhausted.Add(model);
+                model.IsExhausted = true;
                 continue;
             }
 
-            point = Digits.Round(point, modelState.Domain!.Inputs);
-            modelState.Begin(point);
-            chosen.Add((modelState, point));
+            point = Digits.Round(point, model.Domain!.Inputs);
+            model.Begin(point);
+            chosen.Add((model, point));
             advance?.Invoke(1.0 / count);
         }
 
@@ -53,7 +53,7 @@ internal sealed class BatchSelector(DesignState state, bool forNetwork)
     /// <summary>A warm fit may be too sure of itself, so the word of a fresh one is needed too.</summary>
     private bool IsWithinTolerance() =>
         state.Options.Tolerance is { } tolerance
-        && state.Open.All(modelState => modelState.Runs.RowCount >= Math.Min(modelState.Own, 10 * modelState.Axes))
+        && state.Open.All(model => model.Runs.RowCount >= Math.Min(model.Own, 10 * model.Axes))
         && state.RefitAndAttribute()?.Uncertainty <= tolerance
         && state.RefitAndAttribute(fresh: true)!.Uncertainty <= tolerance;
 
@@ -63,39 +63,31 @@ internal sealed class BatchSelector(DesignState state, bool forNetwork)
         double left = ((options.Budget ?? double.PositiveInfinity) * (1 + 1e-12)) - state.Committed;
         ModelState[] able =
         [
-            .. state.Open.Where(modelState =>
-                modelState.Domain is not null
-                && !exhausted.Contains(modelState)
-                && !state.Waits(modelState)
-                && modelState.Committed < (options.Runs ?? int.MaxValue)
-                && modelState.Model.Cost <= left
+            .. state.Open.Where(model =>
+                model.Domain is not null
+                && !exhausted.Contains(model)
+                && !state.Waits(model)
+                && model.Committed < (options.Runs ?? int.MaxValue)
+                && model.Model.Cost <= left
             ),
         ];
-        Rng RandomOf(ModelState modelState) => state.Random.Branch(Array.IndexOf(state.Models, modelState));
-        if (
-            able.Where(modelState => modelState.NotFailed < modelState.Start)
-                .MinBy(modelState => (double)modelState.Committed / modelState.Start) is
-            { } starting
-        )
+        Rng RandomOf(ModelState model) => state.Random.Branch(Array.IndexOf(state.Models, model));
+        IEnumerable<ModelState> unstarted = able.Where(model => model.NotFailed < model.Start);
+        if (unstarted.MinBy(model => (double)model.Committed / model.Start) is { } starting)
             return (starting, starting.Spread(RandomOf(starting)));
 
         // Spare jobs must not use up the budget while a model still waits for its ranges.
         if (
-            state.Open.Any(modelState => modelState.Domain is null)
-            && state.Open.Any(modelState => modelState.Running > 0)
+            state.Open.Any(model => model.Domain is null)
+            && state.Open.Any(model => model.Running > 0)
             && options.Budget is not null
         )
             return null;
         if (options.HasGoal && able.Length > 0 && ForGoal(able) is { } useful)
             return useful;
-        if (
-            (
-                able.FirstOrDefault(modelState => !modelState.CanFit && modelState.Running == 0)
-                ?? able.Where(modelState => modelState.Committed < modelState.Own)
-                    .MinBy(modelState => (double)modelState.Committed / modelState.Own)
-            ) is
-            { } learning
-        )
+        ModelState? learning = able.FirstOrDefault(model => !model.CanFit && model.Running == 0)
+            ?? able.Where(model => model.Committed < model.Own).MinBy(model => (double)model.Committed / model.Own);
+        if (learning is not null)
             return (learning, Alone(learning, RandomOf(learning)));
         if (!forNetwork || able.Length == 0)
             return null;
@@ -103,12 +95,12 @@ internal sealed class BatchSelector(DesignState state, bool forNetwork)
         shared ??= state.RefitAndAttribute() is { } shares ? CandidateSets(shares, able) : null;
         ModelState? neediest = shared is null
             ? null
-            : able.Where(shared.ContainsKey).MaxBy(modelState => shared[modelState].Gain / modelState.Model.Cost);
+            : able.Where(shared.ContainsKey).MaxBy(model => shared[model].Gain / model.Model.Cost);
         if (neediest is not null && shared![neediest].Gain > 1e-100)
             return (neediest, shared[neediest].Take());
 
         // Nothing downstream seems to depend on any run, which more exploring may yet change.
-        ModelState fewest = able.MinBy(modelState => modelState.Committed * modelState.Model.Cost)!;
+        ModelState fewest = able.MinBy(model => model.Committed * model.Model.Cost)!;
         return (fewest, fewest.Spread(RandomOf(fewest)));
     }
 
@@ -123,92 +115,61 @@ internal sealed class BatchSelector(DesignState state, bool forNetwork)
         goal ??= new(emulator, state.Options, state.Tried, state.Workers);
         int turn = state.Models.Sum(model => model.Committed);
         Rng random = state.Random.Branch(-3).Branch(turn);
-        Table aim = goal.Next(
-            state.Aims.Rows(Enumerable.Range(0, state.Aims.RowCount).TakeLast(state.Open.Sum(model => model.Running))),
-            turn,
-            random
-        );
+        Table underWay = state.Aims.Rows(state.Aims.Positions.TakeLast(state.Open.Sum(model => model.Running)));
+        Table aim = goal.Next(underWay, turn, random);
         state.Aims = state.Aims.Append(aim);
         Points at = Points.From(aim, emulator.Inputs);
         NetworkOutput[] targets = Array.FindAll(emulator.Program.Outputs, output =>
             goal.Outputs.Contains(output.Output.Name)
         );
         Attribution attribution = Attribution.Measure(emulator.Program, targets, at, state.Workers);
-        foreach (
-            int use in Arrays
-                .Indices(emulator.Uses.Length)
-                .OrderByDescending(use =>
-                    attribution.Relative(use)[0] / emulator.ModelOf(emulator.Uses[use]).Model.Cost
-                )
-        )
+        double Worth(int use) => attribution.Relative(use)[0] / emulator.ModelOf(emulator.Uses[use]).Model.Cost;
+        foreach (int use in Arrays.Indices(emulator.Uses.Length).OrderByDescending(Worth))
         {
-            if (
-                Array.Find(able, model => model.Fit?.Emulator == emulator.Uses[use].Model)
-                is not { Domain: { } domain } neediest
-            )
+            ModelState? neediest = Array.Find(able, model => model.Fit?.Emulator == emulator.Uses[use].Model);
+            if (neediest?.Domain is not { } domain)
                 continue;
             ModelInput[] inputs = Array.FindAll(emulator.Program.ModelInputs, input => input.Use == use);
             Table point = domain.Nearest(inputs, emulator.Evaluator.Calls(inputs, at, state.Workers), random);
-            if (
-                neediest.Fit!.Emulator.IsRandom
-                || Spacing
-                    .Nearest(
-                        domain.Coordinates(point)[0],
-                        [.. domain.Coordinates(neediest.Runs), .. domain.Coordinates(neediest.Pending)]
-                    )
-                    .Squared > 1e-14
-            )
+            double[][] taken = [.. domain.Coordinates(neediest.Runs), .. domain.Coordinates(neediest.Pending)];
+            if (neediest.Fit!.Emulator.IsRandom || Spacing.Nearest(domain.Coordinates(point)[0], taken).Squared > 1e-14)
                 return (neediest, point);
         }
 
         return null;
     }
 
-    private Table? Alone(ModelState modelState, Rng random)
+    private Table? Alone(ModelState model, Rng random)
     {
-        if (own.TryGetValue(modelState, out CandidateSet? made) && made.Take() is { } next)
+        if (own.TryGetValue(model, out CandidateSet? made) && made.Take() is { } next)
             return next;
-        state.Refit([modelState]);
-        Domain domain = modelState.Domain!;
-        if (
-            modelState.Fit is not { Emulator: var model }
-            || model.Outputs.All(output => output.IsConstant)
-            || Lacks(model, domain)
-        )
-            return modelState.Spread(random);
+        state.Refit([model]);
+        Domain domain = model.Domain!;
+        if (model.Fit?.Emulator is not { } fit || fit.Outputs.All(output => output.IsConstant) || Lacks(fit, domain))
+            return model.Spread(random);
 
         Criterion criterion = state.Options.Criterion ?? Criterion.Alc;
-        Rng fresh = random.Branch(-1).Branch(modelState.Committed);
-        int count = criterion == Criterion.Mice ? Candidates : Candidates * Math.Min(modelState.Axes + 1, 5);
-        Table candidates = state.CallsOf(modelState, count, fresh) is { RowCount: >= Candidates / 4 } calls
+        Rng fresh = random.Branch(-1).Branch(model.Committed);
+        int count = criterion == Criterion.Mice ? Candidates : Candidates * Math.Min(model.Axes + 1, 5);
+        Table candidates = state.CallsOf(model, count, fresh) is { RowCount: >= Candidates / 4 } calls
             ? calls
             : domain.At(LatinHypercube.Draw(count, domain.Inputs.Length, fresh), fresh);
         double[][] NearestRuns()
         {
-            double[][] runs = domain.Coordinates(modelState.Worked);
-            return modelState.Features(
-                modelState.Worked.Rows(
-                    domain.Coordinates(candidates).Select(point => Spacing.Nearest(point, runs).Position)
-                )
-            );
+            double[][] runs = domain.Coordinates(model.Worked);
+            var nearest = domain.Coordinates(candidates).Select(point => Spacing.Nearest(point, runs).Position);
+            return model.Features(model.Worked.Rows(nearest));
         }
 
-        double[] acquisition = Criteria.AcquisitionValues(
+        double[] need = Criteria.AcquisitionValues(
             criterion,
-            model,
-            modelState.Features(candidates),
+            fit,
+            model.Features(candidates),
             NearestRuns,
             state.Workers
         );
-        return (
-            own[modelState] = new(
-                modelState,
-                candidates,
-                acquisition,
-                summed: criterion == Criterion.Alc,
-                state.Workers
-            )
-        ).Take() ?? modelState.Spread(random);
+        own[model] = new(model, candidates, need, summed: criterion == Criterion.Alc, state.Workers);
+        return own[model].Take() ?? model.Spread(random);
     }
 
     /// <summary>Whether some class has no run yet, so that the fit can say nothing about it.</summary>
@@ -223,28 +184,16 @@ internal sealed class BatchSelector(DesignState state, bool forNetwork)
         // One imputation shows where the calls are, at a small part of the cost of all.
         ModelInput[] inputs = shares.Emulator.Program.ModelInputs;
         double[]?[] calls = shares.Emulator.Evaluator.Calls(inputs, shares.Points, state.Workers, imputation: 0);
-        return able.Zip(state.Workers.Map(able.Length, k =>
-                {
-                    ModelState modelState = able[k];
-                    Rng random = state.Random.Branch(-2).Branch(able[k].Committed);
-                    int[] uses = shares.Uses[Array.IndexOf(state.Models, modelState)];
-                    Table candidates = uses.Aggregate(new Table(), (all, use) =>
-                        all.Append(
-                            modelState.Domain!.Nearest(
-                                [.. inputs.Where(modelInput => modelInput.Use == use)],
-                                calls,
-                                random
-                            )
-                        )
-                    );
-                    return new CandidateSet(
-                        modelState,
-                        candidates,
-                        [.. uses.SelectMany(shares.Attribution.Relative)],
-                        summed: true,
-                        state.Workers
-                    );
-                }))
-            .ToDictionary();
+        CandidateSet SetOf(ModelState model)
+        {
+            Rng random = state.Random.Branch(-2).Branch(model.Committed);
+            int[] uses = shares.Uses[Array.IndexOf(state.Models, model)];
+            Table CallsIn(int use) =>
+                model.Domain!.Nearest(Array.FindAll(inputs, input => input.Use == use), calls, random);
+            double[] need = [.. uses.SelectMany(shares.Attribution.Relative)];
+            return new(model, Table.Concat(uses.Select(CallsIn)), need, summed: true, state.Workers);
+        }
+
+        return state.Workers.Map(able.Length, k => (able[k], SetOf(able[k]))).ToDictionary();
     }
 }

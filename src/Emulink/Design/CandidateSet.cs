@@ -44,28 +44,18 @@ internal sealed class CandidateSet
         room = Array.ConvertAll(coordinates, point =>
             Math.Min(Spacing.Nearest(point, worked).Squared, Spacing.Nearest(point, failed).Squared)
         );
-        safety =
-        [
-            .. coordinates.Select(
-                (point, i) => room[i] < 1e-14 && !repeats ? 0 : Spacing.Safety(point, worked, failed)
-            ),
-        ];
+        double Safety(double[] point, int i) => room[i] < 1e-14 && !repeats ? 0 : Spacing.Safety(point, worked, failed);
+        safety = [.. coordinates.Select(Safety)];
         apart = Arrays.Filled(candidates.RowCount, 1.0);
         foreach (double[] point in domain.Coordinates(modelState.Pending))
             KeepAwayFrom(point);
-        this.acquisition =
-        [
-            .. acquisition.Select(
-                (own, i) => (double.IsFinite(own) ? own + 1e-200 : 0) * (failed.Length > 0 ? safety[i] : 1)
-            ),
-        ];
+        double Need(double own, int i) =>
+            (double.IsFinite(own) ? own + 1e-200 : 0) * (failed.Length > 0 ? safety[i] : 1);
+        this.acquisition = [.. acquisition.Select(Need)];
 
         Table unseen = modelState.Unseen;
-        reduction = new(
-            modelState.Fit.Emulator,
-            modelState.Features(unseen.RowCount > 0 ? candidates.Append(unseen) : candidates),
-            workers
-        );
+        Table all = unseen.RowCount > 0 ? candidates.Append(unseen) : candidates;
+        reduction = new(modelState.Fit.Emulator, modelState.Features(all), workers);
         for (int k = 0; k < unseen.RowCount; k++)
             Make(candidates.RowCount + k);
     }
@@ -103,34 +93,18 @@ internal sealed class CandidateSet
 
     private (int, double) Best()
     {
-        int[] order =
-        [
-            .. Enumerable
-                .Range(0, acquisition.Length)
-                .Where(i => safety[i] * apart[i] > 0)
-                .OrderByDescending(i => acquisition[i] * apart[i]),
-        ];
+        IEnumerable<int> open = Arrays.Indices(acquisition.Length).Where(i => safety[i] * apart[i] > 0);
+        int[] order = [.. open.OrderByDescending(i => acquisition[i] * apart[i])];
         if (order.Length == 0 || !summed)
             return order.Length == 0 ? (-1, 0) : (order[0], acquisition[order[0]]);
 
         // The neediest points, and ever more thinly the rest, since the best run often lies among needy points and not
         // on one.
-        int[] weighed =
-        [
-            .. Enumerable
-                .Range(0, Weighed)
-                .Select(k => Math.Max(k, (int)Math.Pow(order.Length / 2.0, (double)k / Weighed)))
-                .Where(rank => rank < order.Length)
-                .Select(rank => order[rank])
-                .Distinct(),
-        ];
-        return workers
-            .Map(weighed.Length, k =>
-                (
-                    weighed[k],
-                    Gain: safety[weighed[k]] * apart[weighed[k]] * Statistics.Dot(acquisition, reduction.Of(weighed[k]))
-                )
-            )
-            .MaxBy(pair => pair.Gain);
+        int Rank(int k) => Math.Max(k, (int)Math.Pow(order.Length / 2.0, (double)k / Weighed));
+        int[] weighed = order.At([
+            .. Arrays.Indices(Weighed).Select(Rank).Where(rank => rank < order.Length).Distinct(),
+        ]);
+        (int, double Gain) Weigh(int i) => (i, safety[i] * apart[i] * Statistics.Dot(acquisition, reduction.Of(i)));
+        return workers.Map(weighed.Length, k => Weigh(weighed[k])).MaxBy(pair => pair.Gain);
     }
 }

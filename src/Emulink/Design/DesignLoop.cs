@@ -27,15 +27,11 @@ internal sealed class DesignLoop(DesignState state, Sessions sessions, IProgress
             );
             foreach (ModelState modelState in open)
                 await sessions.OpenAsync(modelState.Model).ConfigureAwait(false);
-            DesignState state = Begin(
-                network with
-                {
-                    Models = [.. network.Models.Select(model => model with { Runs = sessions.RunsOf(model) })],
-                }
-            );
+            Model[] resumed = [.. network.Models.Select(model => model with { Runs = sessions.RunsOf(model) })];
+            DesignState state = Begin(network with { Models = resumed });
             foreach (
-                ModelState modelState in state.Models.Where(modelState =>
-                    modelState.Model.Fitted is null && (!modelState.IsOpen || modelState.CanFit)
+                ModelState modelState in state.Models.Where(one =>
+                    one.Model.Fitted is null && (!one.IsOpen || one.CanFit)
                 )
             )
                 _ = new ModelFitter(new(modelState.Model, state.Workers, _ => null), state.Workers);
@@ -64,42 +60,30 @@ internal sealed class DesignLoop(DesignState state, Sessions sessions, IProgress
         {
             foreach ((ModelState modelState, PendingRun run) in running)
                 Record(modelState, run.Point, await run.Result.WaitAsync(cancellation).ConfigureAwait(false));
-            return End(
-                withinTolerance: false,
-                await new EndToEndDesign(state, sessions, Record, () => progress?.Report(state.Status(null)))
-                    .RunAsync(cancellation)
-                    .ConfigureAwait(false)
-            );
+            EndToEndDesign design = new(state, sessions, Record, () => progress?.Report(state.Status(null)));
+            return End(withinTolerance: false, await design.RunAsync(cancellation).ConfigureAwait(false));
         }
 
         while (true)
         {
             BatchSelector selector = new(state, forNetwork: options.Budget is not null);
-            foreach (
-                var batch in selector
-                    .Choose(options.Jobs - running.Count)
-                    .GroupBy(run => run.ModelState, run => run.Point)
-            )
+            var chosen = selector.Choose(options.Jobs - running.Count);
+            foreach (var batch in chosen.GroupBy(run => run.ModelState, run => run.Point))
             {
                 IReadOnlyList<PendingRun> started = await sessions[batch.Key.Model.Name]
-                    .StartAsync(batch.Aggregate((all, point) => all.Append(point)))
+                    .StartAsync(Table.Concat(batch))
                     .ConfigureAwait(false);
                 running.AddRange(started.Zip(batch, (run, point) => (batch.Key, run with { Point = point })));
             }
 
             if (running.Count == 0)
                 return End(selector.MetTolerance);
-            if (
-                progress is not null
-                && options is { Budget: null, Tolerance: null }
-                && state.Models.Sum(modelState => modelState.Runs.RowCount) % 5 == 0
-            )
+            int finished = state.Models.Sum(modelState => modelState.Runs.RowCount);
+            if (progress is not null && options is { Budget: null, Tolerance: null } && finished % 5 == 0)
                 state.AttributeAsFitted();
             progress?.Report(state.Status(null));
             await Task.WhenAny(running.Select(pair => pair.Run.Result)).WaitAsync(cancellation).ConfigureAwait(false);
-            foreach (
-                (ModelState modelState, PendingRun run) in running.Where(pair => pair.Run.Result.IsCompleted).ToArray()
-            )
+            foreach ((ModelState modelState, PendingRun run) in running.FindAll(pair => pair.Run.Result.IsCompleted))
             {
                 running.Remove((modelState, run));
                 Record(modelState, run.Point, await run.Result.ConfigureAwait(false));
@@ -112,13 +96,10 @@ internal sealed class DesignLoop(DesignState state, Sessions sessions, IProgress
         modelState.Finish(point, run.Row);
         if (run.Failure is not null)
             progress?.Report(state.Status($"A run of model '{modelState.Model.Name}' failed: {run.Failure}"));
-        bool isLast =
-            modelState.Running == 0
-            && !modelState.CanFit
-            && (
-                modelState.Committed >= state.Options.Runs
-                || state.Committed + modelState.Model.Cost > state.Options.Budget
-            );
+        bool isSpent =
+            modelState.Committed >= state.Options.Runs
+            || state.Committed + modelState.Model.Cost > state.Options.Budget;
+        bool isLast = isSpent && modelState.Running == 0 && !modelState.CanFit;
         sessions.Count(modelState.Model.Name, run.Failure, modelState.CanFit, isLast);
     }
 
@@ -140,10 +121,7 @@ internal sealed class DesignLoop(DesignState state, Sessions sessions, IProgress
         );
         progress?.Report(status);
         chains ??= options.HasGoal ? state.Tried : null;
-        return new(
-            emulator,
-            status,
-            chains is null ? null : new Goal(emulator, options, chains, state.Workers).Result(chains)
-        );
+        Table? best = chains is null ? null : new Goal(emulator, options, chains, state.Workers).Result(chains);
+        return new(emulator, status, best);
     }
 }

@@ -1,4 +1,5 @@
 using Emulink.Evaluation;
+using Emulink.Graph;
 using Emulink.Networks;
 using Emulink.Numerics;
 using Emulink.Programs;
@@ -41,18 +42,13 @@ internal sealed class DesignState
             options.Model is null || names.Contains(options.Model),
             $"The network has no model '{options.Model}'. {Spelling.Suggest(options.Model!, names)}"
         );
+        bool IsOpen(Model model) =>
+            model.Fitted is null && canRun(model) && (options.Model ?? model.Name) == model.Name;
         Models =
         [
-            .. resolved.Models.Select(
-                (model, m) =>
-                    new ModelState(
-                        model,
-                        model.Fitted is null && canRun(model) && (options.Model ?? model.Name) == model.Name,
-                        resolved.Unrecorded(m)
-                    )
-            ),
+            .. resolved.Models.Select((model, m) => new ModelState(model, IsOpen(model), resolved.Unrecorded(m))),
         ];
-        foreach (int m in Enumerable.Range(0, Models.Length))
+        foreach (int m in Positions)
         {
             if (resolved.Unrecorded(m) is [_, ..] lacking)
                 Models[m].Complete = points => FillIn.Into(points, m, lacking, resolved, fits, Workers);
@@ -70,7 +66,7 @@ internal sealed class DesignState
     public ResolvedNetwork Resolved => resolved;
 
     /// <summary>The runs that went through the whole network.</summary>
-    public Table Chains => RunChains.Of(resolved, Models, [.. Enumerable.Range(0, Models.Length)]);
+    public Table Chains => RunChains.Of(resolved, Models, [.. Positions]);
 
     public Workers Workers { get; }
 
@@ -83,23 +79,20 @@ internal sealed class DesignState
     /// <summary>The cost of all runs, finished or under way.</summary>
     public double Committed => Models.Sum(modelState => modelState.Committed * modelState.Model.Cost);
 
+    private IEnumerable<int> Positions => Enumerable.Range(0, Models.Length);
+
     /// <summary>
     /// Finds the ranges that could not be known before. Those that are not stated may grow with the runs of the models
     /// that feed them.
     /// </summary>
     public void FindDomains()
     {
-        for (int m = 0; m < Models.Length; m++)
+        foreach ((int m, ModelState model) in Models.Index())
         {
-            if (
-                Models[m].IsOpen && (Models[m].Domain is null || Models[m].Model.Inputs.Any(input => input.Low is null))
-            )
-                Models[m].Domain = Ranges.Of(m, Models, resolved, network.Inputs) is { } domain
-                    ? domain with
-                    {
-                        Given = GivenTo(m),
-                    }
-                    : null;
+            if (!model.IsOpen || (model.Domain is not null && model.Model.Inputs.All(input => input.Low is not null)))
+                continue;
+            Domain? domain = Ranges.Of(m, Models, resolved, network.Inputs);
+            model.Domain = domain is null ? null : domain with { Given = GivenTo(m) };
         }
     }
 
@@ -139,14 +132,10 @@ internal sealed class DesignState
         Table given = new();
         foreach (ModelUse use in resolved.Uses.Where(use => use.Model == model).Select(use => use.Recorded(resolved)))
         {
+            bool IsFree(Input input) => open.Contains(input) || resolved.Source(model, input) is null;
             int[] taken =
             [
-                .. Arrays
-                    .Indices(own.Length)
-                    .Where(k =>
-                        use.Inputs[k].TableColumns.All(before.Has)
-                        && (open.Contains(own[k]) || resolved.Source(model, own[k]) is null)
-                    ),
+                .. Arrays.Indices(own.Length).Where(k => use.Inputs[k].TableColumns.All(before.Has) && IsFree(own[k])),
             ];
             string[] columns = [.. own.At(taken).SelectMany(input => input.TableColumns)];
             if (columns.Length > 1 && own.At(taken).Any(open.Contains) && given.Names.All(columns.Contains))
@@ -171,59 +160,31 @@ internal sealed class DesignState
                     ? modelState.FreshAt < modelState.Runs.RowCount
                     : modelState.Runs.RowCount >= Math.Ceiling(WarmGrowth * modelState.Fit.Model.Runs.RowCount)
             );
-        int[] stale =
-        [
-            .. models
-                .Where(modelState =>
-                    modelState.Model.Fitted is null
-                    && (fresh || !modelState.IsOpen || modelState.CanFit)
-                    && IsStale(modelState)
-                )
-                .Select(modelState => Array.IndexOf(Models, modelState)),
-        ];
+        bool IsEmulated(int m) => Models[m].Model.Fitted is null;
+        bool IsFilledIn(int m) => resolved.Unrecorded(m).Length > 0;
+        bool IsDue(int m) => IsEmulated(m) && (fresh || !Models[m].IsOpen || Models[m].CanFit) && IsStale(Models[m]);
+        int[] stale = [.. models.Select(modelState => Array.IndexOf(Models, modelState)).Where(IsDue)];
 
         // A model that takes a field must be on the final basis of that field.
-        stale = fresh
-            ?
-            [
-                .. stale.Union(
-                    Enumerable
-                        .Range(0, Models.Length)
-                        .Where(m => Models[m].Model.Fitted is null && resolved.FittedFirst(m).Any())
-                ),
-            ]
-            : stale;
+        if (fresh)
+            stale = [.. stale.Union(Positions.Where(m => IsEmulated(m) && resolved.FittedFirst(m).Any()))];
+
         // Runs that were filled in from a fit must be filled in again from its successor.
-        int[] refilled =
-        [
-            .. Arrays
-                .Indices(Models.Length)
-                .Where(m => fits[m] is not null && resolved.Unrecorded(m).Length > 0)
-                .Where(m => resolved.FittedFirst(m).Any(stale.Contains)),
-        ];
-        stale = [.. stale.Union(refilled)];
+        bool IsOutdated(int m) => fits[m] is not null && IsFilledIn(m) && resolved.FittedFirst(m).Any(stale.Contains);
+        stale = [.. stale.Union(Positions.Where(IsOutdated))];
 
         // A model whose runs are filled in needs the fits that fill them.
         int[] fillers =
         [
-            .. stale
-                .Where(m => resolved.Unrecorded(m).Length > 0)
-                .SelectMany(resolved.FittedFirst)
-                .Where(m => Models[m].Model.Fitted is null && fits[m] is null),
+            .. stale.Where(IsFilledIn).SelectMany(resolved.FittedFirst).Where(m => IsEmulated(m) && fits[m] is null),
         ];
-        stale = fillers.All(m => Models[m].CanFit)
-            ? [.. stale.Union(fillers)]
-            : [.. stale.Where(m => resolved.Unrecorded(m).Length == 0)];
+        stale = fillers.All(m => Models[m].CanFit) ? [.. stale.Union(fillers)] : [.. stale.Where(m => !IsFilledIn(m))];
         foreach (int m in stale)
         {
-            ModelState modelState = Models[m];
-            resolved.Models[m] = resolved.Models[m] with { Runs = modelState.Runs };
-            if (
-                fresh
-                || modelState.Runs.RowCount <= AlwaysFresh
-                || modelState.Runs.RowCount >= FreshGrowth * modelState.FreshAt
-            )
-                modelState.FreshAt = modelState.Runs.RowCount;
+            Table runs = Models[m].Runs;
+            resolved.Models[m] = resolved.Models[m] with { Runs = runs };
+            if (fresh || runs.RowCount <= AlwaysFresh || runs.RowCount >= FreshGrowth * Models[m].FreshAt)
+                Models[m].FreshAt = runs.RowCount;
         }
 
         NetworkFitter.Fit(resolved, fits, stale, m => Models[m].FreshAt < Models[m].Runs.RowCount, Workers, _ => { });
@@ -274,22 +235,15 @@ internal sealed class DesignState
             emulator.Targets.Contains(output.Output.Name)
         );
         Attribution attribution = Attribution.Measure(emulator.Program, targets, points, Workers);
+        static bool Holds(ModelState state, Use use) =>
+            use.Model == state.Fit?.Emulator
+            || state.Model.Fitted?.Models.Any(one => one.Emulator == use.Model) == true;
+        int[] all = Arrays.Indices(emulator.Uses.Length);
         int[][] uses = Array.ConvertAll(Models, modelState =>
-            Enumerable
-                .Range(0, emulator.Uses.Length)
-                .Where(u =>
-                    emulator.Uses[u].Model == modelState.Fit?.Emulator
-                    || (modelState.Model.Fitted?.Models.Any(model => model.Emulator == emulator.Uses[u].Model) ?? false)
-                )
-                .ToArray()
+            Array.FindAll(all, u => Holds(modelState, emulator.Uses[u]))
         );
-        return shares = new(
-            emulator,
-            points,
-            attribution,
-            uses,
-            Array.ConvertAll(uses, own => own.Sum(use => attribution.Relative(use).Average()))
-        );
+        double[] variances = Array.ConvertAll(uses, own => own.Sum(use => attribution.Relative(use).Average()));
+        return shares = new(emulator, points, attribution, uses, variances);
     }
 
     public DesignStatus Status(string? message)
@@ -299,29 +253,24 @@ internal sealed class DesignState
         double byRuns = Options.Runs is { } runs
             ? Open.Average(modelState => Math.Min(1, (double)modelState.Runs.RowCount / runs))
             : 0;
+        ModelStatus StatusOf(ModelState state, int m)
+        {
+            int made = state.Model.Fitted?.Models.Sum(model => model.Model.Runs.RowCount) ?? state.Runs.RowCount;
+            double? share = total > 0 ? shares!.Variances[m] / total : null;
+            return new(state.Model.Name, made, state.Failed.RowCount, state.Running, share);
+        }
+
         return new(
             Math.Min(1, Math.Max(byRuns, spent / Options.Budget ?? 0)),
             spent,
             shares?.Uncertainty,
             message,
             [
-                .. Enumerable.Range(0, Models.Length).SelectMany(m => Ranges.Shortfalls(m, Models, resolved)),
+                .. Positions.SelectMany(m => Ranges.Shortfalls(m, Models, resolved)),
                 // Runs beside an optimum are alike in all the digits that a simulator prints.
                 .. Options.HasGoal ? [] : Open.SelectMany(Plateaus.Of),
             ],
-            [
-                .. Models.Select(
-                    (modelState, m) =>
-                        new ModelStatus(
-                            modelState.Model.Name,
-                            modelState.Model.Fitted?.Models.Sum(model => model.Model.Runs.RowCount)
-                                ?? modelState.Runs.RowCount,
-                            modelState.Failed.RowCount,
-                            modelState.Running,
-                            total > 0 ? shares!.Variances[m] / total : null
-                        )
-                ),
-            ]
+            [.. Models.Select(StatusOf)]
         );
     }
 }

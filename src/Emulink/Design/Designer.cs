@@ -51,17 +51,8 @@ public static class Designer
         meter.Advance(0);
         ArgumentNullException.ThrowIfNull(network);
         Guard.Between(count, 1, 10_000, "The number of runs to suggest");
-        DesignState state = new(
-            network,
-            (options ?? new()) with
-            {
-                Runs = null,
-                Budget = null,
-                Tolerance = null,
-            },
-            _ => true,
-            cancellation
-        );
+        options = (options ?? new()) with { Runs = null, Budget = null, Tolerance = null };
+        DesignState state = new(network, options, _ => true, cancellation);
         ModelState[] open = [.. state.Open];
         Guard.That(open.Length > 0, "Only a model with runs of its own can get more, and not one that comes fitted.");
 
@@ -77,20 +68,13 @@ public static class Designer
             modelState.Own = forNetwork ? modelState.Start : int.MaxValue;
         }
 
-        List<(ModelState ModelState, Table Point)> chosen = new BatchSelector(state, forNetwork).Choose(
-            count,
-            meter.Advance
-        );
+        var chosen = new BatchSelector(state, forNetwork).Choose(count, meter.Advance);
         Guard.That(
             chosen.Count > 0,
             "No run can be suggested: every point has been run, or the model waits for runs of those that "
                 + "feed it. Give its inputs ranges."
         );
-        string[] columns =
-        [
-            .. open.SelectMany(modelState => modelState.Model.Inputs.SelectMany(input => input.TableColumns))
-                .Distinct(),
-        ];
+        string[] columns = [.. open.SelectMany(modelState => modelState.Model.InputColumns).Distinct()];
         Array Cells(string name) =>
             chosen.Exists(run => run.Point.Has(name) && run.Point.IsText(name)) || open.Length > 1
                 ? chosen.Select(run => run.Point.Has(name) ? run.Point.Text(name)[0] : "").ToArray()

@@ -22,16 +22,10 @@ internal sealed record Domain(InputRegion[] Regions)
     public Table At(double[][] unit, Rng random)
     {
         Table free = Tabulate(k => Inputs[k].Variable.At(unit[k], Regions[k] with { Random = random }));
-        return Given is null
-            ? free
-            : free.Beside(
-                Given.Rows(
-                    InputRegion.Choose(
-                        unit[Array.FindIndex(Inputs, input => Given.Has(input.TableColumns[0]))],
-                        Given.RowCount
-                    )
-                )
-            );
+        if (Given is null)
+            return free;
+        int axis = Array.FindIndex(Inputs, input => Given.Has(input.TableColumns[0]));
+        return free.Beside(Given.Rows(InputRegion.Choose(unit[axis], Given.RowCount)));
     }
 
     /// <summary>
@@ -46,17 +40,9 @@ internal sealed record Domain(InputRegion[] Regions)
         values = Array.ConvertAll(values, column =>
             column is null ? null : Array.ConvertAll(column, value => double.IsNaN(value) ? 0 : value)
         );
+        InputRegion[] regions = [.. Regions.Select(region => region with { Random = random })];
         return Tabulate(k =>
-            Inputs[k]
-                .Variable.Decode(
-                    values.At(inputs[k].Slots)!,
-                    count,
-                    inputs[k].Encoding,
-                    Regions[k] with
-                    {
-                        Random = random,
-                    }
-                )
+            Inputs[k].Variable.Decode(values.At(inputs[k].Slots)!, count, inputs[k].Encoding, regions[k])
         );
     }
 

@@ -62,16 +62,11 @@ internal sealed class EndToEndDesign(
                         turn >= start.RowCount && state.Refitted() is { } emulator
                             ? new(emulator, state.Options, Joined(made, earlier), state.Workers)
                             : null;
-                    Table point = goal?.Next(
-                        running.Values.Aggregate(new Table(), (all, one) => all.Append(one)),
-                        turn,
-                        state.Random.Branch(-3).Branch(turn)
-                    )
-                        ?? (
-                            turn < start.RowCount
-                                ? start.Rows([turn])
-                                : NetworkDomain.Spread(resolved, 50, state.Random.Branch(turn)).Rows([0])
-                        );
+                    Table point =
+                        goal is not null
+                            ? goal.Next(Table.Concat(running.Values), turn, state.Random.Branch(-3).Branch(turn))
+                        : turn < start.RowCount ? start.Rows([turn])
+                        : NetworkDomain.Spread(resolved, 50, state.Random.Branch(turn)).Rows([0]);
                     running[Task.Run(() => network.RunAsync(point), cancellation)] = point;
                 }
 

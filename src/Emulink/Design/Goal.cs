@@ -1,6 +1,7 @@
 using Emulink.Analysis;
 using Emulink.Networks;
 using Emulink.Numerics;
+using Emulink.Variables;
 
 namespace Emulink.Design;
 
@@ -66,16 +67,12 @@ internal sealed class Goal
                 .Where(output => options.Observations is not null || output.Kind != OutputKind.Category)
                 .SelectMany(output => output.TableColumns),
         ];
-        foreach (
-            string name in options.Observations?.Text("output")
-                ?? [.. new[] { options.Minimize, options.Maximize }.OfType<string>()]
-        )
+        bool IsClass(string name) =>
+            outputs.Any(one => one.Variable.IsText && name.StartsWith(one.Name + "_p_", StringComparison.Ordinal));
+        IEnumerable<string> goals = new[] { options.Minimize, options.Maximize }.OfType<string>();
+        foreach (string name in options.Observations?.Text("output") ?? goals)
             Guard.That(
-                Spelling.Match(name, names) is not null
-                    || outputs.Any(output =>
-                        output.Kind == OutputKind.Category
-                        && name.StartsWith(output.Name + "_p_", StringComparison.Ordinal)
-                    ),
+                Spelling.Match(name, names) is not null || IsClass(name),
                 $"'{name}' is not a number that the network gives. {Spelling.Suggest(name, names)}"
             );
     }
@@ -124,11 +121,7 @@ internal sealed class Goal
                 null,
                 workers.Cancellation
             );
-            return match.Points.Rows(
-                Enumerable
-                    .Range(0, match.Points.RowCount)
-                    .Where(row => match.Points[match.Points.Names[^1]][row] <= match.Cutoff)
-            );
+            return match.Points.Rows(row => match.Points[match.Points.Names[^1]][row] <= match.Cutoff);
         }
 
         runs = objective.NetworkOutput.Output.Unfilled(runs);
@@ -170,22 +163,17 @@ internal sealed class Goal
     /// <summary>The goal, with its sign turned so that less is better.</summary>
     private (double Value, double Sd)[] Predict(double[][] rows)
     {
-        PredictedColumn column = emulator.Predictor.Predict(
-            space.At(rows),
-            new()
-            {
-                Outputs = Outputs,
-                Threads = options.Threads,
-                WithoutIntervals = true,
-            },
-            workers.Cancellation
-        )[objective!.Name];
-        return
-        [
-            .. column.Means.Select(
-                (mean, i) => (Sign * mean, Math.Sqrt(Math.Max(0, column.Variances![i] - (column.Noises?[i] ?? 0))))
-            ),
+        PredictOptions asked = new()
+        {
+            Outputs = Outputs,
+            Threads = options.Threads,
+            WithoutIntervals = true,
+        };
+        PredictedColumn column = emulator.Predictor.Predict(space.At(rows), asked, workers.Cancellation)[
+            objective!.Name
         ];
+        double Sd(int i) => Math.Sqrt(Math.Max(0, column.Variances![i] - (column.Noises?[i] ?? 0)));
+        return [.. column.Means.Select((mean, i) => (Sign * mean, Sd(i)))];
     }
 
     /// <summary>The place with the highest score, among those that are allowed if any is.</summary>

@@ -13,16 +13,13 @@ internal sealed class ModelState
     private (int[] Worked, int[] Failed)? outcomes;
     private Table? starts;
 
-    /// <param name="model">The model.</param>
-    /// <param name="isOpen">Whether it may get new runs.</param>
-    /// <param name="unrecorded">The inputs that are filled in, which its simulator does not take.</param>
+    /// <summary>The <paramref name="unrecorded"/> inputs are filled in, and its simulator does not take them.</summary>
     public ModelState(Model model, bool isOpen, Input[] unrecorded)
     {
         Model = model = model.Without(unrecorded);
         IsOpen = isOpen;
-        inputColumns = [.. model.Inputs.SelectMany(input => input.TableColumns)];
-        string[] columns = [.. inputColumns, .. model.Outputs.SelectMany(output => output.TableColumns)];
-        Runs = model.Runs.RowCount > 0 ? model.Runs.Select(columns.Distinct()) : new();
+        inputColumns = model.InputColumns;
+        Runs = model.Runs.RowCount > 0 ? model.Runs.Select(model.Columns.Distinct()) : new();
     }
 
     public Model Model { get; }
@@ -76,7 +73,7 @@ internal sealed class ModelState
 
     public Table Failed => Runs.Rows(Outcomes.Failed);
 
-    public Table Pending => pending.Aggregate(new Table(), (all, point) => all.Append(point));
+    public Table Pending => Table.Concat(pending);
 
     /// <summary>The points that the latest fit has not seen, but whose runs have worked or are under way.</summary>
     public Table Unseen
@@ -86,15 +83,8 @@ internal sealed class ModelState
             Table all = Pending.Append(
                 Runs.Rows(Outcomes.Worked.Where(row => row >= Fit!.Model.Runs.RowCount)).Select(inputColumns)
             );
-            return all.Rows(
-                Enumerable
-                    .Range(0, all.RowCount)
-                    .Where(row =>
-                        Fit!.Emulator.Inputs.All(code =>
-                            !code.Input.IsCategory || code.Input.Classes.Contains(all.Text(code.Input.Name)[row])
-                        )
-                    )
-            );
+            Input[] categories = [.. Fit!.Emulator.Inputs.Select(code => code.Input).Where(input => input.IsCategory)];
+            return all.Rows(row => categories.All(input => input.Classes.Contains(all.Text(input.Name)[row])));
         }
     }
 
@@ -138,22 +128,12 @@ internal sealed class ModelState
         }
 
         Rng fresh = random.Branch(Committed);
-        Table Anywhere() => domain.At(LatinHypercube.Draw(200, domain.Inputs.Length, fresh), fresh);
-        return (
-            Committed < Start && domain.Given is null
-                ? Furthest(starts ??= domain.At(Spacing.Maximin(Start, domain.Inputs.Length, random), random), _ => 1)
-                : null
-        )
-            ?? Furthest(Anywhere(), point => worked.Length > 0 ? Spacing.Safety(point, worked, failed) : 1)
-            ?? (
-                domain.Given is null
-                    ? null
-                    : Furthest(
-                        (domain with { Given = null }).At(LatinHypercube.Draw(200, domain.Inputs.Length, fresh), fresh),
-                        _ => 1
-                    )
-            )
-            ?? (Model.Outputs.Any(output => output.Variable.IsStochastic) ? Anywhere().Rows([0]) : null);
+        Table Anywhere(Domain within) => within.At(LatinHypercube.Draw(200, domain.Inputs.Length, fresh), fresh);
+        Table Starts() => starts ??= domain.At(Spacing.Maximin(Start, domain.Inputs.Length, random), random);
+        return (Committed < Start && domain.Given is null ? Furthest(Starts(), _ => 1) : null)
+            ?? Furthest(Anywhere(domain), point => worked.Length > 0 ? Spacing.Safety(point, worked, failed) : 1)
+            ?? (domain.Given is null ? null : Furthest(Anywhere(domain with { Given = null }), _ => 1))
+            ?? (Model.Outputs.Any(output => output.Variable.IsStochastic) ? Anywhere(domain).Rows([0]) : null);
     }
 
     private bool Differs(string column, int a, int b) =>
@@ -164,7 +144,7 @@ internal sealed class ModelState
     /// <summary>A run has worked if it gave every output.</summary>
     private (int[], int[]) Sort()
     {
-        IEnumerable<int> all = Enumerable.Range(0, Runs.RowCount);
+        IEnumerable<int> all = Runs.Positions;
         int[] worked =
             Runs.RowCount == 0
                 ? []

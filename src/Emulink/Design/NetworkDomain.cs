@@ -50,15 +50,11 @@ internal static class NetworkDomain
     {
         ModelUse[] uses = resolved.Uses;
         HashSet<string> given = [.. uses.SelectMany(use => use.Outputs).Select(output => output.Name)];
-        return uses.SelectMany(use =>
-                use.Inputs.Zip(resolved.Models[use.Model].Inputs, (input, own) =>
-                    new Place(input, own, resolved.Models[use.Model].Runs)
-                )
-            )
-            .Where(place =>
-                !given.Contains(place.Input.Name) && !resolved.Couplings.Columns.ContainsKey(place.Input.Name)
-            )
-            .GroupBy(place => place.Input.Name);
+        return from use in uses
+            let model = resolved.Models[use.Model]
+            from place in use.Inputs.Zip(model.Inputs, (input, own) => new Place(input, own, model.Runs))
+            where !given.Contains(place.Input.Name) && !resolved.Couplings.Columns.ContainsKey(place.Input.Name)
+            group place by place.Input.Name;
     }
 
     /// <summary>For a series, that of one step.</summary>
@@ -71,12 +67,8 @@ internal static class NetworkDomain
             $"Nothing says where to run the input '{input.Name}'. Give its range or classes, or a file of points.";
         if (input.IsCategory)
         {
-            input = input with
-            {
-                Classes = known is null
-                    ? input.Classes
-                    : CategoryVariable.Classes(known.Runs, known.Own.Name, input.Classes),
-            };
+            if (known is not null)
+                input = input with { Classes = CategoryVariable.Classes(known.Runs, known.Own.Name, input.Classes) };
             return input.Classes.Count > 0 ? new(input) : throw new InputException(unknown);
         }
 

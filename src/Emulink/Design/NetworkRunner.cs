@@ -70,34 +70,16 @@ public static class NetworkRunner
 
         // Compute nodes share the current folder far more often than the temporary one.
         string folder = Path.GetFullPath(options.Folder ?? $"emulink-run-{Guid.NewGuid().ToString("N")[..8]}");
-        Table[] rows = await RunAsync(
-                resolved,
-                points,
-                options with
-                {
-                    Folder = folder,
-                },
-                new(progress, "Running"),
-                cancellation
-            )
-            .ConfigureAwait(false);
+        RunOptions placed = options with { Folder = folder };
+        ProgressMeter meter = new(progress, "Running");
+        Table[] rows = await RunAsync(resolved, points, placed, meter, cancellation).ConfigureAwait(false);
         if (
             options.Folder is null
             && Directory.Exists(folder)
             && !Directory.EnumerateFiles(folder, "run.log", SearchOption.AllDirectories).Any()
         )
             Directory.Delete(folder, recursive: true);
-        return Table.Of(
-            rows[0]
-                .Names.Select(name =>
-                    (
-                        name,
-                        rows[0].IsText(name)
-                            ? Array.ConvertAll(rows, row => row.Text(name)[0])
-                            : (Array)Array.ConvertAll(rows, row => row.Numbers(name)[0])
-                    )
-                )
-        );
+        return Table.Concat(rows);
     }
 
     private static async Task<Table[]> RunAsync(

@@ -1,5 +1,6 @@
 using Emulink.Graph;
 using Emulink.Networks;
+using Emulink.Numerics;
 using Emulink.Programs;
 using Emulink.Variables;
 
@@ -53,54 +54,33 @@ internal static class Ranges
                     && input.Classes.Count == 0
                 )
                     return null;
-                fed = Sent(sender, output, resolved.Couplings, resolved.FedName(model, input)!);
-                fed =
-                    fed?.Runs.RowCount > 0
-                    && resolved.Couplings.StepsOf(resolved.NamesOf(model, input).First()) is var steps
-                    && (steps is null || !input.IsField)
-                        ? fed
-                        : null;
+                TimeSteps? steps = resolved.Couplings.StepsOf(resolved.NamesOf(model, input).First());
+                var given = Sent(sender, output, resolved.Couplings, resolved.FedName(model, input)!);
+                fed = given.Runs.RowCount > 0 && (steps is null || !input.IsField) ? given : null;
             }
 
-            double[][] Known(bool own) =>
-                own ? input.NumbersIn(modelState.Runs)
-                : fed is var (runs, sent) && sent.RunsIn(runs) is var read
-                    ? [.. read.Columns.Select(column => read.Rows.Select(row => column[row]).ToArray())]
-                :
-                [
-                    [],
-                ];
+            OutputRuns? read = input.IsCategory ? null : fed?.Output.RunsIn(fed.Value.Runs);
+            double[][]? received = read?.Columns.Select(column => column.At(read.Rows)).ToArray();
             if (input.IsCategory)
             {
-                string[] sent = fed is var (runs, declared)
-                    ? CategoryVariable.Classes(runs, declared.Name, input.Classes)
-                    : [.. input.Classes];
-                inputs[k] = input with
-                {
-                    Classes =
-                        modelState.Runs.RowCount > 0
-                            ? CategoryVariable.Classes(modelState.Runs, input.Name, sent)
-                            : sent,
-                };
+                IReadOnlyList<string> classes = input.Classes;
+                if (fed is var (runs, declared))
+                    classes = CategoryVariable.Classes(runs, declared.Name, classes);
+                if (modelState.Runs.RowCount > 0)
+                    classes = CategoryVariable.Classes(modelState.Runs, input.Name, classes);
+                inputs[k] = input with { Classes = classes };
                 Guard.That(inputs[k].Classes.Count > 0, Unknown(modelState, input, "list its classes"));
             }
             else if (input.IsField)
             {
-                fields[k] = Known(own: fed is null && modelState.Runs.RowCount > 0);
-                Guard.That(fields[k]![0].Length > 0, Unknown(modelState, input, "add a few runs with typical fields"));
+                fields[k] = received ?? (modelState.Runs.RowCount > 0 ? input.NumbersIn(modelState.Runs) : null);
+                Guard.That(fields[k]?[0].Length > 0, Unknown(modelState, input, "add a few runs with typical fields"));
             }
             else
             {
-                double[] own = modelState.Runs.RowCount > 1 ? Known(own: true)[0] : [];
-                double[] stated =
-                [
-                    .. resolved
-                        .NamesOf(model, input)
-                        .Select(resolved.Couplings.Whole)
-                        .Where(distributions.ContainsKey)
-                        .Select(name => distributions[name])
-                        .SelectMany(Ends),
-                ];
+                double[] own = modelState.Runs.RowCount > 1 ? input.NumbersIn(modelState.Runs)[0] : [];
+                var names = resolved.NamesOf(model, input).Select(resolved.Couplings.Whole);
+                var stated = names.Where(distributions.ContainsKey).SelectMany(name => Ends(distributions[name]));
 
                 // The few runs of a start that was cut short say nothing about the range that the user meant.
                 bool settled =
@@ -111,7 +91,7 @@ internal static class Ranges
                     .. stated,
                     .. guesses,
                     .. Carried(model, input, models, resolved),
-                    .. settled ? input.NumbersIn(modelState.Model.Runs)[0] : [.. own, .. Known(own: false)[0]],
+                    .. settled ? input.NumbersIn(modelState.Model.Runs)[0] : [.. own, .. received?[0] ?? []],
                 ];
                 Guard.That(
                     values.Length > 0,
@@ -125,19 +105,14 @@ internal static class Ranges
             resolved
                 .NamesOf(model, input)
                 .Any(name => distributions.GetValueOrDefault(name)?.Family is "loguniform" or "lognormal");
+        Distribution Evenly(Input input) =>
+            (VariesByDecades(input) ? input with { IsLogScaled = true } : input).Evenly(
+                input.Low!.Value,
+                input.High!.Value
+            );
         return new([
-            .. inputs.Select(
-                (input, k) =>
-                    new InputRegion(
-                        input,
-                        input.Variable.IsNumber
-                            ? (input with { IsLogScaled = input.IsLogScaled || VariesByDecades(input) }).Evenly(
-                                input.Low!.Value,
-                                input.High!.Value
-                            )
-                            : null,
-                        fields[k]
-                    )
+            .. inputs.Zip(fields, (one, known) =>
+                new InputRegion(one, one.Variable.IsNumber ? Evenly(one) : null, known)
             ),
         ]);
     }
@@ -158,18 +133,11 @@ internal static class Ranges
             )
                 continue;
             Model sender = models[source].Model;
-            (Table runs, Output sent) = Sent(
-                models[source],
-                output,
-                resolved.Couplings,
-                resolved.FedName(model, declared)!
-            );
+            string name = resolved.FedName(model, declared)!;
+            (Table runs, Output sent) = Sent(models[source], output, resolved.Couplings, name);
             double margin = (high - low) / 4;
-            if (
-                runs.RowCount > 0
-                && runs.Numbers(sent.Name)
-                    .Any(value => double.IsFinite(value) && (value < low - margin || value > high + margin))
-            )
+            bool IsBeyond(double value) => double.IsFinite(value) && (value < low - margin || value > high + margin);
+            if (runs.RowCount > 0 && runs.Numbers(sent.Name).Any(IsBeyond))
                 yield return Invariant(
                     $"Model '{modelState.Model.Name}' is run only where '{used.Name}' is from {low:G4} to "
                         + $"{high:G4}, but model '{sender.Name}' gives values well beyond that. "
@@ -180,15 +148,11 @@ internal static class Ranges
 
     /// <summary>What the runs give for the output that is carried into an input.</summary>
     private static IEnumerable<double> Carried(int model, Input input, ModelState[] models, ResolvedNetwork resolved) =>
-        resolved
-            .Couplings.Steppings.SelectMany(stepping =>
-                resolved
-                    .NamesOf(model, input)
-                    .Where(stepping.Steps.Carry.ContainsKey)
-                    .Select(name => stepping.Steps.Carry[name])
-            )
-            .SelectMany(output => models.Where(other => other.Runs.Has(output)).SelectMany(other => other.Runs[output]))
-            .Where(double.IsFinite);
+        from stepping in resolved.Couplings.Steppings
+        from name in resolved.NamesOf(model, input).Where(stepping.Steps.Carry.ContainsKey)
+        from other in models.Where(other => other.Runs.Has(stepping.Steps.Carry[name]))
+        from value in other.Runs[stepping.Steps.Carry[name]].Where(double.IsFinite)
+        select value;
 
     private static double[] Ends(Distribution distribution) =>
         distribution.IsBounded
@@ -196,7 +160,7 @@ internal static class Ranges
             : [distribution.Quantile(Tail), distribution.Quantile(1 - Tail)];
 
     /// <summary>A model's runs, and the output or the column of it that goes by a name in the network.</summary>
-    private static (Table, Output) Sent(ModelState sender, int output, Couplings couplings, string name)
+    private static (Table Runs, Output Output) Sent(ModelState sender, int output, Couplings couplings, string name)
     {
         (Table runs, Output sent) = sender.Model.Fitted is { } fitted
             ? RunsOf(fitted, output)

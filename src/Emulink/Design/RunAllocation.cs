@@ -14,12 +14,8 @@ internal static class RunAllocation
     {
         DesignOptions options = state.Options;
         ModelState[] open = [.. state.Open];
-        double budget =
-            options.Budget
-                - state
-                    .Models.Where(modelState => !modelState.IsOpen)
-                    .Sum(modelState => modelState.Committed * modelState.Model.Cost)
-            ?? 0;
+        double closed = state.Models.Except(open).Sum(modelState => modelState.Committed * modelState.Model.Cost);
+        double budget = options.Budget - closed ?? 0;
         double perAxis = budget / open.Sum(modelState => modelState.Axes * modelState.Model.Cost);
         double least = state.Committed + open.Sum(modelState => modelState.Lacking * modelState.Model.Cost);
         Guard.That(
@@ -37,19 +33,13 @@ internal static class RunAllocation
                     + $"from its runs."
             );
             int fewest = FewestToStart(modelState);
-            modelState.Own = options.Budget is null
-                ? options.Runs!.Value
-                : (int)
-                    Math.Min(
-                        options.Runs ?? int.MaxValue,
-                        Math.Max(
-                            Math.Clamp(perAxis * modelState.Axes, 2, fewest),
-                            modelState.Axes * Math.Min(10, Exploring * perAxis)
-                        )
-                    );
+            int axes = modelState.Axes;
+            double share = Math.Max(Math.Clamp(perAxis * axes, 2, fewest), axes * Math.Min(10, Exploring * perAxis));
+            int own = options.Budget is null ? options.Runs!.Value : (int)Math.Min(options.Runs ?? int.MaxValue, share);
+            modelState.Own = own;
             modelState.Start = Math.Min(
-                modelState.Own,
-                Math.Max(fewest, Math.Min(10 * modelState.Axes, modelState.Own / (options.Budget is null ? 4 : 2)))
+                own,
+                Math.Max(fewest, Math.Min(10 * axes, own / (options.Budget is null ? 4 : 2)))
             );
         }
     }

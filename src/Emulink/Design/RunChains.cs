@@ -17,23 +17,16 @@ internal static class RunChains
     public static Table Of(ResolvedNetwork resolved, ModelState[] models, HashSet<int> among)
     {
         Table? all = null;
-        foreach (
-            ModelUse use in resolved
-                .Uses.Where(use => among.Contains(use.Model) && !resolved.IsIterated(use.Model))
-                .Select(use => use.Recorded(resolved))
-        )
+        var joined = resolved.Uses.Where(use => among.Contains(use.Model) && !resolved.IsIterated(use.Model));
+        foreach (ModelUse use in joined.Select(use => use.Recorded(resolved)))
         {
             Model model = models[use.Model].Model;
             if (model.Fitted is null)
             {
-                string[] own =
-                [
-                    .. model.Inputs.SelectMany(input => input.TableColumns),
-                    .. model.Outputs.SelectMany(output => output.TableColumns),
-                ];
                 if (models[use.Model].Runs.RowCount == 0)
                     return new();
-                Table runs = models[use.Model].Worked.Select(own, [.. use.InputColumns, .. use.OutputColumns]);
+                Table runs = models[use.Model]
+                    .Worked.Select(model.Columns, [.. use.InputColumns, .. use.OutputColumns]);
                 all = all is null ? runs : Join(all, runs);
             }
             else if (model.IsFormula && all is not null && use.InputColumns.All(all.Has))
@@ -51,16 +44,11 @@ internal static class RunChains
         Func<int, int, bool>[] agree = [.. next.Names.Where(before.Has).Select(name => Agreement(before, next, name))];
 
         // Going along the diagonals keeps every run of both in the first rows.
-        (int Before, int Next)[] pairs =
-        [
-            .. Enumerable
-                .Range(0, next.RowCount)
-                .SelectMany(shift =>
-                    Enumerable.Range(0, before.RowCount).Select(row => (row, (row + shift) % next.RowCount))
-                )
-                .Where(pair => Array.TrueForAll(agree, same => same(pair.row, pair.Item2)))
-                .Take(MostRows),
-        ];
+        var diagonals =
+            from shift in next.Positions
+            from row in before.Positions
+            select (Before: row, Next: (row + shift) % next.RowCount);
+        var pairs = diagonals.Where(pair => agree.All(same => same(pair.Before, pair.Next))).Take(MostRows).ToArray();
         return next.Rows(pairs.Select(pair => pair.Next)).Beside(before.Rows(pairs.Select(pair => pair.Before)));
     }
 

@@ -24,8 +24,8 @@ internal static class Scenarios
         double[]?[] values = network.Evaluator.Calls(inputs, points, workers, imputation: 0);
         int[] defined = [.. Arrays.Indices(count).Where(i => slots.All(slot => double.IsFinite(values[slot]![i])))];
         double[]?[] kept = Array.ConvertAll(values, column => column?.At(defined));
-        return inputs
-            .GroupBy(input => input.Use)
-            .Aggregate(new Table(), (all, use) => all.Append(model.Domain!.Nearest([.. use], kept, random)));
+        return Table.Concat(
+            inputs.GroupBy(input => input.Use).Select(use => model.Domain!.Nearest([.. use], kept, random))
+        );
     }
 }

@@ -15,14 +15,11 @@ internal sealed class SimulatorCalls
     public SimulatorCalls(Model model, ISimulatorSession session, bool reusesRuns)
     {
         this.session = session;
-        columns = [.. model.Inputs.SelectMany(input => input.TableColumns)];
-        foreach (
-            Table row in Enumerable
-                .Range(0, reusesRuns ? session.Runs.RowCount : 0)
-                .Select(row => session.Runs.Rows([row]))
-        )
-            stored.Add((row, Task.FromResult(new FinishedRun(row))));
-        stored.AddRange(session.Resumed.Where(_ => reusesRuns).Select(run => (run.Point, run.Result)));
+        columns = model.InputColumns;
+        if (!reusesRuns)
+            return;
+        stored.AddRange(session.Runs.EachRow().Select(row => (row, Task.FromResult(new FinishedRun(row)))));
+        stored.AddRange(session.Resumed.Select(run => (run.Point, run.Result)));
     }
 
     /// <summary>The point has the model's inputs, in order.</summary>
@@ -31,11 +28,8 @@ internal sealed class SimulatorCalls
         point = session.AsWritten(new(columns, point.Names.Select(point.Column)));
         lock (stored)
         {
-            if (
-                stored.FindIndex(one => columns.All(name => one.Point.Text(name)[0] == point.Text(name)[0]))
-                is >= 0
-                    and int found
-            )
+            int found = stored.FindIndex(one => columns.All(name => one.Point.Text(name)[0] == point.Text(name)[0]));
+            if (found >= 0)
             {
                 Task<FinishedRun> run = stored[found].Run;
                 stored.RemoveAt(found);
@@ -61,9 +55,7 @@ internal sealed class SimulatorCalls
         }
 
         async Task<IReadOnlyList<PendingRun>> AllAsync() =>
-            await session
-                .StartAsync(batch.Aggregate(new Table(), (all, one) => all.Append(one.Point)))
-                .ConfigureAwait(false);
+            await session.StartAsync(Table.Concat(batch.Select(one => one.Point))).ConfigureAwait(false);
         Task<IReadOnlyList<PendingRun>> started = AllAsync();
         async Task<FinishedRun> ResultAsync(int k) =>
             await (await started.ConfigureAwait(false))[k].Result.ConfigureAwait(false);

@@ -94,7 +94,7 @@ internal sealed class TrueNetwork(
                 );
                 FinishedRun run = await simulate(use.Model, point).ConfigureAwait(false);
                 Table results = model.Outputs.Aggregate(run.Row, (table, output) => output.Unfilled(table));
-                Put(row, results.Select(model.Outputs.SelectMany(output => output.TableColumns), use.OutputColumns));
+                Put(row, results.Select(model.OutputColumns, use.OutputColumns));
             }
         }
     }

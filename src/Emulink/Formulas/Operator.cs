@@ -40,8 +40,18 @@ internal sealed record Operator(
         new("min", 2, (a, b, _) => Math.Min(a, b), (a, b, _) => a <= b ? (1, 0, 0) : (0, 1, 0)) { IsSharp = true },
         new("max", 2, (a, b, _) => Math.Max(a, b), (a, b, _) => a >= b ? (1, 0, 0) : (0, 1, 0)) { IsSharp = true },
         new("if", 3, Choose, (test, _, _) => test != 0 ? (0, 1, 0) : (0, 0, 1)) { IsSharp = true },
-        new("mix", 3, (share, a, b) => share is > 0 and < 1 ? b + (share * (a - b)) : Choose(share, a, b), (share, a, b) => (a - b, share, 1 - share)),
-        new("soften", 3, (sharp, gap, sd) => Place(gap, sd) is { } t ? 0.5 + (t * (0.75 - (0.25 * t * t))) : sharp, SoftSlopes),
+        new(
+            "mix",
+            3,
+            (share, a, b) => share is > 0 and < 1 ? b + (share * (a - b)) : Choose(share, a, b),
+            (share, a, b) => (a - b, share, 1 - share)
+        ),
+        new(
+            "soften",
+            3,
+            (sharp, gap, sd) => Place(gap, sd) is { } t ? 0.5 + (t * (0.75 - (0.25 * t * t))) : sharp,
+            SoftSlopes
+        ),
         Comparison("<=", (a, b) => a <= b),
         Comparison(">=", (a, b) => a >= b),
         Comparison("==", (a, b) => a == b),

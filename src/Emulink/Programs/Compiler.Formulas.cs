@@ -41,11 +41,26 @@ internal sealed partial class Compiler
                 ),
                 Term.Name name => arguments[name.Text].Registers,
                 Term.Reduction reduction => [Reduce(reduction, Emit(reduction.Field, isCompared))],
-                Term.Call call when !isCompared && IsSoft(call) => Softened(call.Operator, Emit(call.Arguments[0], true), Emit(call.Arguments[1], true)),
-                Term.Call { Operator.Name: "if" } call when !isCompared && IsSoft(call.Arguments[0]) => Broadcast(Operator.Named("mix"), [.. call.Arguments.Select(one => Emit(one, false))]),
+                Term.Call call when !isCompared && IsSoft(call) => Softened(
+                    call.Operator,
+                    Emit(call.Arguments[0], true),
+                    Emit(call.Arguments[1], true)
+                ),
+                Term.Call { Operator.Name: "if" } call when !isCompared && IsSoft(call.Arguments[0]) => Broadcast(
+                    Operator.Named("mix"),
+                    [.. call.Arguments.Select(one => Emit(one, false))]
+                ),
                 Term.Call call => Broadcast(
                     call.Operator,
-                    [.. call.Arguments.Select((one, k) => Emit(one, isCompared || call.Operator.IsComparison || (call.Operator.Arity, k) == (3, 0)))]
+                    [
+                        .. call.Arguments.Select(
+                            (one, k) =>
+                                Emit(
+                                    one,
+                                    isCompared || call.Operator.IsComparison || (call.Operator.Arity, k) == (3, 0)
+                                )
+                        ),
+                    ]
                 ),
                 _ => throw new System.Diagnostics.UnreachableException(),
             };

@@ -78,14 +78,8 @@ internal static class AutoFitter
     {
         FitOptions options = context.Options;
         int inputs = target.Design.Inputs.Length;
-        DeepSpecification paper = DeepFitter.Specification(
-            target.Design,
-            options with
-            {
-                Imputations = options.Imputations ?? Imputations,
-            },
-            (int)(200 * length)
-        );
+        FitOptions filled = options with { Imputations = options.Imputations ?? Imputations };
+        DeepSpecification paper = DeepFitter.Specification(target.Design, filled, (int)(200 * length));
         DeepSpecification From(GpFit guide) =>
             paper with
             {
@@ -116,29 +110,18 @@ internal static class AutoFitter
         if (inputs <= 2 && length >= 2)
             chains.Add(("", paper, standard));
         // In few inputs, hidden nodes with their own lengthscales can each follow one feature.
+        DeepSpecification separate = From(guides.Straight.Plain!) with { SeparateLengthscales = true };
         if (inputs <= 2)
-            chains.Add(
-                (
-                    "a lengthscale for each input",
-                    From(guides.Straight.Plain!) with
-                    {
-                        SeparateLengthscales = true,
-                    },
-                    standard
-                )
-            );
+            chains.Add(("a lengthscale for each input", separate, standard));
         chains.RemoveAll(chain => !target.IsListed(DeepFitter.Name(chain.Specification, chain.Trait)));
         context.Advance(chains.Count == 0 ? 1 : 0);
         return context.Workers.Map(chains.Count, c =>
         {
             (string trait, DeepSpecification specification, DeepTarget own) = chains[c];
-            DeepFitter fitter = new(
-                DeepFitter.Name(specification, trait),
-                specification,
-                [own],
-                context.Part(c, 1.0 / chains.Count)
-            );
-            return fitter.Train(persist: length >= 1)[0];
+            FitContext part = context.Part(c, 1.0 / chains.Count);
+            return new DeepFitter(DeepFitter.Name(specification, trait), specification, [own], part).Train(
+                persist: length >= 1
+            )[0];
         });
     }
 }

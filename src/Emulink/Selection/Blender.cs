@@ -53,30 +53,12 @@ internal static class Blender
             }
 
             int first = network.Settings.Composites.Length;
-            ColumnMoments linked = LeftOut(fold =>
-                With(
-                    fold,
-                    [],
-                    [
-                        .. blends.Select(
-                            (blend, j) =>
-                                blend with
-                                {
-                                    Composite = FittedNetwork.Of(fold.Settings.Composites[first + j]).Uses[0],
-                                }
-                        ),
-                    ]
-                )
-            );
+            Blend[] BlendsIn(FittedNetwork fold) =>
+                [.. blends.Select((blend, j) => blend with { Composite = fold.Settings.Composites[first + j].OwnUse })];
+            ColumnMoments linked = LeftOut(fold => With(fold, [], BlendsIn(fold)));
             ColumnMoments composite = LeftOut(fold => FittedNetwork.Of(fold.Settings.Composites[first + k]));
-            blends.Add(
-                Weigh(
-                    FittedNetwork.Of(composites[k]).Uses[0],
-                    whole.Numbers(name).At([.. folds.SelectMany(fold => fold.Rows)]),
-                    linked,
-                    composite
-                )
-            );
+            double[] truth = whole.Numbers(name).At([.. folds.SelectMany(fold => fold.Rows)]);
+            blends.Add(Weigh(composites[k].OwnUse, truth, linked, composite));
         }
 
         return With(network, composites, [.. blends]);
@@ -96,46 +78,24 @@ internal static class Blender
     private static IEnumerable<Model> Candidates(FittedNetwork network)
     {
         int[] usable = WholeRunFolds.Usable(network);
+        if (usable.Length < WholeRunFolds.FewestRuns)
+            return [];
+        Table whole = network.Settings.Runs!.Rows(usable);
+        Couplings couplings = network.Settings.Couplings;
         HashSet<string> given = [.. network.Outputs.Select(output => output.Name)];
-        foreach (
-            Use use in usable.Length < WholeRunFolds.FewestRuns
-                ? []
-                : network.Uses.Where(use =>
-                    !use.Model.IsFormula && use.Inputs.Select(network.Settings.Couplings.Whole).Any(given.Contains)
-                )
-        )
-        {
-            Table whole = network.Settings.Runs!.Rows(usable);
-            foreach (
-                Output output in network.Outputs.Where(output =>
-                    use.Outputs.Contains(output.Name)
-                    && output.Kind == OutputKind.Smooth
-                    && !network.IsNoisy(output)
-                    && whole.Has(output.Name)
-                )
-            )
+        static Input Ranged(Input input) =>
+            input.Low < input.High ? input : new(input.Name) { IsCategory = input.IsCategory, Columns = input.Columns };
+        return from use in network.Uses
+            where !use.Model.IsFormula && use.Inputs.Select(couplings.Whole).Any(given.Contains)
+            from output in network.Outputs
+            where use.Outputs.Contains(output.Name) && output.Kind == OutputKind.Smooth && !network.IsNoisy(output)
+            where whole.Has(output.Name) && WholeRuns.Complete(whole, [output.Name]).Length >= WholeRunFolds.FewestRuns
+            where couplings.Blends.All(blend => blend.Output != output.Name)
+            select new Model(output.Name, network.Behind(output.Name).Inputs.Select(Ranged), [output])
             {
-                if (
-                    WholeRuns.Complete(whole, [output.Name]).Length >= WholeRunFolds.FewestRuns
-                    && network.Settings.Couplings.Blends.All(blend => blend.Output != output.Name)
-                )
-                    yield return new(
-                        output.Name,
-                        network
-                            .Behind(output.Name)
-                            .Inputs.Select(input =>
-                                input.Low < input.High
-                                    ? input
-                                    : new(input.Name) { IsCategory = input.IsCategory, Columns = input.Columns }
-                            ),
-                        [output]
-                    )
-                    {
-                        Runs = whole,
-                        Options = network.ModelOf(use).Model.Options,
-                    };
-            }
-        }
+                Runs = whole,
+                Options = network.ModelOf(use).Model.Options,
+            };
     }
 
     private static Blend Weigh(Use use, double[] truth, ColumnMoments linked, ColumnMoments composite)

@@ -51,24 +51,12 @@ internal sealed record Candidate(string Name, Component Component, ColumnMoments
     public static Candidate Of(string name, GpFit[] draws, DeterministicLikelihood units, DesignPoints design)
     {
         int count = Math.Min(design.Count, MostChecked);
-        Dictionary<GpFit, Imputation> made = draws
-            .Distinct()
-            .ToDictionary(
-                draw => draw,
-                draw => new Imputation(
-                    units with
-                    {
-                        Warp = draw.ValueWarp,
-                    },
-                    [new(GpRegressor.Of(draw.Gp), [], design.Features)]
-                )
-            );
+        Imputation Imputed(GpFit draw) =>
+            new(units with { Warp = draw.ValueWarp }, [new(GpRegressor.Of(draw.Gp), [], design.Features)]);
+        Dictionary<GpFit, Imputation> made = draws.Distinct().ToDictionary(draw => draw, Imputed);
         ColumnMoments[] each = Array.ConvertAll(draws, draw => InUnits(made[draw].Likelihood, draw.LeftOut, count));
-        return new(
-            name,
-            new(Array.ConvertAll(draws, draw => made[draw])),
-            draws.Length == 1 ? each[0] : Unseen(draws, each)
-        );
+        Component component = new(Array.ConvertAll(draws, draw => made[draw]));
+        return new(name, component, draws.Length == 1 ? each[0] : Unseen(draws, each));
     }
 
     /// <summary>

@@ -1,5 +1,6 @@
 using Emulink.GaussianProcesses;
 using Emulink.Kernels;
+using Emulink.Likelihoods;
 using Emulink.Networks;
 using Emulink.Numerics;
 using Emulink.Variables;
@@ -47,14 +48,9 @@ internal static class Censoring
                 .GroupBy(report => report.Name)
                 .Select(same => same.First() with { Weight = same.Sum(report => report.Weight) / Draws }),
         ];
-        return fits[0] with
-        {
-            Reports = reports,
-            Component = ComponentFit.Shuffle(
-                [.. fits.SelectMany(one => one.Component.Imputations)],
-                context.Random.Branch(-2)
-            ),
-        };
+        Imputation[] imputations = [.. fits.SelectMany(one => one.Component.Imputations)];
+        Component mix = ComponentFit.Shuffle(imputations, context.Random.Branch(-2));
+        return fits[0] with { Reports = reports, Component = mix };
     }
 
     private static int[] Cut(Output output, double[] values) =>
@@ -74,13 +70,8 @@ internal static class Censoring
         (double offset, double scale) = Statistics.MeanAndSd(values.At(free));
         double[] scaled = Array.ConvertAll(values, value => InputEncoding.Round((value - offset) / scale));
         GpSpecification specification = new(KernelFamily.Matern52, design.Groups, Nugget) { FitNugget = true };
-        GaussianProcess gp = GpFit
-            .Search(
-                specification,
-                new(Array.ConvertAll(design.Inputs, column => column.At(free)), scaled.At(free)),
-                context.Workers
-            )
-            .Gp;
+        GpRuns others = new(Array.ConvertAll(design.Inputs, column => column.At(free)), scaled.At(free));
+        GaussianProcess gp = GpFit.Search(specification, others, context.Workers).Gp;
 
         Panels points = gp.Place(design.Inputs, new());
         Panels kernel = new();

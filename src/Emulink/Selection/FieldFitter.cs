@@ -19,38 +19,31 @@ internal static class FieldFitter
     {
         double[][] known = [.. design.Rows.SelectMany(point => point).Select(row => rows[row])];
         FieldBasis all = FieldBasis.Of(known, context.Workers);
+        FitOptions options = context.Options with { FitNugget = true };
         GpSpecification specification = design.Specification(
-            context.Options,
+            options,
             KernelFamily.Matern52,
             GpFitter.Nugget,
             deep: true
-        ) with
-        {
-            FitNugget = true,
-        };
+        );
         double whole = (all with { Components = [] }).Misfit(known).Sum(),
             left = whole,
             error = 0;
+        (double Variance, double Error) Emulate(int component)
+        {
+            double[] coefficients = Array.ConvertAll(rows, row => all.Coefficient(row, component));
+            double variance = design.Rows.SelectMany(coefficients.At).Average(Statistics.Square);
+            Target target = new(design, design.Means(coefficients));
+            if (target.Values.Distinct().Count() == 1)
+                return (variance, variance);
+            ColumnMoments leftOut = GpFitter.Fit(specification, target, context.Workers).LeftOut;
+            return (variance, Candidate.SquaredError(leftOut, target.Values));
+        }
+
         int most = Math.Min(all.Components.Length, Math.Max(1, design.Count - 1));
         for (int first = 0; first < most; first += Batch)
         {
-            (double Variance, double Error)[] tried = context.Workers.Map(Math.Min(Batch, most - first), k =>
-            {
-                double[] coefficients = Array.ConvertAll(rows, row => all.Coefficient(row, first + k));
-                double variance = design
-                    .Rows.SelectMany(point => point)
-                    .Average(row => Statistics.Square(coefficients[row]));
-                Target target = new(design, design.Means(coefficients));
-                return (
-                    variance,
-                    target.Values.Distinct().Count() == 1
-                        ? variance
-                        : Candidate.SquaredError(
-                            GpFitter.Fit(specification, target, context.Workers).LeftOut,
-                            target.Values
-                        )
-                );
-            });
+            var tried = context.Workers.Map(Math.Min(Batch, most - first), k => Emulate(first + k));
             if (first > 0 && tried.All(component => component.Error > 0.9 * component.Variance))
                 return all.Truncated(first, known);
             for (int k = 0; k < tried.Length; k++)

@@ -4,7 +4,7 @@ using Emulink.Numerics;
 namespace Emulink.Selection;
 
 /// <summary>
-/// Gives a dear model's runs the values that a cheap model's emulator has there, for inputs that they lack.
+/// Gives an expensive model's runs the values that a cheap model's emulator has there, for inputs that they lack.
 /// </summary>
 internal static class FillIn
 {
@@ -24,12 +24,8 @@ internal static class FillIn
         Table known = table;
         foreach (Input input in own.Inputs.Except(inputs))
         {
-            foreach (
-                (string name, string column) in input
-                    .Renamed(resolved.NamesOf(model, input).First())
-                    .TableColumns.Zip(input.TableColumns)
-            )
-                known = table.IsText(column) ? known.With(name, table.Text(column)) : known.With(name, table[column]);
+            Input renamed = input.Renamed(resolved.NamesOf(model, input).First());
+            known = known.Beside(table.Select(input.TableColumns, renamed.TableColumns));
         }
 
         foreach (Input input in inputs)
@@ -51,11 +47,8 @@ internal static class FillIn
                 missing.Length == 0,
                 $"{lack} without {Spelling.List(missing)}. Add the column, or make those inputs of this model too."
             );
-            foreach (
-                (string column, ColumnMoments found) in input.TableColumns.Zip(
-                    before.Evaluator.Moments(name, known, workers).Skip(first)
-                )
-            )
+            IEnumerable<ColumnMoments> predicted = before.Evaluator.Moments(name, known, workers).Skip(first);
+            foreach ((string column, ColumnMoments found) in input.TableColumns.Zip(predicted))
                 table = table.With(column, found.Mean);
         }
 

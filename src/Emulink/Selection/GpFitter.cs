@@ -15,13 +15,8 @@ internal static class GpFitter
     /// <summary>The GP of <c>--emulator gp</c>.</summary>
     public static Candidate Fit(Target target, FitContext context, bool deep = false)
     {
-        GpSpecification specification = target.Design.Specification(
-            context.Options,
-            KernelFamily.SquaredExponential,
-            Nugget,
-            deep
-        );
-        return Fit(specification, target, context.Workers);
+        KernelFamily kernel = KernelFamily.SquaredExponential;
+        return Fit(target.Design.Specification(context.Options, kernel, Nugget, deep), target, context.Workers);
     }
 
     /// <summary>A GP at its best parameters.</summary>

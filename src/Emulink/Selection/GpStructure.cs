@@ -34,40 +34,16 @@ internal sealed record GpStructure(
         Smooth.Anova.Warped,
         Moderate.Anova,
         Moderate.Anova.Warped,
-        Smooth.Anova with
-        {
-            Ridges = 1,
-        },
-        Smooth.Anova.Warped with
-        {
-            Ridges = 1,
-        },
+        Smooth.Anova.WithRidges(1),
+        Smooth.Anova.Warped.WithRidges(1),
         Rough.Anova,
         Rough.Anova.Warped,
-        Smooth with
-        {
-            WarpsInputs = true,
-        },
-        Smooth.Anova with
-        {
-            WarpsInputs = true,
-        },
-        Smooth with
-        {
-            WarpsOutput = true,
-        },
-        Moderate.Anova with
-        {
-            Ridges = 1,
-        },
-        Smooth.Anova with
-        {
-            Ridges = 2,
-        },
-        Smooth.Anova.Warped with
-        {
-            Ridges = 2,
-        },
+        Smooth.WarpedInputs,
+        Smooth.Anova.WarpedInputs,
+        Smooth.WarpedOutput,
+        Moderate.Anova.WithRidges(1),
+        Smooth.Anova.WithRidges(2),
+        Smooth.Anova.Warped.WithRidges(2),
     ];
 
     /// <summary>The simpler candidate from whose fit its search starts.</summary>
@@ -81,7 +57,11 @@ internal sealed record GpStructure(
 
     private GpStructure Anova => this with { IsAnova = true };
 
-    private GpStructure Warped => this with { WarpsInputs = true, WarpsOutput = true };
+    private GpStructure WarpedInputs => this with { WarpsInputs = true };
+
+    private GpStructure WarpedOutput => this with { WarpsOutput = true };
+
+    private GpStructure Warped => WarpedInputs.WarpedOutput;
 
     /// <summary>
     /// The nearest form that the options allow and that the runs can support. Different forms may give the same.
@@ -129,4 +109,6 @@ internal sealed record GpStructure(
             specification.NuggetVaries ? "varying noise" : ""
         );
     }
+
+    private GpStructure WithRidges(int count) => this with { Ridges = count };
 }

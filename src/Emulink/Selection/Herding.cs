@@ -25,13 +25,9 @@ internal static class Herding
         [
             .. probed.Select((each, c) => shares[c] > 0 ? Array.ConvertAll(each, one => Deviation(one, whole)) : []),
         ];
-        int[][] chosen =
-        [
-            .. shares.Select(
-                (count, c) =>
-                    Array.ConvertAll(Arrays.Indices(count), k => ((2 * k) + 1) * probed[c].Length / (2 * count))
-            ),
-        ];
+        int[] Evenly(int count, int c) =>
+            [.. Arrays.Indices(count).Select(k => ((2 * k) + 1) * probed[c].Length / (2 * count))];
+        int[][] chosen = [.. shares.Select(Evenly)];
         double[] total = new double[2 * whole.Mean.Length];
         foreach (int c in mixed)
             Array.ForEach(chosen[c], k => Vectors.AddScaled(total, 1, deviations[c][k]));

@@ -60,32 +60,17 @@ internal sealed class LatentGpFitter(DesignPoints design, double[] column, FitCo
             ? fit.Bound - (fit.Latents.Length * (LatentPenalty + (WarpPenalty * fit.Specification.WarpedAxes.Length)))
             : double.MinValue;
 
-    private static CandidateReport Report(LatentFit fit, double weight) =>
-        new(
-            GpFitter.Name(
-                "GP",
-                fit.Specification,
-                fit.Likelihood.Title,
-                fit.Specification.WarpedAxes.Length > 0 ? "warped inputs" : ""
-            ),
-            weight,
-            double.NaN,
-            [],
-            0
-        );
+    private static CandidateReport Report(LatentFit fit, double weight)
+    {
+        string warps = fit.Specification.WarpedAxes.Length > 0 ? "warped inputs" : "";
+        return new(GpFitter.Name("GP", fit.Specification, fit.Likelihood.Title, warps), weight, double.NaN, [], 0);
+    }
 
-    private LatentFit[] Try(
-        (StochasticLikelihood Likelihood, GpSpecification Specification)[] variants,
-        double share
-    ) => context.Workers.Map(variants.Length, v =>
+    private LatentFit[] Try((StochasticLikelihood, GpSpecification)[] variants, double share) =>
+        context.Workers.Map(variants.Length, v =>
         {
-            LatentFit fit = LatentFit.Of(
-                variants[v].Likelihood,
-                variants[v].Specification,
-                design.Inputs,
-                runs,
-                context.Workers
-            );
+            (StochasticLikelihood likelihood, GpSpecification specification) = variants[v];
+            LatentFit fit = LatentFit.Of(likelihood, specification, design.Inputs, runs, context.Workers);
             context.Advance(share / variants.Length);
             return fit;
         });
@@ -98,24 +83,12 @@ internal sealed class LatentGpFitter(DesignPoints design, double[] column, FitCo
             context.Options.Kernel is null && design.Count * fit.Latents.Length <= MostMixed
                 ? [first, KernelFamily.SquaredExponential, KernelFamily.Matern32]
                 : [first];
-        int[][] warps =
-            fit.Likelihood.SupportsWarps && design.AxesToWarp.Length > 0
-                ?
-                [
-                    [],
-                    design.AxesToWarp,
-                ]
-                :
-                [
-                    [],
-                ];
-        GpSpecification[] specifications =
-        [
-            .. warps.SelectMany(axes =>
-                kernels.Select(kernel => fit.Specification with { Kernel = kernel, WarpedAxes = axes })
-            ),
-        ];
-        return fit.Likelihood.Links(runs).SelectMany(link => specifications.Select(one => (link, one)));
+        int[] warpable = fit.Likelihood.SupportsWarps ? design.AxesToWarp : [];
+        int[][] warps = warpable.Length > 0 ? [Array.Empty<int>(), warpable] : [warpable];
+        return from link in fit.Likelihood.Links(runs)
+            from axes in warps
+            from kernel in kernels
+            select (link, fit.Specification with { Kernel = kernel, WarpedAxes = axes });
     }
 
     private ComponentFit Mix(LatentFit[] fits, LatentFit[] families)
@@ -129,19 +102,16 @@ internal sealed class LatentGpFitter(DesignPoints design, double[] column, FitCo
             Array.ConvertAll(fits, fit => Math.Exp((PenalisedElbo(fit) - highest) / temperature)),
             count
         );
-        Imputation[] imputations =
-        [
-            .. context
-                .Workers.Map(fits.Length, c => Impute(fits[c], shares[c], context.Random.Branch(c)))
-                .SelectMany(own => own),
-        ];
+        Imputation[][] each = context.Workers.Map(fits.Length, c =>
+            Impute(fits[c], shares[c], context.Random.Branch(c))
+        );
         CandidateReport[] reports =
         [
             .. fits.Select((fit, c) => Report(fit, (double)shares[c] / count)),
             .. families.Except(fits).Select(fit => Report(fit, 0)),
         ];
         return new(
-            ComponentFit.Shuffle(imputations, context.Random.Branch(-1)),
+            ComponentFit.Shuffle([.. each.SelectMany(own => own)], context.Random.Branch(-1)),
             reports,
             reports.Length > 1 ? "how likely each makes the runs" : "",
             []
@@ -161,26 +131,15 @@ internal sealed class LatentGpFitter(DesignPoints design, double[] column, FitCo
             GaussianProcess plain = fit.Latents[k].Gp;
             FitContext part = own.Part(k, 1.0 / count);
             DeepRuns estimates = new(design.Inputs, design.Features, [plain.Values], plain.Noise);
-            StochasticEm chain = new(
-                specification,
-                estimates,
-                [plain.Lengthscales.Min()],
-                null,
-                part.Random,
-                part.Workers
-            );
+            double shortest = plain.Lengthscales.Min();
+            StochasticEm chain = new(specification, estimates, [shortest], null, part.Random, part.Workers);
             return DeepFit.Train(specification, chain, part.Advance, part.Workers.Cancellation);
         });
         Node[] others = Array.ConvertAll(fit.Latents[count..], latent => NodeOf(latent.Gp));
         Imputation ImputationAt(int i) =>
             new(fit.Likelihood, [.. deep.Select(one => one.Imputations[i][0]), .. others]);
-        CandidateReport report = new(
-            DeepFitter.Name(specification, fit.Likelihood.Title),
-            1,
-            double.NaN,
-            deep[0].Trace,
-            0
-        );
+        string name = DeepFitter.Name(specification, fit.Likelihood.Title);
+        CandidateReport report = new(name, 1, double.NaN, deep[0].Trace, 0);
         return new(new(Array.ConvertAll(Arrays.Indices(specification.Imputations), ImputationAt)), [report], "", []);
     }
 
@@ -193,21 +152,14 @@ internal sealed class LatentGpFitter(DesignPoints design, double[] column, FitCo
     private Imputation[] Impute(LatentFit fit, int count, Rng random)
     {
         GpSpecification drawn = fit.Specification with { Prior = GpPrior.Shrinkage };
-        bool draws =
-            context.Options.Kind is null or EmulatorKind.Auto
-            && count > 0
-            && !drawn.IsVecchia
-            && PlainCandidates.CanDraw(
-                DeepFitter.Imputations * fit.Latents.Length * drawn.LikelihoodCost(design.Count)
-            );
-        if (!draws)
-            return Arrays.Filled(
-                count,
-                new Imputation(
-                    fit.Likelihood,
-                    Array.ConvertAll(fit.Latents, latent => NodeOf(latent.WithInflatedVariance(fit.Specification)))
-                )
-            );
+        double cost = DeepFitter.Imputations * fit.Latents.Length * drawn.LikelihoodCost(design.Count);
+        bool isAuto = context.Options.Kind is null or EmulatorKind.Auto;
+        if (!isAuto || count == 0 || drawn.IsVecchia || !PlainCandidates.CanDraw(cost))
+        {
+            Node[] best = [.. fit.Latents.Select(latent => NodeOf(latent.WithInflatedVariance(fit.Specification)))];
+            return Arrays.Filled(count, new Imputation(fit.Likelihood, best));
+        }
+
         GpFit[][] chains = Array.ConvertAll(fit.Latents, latent =>
         {
             GpRuns estimates = new(latent.Gp.Inputs, latent.Gp.Values, latent.Gp.Noise);

@@ -20,19 +20,13 @@ internal static class MemoryCheck
     {
         FitOptions options = model.Options;
         EmulatorKind kind = options.Kind ?? EmulatorKind.Auto;
-        GpSpecification gp = design.Specification(
-            options,
-            KernelFamily.SquaredExponential,
-            0,
-            deep: kind == EmulatorKind.Dgp
-        );
+        bool isDeep = kind == EmulatorKind.Dgp;
+        GpSpecification gp = design.Specification(options, KernelFamily.SquaredExponential, 0, isDeep);
+        int imputations = options.Imputations ?? DeepFitter.Imputations;
         double hidden = options.Widths?.Sum() ?? (((options.Layers ?? 2) - 1) * design.Inputs.Length);
         (double training, double kept) = kind switch
         {
-            EmulatorKind.Dgp => (
-                hidden + components + 1,
-                (hidden + components) * (options.Imputations ?? DeepFitter.Imputations)
-            ),
+            EmulatorKind.Dgp => (hidden + components + 1, (hidden + components) * imputations),
             EmulatorKind.Gp => (Math.Min(threads, components), components),
             _ => (
                 Math.Min(threads, 2 * components),

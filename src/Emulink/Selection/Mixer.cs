@@ -24,13 +24,11 @@ internal static class Mixer
         ColumnMoments[][] probed = context.Workers.Map(candidates.Length, c =>
             isProbed && !candidates[c].IsRuledOut ? AtProbes(candidates[c], probes) : []
         );
-        double[] risks = Risks.Of(
-            candidates,
-            target,
-            Array.ConvertAll(probed, each =>
-                each.Length == 0 ? (double?)null : ColumnMoments.Pool(each).Variance.Average()
-            )
-        );
+        double?[] between =
+        [
+            .. probed.Select(each => each.Length > 0 ? ColumnMoments.Pool(each).Variance.Average() : (double?)null),
+        ];
+        double[] risks = Risks.Of(candidates, target, between);
         double least = risks.Where((_, c) => !candidates[c].IsRuledOut).Min();
         int[] shares = Apportion(
             [.. risks.Select((risk, c) => candidates[c].IsRuledOut ? 0 : Math.Pow(least / risk, Steepness))],
@@ -39,20 +37,10 @@ internal static class Mixer
 
         int[][] kept = isProbed ? Herding.Choose(probed, shares) : Array.ConvertAll(shares, share => new int[share]);
         Imputation[] mix = [.. candidates.SelectMany((candidate, c) => candidate.Component.Imputations.At(kept[c]))];
-        CandidateReport Report(Candidate candidate, int c) =>
-            new(
-                candidate.Name,
-                (double)shares[c] / imputations,
-                Math.Sqrt(risks[c] / least),
-                candidate.Trace,
-                candidate.Restarts
-            );
-        return new(
-            ComponentFit.Shuffle(mix, context.Random.Branch(-1)),
-            [.. candidates.Select(Report)],
-            target.ChosenBy,
-            candidates
-        );
+        CandidateReport Report(Candidate one, int c) =>
+            new(one.Name, (double)shares[c] / imputations, Math.Sqrt(risks[c] / least), one.Trace, one.Restarts);
+        Component component = ComponentFit.Shuffle(mix, context.Random.Branch(-1));
+        return new(component, [.. candidates.Select(Report)], target.ChosenBy, candidates);
     }
 
     /// <summary>
@@ -63,13 +51,8 @@ internal static class Mixer
         double total = weights.Sum();
         double[] exact = Array.ConvertAll(weights, weight => weight * count / total);
         int[] shares = Array.ConvertAll(exact, share => (int)share);
-        foreach (
-            int c in Arrays
-                .Indices(shares.Length)
-                .OrderByDescending(c => exact[c] - shares[c])
-                .Take(count - shares.Sum())
-                .ToArray()
-        )
+        int[] byRemainder = [.. Arrays.Indices(shares.Length).OrderByDescending(c => exact[c] - shares[c])];
+        foreach (int c in byRemainder.Take(count - shares.Sum()))
             shares[c]++;
         return shares;
     }

@@ -29,6 +29,13 @@ internal sealed class ModelFitter
 
     private EmulatorKind Kind => context.Options.Kind ?? EmulatorKind.Auto;
 
+    /// <summary>For a fold of cross-validation: other runs, with the scaling, kinds and classes of a fit.</summary>
+    public static ModelFitter Like(FittedModel fit, Table runs, Workers workers)
+    {
+        Model model = fit.Model with { Runs = runs, Outputs = [.. fit.Emulator.Outputs.Select(one => one.Output)] };
+        return new(new(model, workers, _ => null, like: fit.Emulator), workers);
+    }
+
     /// <summary>
     /// With <paramref name="earlier"/>, a fit of the same model to fewer runs, each candidate goes on from where it
     /// was. With <paramref name="shortlists"/>, <c>auto</c> runs few chains but those named for each number.
@@ -36,23 +43,13 @@ internal sealed class ModelFitter
     public FittedModel Fit(Action<double> advance, FittedModel? earlier = null, string[][]? shortlists = null)
     {
         FieldBasis?[] bases = context.Workers.Map(runs.Outputs.Count, o => BasisOf(runs.Outputs[o]));
-        Part[] parts =
-        [
-            .. runs.Outputs.SelectMany(
-                (_, o) => PartsOf(o, bases[o], (earlier?.WarmStart as WarmStart)?.Candidates[o], shortlists?[o])
-            ),
-        ];
+        Candidate[]?[]? warm = (earlier?.WarmStart as WarmStart)?.Candidates;
+        Part[] parts = [.. bases.SelectMany((basis, o) => PartsOf(o, basis, warm?[o], shortlists?[o]))];
         CheckMemory(parts.Sum(part => Math.Max(1, runs.Outputs[part.Output].Runs.Classes.Length)));
 
         // Under dgp, the numbers that are known at the same points share one chain.
-        Part[][] groups =
-        [
-            .. parts
-                .GroupBy(part =>
-                    Kind == EmulatorKind.Dgp && part.Target is not null ? (object)part.Target.Design : part
-                )
-                .Select(group => group.ToArray()),
-        ];
+        object Chain(Part part) => Kind == EmulatorKind.Dgp && part.Target is not null ? part.Target.Design : part;
+        Part[][] groups = [.. parts.GroupBy(Chain).Select(group => group.ToArray())];
         ComponentFit[][] fitted = context.Workers.Map(groups.Length, g =>
         {
             FitContext own = (context with { Advance = advance }).Part(
@@ -93,18 +90,10 @@ internal sealed class ModelFitter
 
     private FittedModel Assemble(ComponentFit[][] fits, FieldBasis?[] bases)
     {
-        FittedOutput[] outputs =
-        [
-            .. runs.Outputs.Select(
-                (output, o) =>
-                    new FittedOutput(
-                        output.Runs.Output,
-                        Array.ConvertAll(fits[o], fit => fit.Component),
-                        output.Runs.Classes,
-                        bases[o]
-                    )
-            ),
-        ];
+        FittedOutput Fitted(KnownOutput output, int o) =>
+            new(output.Runs.Output, [.. fits[o].Select(fit => fit.Component)], output.Runs.Classes, bases[o]);
+        FittedOutput[] outputs = [.. runs.Outputs.Select(Fitted)];
+        Model declared = runs.Model with { Simulator = null, Uses = [] };
         IEnumerable<string> collapsed = outputs
             .Where((_, o) => fits[o].FirstOrDefault()?.HasCollapsed == true)
             .Select(output =>
@@ -112,11 +101,7 @@ internal sealed class ModelFitter
                 + $"so its runs say little about each other. Add runs, or leave the kind of emulator to auto."
             );
         return new(
-            runs.Model with
-            {
-                Simulator = null,
-                Uses = [],
-            },
+            declared,
             new(runs.Encodings, outputs),
             [.. runs.Outputs.Zip(fits, Report)],
             [.. runs.Warnings, .. collapsed]
@@ -145,22 +130,13 @@ internal sealed class ModelFitter
                 Array.ConvertAll(features, column => column.At(check.Rows)),
                 values.At(check.Rows)
             ));
-        return Numbers(own)
-            .Select(design.Means)
-            .Select(
-                (values, k) =>
-                    new Part(
-                        index,
-                        values,
-                        values.AsSpan().ContainsAnyExcept(values[0])
-                            ? new(design, values, checks?[k], basis is null ? earlier : null)
-                            {
-                                IsCoefficient = basis is not null,
-                                Shortlist = basis is null ? shortlist : null,
-                            }
-                            : null
-                    )
-            );
+        Target TargetOf(double[] values, int k) =>
+            basis is null
+                ? new(design, values, checks?[k], earlier) { Shortlist = shortlist }
+                : new(design, values, checks?[k]) { IsCoefficient = true };
+        Part PartOf(double[] values, int k) =>
+            new(index, values, values.AsSpan().ContainsAnyExcept(values[0]) ? TargetOf(values, k) : null);
+        return Numbers(own).Select(design.Means).Select(PartOf);
     }
 
     private ComponentFit[] FitGroup(Part[] group, FitContext own, int siblings)
@@ -198,8 +174,7 @@ internal sealed class ModelFitter
     {
         /// <summary>
         /// Labels its random numbers, so that no two outputs or models share them. It comes from the standardised
-        /// values,
-        /// and so does not depend on names, units, or the order of rows and columns.
+        /// values, and so does not depend on names, units, or the order of rows and columns.
         /// </summary>
         public long Fingerprint
         {

@@ -44,17 +44,10 @@ internal sealed class ModelRuns
             $"{Source}: model '{model.Name}' has no runs, and needs at least {FewestPoints}. Add runs, or let "
                 + $"design make them."
         );
+        EncodingContext ContextOf(Input input) =>
+            new(sent(input), workers, warnings.Add) { IsFed = isFed?.Invoke(input) == true };
         Encodings = like?.Inputs
-            ??
-            [
-                .. model.Inputs.Select(input =>
-                    input.Variable.Encode(
-                        input,
-                        model.Runs,
-                        new(sent(input), workers, warnings.Add) { IsFed = isFed?.Invoke(input) == true }
-                    )
-                ),
-            ];
+            ?? [.. model.Inputs.Select(one => one.Variable.Encode(one, model.Runs, ContextOf(one)))];
         Features = InputEncoding.Features(model.Runs, Encodings);
         ValidationFeatures = model.Validation is { RowCount: > 0 } validation
             ? InputEncoding.Features(validation, Encodings)
@@ -63,13 +56,10 @@ internal sealed class ModelRuns
         foreach ((int o, Output output) in model.Outputs.Index())
             outputs.Add(Read(output.RunsIn(model.Runs, like?.Outputs[o].Classes), like is null ? FewestPoints : 1));
         DesignPoints fullest = outputs.MaxBy(output => output.Design.Count)!.Design;
-        string[] free =
-        [
-            .. model
-                .Inputs.Where(input => input.Variable.IsNumber && isFed?.Invoke(input) != true)
-                .Select(input => input.Name)
-                .Except(correlated ?? []),
-        ];
+        IEnumerable<Input> numbers = model.Inputs.Where(input =>
+            input.Variable.IsNumber && isFed?.Invoke(input) != true
+        );
+        string[] free = [.. numbers.Select(input => input.Name).Except(correlated ?? [])];
         Findings =
         [
             .. new[] { DesignFaults.OneAtATime(fullest, Encodings), DesignFaults.TooFewRuns(fullest) }
@@ -121,12 +111,8 @@ internal sealed class ModelRuns
 
     private void WarnOfConstantInputs()
     {
-        string[] constant =
-        [
-            .. Encodings
-                .Where(encoding => encoding.IsNumber && encoding.Least[0] == encoding.Most[0])
-                .Select(encoding => encoding.Input.Name),
-        ];
+        static bool IsConstant(InputEncoding encoding) => encoding.IsNumber && encoding.Least[0] == encoding.Most[0];
+        string[] constant = [.. Encodings.Where(IsConstant).Select(encoding => encoding.Input.Name)];
         if (constant.Length > 0)
             warnings.Add(
                 $"every run has the same {Spelling.List(constant)}, so the effect of "
@@ -145,7 +131,7 @@ internal sealed class ModelRuns
             $"{Source}: model '{Model.Name}' needs runs at {FewestPoints} or more different points to emulate "
                 + $"'{name}', and has {design.Count}. Add runs; about ten for each input is a good start."
         );
-        int[] failed = [.. Enumerable.Range(0, Model.Runs.RowCount).Except(runs.Rows)];
+        int[] failed = [.. Model.Runs.Positions.Except(runs.Rows)];
         if (failed.Length > 0)
             warnings.Add(
                 $"{Spelling.Count(failed.Length, "run")} with no value of '{name}' "

@@ -25,6 +25,20 @@ internal static class NetworkFitter
             resolved.Unrecorded(m) is [_, ..] lacking && resolved.Models[m].Runs.RowCount > 0
                 ? FillIn.Into(resolved.Models[m].Runs, m, lacking, resolved, fits, workers)
                 : resolved.Models[m].Runs;
+        ModelRuns RunsOf(int m)
+        {
+            Model model = resolved.Models[m] with { Runs = Filled(m) };
+            bool IsFed(Input input) => resolved.Source(m, input) is not null;
+            return new(
+                model,
+                workers,
+                input => resolved.Sent(m, input, fits),
+                like: null,
+                IsFed,
+                resolved.Correlated(m)
+            );
+        }
+
         List<int> waiting = [.. wanted.Where(m => resolved.Models[m].Fitted is null)];
         int total = waiting.Count;
         while (waiting.Count > 0)
@@ -33,33 +47,17 @@ internal static class NetworkFitter
             [
                 .. waiting.Where(m => !resolved.FittedFirst(m).Any(waiting.Contains)).DefaultIfEmpty(waiting[0]),
             ];
-            ModelFitter[] fitters = Array.ConvertAll(ready, m => new ModelFitter(
-                new(
-                    resolved.Models[m] with
-                    {
-                        Runs = Filled(m),
-                    },
-                    workers,
-                    input => resolved.Sent(m, input, fits),
-                    isFed: input => resolved.Source(m, input) is not null,
-                    correlated: resolved.Correlated(m)
-                ),
-                workers
-            ));
+            ModelFitter[] fitters = Array.ConvertAll(ready, m => new ModelFitter(RunsOf(m), workers));
             double share = (double)ready.Length / total / fitters.Sum(fitter => fitter.Work);
             int[] longestFirst = [.. Enumerable.Range(0, ready.Length).OrderByDescending(k => fitters[k].Work)];
             workers.For(ready.Length, i =>
             {
                 ModelFitter fitter = fitters[longestFirst[i]];
                 int m = ready[longestFirst[i]];
-                FittedModel fit = fitter.Fit(
-                    ProgressMeter.Part(advance, share * fitter.Work),
-                    warm(m) ? fits[m] : null
-                );
-                fits[m] = fit with
-                {
-                    Warnings = [.. FillIn.Notes(m, resolved.Unrecorded(m), resolved), .. fit.Warnings],
-                };
+                Action<double> part = ProgressMeter.Part(advance, share * fitter.Work);
+                FittedModel fit = fitter.Fit(part, warm(m) ? fits[m] : null);
+                IEnumerable<string> notes = FillIn.Notes(m, resolved.Unrecorded(m), resolved);
+                fits[m] = fit with { Warnings = [.. notes, .. fit.Warnings] };
             });
             waiting.RemoveAll(ready.Contains);
         }

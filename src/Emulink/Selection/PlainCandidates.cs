@@ -55,17 +55,12 @@ internal sealed class PlainCandidates(Target target, FitContext context, int sib
     {
         nuggetVaries = ShowsNoise();
         GpStructure[] structures = [.. Affordable()];
-        foreach (
-            GpStructure[] generation in structures
-                .GroupBy(one => one.Generation)
-                .OrderBy(same => same.Key)
-                .Select(same => same.ToArray())
-        )
+        foreach (var same in structures.GroupBy(one => one.Generation).OrderBy(same => same.Key))
         {
-            foreach (
-                (int k, Candidate found) in context.Workers.Map(generation.Length, k => Search(generation[k])).Index()
-            )
-                modes[generation[k]] = found;
+            GpStructure[] generation = [.. same];
+            Candidate[] found = context.Workers.Map(generation.Length, k => Search(generation[k]));
+            for (int k = 0; k < found.Length; k++)
+                modes[generation[k]] = found[k];
             context.Advance(0.5 * generation.Length / structures.Length);
         }
 
@@ -119,11 +114,8 @@ internal sealed class PlainCandidates(Target target, FitContext context, int sib
             int parameters = new ParameterLayout(specification, false).Lower.Length;
             if (structure.Ridges > 0 && target.Design.Count < RunsPerParameter * parameters)
                 continue;
-            if (
-                structure.IsAnova
-                && target.Design.Count < GpFit.RunsToSettle * parameters
-                && DrawCost(specification) > Budget
-            )
+            bool isSettled = target.Design.Count >= GpFit.RunsToSettle * parameters;
+            if (structure.IsAnova && !isSettled && DrawCost(specification) > Budget)
                 continue;
             spent += SearchSteps * Cost(specification);
             if (spent <= Budget || required.Contains(structure))
@@ -139,21 +131,12 @@ internal sealed class PlainCandidates(Target target, FitContext context, int sib
         };
         string name = structure.Name(specification);
         GpFit? parent = structure.Parent is { } simpler ? modes[Suiting(simpler)].Plain : null;
-        GpFit fit = (target.EarlierNamed(name) ?? modes.GetValueOrDefault(structure))?.Plain?.Refit(
-            specification,
-            Runs,
-            context.Workers,
-            GpFitter.WarmSteps
-        )
-            ?? (
-                structure.Ridges > 0
-                    ? (parent! with { Gp = RidgeStart.From(parent.Gp, structure.Ridges) }).Refit(
-                        specification,
-                        Runs,
-                        context.Workers
-                    )
-                    : GpFit.Search(specification, Runs, context.Workers, parent is null ? [] : [parent])
-            );
+        GpFit? warm = (target.EarlierNamed(name) ?? modes.GetValueOrDefault(structure))?.Plain;
+        GpFit Ridged() => parent! with { Gp = RidgeStart.From(parent.Gp, structure.Ridges) };
+        GpFit fit =
+            warm is not null ? warm.Refit(specification, Runs, context.Workers, GpFitter.WarmSteps)
+            : structure.Ridges > 0 ? Ridged().Refit(specification, Runs, context.Workers)
+            : GpFit.Search(specification, Runs, context.Workers, parent is null ? [] : [parent]);
         return Candidate.Of(name, [fit], scaled.Units, target.Design) with
         {
             Plain = fit,
@@ -209,13 +192,8 @@ internal sealed class PlainCandidates(Target target, FitContext context, int sib
 
     private Candidate Draw(Candidate mode, int count)
     {
-        GpFit[] draws = mode.Plain!.Sample(
-            mode.Specification!,
-            Runs,
-            count,
-            context.Random.Branch(mode.Name),
-            context.Workers
-        );
+        Rng random = context.Random.Branch(mode.Name);
+        GpFit[] draws = mode.Plain!.Sample(mode.Specification!, Runs, count, random, context.Workers);
         return Candidate.Of(mode.Name, draws, scaled.Units, target.Design) with { Plain = mode.Plain };
     }
 }

@@ -11,9 +11,7 @@ internal static class Risks
     /// </summary>
     private const double DecisiveLead = 3;
 
-    /// <param name="candidates">The rivals.</param>
-    /// <param name="target">What they emulate.</param>
-    /// <param name="between">By candidate, its mean variance between the runs, where that is known.</param>
+    /// <summary><paramref name="between"/> has each candidate's mean variance between the runs, where that is known.</summary>
     public static double[] Of(Candidate[] candidates, Target target, double?[]? between = null)
     {
         if (target.Validation is not null)
@@ -28,24 +26,16 @@ internal static class Risks
             .Where((_, c) => candidates[c] is { Plain.ValueWarp.IsStraight: true, IsRuledOut: false })
             .DefaultIfEmpty(double.MaxValue)
             .Min();
-        return
-        [
-            .. candidates.Select(
-                (one, c) =>
-                {
-                    // A few runs left out are noisy evidence, so their errors are averaged with the variance expected
-                    // there. A candidate can also be right at every run and wild between them, where it is then unsure
-                    // of itself.
-                    double leftOut =
-                        (Candidate.SquaredError(one.LeftOut, target.Truth) + one.LeftOut.Variance.Average()) / 2;
-                    double risk = Math.Sqrt(leftOut) * Math.Sqrt(between?[c] ?? leftOut);
-                    return Math.Max(
-                        one.Optimism * risk * Math.Exp(Math.Max(0, scores[c] - best - DecisiveLead)),
-                        double.Epsilon
-                    );
-                }
-            ),
-        ];
+        double Risk(Candidate one, int c)
+        {
+            // A few runs left out are noisy evidence, so their errors are averaged with the variance expected there. A
+            // candidate can also be right at every run and wild between them, where it is then unsure of itself.
+            double leftOut = (Candidate.SquaredError(one.LeftOut, target.Truth) + one.LeftOut.Variance.Average()) / 2;
+            double risk = one.Optimism * (Math.Sqrt(leftOut) * Math.Sqrt(between?[c] ?? leftOut));
+            return Math.Max(risk * Math.Exp(Math.Max(0, scores[c] - best - DecisiveLead)), double.Epsilon);
+        }
+
+        return [.. candidates.Select(Risk)];
     }
 
     /// <summary>

@@ -52,17 +52,14 @@ internal static class RunChecks
         return null;
     }
 
-    public static string? BeyondBounds(OutputRuns runs, Table table) =>
-        runs.Output.IsBounded
-        && runs.Rows.FirstOrDefault(
-            row => runs.Columns.Any(column => IsBeyond(column[row], runs.Output, column.At(runs.Rows))),
-            -1
-        )
-            is >= 0
-                and int first
+    public static string? BeyondBounds(OutputRuns runs, Table table)
+    {
+        bool Passes(int row) => runs.Columns.Any(column => IsBeyond(column[row], runs.Output, column.At(runs.Rows)));
+        return runs.Output.IsBounded && runs.Rows.FirstOrDefault(Passes, -1) is >= 0 and int first
             ? $"'{runs.Output.Name}' lies beyond its bounds in the runs (the first: {table.Where(first)}), and no "
                 + "prediction will. Check the bounds and that run."
             : null;
+    }
 
     /// <summary>Classes that differ only in case, width, spaces, a last full stop or how accents are stored.</summary>
     public static IEnumerable<string> Respellings(string name, Table table)

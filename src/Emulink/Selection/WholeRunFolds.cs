@@ -35,33 +35,18 @@ internal static class WholeRunFolds
         return workers.Map(Count, fold =>
         {
             int[] rows = [.. order.Where((_, k) => k % Count == fold).Order()];
-            Dictionary<ModelEmulator, FittedModel> refits = all.Zip(
-                    workers.Map(all.Length, m =>
-                        Refit(
-                            all[m],
-                            network,
-                            whole.Rows(rows),
-                            workers,
-                            ProgressMeter.Part(advance, 1.0 / (Count * all.Length))
-                        )
-                    )
-                )
-                .ToDictionary(pair => pair.First.Emulator, pair => pair.Second);
+            Action<double> part = ProgressMeter.Part(advance, 1.0 / (Count * all.Length));
+            Dictionary<ModelEmulator, FittedModel> refits = workers
+                .Map(all.Length, m => (all[m].Emulator, Refit(all[m], network, whole.Rows(rows), workers, part)))
+                .ToDictionary();
             FittedModel Of(FittedModel model) => refits.GetValueOrDefault(model.Emulator, model);
             Use In(Use use) => use with { Model = refits.GetValueOrDefault(use.Model)?.Emulator ?? use.Model };
             Couplings couplings = network.Settings.Couplings;
+            Blend[] blends = [.. couplings.Blends.Select(blend => blend with { Composite = In(blend.Composite) })];
             NetworkSettings settings = network.Settings with
             {
                 Composites = Array.ConvertAll(network.Settings.Composites, Of),
-                Couplings = couplings with
-                {
-                    Blends = Array.ConvertAll(couplings.Blends, blend =>
-                        blend with
-                        {
-                            Composite = In(blend.Composite),
-                        }
-                    ),
-                },
+                Couplings = couplings with { Blends = blends },
             };
             return (rows, new FittedNetwork(network.Models.Select(Of), Array.ConvertAll(network.Uses, In), settings));
         });
@@ -83,27 +68,16 @@ internal static class WholeRunFolds
         Action<double> advance
     )
     {
-        string[] own =
-        [
-            .. fit.Model.Inputs.Select(input => input.Name),
-            .. fit.Model.Outputs.Select(output => output.Name),
-        ];
-        Model model = fit.Model with
-        {
-            Outputs = [.. fit.Emulator.Outputs.Select(output => output.Output)],
-            Uses =
-            [
-                .. network
-                    .Uses.Where(use => use.Model == fit.Emulator)
-                    .Select(use => own.Zip([.. use.Inputs, .. use.Outputs]).ToDictionary()),
-            ],
-        };
-        Table kept = WholeRuns.Without(model, left, network.Settings.Couplings);
-        if (kept.RowCount < model.Runs.RowCount)
-            return new ModelFitter(
-                new(model with { Runs = kept }, workers, _ => null, like: fit.Emulator),
-                workers
-            ).Fit(advance);
+        Table kept = WholeRuns.Without(
+            fit.Model with
+            {
+                Uses = network.Renamings(fit),
+            },
+            left,
+            network.Settings.Couplings
+        );
+        if (kept.RowCount < fit.Model.Runs.RowCount)
+            return ModelFitter.Like(fit, kept, workers).Fit(advance);
         advance(1);
         return fit;
     }

@@ -49,9 +49,9 @@ internal sealed class EmulatorWriter(Utf8JsonWriter json)
         });
         json.Objects("models", network.Models, model => new EmulatorWriter(json).Write(model));
         json.Objects("composites", network.Settings.Composites, model => new EmulatorWriter(json).Write(model));
-        json.Object("runs", network.Settings.Runs, runs =>
-            new EmulatorWriter(json).Write(runs, new("network", network.Inputs, network.Outputs))
-        );
+        IEnumerable<string> inputs = network.Inputs.SelectMany(input => input.TableColumns);
+        IEnumerable<string> outputs = network.Outputs.SelectMany(output => output.TableColumns);
+        json.Object("runs", network.Settings.Runs, runs => new EmulatorWriter(json).Write(runs, inputs.Union(outputs)));
         CouplingsJson.Write(json, network.Settings);
         json.Flush();
         json.WriteString(Checksum.Key, Checksum.Of(draft.GetBuffer().AsSpan(0, (int)draft.Length)));
@@ -82,19 +82,19 @@ internal sealed class EmulatorWriter(Utf8JsonWriter json)
         json.Texts("warnings", fit.Warnings);
         json.Texts("findings", fit.Findings);
         json.Object("options", model.Options, options => OptionsJson.Write(json, options));
-        json.Object("runs", model.Runs, runs => Write(runs, model));
-        json.Object("validation", model.Validation, runs => Write(runs, model));
+        json.Object("runs", model.Runs, runs => Write(runs, model.Columns));
+        json.Object("validation", model.Validation, runs => Write(runs, model.Columns));
         json.Objects("inputs", fit.Emulator.Inputs, Write);
         json.Objects("outputs", fit.Emulator.Outputs.Zip(fit.Reports), pair => Write(pair.First, pair.Second));
         json.Objects("nodes", nodes.Keys, Write);
         json.Rows("columns", columns.Keys);
     }
 
-    private void Write(Table runs, Model model)
+    private void Write(Table runs, IEnumerable<string> names)
     {
         json.WriteString("file", runs.Origin is null ? null : Path.GetFileName(runs.Origin.File));
         json.Integers("lines", runs.Origin?.Lines ?? []);
-        json.Objects("columns", model.Columns.Distinct().Where(runs.Has), name =>
+        json.Objects("columns", names.Distinct().Where(runs.Has), name =>
         {
             json.WriteString("name", name);
             if (runs.IsText(name))

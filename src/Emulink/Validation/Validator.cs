@@ -31,49 +31,36 @@ public static class Validator
             $"{test.Origin?.File ?? "The table"} has none of the outputs. "
                 + $"Add a column for one of {Spelling.List([.. emulator.Outputs.Select(output => output.Name)])}."
         );
-        (Check[][] checks, IReadOnlyList<string> warnings) = Compare(
-            emulator,
-            test,
-            [.. Enumerable.Range(0, test.RowCount)],
-            present,
-            options ?? new(),
-            cancellation
-        );
+        var (checks, warnings) = Compare(emulator, test, [.. test.Positions], present, options ?? new(), cancellation);
         Guard.That(
             checks.Any(some => some.Length > 0),
             $"{test.Origin?.File ?? "The table"} has no run with a value of any output."
         );
-        NetworkOutput[] networkOutputs = emulator.Program.Outputs.At(present);
+
         Score ScoreOf(NetworkOutput output, Check[] own)
         {
             Use use = emulator.Uses[output.Use];
             FittedModel model = emulator.ModelOf(use);
             string name = output.Output.Name;
             int[] scored = [.. own.Select(check => check.Row).Distinct()];
+            int known = output.Output.RunsIn(test, output.Fitted.Classes).Rows.Length;
             bool hasNoOwnRuns = use.Model.IsFormula || emulator.Network.Settings.Couplings.StepsOf(name) is not null;
             return new(name, model.Name, output.Output, own)
             {
                 Caveats =
                 [
-                    .. Caveat.OfGaps(
-                        name,
-                        scored.Length,
-                        output.Output.RunsIn(test, output.Fitted.Classes).Rows.Length
-                    ),
+                    .. Caveat.OfGaps(name, scored.Length, known),
                     .. hasNoOwnRuns ? [] : Caveat.OfRepeats(model, use, name, test, scored),
                     .. hasNoOwnRuns ? [] : Caveat.OfDesign(model, isCrossValidation: false),
                 ],
             };
         }
 
-        return new(
-            networkOutputs
-                .Zip(checks)
-                .Where(pair => pair.Second.Length > 0)
-                .Select(pair => ScoreOf(pair.First, pair.Second)),
-            isCrossValidation: false,
-            [.. Findings(emulator), .. warnings]
-        );
+        IEnumerable<Score> scores =
+            from pair in emulator.Program.Outputs.At(present).Zip(checks)
+            where pair.Second.Length > 0
+            select ScoreOf(pair.First, pair.Second);
+        return new(scores, isCrossValidation: false, [.. Findings(emulator), .. warnings]);
     }
 
     /// <summary>
@@ -116,32 +103,20 @@ public static class Validator
             $"Cross-validation needs runs at {FewestPoints} or more different points. "
                 + $"Add runs, or validate against a file of test runs."
         );
+        ComputeOptions serial = options with { Threads = 1 };
         Check[][][] checks = workers.Map(folds.Length, f =>
         {
             (FittedModel whole, int[] left) = folds[f];
-            Table runs = whole.Model.Runs,
-                kept = runs.Rows(Enumerable.Range(0, runs.RowCount).Except(left));
-            Model model = whole.Model with
-            {
-                Runs = kept,
-                Outputs = [.. whole.Emulator.Outputs.Select(code => code.Output)],
-            };
-            FittedModel fit = new ModelFitter(new(model, workers, _ => null, like: whole.Emulator), workers).Fit(
-                ProgressMeter.Part(meter.Advance, 1.0 / folds.Length),
-                shortlists: quick ? Array.ConvertAll(whole.Reports, Leading) : null
-            );
-            Table test = runs.Select(model.Columns.Distinct());
-            return Compare(
-                new Emulator(FittedNetwork.Of(fit)),
-                test,
-                left,
-                [.. Enumerable.Range(0, model.Outputs.Count)],
-                options with
-                {
-                    Threads = 1,
-                },
-                cancellation
-            ).Checks;
+            Table runs = whole.Model.Runs;
+            FittedModel fit = ModelFitter
+                .Like(whole, runs.Rows(runs.Positions.Except(left)), workers)
+                .Fit(
+                    ProgressMeter.Part(meter.Advance, 1.0 / folds.Length),
+                    shortlists: quick ? Array.ConvertAll(whole.Reports, Leading) : null
+                );
+            Table test = runs.Select(whole.Model.Columns.Distinct());
+            int[] all = Arrays.Indices(whole.Reports.Length);
+            return Compare(new(FittedNetwork.Of(fit)), test, left, all, serial, cancellation).Checks;
         });
 
         FittedModel[] checkedModels = [.. folds.Select(fold => fold.Model).Distinct()];
@@ -149,38 +124,28 @@ public static class Validator
             .SelectMany(model => model.Model.Outputs)
             .CountBy(output => output.Name)
             .ToDictionary();
+        Score ScoreOf(FittedModel model, Output output, int o)
+        {
+            var own = checks.Where((_, f) => ReferenceEquals(folds[f].Model, model)).SelectMany(fold => fold[o]);
+            string name = owners[output.Name] > 1 ? $"{model.Name}/{output.Name}" : output.Name;
+            return Pooled(name, model, output, own);
+        }
+
+        string TooFew(FittedModel model) =>
+            $"Model '{model.Name}' has too few runs to cross-validate: it needs {FewestPoints} different points.";
         return new(
-            checkedModels.SelectMany(model =>
-                model.Emulator.Outputs.Select(
-                    (code, o) =>
-                        new Score(
-                            owners[code.Output.Name] > 1 ? $"{model.Name}/{code.Output.Name}" : code.Output.Name,
-                            model.Name,
-                            code.Output,
-                            [
-                                .. checks
-                                    .Where((_, f) => ReferenceEquals(folds[f].Model, model))
-                                    .SelectMany(fold => fold[o])
-                                    .OrderBy(check => check.Row),
-                            ]
-                        )
-                        {
-                            Caveats = [.. Caveat.OfDesign(model, isCrossValidation: true)],
-                        }
-                )
-            ),
+            checkedModels.SelectMany(model => model.Emulator.Outputs.Select((one, o) => ScoreOf(model, one.Output, o))),
             isCrossValidation: true,
-            [
-                .. Findings(emulator),
-                .. emulated
-                    .Except(checkedModels)
-                    .Select(model =>
-                        $"Model '{model.Name}' has too few runs to cross-validate: it needs {FewestPoints} "
-                        + $"different points."
-                    ),
-            ]
+            [.. Findings(emulator), .. emulated.Except(checkedModels).Select(TooFew)]
         );
     }
+
+    /// <summary>The score of one output over all folds.</summary>
+    private static Score Pooled(string name, FittedModel model, Output output, IEnumerable<Check> checks) =>
+        new(name, model.Name, output, [.. checks.OrderBy(check => check.Row)])
+        {
+            Caveats = model.Emulator.IsFormula ? [] : [.. Caveat.OfDesign(model, isCrossValidation: true)],
+        };
 
     /// <summary>The names of the fewest candidates that together have half of the weight.</summary>
     private static string[] Leading(OutputReport report)
@@ -195,15 +160,11 @@ public static class Validator
 
     /// <summary>What the fit found in the runs, less what the verdict's advice says.</summary>
     private static IEnumerable<string> Findings(Emulator emulator) =>
-        emulator.Models.SelectMany(model =>
-            model
-                .Findings.Where(finding =>
-                    !Caveat
-                        .OfDesign(model, isCrossValidation: true)
-                        .Any(caveat => caveat.Reason.EndsWith(finding, StringComparison.Ordinal))
-                )
-                .Select(finding => $"Model '{model.Name}': {finding}")
-        );
+        from model in emulator.Models
+        from finding in model.Findings
+        let caveats = Caveat.OfDesign(model, isCrossValidation: true)
+        where !caveats.Any(caveat => caveat.Reason.EndsWith(finding, StringComparison.Ordinal))
+        select $"Model '{model.Name}': {finding}";
 
     /// <summary>Scores the linked network on its whole runs, each left out of every model at once.</summary>
     private static Validation EndToEnd(Emulator emulator, ComputeOptions options, Workers workers, ProgressMeter meter)
@@ -217,15 +178,7 @@ public static class Validator
         Score ScoreOf(NetworkOutput output, int position)
         {
             FittedModel model = emulator.ModelOf(emulator.Uses[output.Use]);
-            return new(
-                output.Output.Name,
-                model.Name,
-                output.Output,
-                [.. checks.SelectMany(fold => fold[position]).OrderBy(check => check.Row)]
-            )
-            {
-                Caveats = model.Emulator.IsFormula ? [] : [.. Caveat.OfDesign(model, isCrossValidation: true)],
-            };
+            return Pooled(output.Output.Name, model, output.Output, checks.SelectMany(fold => fold[position]));
         }
 
         return new(
