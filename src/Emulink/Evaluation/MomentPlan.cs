@@ -215,7 +215,8 @@ internal sealed class MomentPlan
             cases,
             Math.Max(16, Panels.Pad(size)),
             IsClosedForm ? [] : sources,
-            hasFormula
+            hasFormula,
+            Request.Imputation ?? 0
         );
     }
 }
