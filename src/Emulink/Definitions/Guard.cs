@@ -76,14 +76,10 @@ internal static class Guard
     public static IReadOnlyDictionary<string, T> Copy<T>(
         IReadOnlyDictionary<string, T> items,
         [CallerArgumentExpression(nameof(items))] string? name = null
-    ) =>
-        new ValueDictionary<T>(
-            NotNull(items, name)
-                .ToDictionary(
-                    pair => pair.Key,
-                    pair => pair.Value ?? throw new ArgumentNullException(name, $"The value of '{pair.Key}' is null.")
-                )
-        );
+    ) => new ValueDictionary<T>(NotNull(items, name).ToDictionary(pair => pair.Key, pair => ValueOf(pair, name)));
+
+    private static T ValueOf<T>(KeyValuePair<string, T> pair, string? name) =>
+        pair.Value ?? throw new ArgumentNullException(name, $"The value of '{pair.Key}' is null.");
 
     /// <summary>A message that is formatted only if the check fails, and the same in every locale.</summary>
     [InterpolatedStringHandler]

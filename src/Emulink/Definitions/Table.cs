@@ -74,15 +74,9 @@ public sealed class Table
             kept.All(row => row >= 0 && row < RowCount),
             $"Rows are counted from 0, and the table has {RowCount}."
         );
-        return new(
-            names,
-            columns.Select(column =>
-                column is double[] numbers
-                    ? Array.ConvertAll(kept, i => numbers[i])
-                    : (Array)Array.ConvertAll(kept, i => ((string[])column)[i])
-            ),
-            Origin is null ? null : Origin with { Lines = Array.ConvertAll(kept, i => Origin.Lines[i]) }
-        );
+        T[] Kept<T>(T[] cells) => Array.ConvertAll(kept, row => cells[row]);
+        Array Cells(Array column) => column is double[] numbers ? Kept(numbers) : Kept((string[])column);
+        return new(names, columns.Select(Cells), Origin is null ? null : Origin with { Lines = Kept(Origin.Lines) });
     }
 
     internal Table Rows(Func<int, bool> isKept) => Rows(Positions.Where(isKept));
@@ -169,14 +163,7 @@ public sealed class Table
         return columns[position];
     }
 
-    private Table WithColumn(string name, Array column) =>
-        Has(Guard.Name(name, "A column"))
-            ? new(
-                names,
-                columns.Select((old, i) => names[i] == name ? column : old),
-                column.Length == RowCount ? Origin : null
-            )
-            : new([.. names, name], [.. columns, column], Origin);
+    private Table WithColumn(string name, Array column) => Beside(new([Guard.Name(name, "A column")], [column]));
 }
 
 /// <summary>The file that a table was read from, and each row's line in it.</summary>

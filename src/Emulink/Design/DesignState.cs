@@ -153,13 +153,10 @@ internal sealed class DesignState
     /// </summary>
     public void Refit(IEnumerable<ModelState> models, bool fresh = false)
     {
-        bool IsStale(ModelState modelState) =>
-            modelState.Fit is null
-            || (
-                fresh
-                    ? modelState.FreshAt < modelState.Runs.RowCount
-                    : modelState.Runs.RowCount >= Math.Ceiling(WarmGrowth * modelState.Fit.Model.Runs.RowCount)
-            );
+        bool IsStale(ModelState model) =>
+            model.Fit is null
+            || model.Runs.RowCount
+                >= (fresh ? model.FreshAt + 1 : Math.Ceiling(WarmGrowth * model.Fit.Model.Runs.RowCount));
         bool IsEmulated(int m) => Models[m].Model.Fitted is null;
         bool IsFilledIn(int m) => resolved.Unrecorded(m).Length > 0;
         bool IsDue(int m) => IsEmulated(m) && (fresh || !Models[m].IsOpen || Models[m].CanFit) && IsStale(Models[m]);

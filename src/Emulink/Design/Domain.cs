@@ -53,7 +53,5 @@ internal sealed record Domain(InputRegion[] Regions)
             : Arrays.Transpose([.. Regions.SelectMany(region => region.Input.Variable.Coordinates(points, region))]);
 
     private Table Tabulate(Func<int, double[][]> numbers) =>
-        Table.Of(
-            Inputs.SelectMany((input, k) => input.TableColumns.Zip(input.Variable.Write(numbers(k), input.Classes)))
-        );
+        Table.Of(Inputs.SelectMany((input, k) => input.Tabulate(numbers(k))));
 }

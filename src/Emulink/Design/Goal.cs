@@ -198,15 +198,9 @@ internal sealed class Goal
 
         double[] Near(double[] place, double reach) =>
             Array.ConvertAll(place, u => Math.Clamp(u + (reach * random.Normal()), space.Edge, 1 - space.Edge));
-        List<(double[] Place, (bool, double) Rank)> tried =
-        [
-            .. Judge([
-                .. starts,
-                .. space.Starts(FirstPool, random),
-                .. known.TakeLast(FirstPool),
-                .. known.TakeLast(FirstPool).Select(place => Near(place, 0.02)),
-            ]),
-        ];
+        double[][] pool = [.. starts, .. space.Starts(FirstPool, random)];
+        double[][] latest = [.. known.TakeLast(FirstPool)];
+        var tried = Judge([.. pool, .. latest, .. latest.Select(place => Near(place, 0.02))]).ToList();
         foreach (double reach in Reaches)
         {
             double[][] parents = [.. tried.OrderByDescending(one => one.Rank).Take(Parents).Select(one => one.Place)];

@@ -22,11 +22,10 @@ internal sealed class Sessions(CancellationToken cancellation) : IAsyncDisposabl
 
     public Table RunsOf(Model model) => open.GetValueOrDefault(model.Name)?.Runs ?? model.Runs;
 
-    /// <summary>Notes how a run went, and refuses to go on after too many failures in a row.</summary>
-    /// <param name="model">The model's name.</param>
-    /// <param name="failure">Null if it worked.</param>
-    /// <param name="workedBefore">Whether earlier runs of it worked.</param>
-    /// <param name="isLast">Whether it was the last chance to get enough runs.</param>
+    /// <summary>
+    /// Notes how a run went, and refuses to go on after too many failures in a row. <paramref name="isLast"/> says that
+    /// it was the last chance to get enough runs.
+    /// </summary>
     public void Count(string model, string? failure, bool workedBefore, bool isLast = false)
     {
         (int streak, bool hasWorked) = records.GetValueOrDefault(model);

@@ -64,11 +64,9 @@ internal sealed class TrueNetwork(
 
     private static Table Missing(IEnumerable<Output> outputs) =>
         Table.Of(
-            outputs.SelectMany(output =>
-                output.TableColumns.Select(column =>
-                    (column, output.Kind == OutputKind.Category ? (Array)(string[])[""] : (double[])[double.NaN])
-                )
-            )
+            from output in outputs
+            from column in output.TableColumns
+            select (column, output.Kind == OutputKind.Category ? (Array)(string[])[""] : (double[])[double.NaN])
         );
 
     private async Task PassAsync(ModelUse[] group, Row row)

@@ -64,12 +64,8 @@ public sealed class Emulator
             .NotNull(runs)
             .Names.Except(wanted.SelectMany(output => output.TableColumns))
             .Select(name => new Input(name) { IsCategory = runs.IsText(name) });
-        return Fit(
-            new Network(new Model(wanted is [var first, ..] ? first.Name : "model", inputs, wanted) { Runs = runs }),
-            options,
-            progress,
-            cancellation
-        );
+        Model model = new(wanted is [var first, ..] ? first.Name : "model", inputs, wanted) { Runs = runs };
+        return Fit(new Network(model), options, progress, cancellation);
     }
 
     /// <summary>
@@ -90,19 +86,10 @@ public sealed class Emulator
 
         // Choosing where to cut takes five more fits.
         double share = network.Runs is null ? 1 : 1.0 / 6;
-        NetworkFitter.Fit(
-            resolved,
-            fits,
-            Enumerable.Range(0, fits.Length),
-            _ => false,
-            workers,
-            ProgressMeter.Part(meter.Advance, share)
-        );
-        FittedNetwork fitted = Blender.Blend(
-            resolved.Link(fits),
-            workers,
-            ProgressMeter.Part(meter.Advance, 1 - share)
-        );
+        Action<double> fitting = ProgressMeter.Part(meter.Advance, share);
+        Action<double> blending = ProgressMeter.Part(meter.Advance, 1 - share);
+        NetworkFitter.Fit(resolved, fits, Enumerable.Range(0, fits.Length), warm: _ => false, workers, fitting);
+        FittedNetwork fitted = Blender.Blend(resolved.Link(fits), workers, blending);
         meter.Advance(1);
         return new(fitted);
     }

@@ -8,8 +8,7 @@ namespace Emulink;
 
 /// <summary>
 /// The fitted parameters of one Gaussian process. Its inputs are named as the model's are, with NAME_p_CLASS for a
-/// class, NAME[K] for a
-/// field's K-th coefficient, and hidden[K] for the K-th of <see cref="Hidden"/>.
+/// class, NAME[K] for a field's K-th coefficient, and hidden[K] for the K-th of <see cref="Hidden"/>.
 /// </summary>
 public sealed class GpDescription
 {

@@ -3,7 +3,7 @@ using System.Globalization;
 namespace Emulink.Formulas;
 
 /// <summary>Reads a formula by recursive descent. It is arithmetic, and nothing in it is ever run as code.</summary>
-internal sealed class FormulaParser
+internal sealed class FormulaParser(string output, string text, IReadOnlyDictionary<string, Term> earlier)
 {
     private const int MostLength = 10_000;
     private const int MostTerms = 2000;
@@ -21,18 +21,8 @@ internal sealed class FormulaParser
 
     private static readonly string[] OfMany = ["min", "max", "sum", "mean"];
 
-    private readonly string output;
-    private readonly string text;
-    private readonly IReadOnlyDictionary<string, Term> earlier;
     private int at;
     private int depth;
-
-    private FormulaParser(string output, string text, IReadOnlyDictionary<string, Term> earlier)
-    {
-        this.output = output;
-        this.text = text;
-        this.earlier = earlier;
-    }
 
     private char Next
     {
@@ -73,12 +63,10 @@ internal sealed class FormulaParser
         int place = where ?? at;
         int first = Math.Max(0, place - 40);
         string shown = text[first..Math.Min(text.Length, place + 30)].ReplaceLineEndings(" ");
+        string sentence = what.TrimEnd('.') + (what.EndsWith('?') ? "" : ".");
+        string caret = new string(' ', place - first) + "^";
         return new(
-            Invariant(
-                $"In the formula for '{output}', at character {place + 1}: "
-                    + $"{what.TrimEnd('.')}{(what.EndsWith('?') ? "" : ".")}\n  {shown}\n  "
-                    + $"{new string(' ', place - first)}^"
-            )
+            Invariant($"In the formula for '{output}', at character {place + 1}: {sentence}\n  {shown}\n  {caret}")
         );
     }
 
@@ -167,35 +155,23 @@ internal sealed class FormulaParser
     private Term Named(string name) => earlier.GetValueOrDefault(name) ?? new Term.Name(name);
 
     private Term Closed(Term inner, int start) =>
-        Take(")")
-            ? inner
-            : throw (
-                at == text.Length
-                    ? Fault("this bracket is never closed", start)
-                    : Fault("an operator or a closing bracket is missing")
-            );
+        Take(")") ? inner
+        : at == text.Length ? throw Fault("this bracket is never closed", start)
+        : throw Fault("an operator or a closing bracket is missing");
 
     private Term.Number Number()
     {
         int start = at;
-        while (
-            at < text.Length
-            && (
-                char.IsAsciiDigit(text[at])
-                || text[at] is '.' or 'e' or 'E'
-                || (text[at] is '+' or '-' && text[at - 1] is 'e' or 'E')
-            )
-        )
+        bool IsExponentSign() => text[at] is '+' or '-' && text[at - 1] is 'e' or 'E';
+        while (at < text.Length && (char.IsAsciiDigit(text[at]) || text[at] is '.' or 'e' or 'E' || IsExponentSign()))
             at++;
-        return
-            double.TryParse(
-                text.AsSpan(start, at - start),
-                NumberStyles.Float,
-                CultureInfo.InvariantCulture,
-                out double value
-            ) && double.IsFinite(value)
-            ? new(value)
-            : throw Fault("this is not a number", start);
+        bool isNumber = double.TryParse(
+            text[start..at],
+            NumberStyles.Float,
+            CultureInfo.InvariantCulture,
+            out double x
+        );
+        return isNumber && double.IsFinite(x) ? new(x) : throw Fault("this is not a number", start);
     }
 
     private Term Function(string name, int start)

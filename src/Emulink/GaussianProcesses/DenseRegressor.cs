@@ -4,10 +4,10 @@ using Emulink.Regressors;
 
 namespace Emulink.GaussianProcesses;
 
-/// <summary>A GP that is conditioned on all its runs, exactly.</summary>
-/// <param name="gp">The GP.</param>
-/// <param name="anchors">Columns of further points, which join the runs in its factor but not in its mean.</param>
-/// <param name="weights">With anchors, the mean's weights.</param>
+/// <summary>
+/// A GP that is conditioned on all its runs, exactly. Any anchors are columns of further points, which join the runs in
+/// its factor but not in its mean, whose weights are then given.
+/// </summary>
 internal sealed class DenseRegressor(GaussianProcess gp, double[][]? anchors = null, double[]? weights = null)
     : GpRegressor(gp)
 {
@@ -105,17 +105,7 @@ internal sealed class DenseRegressor(GaussianProcess gp, double[][]? anchors = n
         );
     }
 
-    private GpPosterior Extend() =>
-        anchors is null
-            ? Posterior
-            : Condition(
-                Gp with
-                {
-                    Inputs = [.. Gp.Inputs.Zip(anchors, (own, more) => (double[])[.. own, .. more])],
-                    Values = new double[RowLength],
-                    Noise = Gp.Noise is null ? null : [.. Gp.Noise, .. new double[Anchors]],
-                }
-            );
+    private GpPosterior Extend() => anchors is null ? Posterior : Condition(Gp.With(anchors, new double[Anchors]));
 
     private InverseFactor Invert(GpPosterior whole)
     {

@@ -3,9 +3,7 @@ using Emulink.Numerics;
 
 namespace Emulink.GaussianProcesses;
 
-/// <summary>The exact solver, by a Cholesky factor of the whole matrix.</summary>
-/// <param name="kernel">The kernel.</param>
-/// <param name="keepsKernel">Whether K is copied for the gradient, which pays if nearly every factor has one.</param>
+/// <summary>The exact solver, by a Cholesky factor. Keeping K pays if nearly every factor has a gradient.</summary>
 internal sealed class DenseSolver(Kernel kernel, bool keepsKernel = false) : Solver
 {
     private readonly Cholesky factor = kernel.Algebra.NewCholesky();

@@ -70,6 +70,15 @@ internal sealed record GaussianProcess
         return result;
     }
 
+    /// <summary>The same with further runs, which have no noise of their own.</summary>
+    public GaussianProcess With(double[][] inputs, double[] values) =>
+        this with
+        {
+            Inputs = [.. Inputs.Zip(inputs, (own, more) => own.Concat(more).ToArray())],
+            Values = [.. Values, .. values],
+            Noise = Noise is null ? null : [.. Noise, .. new double[values.Length]],
+        };
+
     public Kernel NewKernel() => Kernel.With(AnovaWeights);
 
     /// <summary>The nugget at a point over that in the middle. It changes no further beyond the runs.</summary>

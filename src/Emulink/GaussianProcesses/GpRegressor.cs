@@ -127,15 +127,7 @@ internal abstract class GpRegressor(GaussianProcess gp) : IRegressor
         }
     }
 
-    public IRegressor Given(double[][] inputs, double[] values) =>
-        Of(
-            gp with
-            {
-                Inputs = [.. gp.Inputs.Zip(inputs, (own, more) => own.Concat(more).ToArray())],
-                Values = [.. gp.Values, .. values],
-                Noise = gp.Noise is null ? null : [.. gp.Noise, .. new double[values.Length]],
-            }
-        );
+    public IRegressor Given(double[][] inputs, double[] values) => Of(gp.With(inputs, values));
 
     public double[] VarianceGivenOthers(double[][] points)
     {

@@ -32,24 +32,18 @@ internal sealed class ParameterLayout
     public ParameterLayout(GpSpecification specification, bool fitSignalVariance)
     {
         this.specification = specification;
+        int axes = specification.Groups.Length;
         int groups = specification.Groups.Max() + 1;
+        double mostNugget = Math.Max(specification.Nugget, 100);
         double leastNugget = specification.IsSampled ? 1e-6 * specification.Nugget : specification.Nugget;
         LogLengthscales = Add(groups, Math.Log(1e-4), Math.Log(specification.IsSampled ? 1e8 : 1e4));
         InputWarps = Add(specification.WarpedAxes.Length, -StrongestWarp, StrongestWarp);
         ValueWarp = Add(specification.WarpValues ? 1 : 0, -StrongestWarp, StrongestWarp);
-        LogNugget = Add(
-            specification.FitNugget ? 1 : 0,
-            Math.Log(leastNugget),
-            Math.Log(Math.Max(specification.Nugget, 100))
-        );
+        LogNugget = Add(specification.FitNugget ? 1 : 0, Math.Log(leastNugget), Math.Log(mostNugget));
         LogSignalVariance = Add(fitSignalVariance ? 1 : 0, Math.Log(1e-8), Math.Log(1e5));
         AnovaLogOdds = Add(specification.IsAnova ? groups + specification.Ridges : 0, -MostLogOdds, MostLogOdds);
-        Ridges = Add(specification.Ridges * specification.Groups.Length, -1e3, 1e3);
-        NuggetSlopes = Add(
-            specification.NuggetVaries ? specification.Groups.Length : 0,
-            -SteepestNugget,
-            SteepestNugget
-        );
+        Ridges = Add(specification.Ridges * axes, -1e3, 1e3);
+        NuggetSlopes = Add(specification.NuggetVaries ? axes : 0, -SteepestNugget, SteepestNugget);
         Lower = [.. bounds.Select(bound => bound.Lower)];
         Upper = [.. bounds.Select(bound => bound.Upper)];
     }
@@ -81,13 +75,11 @@ internal sealed class ParameterLayout
     public Block Ridge(int r) => new(Ridges.Start + (r * specification.Groups.Length), specification.Groups.Length);
 
     /// <summary>The position of the log odds of an axis of the kernel.</summary>
-    public int AnovaLogOddsOf(int axis) =>
-        AnovaLogOdds.Start
-        + (
-            axis < specification.Groups.Length
-                ? specification.Groups[axis]
-                : LogLengthscales.Count + axis - specification.Groups.Length
-        );
+    public int AnovaLogOddsOf(int axis)
+    {
+        int ridge = axis - specification.Groups.Length;
+        return AnovaLogOdds.Start + (ridge < 0 ? specification.Groups[axis] : LogLengthscales.Count + ridge);
+    }
 
     /// <summary>Any ANOVA weights sum to about 1, where effects and interactions are both in play.</summary>
     public double[] Start(double lengthscale, double nugget)

@@ -39,22 +39,13 @@ internal sealed record Couplings(IReadOnlyDictionary<string, double> Feedback, S
         None with
         {
             Columns = Columns,
-            Feedback = outputs
-                .Where(Feedback.ContainsKey)
-                .Distinct()
-                .ToDictionary(name => name, name => Feedback[name]),
+            Feedback = outputs.Intersect(Feedback.Keys).ToDictionary(name => name, name => Feedback[name]),
         };
 
     public Couplings Renamed(Func<string, string> rename) =>
         new(
             Feedback.ToDictionary(pair => rename(pair.Key), pair => pair.Value),
-            Array.ConvertAll(Steppings, one => new Stepping(
-                new(one.Steps.Count, one.Steps.Carry.ToDictionary(pair => rename(pair.Key), pair => rename(pair.Value)))
-                {
-                    Series = [.. one.Steps.Series.Select(rename)],
-                },
-                [.. one.Outputs.Select(rename)]
-            )),
+            Array.ConvertAll(Steppings, stepping => stepping.Renamed(rename)),
             Array.ConvertAll(Blends, blend => blend with { Composite = blend.Composite.Renamed(rename) })
         )
         {
@@ -70,6 +61,12 @@ internal sealed record Stepping(TimeSteps Steps, string[] Outputs)
     private readonly HashSet<string> given = [.. Outputs];
 
     public bool Gives(string output) => given.Contains(output);
+
+    public Stepping Renamed(Func<string, string> rename)
+    {
+        var carry = Steps.Carry.ToDictionary(pair => rename(pair.Key), pair => rename(pair.Value));
+        return new(new(Steps.Count, carry) { Series = [.. Steps.Series.Select(rename)] }, [.. Outputs.Select(rename)]);
+    }
 }
 
 /// <summary>

@@ -54,12 +54,15 @@ internal sealed record CategoricalLikelihood(int Classes) : StochasticLikelihood
             for (int k = 0, scored = Classes - latents.Length; k < latents.Length; k++, scored++)
             {
                 for (int c = 0; c < Classes; c++)
+                {
+                    double rise = weights[q] * p[c] * ((c == scored ? 1 : 0) - p[scored]);
                     jacobians[c, k] += MomentJacobian.OfNode(
-                        weights[q] * p[c] * ((c == scored ? 1 : 0) - p[scored]),
+                        rise,
                         p[c] - mean[c],
                         nodes[q][k],
                         Math.Sqrt(given.Variances[k])
                     );
+                }
             }
         }
     }

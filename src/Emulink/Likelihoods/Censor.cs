@@ -32,16 +32,14 @@ internal readonly record struct Censor(double Least, double Most)
         double inside = 1 - below - above;
         double shift = (a * below) + (b * above) + low - high;
         double square = (a * a * below) + (b * b * above) + inside + (a * low) - (b * high);
-        return (
-            Clamp(mean + (sd * shift)),
-            variance * Math.Max(0, square - (shift * shift)),
-            new(
-                inside,
-                (low - high) / (2 * sd),
-                2 * sd * (low - high - (shift * inside)),
-                inside + ((a - shift) * low) - ((b - shift) * high)
-            )
+        double stretch = inside + ((a - shift) * low) - ((b - shift) * high);
+        MomentJacobian jacobian = new(
+            inside,
+            (low - high) / (2 * sd),
+            2 * sd * (low - high - (shift * inside)),
+            stretch
         );
+        return (Clamp(mean + (sd * shift)), variance * Math.Max(0, square - (shift * shift)), jacobian);
     }
 
     /// <summary>

@@ -9,32 +9,14 @@ namespace Emulink.Likelihoods;
 internal sealed record Imputation(Likelihood Likelihood, Node[] Latents)
 {
     /// <summary>The mean and the emulator's own variance of each number that it gives, at columns of features.</summary>
-    public ColumnMoments[] At(double[][] features)
-    {
-        ColumnMoments[] latents = Array.ConvertAll(Latents, node => node.At(features));
-        ColumnMoments[] numbers =
-        [
-            .. Arrays.Indices(Likelihood.Width).Select(_ => new ColumnMoments(features[0].Length)),
-        ];
-        double[][] cells = [.. Arrays.Zeros(2, latents.Length), .. Arrays.Zeros(2, numbers.Length)];
-        for (int i = 0; i < features[0].Length; i++)
-        {
-            for (int k = 0; k < latents.Length; k++)
-                (cells[0][k], cells[1][k]) = (latents[k].Mean[i], latents[k].Variance[i]);
-            Likelihood.Moments(new(cells[0], cells[1]), noiseFree: true, cells[2], cells[3]);
-            for (int k = 0; k < numbers.Length; k++)
-                (numbers[k].Mean[i], numbers[k].Variance[i]) = (cells[2][k], cells[3][k]);
-        }
-
-        return numbers;
-    }
+    public ColumnMoments[] At(double[][] features) =>
+        Likelihood.InUnits(Array.ConvertAll(Latents, node => node.At(features)), features[0].Length);
 }
 
 /// <summary>
 /// The emulator of one number, one class, or one coefficient of a field: a mixture of imputations. They lie side by
-/// side on the unit interval,
-/// each as wide as its weight, so that one level picks an imputation of every component in a network. An imputation may
-/// stand more than once.
+/// side on the unit interval, each as wide as its weight, so that one level picks an imputation of every component in a
+/// network. An imputation may stand more than once.
 /// </summary>
 internal sealed class Component
 {

@@ -32,13 +32,8 @@ internal sealed record CountLikelihood(CountFamily Family, double SoftplusScale 
         double kept = 1 - part.ExtraZeros,
             square = part.Mean * part.Mean;
         mean[0] = kept * part.Mean;
-        variance[0] = noiseFree
-            ? square
-                * (
-                    (((kept * kept) + zeroVariance) * RateSpread(LogRate(given.Means[0], given.Variances[0]).Variance))
-                    + zeroVariance
-                )
-            : part.Variance;
+        double spread = noiseFree ? RateSpread(LogRate(given.Means[0], given.Variances[0]).Variance) : 0;
+        variance[0] = noiseFree ? square * ((((kept * kept) + zeroVariance) * spread) + zeroVariance) : part.Variance;
     }
 
     /// <summary>
@@ -54,14 +49,10 @@ internal sealed record CountLikelihood(CountFamily Family, double SoftplusScale 
             open = logVariance < 20 ? 1 : 0;
         double rateByMean = Math.Abs(logMean + (Math.Min(logVariance, 20) / 2)) < 50 ? r : 0,
             byRate = kept * (1 + (2 * r * (d + z)));
-        jacobians[0, 0] += link.Then(
-            new(
-                kept * rateByMean,
-                open * kept * rateByMean / 2,
-                byRate * rateByMean,
-                open * ((byRate * rateByMean / 2) + (byDispersion * (1 + d)))
-            )
-        );
+        double meanByLog = kept * rateByMean;
+        double varianceByLog = byRate * rateByMean;
+        double bySpread = (varianceByLog / 2) + (byDispersion * (1 + d));
+        jacobians[0, 0] += link.Then(new(meanByLog, open * meanByLog / 2, varianceByLog, open * bySpread));
         if (IsDispersed && given.Means[1] + (given.Variances[1] / 2) is < 10 and double logDispersion)
         {
             double growth = byDispersion * (1 + spread) * Math.Exp(logDispersion);
@@ -125,16 +116,13 @@ internal sealed record CountLikelihood(CountFamily Family, double SoftplusScale 
     {
         double zeros = IsInflated && runs.Tally[0].Key == 0 ? runs.Tally[0].Value : 0,
             mean = ((runs.Mean * runs.Count) + 0.5) / Math.Max(1, runs.Count - zeros);
-        return
-        [
-            SoftplusScale == 0
-                ? Math.Log(mean)
-                : (mean / SoftplusScale) + Math.Log(-Statistics.ExpM1(-mean / SoftplusScale)),
-            .. IsDispersed
-                ? [Math.Log(Math.Max((runs.Variance - runs.Mean) / (mean * mean), 0.2 / runs.Count))]
-                : (double[])[],
-            .. IsInflated ? [Math.Log((zeros + 0.5) / (runs.Count - zeros + 2))] : (double[])[],
-        ];
+        double level = mean / SoftplusScale;
+        List<double> start = [SoftplusScale == 0 ? Math.Log(mean) : level + Math.Log(-Statistics.ExpM1(-level))];
+        if (IsDispersed)
+            start.Add(Math.Log(Math.Max((runs.Variance - runs.Mean) / (mean * mean), 0.2 / runs.Count)));
+        if (IsInflated)
+            start.Add(Math.Log((zeros + 0.5) / (runs.Count - zeros + 2)));
+        return [.. start];
     }
 
     private static double Rate(double logRate) => Math.Exp(Math.Clamp(logRate, -50, 50));

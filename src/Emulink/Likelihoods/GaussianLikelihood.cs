@@ -41,15 +41,8 @@ internal sealed record GaussianLikelihood(double Offset, double Scale) : Stochas
         for (int k = 0; k < Levels.Nodes.Length; k++)
         {
             double noise = NoiseVariance(given.Means[1] + (Math.Sqrt(given.Variances[1]) * Levels.Nodes[k]));
-            mixture.Add(
-                new WarpedNormal(
-                    weight * Levels.Weights[k],
-                    given.Means[0],
-                    Math.Sqrt(given.Variances[0] + noise),
-                    Offset,
-                    Scale
-                )
-            );
+            double sd = Math.Sqrt(given.Variances[0] + noise);
+            mixture.Add(new WarpedNormal(weight * Levels.Weights[k], given.Means[0], sd, Offset, Scale));
         }
     }
 

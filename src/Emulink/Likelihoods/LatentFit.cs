@@ -5,9 +5,8 @@ namespace Emulink.Likelihoods;
 
 /// <summary>
 /// The latent GPs under a likelihood. Each point's replicates are replaced by one estimate of each latent value and its
-/// variance, chosen to
-/// maximise the variational bound (Khan and Lin 2017). The latents are then ordinary GPs with known noise, for every
-/// solver, sampler and link.
+/// variance, chosen to maximise the variational bound (Khan and Lin 2017). The latents are then ordinary GPs with known
+/// noise, for every solver, sampler and link.
 /// </summary>
 internal sealed record LatentFit(
     StochasticLikelihood Likelihood,

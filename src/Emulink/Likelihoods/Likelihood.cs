@@ -29,6 +29,23 @@ internal abstract record Likelihood
     /// </summary>
     public abstract void Moments(Normals given, bool noiseFree, Span<double> mean, Span<double> variance);
 
+    /// <summary>The same without the noise, at the first so many points of a column for each latent.</summary>
+    public ColumnMoments[] InUnits(ColumnMoments[] latents, int count)
+    {
+        ColumnMoments[] numbers = [.. Arrays.Indices(Width).Select(_ => new ColumnMoments(count))];
+        (ColumnMoments given, ColumnMoments found) = (new(latents.Length), new(Width));
+        for (int i = 0; i < count; i++)
+        {
+            for (int k = 0; k < latents.Length; k++)
+                (given.Mean[k], given.Variance[k]) = (latents[k].Mean[i], latents[k].Variance[i]);
+            Moments(new(given.Mean, given.Variance), noiseFree: true, found.Mean, found.Variance);
+            for (int k = 0; k < numbers.Length; k++)
+                (numbers[k].Mean[i], numbers[k].Variance[i]) = (found.Mean[k], found.Variance[k]);
+        }
+
+        return numbers;
+    }
+
     /// <summary>
     /// Adds the derivatives of <see cref="Moments"/>, with the noise, by the latents' means and variances.
     /// </summary>

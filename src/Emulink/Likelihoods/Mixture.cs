@@ -88,15 +88,10 @@ internal sealed class Mixture
             foreach (ref readonly WarpedNormal part in Normals)
             {
                 double score = part.Sd == 0 ? (y >= part.At(0) ? 40 : -40) : part.Score(y);
-                excess +=
-                    part.Weight
-                    * (
-                        score > 8.5 ? 1
-                        : score < -8.5 ? 0
-                        : Statistics.NormalCdf(score)
-                    );
+                excess += score > 8.5 ? part.Weight : 0;
                 if (Math.Abs(score) > 8.5)
                     continue;
+                excess += part.Weight * Statistics.NormalCdf(score);
                 double steepness = part.Steepness(y),
                     own = part.Weight * steepness * Statistics.NormalDensity(score);
                 density += own;

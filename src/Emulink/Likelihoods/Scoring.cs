@@ -15,14 +15,8 @@ internal static class Scoring
     public static double Crps(double error, double sd)
     {
         double z = error / sd;
-        return double.IsFinite(z)
-            ? sd
-                * (
-                    (z * ((2 * Statistics.NormalCdf(z)) - 1))
-                    + (2 * Statistics.NormalDensity(z))
-                    - (1 / Math.Sqrt(Math.PI))
-                )
-            : Math.Abs(error);
+        double folded = (z * ((2 * Statistics.NormalCdf(z)) - 1)) + (2 * Statistics.NormalDensity(z));
+        return double.IsFinite(z) ? sd * (folded - (1 / Math.Sqrt(Math.PI))) : Math.Abs(error);
     }
 
     /// <summary>

@@ -36,24 +36,16 @@ internal static class Fidelities
     private static Component? Copy(Use cheap, Component component, Use dear, string output, Table runs)
     {
         InputEncoding OfDear(string name) => dear.Model.Inputs[Array.IndexOf(dear.Inputs, name)];
-        InputEncoding[] encodings =
-        [
-            .. cheap.Model.Inputs.Zip(cheap.Inputs, (own, name) =>
-                own with
-                {
-                    Input = own.Input.Renamed(OfDear(name).Input.Name),
-                }
-            ),
-        ];
-        if (
-            !OfDear(output).IsNumber
-            || encodings
-                .Zip(cheap.Inputs)
-                .Any(pair =>
-                    !pair.First.Input.TableColumns.All(runs.Has)
-                    || OfDear(pair.Second).Input.Classes.Except(pair.First.Input.Classes).Any()
-                )
-        )
+        InputEncoding Renamed(InputEncoding own, string name) =>
+            own with
+            {
+                Input = own.Input.Renamed(OfDear(name).Input.Name),
+            };
+        InputEncoding[] encodings = [.. cheap.Model.Inputs.Zip(cheap.Inputs, Renamed)];
+        bool CanRead(InputEncoding own, int k) =>
+            own.Input.TableColumns.All(runs.Has)
+            && !OfDear(cheap.Inputs[k]).Input.Classes.Except(own.Input.Classes).Any();
+        if (!OfDear(output).IsNumber || encodings.Select(CanRead).Contains(false))
             return null;
         double[][] features = InputEncoding.Features(runs, encodings);
         double[] values = runs[OfDear(output).Input.Name].ToArray();
@@ -63,31 +55,22 @@ internal static class Fidelities
 
         // A hidden layer takes its own means.
         Dictionary<Node, Node> copies = [];
-        Node Given(Node node, double[] known) =>
-            copies.GetValueOrDefault(node)
-            ?? (
-                copies[node] = new(
-                    node.Regressor.Given(node.InputsAt(features), known),
-                    Array.ConvertAll(node.Parents, parent => Given(parent, parent.At(features).Mean)),
-                    node.Features
-                )
-            );
-        return new(
-            Array.ConvertAll(component.Imputations, one =>
-                one.Likelihood is DeterministicLikelihood units
-                    ? one with
-                    {
-                        Latents =
-                        [
-                            Given(
-                                one.Latents[0],
-                                Array.ConvertAll(means, mean => units.Warp.Apply((mean - units.Offset) / units.Scale))
-                            ),
-                        ],
-                    }
-                    : one
-            ),
-            component.Weights
-        );
+        Node Given(Node node, double[] known)
+        {
+            if (copies.TryGetValue(node, out Node? made))
+                return made;
+            Node[] parents = Array.ConvertAll(node.Parents, parent => Given(parent, parent.At(features).Mean));
+            return copies[node] = new(node.Regressor.Given(node.InputsAt(features), known), parents, node.Features);
+        }
+
+        Imputation Conditioned(Imputation one)
+        {
+            if (one.Likelihood is not DeterministicLikelihood units)
+                return one;
+            double[] latent = Array.ConvertAll(means, mean => units.Warp.Apply((mean - units.Offset) / units.Scale));
+            return one with { Latents = [Given(one.Latents[0], latent)] };
+        }
+
+        return new(Array.ConvertAll(component.Imputations, Conditioned), component.Weights);
     }
 }

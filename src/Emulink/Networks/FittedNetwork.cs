@@ -76,13 +76,8 @@ internal sealed class FittedNetwork
         HashSet<string> taken = [];
         string FreeName(string name) =>
             Enumerable.Range(1, int.MaxValue).Select(k => k == 1 ? name : $"{name} ({k})").First(taken.Add);
-        FittedModel[] models =
-        [
-            .. parts
-                .SelectMany(part => part.Models)
-                .DistinctBy(model => model.Emulator)
-                .Select(model => model.Named(FreeName(model.Name))),
-        ];
+        IEnumerable<FittedModel> distinct = parts.SelectMany(part => part.Models).DistinctBy(model => model.Emulator);
+        FittedModel[] models = [.. distinct.Select(model => model.Named(FreeName(model.Name)))];
         HashSet<string> produced =
         [
             .. parts.SelectMany(part => part.Outputs).Select(output => output.Name),
@@ -128,26 +123,7 @@ internal sealed class FittedNetwork
             && names.GetValueOrDefault(whole, whole) != whole
                 ? string.Join(':', Spelling.Renamed(name.Split(':'), whole, names[whole]))
                 : names.GetValueOrDefault(name, name);
-        Use[] uses = Array.ConvertAll(Uses, use => use.Renamed(Rename));
-        return new(
-            Models,
-            uses,
-            Settings with
-            {
-                Distributions = Settings
-                    .Distributions.DistinctBy(pair => Rename(pair.Key))
-                    .ToDictionary(pair => Rename(pair.Key), pair => pair.Value),
-                Targets = [.. Settings.Targets.Select(Rename)],
-                Couplings = Settings.Couplings.Renamed(Rename),
-                Runs = null,
-                Correlations =
-                [
-                    .. Settings
-                        .Correlations.Where(pair => Rename(pair.First) != Rename(pair.Second))
-                        .Select(pair => new Correlation(Rename(pair.First), Rename(pair.Second), pair.Value)),
-                ],
-            }
-        );
+        return new(Models, Array.ConvertAll(Uses, use => use.Renamed(Rename)), Settings.Renamed(Rename));
     }
 
     /// <summary>
@@ -168,15 +144,13 @@ internal sealed class FittedNetwork
     public FittedModel ModelOf(Use use) => Array.Find(Models, model => model.Emulator == use.Model)!;
 
     /// <summary>For each use of a model, the names that it changes.</summary>
-    public Dictionary<string, string>[] Renamings(FittedModel model) =>
-        [
-            .. from use in Uses
-            where use.Model == model.Emulator
-            select model
-                .Model.Names.Zip([.. use.Inputs, .. use.Outputs])
-                .Where(pair => pair.First != pair.Second)
-                .ToDictionary(),
-        ];
+    public Dictionary<string, string>[] Renamings(FittedModel model)
+    {
+        IEnumerable<(string Own, string Known)> Names(Use use) =>
+            model.Model.Names.Zip([.. use.Inputs, .. use.Outputs]);
+        Use[] own = Array.FindAll(Uses, use => use.Model == model.Emulator);
+        return Array.ConvertAll(own, use => Names(use).Where(name => name.Own != name.Known).ToDictionary());
+    }
 
     /// <summary>The positions of the uses that these outputs depend on, their own included.</summary>
     public HashSet<int> UsesBehind(IEnumerable<string> outputs) => topology.Behind(outputs);

@@ -60,13 +60,7 @@ internal static class InputSampler
 
     /// <summary>The same numbers as a table at which one can predict.</summary>
     public static Table ToTable(InputAxis[] axes, double[][] numbers) =>
-        Table.Of(
-            axes.SelectMany(axis =>
-                axis.Input.TableColumns.Zip(
-                    axis.Input.Variable.Write(numbers[axis.Slot..(axis.Slot + axis.Width)], axis.Input.Classes)
-                )
-            )
-        );
+        Table.Of(axes.SelectMany(axis => axis.Input.Tabulate(numbers[axis.Slot..(axis.Slot + axis.Width)])));
 
     private static double[] Drawn(double[] seeds, int step)
     {

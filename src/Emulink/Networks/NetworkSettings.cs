@@ -24,16 +24,30 @@ internal sealed record NetworkSettings(
 
     public static NetworkSettings None { get; } = new(ValueDictionary<Distribution>.Empty, [], []);
 
+    public NetworkSettings Renamed(Func<string, string> rename)
+    {
+        var distinct = Distributions.DistinctBy(pair => rename(pair.Key));
+        var apart = Correlations.Where(pair => rename(pair.First) != rename(pair.Second));
+        return this with
+        {
+            Distributions = distinct.ToDictionary(pair => rename(pair.Key), pair => pair.Value),
+            Targets = [.. Targets.Select(rename)],
+            Couplings = Couplings.Renamed(rename),
+            Runs = null,
+            Correlations =
+            [
+                .. apart.Select(pair => new Correlation(rename(pair.First), rename(pair.Second), pair.Value)),
+            ],
+        };
+    }
+
     /// <summary>What concerns a part of the network, whose uses take and give these names.</summary>
     public NetworkSettings For(IEnumerable<string> taken, IEnumerable<string> given)
     {
         HashSet<string> outputs = [.. given];
         HashSet<string> names = [.. taken, .. outputs];
-        return new(
-            taken.Distinct().Where(Distributions.ContainsKey).ToDictionary(name => name, name => Distributions[name]),
-            [],
-            []
-        )
+        var distributions = taken.Intersect(Distributions.Keys).ToDictionary(name => name, name => Distributions[name]);
+        return new(distributions, [], [])
         {
             Composites = Composites,
             Correlations = [.. Correlations.Where(pair => taken.Contains(pair.First) && taken.Contains(pair.Second))],

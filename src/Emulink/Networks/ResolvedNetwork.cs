@@ -66,8 +66,7 @@ internal sealed class ResolvedNetwork
         );
         foreach ((string name, double guess) in network.Feedback)
             Guard.That(
-                double.IsFinite(guess)
-                    && Models[producers[name].Place.Model].Outputs[producers[name].Output].Variable.IsNumber,
+                double.IsFinite(guess) && OutputNamed(name)!.Variable.IsNumber,
                 $"'{name}' is fed back, so it must be a number, and so must its first guess."
             );
         foreach (Place place in places)
@@ -110,16 +109,7 @@ internal sealed class ResolvedNetwork
     /// <summary>
     /// Every use, in an order in which they can be run, with its variables under the network's names.
     /// </summary>
-    public ModelUse[] Uses =>
-        [
-            .. from place in places
-            let model = Placed(place)
-            select new ModelUse(
-                place.Model,
-                [.. model.Inputs.Select(input => WithRange(input, input.Name))],
-                [.. model.Outputs]
-            ),
-        ];
+    public ModelUse[] Uses => Array.ConvertAll(places, UseAt);
 
     public Model[] Models { get; }
 
@@ -243,16 +233,16 @@ internal sealed class ResolvedNetwork
     }
 
     /// <summary>Whether an input takes only whole numbers from the counts that feed it.</summary>
-    private bool IsCounted(int model, Input input) =>
-        placesOf[model]
-            .All(place =>
-                place.Rename(input.Name) is var name
-                && producers.TryGetValue(
-                    Couplings.Whole(StepsOf(place)?.Carry.GetValueOrDefault(name) ?? name),
-                    out var source
-                )
-                && Models[source.Place.Model].Outputs[source.Output].Variable.IsWhole
-            );
+    private bool IsCounted(int model, Input input)
+    {
+        string Sent(Place place, string name) => Couplings.Whole(StepsOf(place)?.Carry.GetValueOrDefault(name) ?? name);
+        return placesOf[model]
+            .All(place => OutputNamed(Sent(place, place.Rename(input.Name)))?.Variable.IsWhole == true);
+    }
+
+    /// <summary>The output that the network knows by a name, under its model's own.</summary>
+    private Output? OutputNamed(string name) =>
+        producers.TryGetValue(name, out var source) ? Models[source.Place.Model].Outputs[source.Output] : null;
 
     private TimeSteps? StepsOf(Place place) => Couplings.StepsOf(place.Rename(Models[place.Model].Outputs[0].Name));
 
@@ -315,6 +305,12 @@ internal sealed class ResolvedNetwork
         return new(steps, outputs);
     }
 
+    private ModelUse UseAt(Place place)
+    {
+        Model model = Placed(place);
+        return new(place.Model, [.. model.Inputs.Select(input => WithRange(input, input.Name))], [.. model.Outputs]);
+    }
+
     private Model Placed(Place place) => Models[place.Model].Renamed(place.Names);
 
     private string[] Inputs(Place place) => [.. Models[place.Model].Inputs.Select(input => place.Rename(input.Name))];
@@ -343,11 +339,11 @@ internal sealed class ResolvedNetwork
         bool isSeries = network.Steps?.Series.Contains(name) == true;
         if (isSeries && IsStepped(place))
             return input;
-        if (!producers.TryGetValue(name, out var source))
+        if (OutputNamed(name) is not { } sent)
             return isSeries && input.Variable.IsNumber && model.IsFormula
                 ? network.Steps!.OverTime(input)
                 : WithRange(input, name);
-        Output sent = Models[source.Place.Model].Outputs[source.Output];
+
         return input.FedBy(IsTrajectory(place, name) ? network.Steps!.OverTime(sent.Renamed(input.Name)) : sent);
     }
 

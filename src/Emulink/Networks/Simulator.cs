@@ -40,15 +40,11 @@ public abstract class Simulator
     }
 
     /// <summary>The file for a model's runs in a folder, whatever letters its name has.</summary>
-    internal static string FileIn(string folder, string model) =>
-        Path.Combine(
-            folder,
-            string.Concat(
-                model.Select(letter =>
-                    char.IsLetterOrDigit(letter) || letter is '-' or '_' ? $"{letter}" : Invariant($"%{(int)letter:x2}")
-                )
-            ) + ".csv"
-        );
+    internal static string FileIn(string folder, string model)
+    {
+        static string Safe(char c) => char.IsLetterOrDigit(c) || c is '-' or '_' ? $"{c}" : Invariant($"%{(int)c:x2}");
+        return Path.Combine(folder, string.Concat(model.Select(Safe)) + ".csv");
+    }
 
     /// <summary>The same simulator, with its runs stored in another file, if it stores them at all.</summary>
     internal virtual Simulator KeptIn(string path) => this;

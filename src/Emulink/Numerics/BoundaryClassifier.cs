@@ -67,13 +67,8 @@ internal sealed class BoundaryClassifier
             samples = [.. even.Union(close).Take(MostPoints)];
         }
 
-        return workers
-            .Map(Lengthscales.Length * Nuggets.Length, k => new BoundaryClassifier(
-                samples,
-                Lengthscales[k / Nuggets.Length],
-                Nuggets[k % Nuggets.Length]
-            ))
-            .MaxBy(classifier => classifier.leaveOneOut)!;
+        BoundaryClassifier Try(int k) => new(samples, Lengthscales[k / Nuggets.Length], Nuggets[k % Nuggets.Length]);
+        return workers.Map(Lengthscales.Length * Nuggets.Length, Try).MaxBy(classifier => classifier.leaveOneOut)!;
     }
 
     public double LogChance(double[] place)

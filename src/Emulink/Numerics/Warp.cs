@@ -98,15 +98,9 @@ internal readonly struct Warp
             Math.Abs(strength) > 1e-4
                 ? Vector.Exp(x) - Vector<double>.One
                 : x + (x * x * (new Vector<double>(0.5) + (x * (1.0 / 6))));
-        return (rise * (1 / growth))
-            + (
-                (w - inside)
-                * Vector.ConditionalSelect(
-                    Vector.LessThan(w, inside),
-                    new Vector<double>(1 / lowSlope),
-                    new(1 / highSlope)
-                )
-            );
+        Vector<double> isBelow = Vector.LessThan<double>(w, inside);
+        Vector<double> slope = Vector.ConditionalSelect<double>(isBelow, new(1 / lowSlope), new(1 / highSlope));
+        return (rise * (1 / growth)) + ((w - inside) * slope);
     }
 
     /// <summary>

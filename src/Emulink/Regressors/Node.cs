@@ -23,15 +23,9 @@ internal sealed class Node(IRegressor regressor, Node[] parents, int[] features)
     {
         ColumnMoments[] hidden = Array.ConvertAll(parents, parent => parent.At(columns));
         ColumnMoments result = new(columns[0].Length);
-        regressor.Predict(
-            new(
-                [.. hidden.Select(one => one.Mean), .. columns.At(features)],
-                [.. hidden.Select(one => one.Variance), .. new double[]?[features.Length]]
-            ),
-            result.Mean,
-            result.Variance,
-            new()
-        );
+        double[][] means = [.. hidden.Select(one => one.Mean), .. columns.At(features)];
+        double[]?[] variances = [.. hidden.Select(one => one.Variance), .. new double[]?[features.Length]];
+        regressor.Predict(new(means, variances), result.Mean, result.Variance, new());
         return result;
     }
 }

@@ -118,12 +118,7 @@ internal static class Blender
         );
         double together = 2 * weight * (1 - weight) * shared;
         double error = (Statistics.Square(1 - weight) * ofLinked) + (weight * weight * ofComposite) + together;
-        return new(
-            use,
-            weight,
-            weight > 0 ? Math.Clamp(error - expected, 0, together) : 0,
-            Math.Sqrt(ofLinked),
-            Math.Sqrt(ofComposite)
-        );
+        double uncovered = weight > 0 ? Math.Clamp(error - expected, 0, together) : 0;
+        return new(use, weight, uncovered, Math.Sqrt(ofLinked), Math.Sqrt(ofComposite));
     }
 }

@@ -54,7 +54,7 @@ internal sealed record Candidate(string Name, Component Component, ColumnMoments
         Imputation Imputed(GpFit draw) =>
             new(units with { Warp = draw.ValueWarp }, [new(GpRegressor.Of(draw.Gp), [], design.Features)]);
         Dictionary<GpFit, Imputation> made = draws.Distinct().ToDictionary(draw => draw, Imputed);
-        ColumnMoments[] each = Array.ConvertAll(draws, draw => InUnits(made[draw].Likelihood, draw.LeftOut, count));
+        ColumnMoments[] each = Array.ConvertAll(draws, draw => made[draw].Likelihood.InUnits([draw.LeftOut], count)[0]);
         Component component = new(Array.ConvertAll(draws, draw => made[draw]));
         return new(name, component, draws.Length == 1 ? each[0] : Unseen(draws, each));
     }
@@ -98,7 +98,7 @@ internal sealed record Candidate(string Name, Component Component, ColumnMoments
         ColumnMoments[] each = workers.Map(checks, k =>
             DeepFit.LeaveOneOut(nodes[k * (nodes.Length - 1) / Math.Max(1, checks - 1)], count, new(k))
         );
-        ColumnMoments leftOut = ColumnMoments.Pool(Array.ConvertAll(each, one => InUnits(likelihood, one, count)));
+        ColumnMoments leftOut = ColumnMoments.Pool(Array.ConvertAll(each, one => likelihood.InUnits([one], count)[0]));
         return new(name, new(Array.ConvertAll(nodes, node => new Imputation(likelihood, [node]))), leftOut)
         {
             Trace = fit.Trace,
@@ -114,17 +114,4 @@ internal sealed record Candidate(string Name, Component Component, ColumnMoments
 
     public static double SquaredError(ColumnMoments predicted, double[] truth) =>
         predicted.Mean.Select((mean, i) => Statistics.Square(mean - truth[i])).Average();
-
-    private static ColumnMoments InUnits(Likelihood likelihood, ColumnMoments latent, int count)
-    {
-        ColumnMoments result = new(count);
-        for (int i = 0; i < count; i++)
-            likelihood.Moments(
-                new([latent.Mean[i]], [latent.Variance[i]]),
-                noiseFree: true,
-                result.Mean.AsSpan(i),
-                result.Variance.AsSpan(i)
-            );
-        return result;
-    }
 }

@@ -75,13 +75,7 @@ internal sealed class ModelFitter
         );
 
     private void CheckMemory(int components) =>
-        MemoryCheck.BeforeFitting(
-            runs.Model,
-            runs.Outputs.MaxBy(output => output.Design.Count)!.Design,
-            components,
-            context.Workers.Threads,
-            MemoryCheck.Available
-        );
+        MemoryCheck.BeforeFitting(runs.Model, runs.Fullest, components, context.Workers.Threads, MemoryCheck.Available);
 
     private FieldBasis? BasisOf(KnownOutput output) =>
         output.Runs.Output.Variable is FieldVariable
@@ -100,12 +94,8 @@ internal sealed class ModelFitter
                 $"the deep GP takes much of '{output.Output.Name}' for noise, though it was trained afresh, "
                 + $"so its runs say little about each other. Add runs, or leave the kind of emulator to auto."
             );
-        return new(
-            declared,
-            new(runs.Encodings, outputs),
-            [.. runs.Outputs.Zip(fits, Report)],
-            [.. runs.Warnings, .. collapsed]
-        )
+        OutputReport[] reports = [.. runs.Outputs.Zip(fits, Report)];
+        return new(declared, new(runs.Encodings, outputs), reports, [.. runs.Warnings, .. collapsed])
         {
             Findings = runs.Findings,
             WarmStart = new WarmStart(Array.ConvertAll(fits, own => own.FirstOrDefault()?.Candidates)),

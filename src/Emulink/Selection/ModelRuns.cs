@@ -55,14 +55,14 @@ internal sealed class ModelRuns
         WarnOfConstantInputs();
         foreach ((int o, Output output) in model.Outputs.Index())
             outputs.Add(Read(output.RunsIn(model.Runs, like?.Outputs[o].Classes), like is null ? FewestPoints : 1));
-        DesignPoints fullest = outputs.MaxBy(output => output.Design.Count)!.Design;
+
         IEnumerable<Input> numbers = model.Inputs.Where(input =>
             input.Variable.IsNumber && isFed?.Invoke(input) != true
         );
         string[] free = [.. numbers.Select(input => input.Name).Except(correlated ?? [])];
         Findings =
         [
-            .. new[] { DesignFaults.OneAtATime(fullest, Encodings), DesignFaults.TooFewRuns(fullest) }
+            .. new[] { DesignFaults.OneAtATime(Fullest, Encodings), DesignFaults.TooFewRuns(Fullest) }
                 .Concat(like is null ? Slips(free) : [])
                 .OfType<string>(),
         ];
@@ -79,6 +79,9 @@ internal sealed class ModelRuns
     public double[][]? ValidationFeatures { get; }
 
     public IReadOnlyList<KnownOutput> Outputs => outputs;
+
+    /// <summary>The points of the output that is known at the most.</summary>
+    public DesignPoints Fullest => outputs.MaxBy(output => output.Design.Count)!.Design;
 
     public IReadOnlyList<string> Warnings => warnings;
 

@@ -29,14 +29,8 @@ internal static class NetworkFitter
         {
             Model model = resolved.Models[m] with { Runs = Filled(m) };
             bool IsFed(Input input) => resolved.Source(m, input) is not null;
-            return new(
-                model,
-                workers,
-                input => resolved.Sent(m, input, fits),
-                like: null,
-                IsFed,
-                resolved.Correlated(m)
-            );
+            FieldBasis? Sent(Input input) => resolved.Sent(m, input, fits);
+            return new(model, workers, Sent, like: null, IsFed, resolved.Correlated(m));
         }
 
         List<int> waiting = [.. wanted.Where(m => resolved.Models[m].Fitted is null)];

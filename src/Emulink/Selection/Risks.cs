@@ -42,12 +42,12 @@ internal static class Risks
     /// Minus twice the mean log density, under a Student-t of four degrees so that no single run decides it.
     /// </summary>
     private static double LogScore(ColumnMoments predicted, double[] truth) =>
-        predicted
-            .Variance.Select(variance => Math.Max(variance, 1e-300))
-            .Select(
-                (variance, i) =>
-                    Math.Log(variance)
-                    + (5 * Math.Log(1 + (Statistics.Square(predicted.Mean[i] - truth[i]) / (2 * variance))))
-            )
-            .Average();
+        Arrays
+            .Indices(predicted.Mean.Length)
+            .Average(i =>
+            {
+                double variance = Math.Max(predicted.Variance[i], 1e-300);
+                return Math.Log(variance)
+                    + (5 * Math.Log(1 + (Statistics.Square(predicted.Mean[i] - truth[i]) / (2 * variance))));
+            });
 }

@@ -10,11 +10,7 @@ internal sealed record ValidationRuns(double[][] Features, double[] Values);
 /// <summary>Values on the scale that a GP sees, and the way back to the user's units.</summary>
 internal sealed record ScaledValues(double[] Values, DeterministicLikelihood Units);
 
-/// <summary>One smooth number to emulate.</summary>
-/// <param name="Design">The points at which it is known.</param>
-/// <param name="Values">Its value at each.</param>
-/// <param name="Validation">Any validation runs.</param>
-/// <param name="Earlier">The candidates of a fit to fewer runs.</param>
+/// <summary>One smooth number to emulate, with any validation runs and the candidates of a fit to fewer runs.</summary>
 internal sealed record Target(
     DesignPoints Design,
     double[] Values,

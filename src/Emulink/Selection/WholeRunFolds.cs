@@ -68,14 +68,8 @@ internal static class WholeRunFolds
         Action<double> advance
     )
     {
-        Table kept = WholeRuns.Without(
-            fit.Model with
-            {
-                Uses = network.Renamings(fit),
-            },
-            left,
-            network.Settings.Couplings
-        );
+        Model placed = fit.Model with { Uses = network.Renamings(fit) };
+        Table kept = WholeRuns.Without(placed, left, network.Settings.Couplings);
         if (kept.RowCount < fit.Model.Runs.RowCount)
             return ModelFitter.Like(fit, kept, workers).Fit(advance);
         advance(1);

@@ -52,9 +52,7 @@ internal static class CouplingsJson
         {
             string[] outputs = entry["outputs"].List(name => Among(name, given));
             string[] to = entry["carryTo"].List(name => Among(name, taken));
-            Dictionary<string, string> carry = to.Zip(entry["carryFrom"].List(name => Among(name, outputs), to.Length))
-                .DistinctBy(pair => pair.First)
-                .ToDictionary();
+            var carry = FirstOfEach(to.Zip(entry["carryFrom"].List(name => Among(name, outputs), to.Length)));
             return outputs.Length > 0
                 ? new(
                     new(entry["count"].Integer(), carry) { Series = entry["series"].List(name => Among(name, taken)) },
@@ -67,32 +65,21 @@ internal static class CouplingsJson
         {
             ModelEmulator model = entry["composite"].Of(composites).Emulator;
             double[] errors = entry["errors"].Numbers(2, largest: double.NaN);
-            return new(
-                new(
-                    model,
-                    entry["inputs"].List(name => Among(name, taken), model.Inputs.Length),
-                    [Among(entry["output"], given)]
-                ),
-                entry["weight"].Within(0, 1),
-                entry["sharedVariance"].Within(0, double.MaxValue),
-                errors[0],
-                errors[1]
-            );
+            string[] inputs = entry["inputs"].List(name => Among(name, taken), model.Inputs.Length);
+            Use use = new(model, inputs, [Among(entry["output"], given)]);
+            double weight = entry["weight"].Within(0, 1);
+            return new(use, weight, entry["sharedVariance"].Within(0, double.MaxValue), errors[0], errors[1]);
         }
 
-        return new(
-            top["feedback"]
-                .OptionalList(one => (one["name"].Text, one["guess"].Number))
-                .DistinctBy(pair => pair.Text)
-                .ToDictionary(),
-            top["steps"].OptionalList(Steps),
-            top["blends"].OptionalList(Blend)
-        )
+        var feedback = top["feedback"].OptionalList(one => (one["name"].Text, one["guess"].Number));
+        var columns = top["columns"]
+            .OptionalList(one => (Among(one["name"], taken), (one["of"].Text, one["position"].Integer())));
+        return new(FirstOfEach(feedback), top["steps"].OptionalList(Steps), top["blends"].OptionalList(Blend))
         {
-            Columns = top["columns"]
-                .OptionalList(one => (Name: Among(one["name"], taken), (one["of"].Text, one["position"].Integer())))
-                .DistinctBy(pair => pair.Name)
-                .ToDictionary(),
+            Columns = FirstOfEach(columns),
         };
     }
+
+    private static Dictionary<string, T> FirstOfEach<T>(IEnumerable<(string Name, T)> pairs) =>
+        pairs.DistinctBy(pair => pair.Name).ToDictionary();
 }

@@ -96,13 +96,9 @@ internal static class EmulatorReader
             bool isOurs =
                 bytes.Span[..Math.Min(bytes.Length, 100)].IndexOf("\"emulink\""u8) >= 0
                 || "{\"format\":\"emulink\""u8.StartsWith(bytes.Span);
-            throw new InputException(
-                !isOurs
-                    ? NotAnEmulator(path)
-                    : $"{path} is {(EndsEarly(bytes.Span) ? "cut short" : "damaged: it is not valid JSON")}. "
-                        + $"Fit it again, or get another copy.",
-                error
-            );
+            Guard.That(isOurs, NotAnEmulator(path));
+            string fault = EndsEarly(bytes.Span) ? "cut short" : "damaged: it is not valid JSON";
+            throw new InputException($"{path} is {fault}. Fit it again, or get another copy.", error);
         }
     }
 
@@ -124,16 +120,14 @@ internal static class EmulatorReader
     private static FittedNetwork Read(Entry top)
     {
         FittedModel[] models = top["models"].List(ModelReader.Read);
-        Use[] uses = top["uses"]
-            .List(use =>
-            {
-                ModelEmulator model = use["model"].Of(models).Emulator;
-                return new Use(
-                    model,
-                    use["inputs"].List(name => name.Text, model.Inputs.Length),
-                    use["outputs"].List(name => name.Text, model.Outputs.Length)
-                );
-            });
+        Use ReadUse(Entry use)
+        {
+            ModelEmulator model = use["model"].Of(models).Emulator;
+            string[] inputs = use["inputs"].List(name => name.Text, model.Inputs.Length);
+            return new(model, inputs, use["outputs"].List(name => name.Text, model.Outputs.Length));
+        }
+
+        Use[] uses = top["uses"].List(ReadUse);
         if (
             uses.Length == 0
             || uses.DistinctBy(use => use.Model).Count() != models.Length
@@ -143,22 +137,16 @@ internal static class EmulatorReader
         Dictionary<string, Distribution> distributions = [];
         top["inputs"].List(input => distributions[input["name"].Text] = ReadDistribution(input));
         FittedModel[] composites = top["composites"].OptionalList(ModelReader.Read);
-        return new(
-            models,
-            uses,
-            new(distributions, top["outputs"].Texts, top["warnings"].Texts)
-            {
-                Composites = composites,
-                Correlations = top["correlations"]
-                    .OptionalList(pair => new Correlation(
-                        pair["first"].Text,
-                        pair["second"].Text,
-                        pair["value"].Within(-1, 1)
-                    )),
-                Couplings = CouplingsJson.Read(top, composites, uses),
-                Runs = top["runs"].IsAbsent ? null : ModelReader.ReadTable(top["runs"]),
-            }
-        );
+        static Correlation Pair(Entry pair) =>
+            new(pair["first"].Text, pair["second"].Text, pair["value"].Within(-1, 1));
+        NetworkSettings settings = new(distributions, top["outputs"].Texts, top["warnings"].Texts)
+        {
+            Composites = composites,
+            Correlations = top["correlations"].OptionalList(Pair),
+            Couplings = CouplingsJson.Read(top, composites, uses),
+            Runs = top["runs"].IsAbsent ? null : ModelReader.ReadTable(top["runs"]),
+        };
+        return new(models, uses, settings);
     }
 
     private static Distribution ReadDistribution(Entry input)

@@ -201,14 +201,9 @@ public static class Validator
             design.Count <= 25 ? design.Count
             : design.Count <= 300 && !quick ? 10
             : 5;
-        int[][] folds =
-        [
-            .. design
-                .Rows.At(random.Permutation(design.Count))
-                .Index()
-                .GroupBy(point => point.Index % count)
-                .Select(fold => fold.SelectMany(point => point.Item).ToArray()),
-        ];
+        int[][] points = design.Rows.At(random.Permutation(design.Count));
+        int[] Fold(int f) => [.. points.Where((_, k) => k % count == f).SelectMany(rows => rows)];
+        int[][] folds = Array.ConvertAll(Arrays.Indices(count), Fold);
         return design.Count >= FewestPoints && folds.All(fold => known.All(rows => rows.Except(fold).Any()))
             ? folds
             : [];
@@ -239,15 +234,15 @@ public static class Validator
         ConcurrentDictionary<(int Output, int Column, int Row), (double Crps, double LogDensity)> scores = [];
         void Score(int o, int c, int i, Mixture mixture)
         {
-            if (
-                truths.TryGetValue(o, out OutputRuns? truth)
-                && !outputs[o].Variable.IsText
-                && truth.Columns[c][i] is var y
-                && double.IsFinite(y)
-            )
+            double y =
+                truths.TryGetValue(o, out OutputRuns? truth) && !outputs[o].Variable.IsText
+                    ? truth.Columns[c][i]
+                    : double.NaN;
+            (double, double) support = outputs[o].Support;
+            if (double.IsFinite(y))
                 scores[(o, c, i)] = (
-                    Scoring.Crps(mixture, y, outputs[o].Support),
-                    Scoring.LogDensity(mixture, y, spreads[o][c], outputs[o].Support)
+                    Scoring.Crps(mixture, y, support),
+                    Scoring.LogDensity(mixture, y, spreads[o][c], support)
                 );
         }
 

@@ -24,6 +24,10 @@ internal static class Declarations
         /// <inheritdoc cref="Variable.Read(Table, Input)"/>
         public double[][] NumbersIn(Table table) => input.Variable.Read(table, input);
 
+        /// <summary>From columns of its numbers to its columns in a table.</summary>
+        public IEnumerable<(string, Array)> Tabulate(double[][] numbers) =>
+            input.TableColumns.Zip(input.Variable.Write(numbers, input.Classes));
+
         /// <summary>The input as it is when this output feeds it.</summary>
         public Input FedBy(Output output) =>
             input with

@@ -96,10 +96,7 @@ internal sealed record InputEncoding(
     }
 }
 
-/// <summary>What encoding an input needs apart from its runs.</summary>
-/// <param name="Sent">The basis of the field that feeds it, if any.</param>
-/// <param name="Workers">The threads.</param>
-/// <param name="Warn">Takes warnings about the runs.</param>
+/// <summary>What encoding an input needs apart from its runs. Sent is the basis of any field that feeds it.</summary>
 internal sealed record EncodingContext(FieldBasis? Sent, Workers Workers, Action<string> Warn)
 {
     /// <summary>Whether an earlier model feeds it.</summary>

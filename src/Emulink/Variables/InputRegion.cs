@@ -21,13 +21,11 @@ internal sealed record InputRegion(
             return Distribution!.Quantile(place);
         double low = Math.Ceiling(Distribution!.Quantile(0));
         double high = Math.Max(low, Math.Floor(Distribution.Quantile(1)));
-        return Math.Clamp(
-            Distribution.Family == "uniform"
-                ? Math.Floor(low + (place * (high - low + 1)))
-                : Math.Round(Distribution.Quantile(place)),
-            low,
-            high
-        );
+        bool isUniform = Distribution.Family == "uniform";
+        double whole = isUniform
+            ? Math.Floor(low + (place * (high - low + 1)))
+            : Math.Round(Distribution.Quantile(place));
+        return Math.Clamp(whole, low, high);
     }
 
     /// <summary>For each place from 0 to 1, one of so many equally likely things.</summary>

@@ -5,8 +5,8 @@ namespace Emulink.Variables;
 
 /// <summary>
 /// A kind of input or output, and all that depends on the kind: its columns, its encoding, its likelihood and its
-/// score. A variable has *cells* in a table,
-/// and inside the engine it is some *numbers*. What is not overridden suits one smooth number.
+/// score. A variable has *cells* in a table, and inside the engine it is some *numbers*. What is not overridden suits
+/// one smooth number.
 /// </summary>
 internal abstract class Variable
 {
