@@ -1,5 +1,4 @@
 using Emulink.Evaluation;
-using Emulink.IO;
 using Emulink.Networks;
 using Emulink.Numerics;
 using static Emulink.Benchmarks.Figures;

@@ -1,9 +1,10 @@
 namespace Emulink.Formulas;
 
-/// <summary>
-/// A known function of up to three numbers, with its derivative by each. Where it is undefined it gives NaN, and a jump
-/// adds nothing to a derivative.
-/// </summary>
+/// <summary>A known function of up to three numbers, with its derivatives. Where it is undefined it gives NaN.</summary>
+/// <param name="Name">Its sign or name in a formula.</param>
+/// <param name="Arity">How many numbers it takes.</param>
+/// <param name="Value">Its value.</param>
+/// <param name="Slopes">Its derivative by each number. A jump counts for nothing.</param>
 internal sealed record Operator(
     string Name,
     int Arity,
@@ -66,14 +67,27 @@ internal sealed record Operator(
 
     public static Operator Named(string name) => All[name];
 
-    private static Operator Comparison(string sign, Func<double, double, bool> holds)
-    {
-        double Test(double a, double b, double _) =>
-            double.IsNaN(a) || double.IsNaN(b) ? double.NaN
-            : holds(a, b) ? 1
-            : 0;
-        return new(sign, 2, Test, (_, _, _) => default) { IsSharp = true, IsComparison = true };
-    }
+    private static Operator Comparison(string sign, Func<double, double, bool> holds) =>
+        new(
+            sign,
+            2,
+            (a, b, _) =>
+                double.IsNaN(a) || double.IsNaN(b) ? double.NaN
+                : holds(a, b) ? 1
+                : 0,
+            (_, _, _) => default
+        )
+        {
+            IsSharp = true,
+            IsComparison = true,
+        };
+
+    /// <summary>From -1 to 1 across the rise. An exact tie, as on a bound, stays as it is.</summary>
+    private static double? Place(double gap, double sd) =>
+        gap != 0 && Math.Abs(gap) < Softness * sd ? gap / (Softness * sd) : null;
+
+    private static (double, double, double) SoftSlopes(double sharp, double gap, double sd) =>
+        Place(gap, sd) is { } t && 0.75 * t * (1 - (t * t)) is var rise ? (0, rise / gap, -rise / sd) : default;
 
     private static double Choose(double test, double then, double otherwise) =>
         double.IsNaN(test) ? test

@@ -1,5 +1,6 @@
 using Emulink.Networks;
 using Emulink.Numerics;
+using Emulink.Variables;
 
 namespace Emulink.Selection;
 
