@@ -20,18 +20,24 @@ internal static class GpRoughness
         Workspace workspace = new();
         Sites atRuns = regressor.At(new(runs), Need.Variance | Need.Curvatures, null, workspace);
         double Stretch(int i, int axis) => atRuns.Stretch(i, axis, runs[axis][i]).Factor;
-        double Curvature(int a, int b) => probes.Average(i => Statistics.Square(atRuns.Curvatures(i, a)[b] / (Stretch(i, a) * Stretch(i, b))));
+        double Curvature(int a, int b) =>
+            probes.Average(i => Statistics.Square(atRuns.Curvatures(i, a)[b] / (Stretch(i, a) * Stretch(i, b))));
 
         double SlopeVariance(int axis)
         {
             double[][] moved = [.. runs];
-            moved[axis] = Array.ConvertAll(probes, i => runs[axis][i] + Math.CopySign(Move / Stretch(i, axis), 0.5 - runs[axis][i]));
+            moved[axis] = Array.ConvertAll(probes, i =>
+                runs[axis][i] + Math.CopySign(Move / Stretch(i, axis), 0.5 - runs[axis][i])
+            );
             double[] variances = regressor.At(new(moved), Need.Variance, null, workspace).Variances;
             double[] changes = Array.ConvertAll(probes, i => Math.Abs(variances[i] - atRuns.Variances[i]));
             Array.Sort(changes);
             return Statistics.Quantile(changes, 0.5) / (Move * Move);
         }
 
-        return new(Array.ConvertAll(axes, a => Array.ConvertAll(axes, b => Curvature(a, b))), Array.ConvertAll(axes, SlopeVariance));
+        return new(
+            Array.ConvertAll(axes, a => Array.ConvertAll(axes, b => Curvature(a, b))),
+            Array.ConvertAll(axes, SlopeVariance)
+        );
     }
 }

@@ -15,14 +15,8 @@ internal static class Scoring
     public static double Crps(double error, double sd)
     {
         double z = error / sd;
-        return double.IsFinite(z)
-            ? sd
-                * (
-                    (z * ((2 * Statistics.NormalCdf(z)) - 1))
-                    + (2 * Statistics.NormalDensity(z))
-                    - (1 / Math.Sqrt(Math.PI))
-                )
-            : Math.Abs(error);
+        double folded = (z * ((2 * Statistics.NormalCdf(z)) - 1)) + (2 * Statistics.NormalDensity(z));
+        return double.IsFinite(z) ? sd * (folded - (1 / Math.Sqrt(Math.PI))) : Math.Abs(error);
     }
 
     /// <summary>
@@ -35,7 +29,11 @@ internal static class Scoring
         double atom = 0;
         foreach (WarpedNormal part in mixture.Normals)
         {
-            double share = part.Sd == 0 ? (part.At(0) == y ? 1 : 0) : y <= support.Least ? part.Cdf(y) : y >= support.Most ? 1 - part.Cdf(y) : 0;
+            double share =
+                part.Sd == 0 ? (part.At(0) == y ? 1 : 0)
+                : y <= support.Least ? part.Cdf(y)
+                : y >= support.Most ? 1 - part.Cdf(y)
+                : 0;
             atom += part.Weight * share;
         }
 

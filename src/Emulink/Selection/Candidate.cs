@@ -51,24 +51,12 @@ internal sealed record Candidate(string Name, Component Component, ColumnMoments
     public static Candidate Of(string name, GpFit[] draws, DeterministicLikelihood units, DesignPoints design)
     {
         int count = Math.Min(design.Count, MostChecked);
-        Dictionary<GpFit, Imputation> made = draws
-            .Distinct()
-            .ToDictionary(
-                draw => draw,
-                draw => new Imputation(
-                    units with
-                    {
-                        Warp = draw.ValueWarp,
-                    },
-                    [new(GpRegressor.Of(draw.Gp), [], design.Features)]
-                )
-            );
-        ColumnMoments[] each = Array.ConvertAll(draws, draw => InUnits(made[draw].Likelihood, draw.LeftOut, count));
-        return new(
-            name,
-            new(Array.ConvertAll(draws, draw => made[draw])),
-            draws.Length == 1 ? each[0] : Unseen(draws, each)
-        );
+        Imputation Imputed(GpFit draw) =>
+            new(units with { Warp = draw.ValueWarp }, [new(GpRegressor.Of(draw.Gp), [], design.Features)]);
+        Dictionary<GpFit, Imputation> made = draws.Distinct().ToDictionary(draw => draw, Imputed);
+        ColumnMoments[] each = Array.ConvertAll(draws, draw => made[draw].Likelihood.InUnits([draw.LeftOut], count)[0]);
+        Component component = new(Array.ConvertAll(draws, draw => made[draw]));
+        return new(name, component, draws.Length == 1 ? each[0] : Unseen(draws, each));
     }
 
     /// <summary>
@@ -110,7 +98,7 @@ internal sealed record Candidate(string Name, Component Component, ColumnMoments
         ColumnMoments[] each = workers.Map(checks, k =>
             DeepFit.LeaveOneOut(nodes[k * (nodes.Length - 1) / Math.Max(1, checks - 1)], count, new(k))
         );
-        ColumnMoments leftOut = ColumnMoments.Pool(Array.ConvertAll(each, one => InUnits(likelihood, one, count)));
+        ColumnMoments leftOut = ColumnMoments.Pool(Array.ConvertAll(each, one => likelihood.InUnits([one], count)[0]));
         return new(name, new(Array.ConvertAll(nodes, node => new Imputation(likelihood, [node]))), leftOut)
         {
             Trace = fit.Trace,
@@ -126,18 +114,4 @@ internal sealed record Candidate(string Name, Component Component, ColumnMoments
 
     public static double SquaredError(ColumnMoments predicted, double[] truth) =>
         predicted.Mean.Select((mean, i) => Statistics.Square(mean - truth[i])).Average();
-
-    private static ColumnMoments InUnits(Likelihood likelihood, ColumnMoments latent, int count)
-    {
-        ColumnMoments result = new(count);
-        for (int i = 0; i < count; i++)
-            likelihood.Moments(
-                [latent.Mean[i]],
-                [latent.Variance[i]],
-                noiseFree: true,
-                result.Mean.AsSpan(i),
-                result.Variance.AsSpan(i)
-            );
-        return result;
-    }
 }

@@ -25,54 +25,42 @@ public static class Validator
     {
         ArgumentNullException.ThrowIfNull(emulator);
         ArgumentNullException.ThrowIfNull(test);
-        int[] present =
-        [
-            .. Enumerable.Range(0, emulator.Outputs.Count).Where(o => emulator.Outputs[o].TableColumns.All(test.Has)),
-        ];
+        int[] present = Present(emulator, test);
         Guard.That(
             present.Length > 0,
             $"{test.Origin?.File ?? "The table"} has none of the outputs. "
                 + $"Add a column for one of {Spelling.List([.. emulator.Outputs.Select(output => output.Name)])}."
         );
-        (Check[][] checks, IReadOnlyList<string> warnings) = Compare(
-            emulator,
-            test,
-            [.. Enumerable.Range(0, test.RowCount)],
-            present,
-            options ?? new(),
-            cancellation
-        );
+        var (checks, warnings) = Compare(emulator, test, [.. test.Positions], present, options ?? new(), cancellation);
         Guard.That(
             checks.Any(some => some.Length > 0),
             $"{test.Origin?.File ?? "The table"} has no run with a value of any output."
         );
-        NetworkOutput[] networkOutputs = emulator.Program.Outputs.At(present);
+
         Score ScoreOf(NetworkOutput output, Check[] own)
         {
             Use use = emulator.Uses[output.Use];
             FittedModel model = emulator.ModelOf(use);
             string name = output.Output.Name;
             int[] scored = [.. own.Select(check => check.Row).Distinct()];
+            int known = output.Output.RunsIn(test, output.Fitted.Classes).Rows.Length;
             bool hasNoOwnRuns = use.Model.IsFormula || emulator.Network.Settings.Couplings.StepsOf(name) is not null;
             return new(name, model.Name, output.Output, own)
             {
                 Caveats =
                 [
-                    .. Caveat.OfGaps(name, scored.Length, output.Output.RunsIn(test, output.Fitted.Classes).Rows.Length),
+                    .. Caveat.OfGaps(name, scored.Length, known),
                     .. hasNoOwnRuns ? [] : Caveat.OfRepeats(model, use, name, test, scored),
                     .. hasNoOwnRuns ? [] : Caveat.OfDesign(model, isCrossValidation: false),
                 ],
             };
         }
 
-        return new(
-            networkOutputs
-                .Zip(checks)
-                .Where(pair => pair.Second.Length > 0)
-                .Select(pair => ScoreOf(pair.First, pair.Second)),
-            isCrossValidation: false,
-            [.. Findings(emulator), .. warnings]
-        );
+        IEnumerable<Score> scores =
+            from pair in emulator.Program.Outputs.At(present).Zip(checks)
+            where pair.Second.Length > 0
+            select ScoreOf(pair.First, pair.Second);
+        return new(scores, isCrossValidation: false, [.. Findings(emulator), .. warnings]);
     }
 
     /// <summary>
@@ -115,37 +103,20 @@ public static class Validator
             $"Cross-validation needs runs at {FewestPoints} or more different points. "
                 + $"Add runs, or validate against a file of test runs."
         );
+        ComputeOptions serial = options with { Threads = 1 };
         Check[][][] checks = workers.Map(folds.Length, f =>
         {
             (FittedModel whole, int[] left) = folds[f];
-            Table runs = whole.Model.Runs,
-                kept = runs.Rows(Enumerable.Range(0, runs.RowCount).Except(left));
-            Model model = whole.Model with
-            {
-                Runs = kept,
-                Outputs = [.. whole.Emulator.Outputs.Select(code => code.Output)],
-            };
-            FittedModel fit = new ModelFitter(new(model, workers, _ => null, like: whole.Emulator), workers).Fit(
-                ProgressMeter.Part(meter.Advance, 1.0 / folds.Length),
-                shortlists: quick ? Array.ConvertAll(whole.Reports, Leading) : null
-            );
-            Table test = runs.Select(
-                model
-                    .Inputs.SelectMany(input => input.TableColumns)
-                    .Concat(model.Outputs.SelectMany(output => output.TableColumns))
-                    .Distinct()
-            );
-            return Compare(
-                new Emulator(FittedNetwork.Of(fit)),
-                test,
-                left,
-                [.. Enumerable.Range(0, model.Outputs.Count)],
-                options with
-                {
-                    Threads = 1,
-                },
-                cancellation
-            ).Checks;
+            Table runs = whole.Model.Runs;
+            FittedModel fit = ModelFitter
+                .Like(whole, runs.Rows(runs.Positions.Except(left)), workers)
+                .Fit(
+                    ProgressMeter.Part(meter.Advance, 1.0 / folds.Length),
+                    shortlists: quick ? Array.ConvertAll(whole.Reports, Leading) : null
+                );
+            Table test = runs.Select(whole.Model.Columns.Distinct());
+            int[] all = Arrays.Indices(whole.Reports.Length);
+            return Compare(new(FittedNetwork.Of(fit)), test, left, all, serial, cancellation).Checks;
         });
 
         FittedModel[] checkedModels = [.. folds.Select(fold => fold.Model).Distinct()];
@@ -153,38 +124,28 @@ public static class Validator
             .SelectMany(model => model.Model.Outputs)
             .CountBy(output => output.Name)
             .ToDictionary();
+        Score ScoreOf(FittedModel model, Output output, int o)
+        {
+            var own = checks.Where((_, f) => ReferenceEquals(folds[f].Model, model)).SelectMany(fold => fold[o]);
+            string name = owners[output.Name] > 1 ? $"{model.Name}/{output.Name}" : output.Name;
+            return Pooled(name, model, output, own);
+        }
+
+        string TooFew(FittedModel model) =>
+            $"Model '{model.Name}' has too few runs to cross-validate: it needs {FewestPoints} different points.";
         return new(
-            checkedModels.SelectMany(model =>
-                model.Emulator.Outputs.Select(
-                    (code, o) =>
-                        new Score(
-                            owners[code.Output.Name] > 1 ? $"{model.Name}/{code.Output.Name}" : code.Output.Name,
-                            model.Name,
-                            code.Output,
-                            [
-                                .. checks
-                                    .Where((_, f) => ReferenceEquals(folds[f].Model, model))
-                                    .SelectMany(fold => fold[o])
-                                    .OrderBy(check => check.Row),
-                            ]
-                        )
-                        {
-                            Caveats = [.. Caveat.OfDesign(model, isCrossValidation: true)],
-                        }
-                )
-            ),
+            checkedModels.SelectMany(model => model.Emulator.Outputs.Select((one, o) => ScoreOf(model, one.Output, o))),
             isCrossValidation: true,
-            [
-                .. Findings(emulator),
-                .. emulated
-                    .Except(checkedModels)
-                    .Select(model =>
-                        $"Model '{model.Name}' has too few runs to cross-validate: it needs {FewestPoints} "
-                        + $"different points."
-                    ),
-            ]
+            [.. Findings(emulator), .. emulated.Except(checkedModels).Select(TooFew)]
         );
     }
+
+    /// <summary>The score of one output over all folds.</summary>
+    private static Score Pooled(string name, FittedModel model, Output output, IEnumerable<Check> checks) =>
+        new(name, model.Name, output, [.. checks.OrderBy(check => check.Row)])
+        {
+            Caveats = model.Emulator.IsFormula ? [] : [.. Caveat.OfDesign(model, isCrossValidation: true)],
+        };
 
     /// <summary>The names of the fewest candidates that together have half of the weight.</summary>
     private static string[] Leading(OutputReport report)
@@ -193,26 +154,23 @@ public static class Validator
         return [.. ranked.TakeWhile((_, c) => ranked.Take(c).Sum(one => one.Weight) < 0.5).Select(one => one.Name)];
     }
 
+    /// <summary>The positions of the outputs that a table has.</summary>
+    private static int[] Present(Emulator emulator, Table table) =>
+        [.. Arrays.Indices(emulator.Outputs.Count).Where(o => emulator.Outputs[o].TableColumns.All(table.Has))];
+
     /// <summary>What the fit found in the runs, less what the verdict's advice says.</summary>
     private static IEnumerable<string> Findings(Emulator emulator) =>
-        emulator.Models.SelectMany(model =>
-            model
-                .Findings.Where(finding =>
-                    !Caveat
-                        .OfDesign(model, isCrossValidation: true)
-                        .Any(caveat => caveat.Reason.EndsWith(finding, StringComparison.Ordinal))
-                )
-                .Select(finding => $"Model '{model.Name}': {finding}")
-        );
+        from model in emulator.Models
+        from finding in model.Findings
+        let caveats = Caveat.OfDesign(model, isCrossValidation: true)
+        where !caveats.Any(caveat => caveat.Reason.EndsWith(finding, StringComparison.Ordinal))
+        select $"Model '{model.Name}': {finding}";
 
     /// <summary>Scores the linked network on its whole runs, each left out of every model at once.</summary>
     private static Validation EndToEnd(Emulator emulator, ComputeOptions options, Workers workers, ProgressMeter meter)
     {
         Table whole = emulator.Network.Settings.Runs!;
-        int[] present =
-        [
-            .. Enumerable.Range(0, emulator.Outputs.Count).Where(o => emulator.Outputs[o].TableColumns.All(whole.Has)),
-        ];
+        int[] present = Present(emulator, whole);
         Check[][][] checks = Array.ConvertAll(
             WholeRunFolds.Fit(emulator.Network, options.Seed, workers, meter.Advance),
             fold => Compare(new(fold.Network), whole, fold.Rows, present, options, workers.Cancellation).Checks
@@ -220,15 +178,7 @@ public static class Validator
         Score ScoreOf(NetworkOutput output, int position)
         {
             FittedModel model = emulator.ModelOf(emulator.Uses[output.Use]);
-            return new(
-                output.Output.Name,
-                model.Name,
-                output.Output,
-                [.. checks.SelectMany(fold => fold[position]).OrderBy(check => check.Row)]
-            )
-            {
-                Caveats = model.Emulator.IsFormula ? [] : [.. Caveat.OfDesign(model, isCrossValidation: true)],
-            };
+            return Pooled(output.Output.Name, model, output.Output, checks.SelectMany(fold => fold[position]));
         }
 
         return new(
@@ -251,14 +201,9 @@ public static class Validator
             design.Count <= 25 ? design.Count
             : design.Count <= 300 && !quick ? 10
             : 5;
-        int[][] folds =
-        [
-            .. design
-                .Rows.At(random.Permutation(design.Count))
-                .Index()
-                .GroupBy(point => point.Index % count)
-                .Select(fold => fold.SelectMany(point => point.Item).ToArray()),
-        ];
+        int[][] points = design.Rows.At(random.Permutation(design.Count));
+        int[] Fold(int f) => [.. points.Where((_, k) => k % count == f).SelectMany(rows => rows)];
+        int[][] folds = Array.ConvertAll(Arrays.Indices(count), Fold);
         return design.Count >= FewestPoints && folds.All(fold => known.All(rows => rows.Except(fold).Any()))
             ? folds
             : [];
@@ -289,13 +234,16 @@ public static class Validator
         ConcurrentDictionary<(int Output, int Column, int Row), (double Crps, double LogDensity)> scores = [];
         void Score(int o, int c, int i, Mixture mixture)
         {
-            if (
-                truths.TryGetValue(o, out OutputRuns? truth)
-                && !outputs[o].Variable.IsText
-                && truth.Columns[c][i] is var y
-                && double.IsFinite(y)
-            )
-                scores[(o, c, i)] = (Scoring.Crps(mixture, y, outputs[o].Support), Scoring.LogDensity(mixture, y, spreads[o][c], outputs[o].Support));
+            double y =
+                truths.TryGetValue(o, out OutputRuns? truth) && !outputs[o].Variable.IsText
+                    ? truth.Columns[c][i]
+                    : double.NaN;
+            (double, double) support = outputs[o].Support;
+            if (double.IsFinite(y))
+                scores[(o, c, i)] = (
+                    Scoring.Crps(mixture, y, support),
+                    Scoring.LogDensity(mixture, y, spreads[o][c], support)
+                );
         }
 
         Prediction prediction = emulator.Predictor.Predict(
