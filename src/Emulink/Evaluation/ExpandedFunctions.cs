@@ -27,9 +27,9 @@ internal sealed class ExpandedFunctions(MomentPlan plan, CentreFunctions centres
 {
     /// <summary>
     /// The share of the variance that the tangent may be estimated to leave out. At twice this, it is given up. The
-    /// estimate runs high: beside members that all make their own calls, 99% of sds were then within 5%.
+    /// estimate runs high: beside members that all make their own calls, 99% of sds were then within 4%.
     /// </summary>
-    private const double MostRemainder = 0.15;
+    private const double MostRemainder = 0.05;
 
     /// <summary>The variance grows as fast as its bound only beside a run, and on average at about this share of it.</summary>
     private const double GrowthShare = 0.3;

@@ -205,10 +205,13 @@ internal sealed class MomentPlan
             : hasFormula || readsMembers || cases.Count > 1 ? 512
             : 128;
 
+        // What is left where errors nearly cancel is far from linear.
+        int least = ops.OfType<Regress>().Any(op => Dependence.NeedsExactDraws(op.Function)) && cases.Count == 1 ? 32 : 16;
+
         // The cases share their members' normals, so they count as more members only in part.
         int shared = Math.Max(1, cases.Count / 4);
         int size = Math.Max(
-            Math.Clamp(2 * sources.Sum(source => source.Count), 16, 64),
+            Math.Clamp(2 * sources.Sum(source => source.Count), least, 64),
             total / imputations.Length / shared
         );
         size = Math.Min(size, MostCells / (imputations.Length * cases.Count * (Registers(schedule) + 1)));
