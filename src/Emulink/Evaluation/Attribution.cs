@@ -37,6 +37,8 @@ internal sealed record Attribution(double[][][] Caused, double[] Spread)
         int[][] factors = Array.ConvertAll(targets, target => target.Factors);
         Schedule schedule = program.For(factors.SelectMany(own => own));
         Cases cases = new(schedule.Ops, averagesNoise: true);
+        HashSet<int> moved = [.. schedule.Ops.OfType<Loop>().SelectMany(loop => loop.Reaches, (_, watch) => watch.Register)];
+        ModelInput[] looped = Array.FindAll(program.ModelInputs, input => input.Encoding.IsNumber && moved.Contains(input.Slots[0]));
         int[] erring =
         [
             .. Op.Flatten(schedule.Ops).Where(op => op is Regress or Normal).Select(op => op.Use).Distinct(),
@@ -72,6 +74,7 @@ internal sealed record Attribution(double[][][] Caused, double[] Spread)
                 Array.ConvertAll(Arrays.Indices(2 * count), lane => start + (lane / 2))
             );
             ValuePass.Run(schedule.Ops, frame);
+            LeaveOutStrays(frame, looped, factors);
             for (int t = 0; t < targets.Length; t++)
             {
                 for (int k = 0; k < factors[t].Length; k++)
@@ -112,6 +115,24 @@ internal sealed record Attribution(double[][][] Caused, double[] Spread)
         }
 
         return sum;
+    }
+
+    /// <summary>
+    /// Near a fold, one model's error sends a loop far past the others' stated ranges. What they err by there would
+    /// swamp all else, though no run can be made there. A twentieth of the range beyond it still counts.
+    /// </summary>
+    private static void LeaveOutStrays(Frame frame, ModelInput[] looped, int[][] factors)
+    {
+        foreach (ModelInput input in looped)
+        {
+            (double? low, double? high) = (input.Encoding.Input.Low, input.Encoding.Input.High);
+            for (int lane = 0; lane < frame.Count; lane++)
+            {
+                double? share = (frame[input.Slots[0]][lane] - low) / (high - low);
+                foreach (int register in share is < -0.05 or > 1.05 ? factors.SelectMany(own => own) : [])
+                    frame[register][lane] = double.NaN;
+            }
+        }
     }
 
     /// <summary>Adds a register's variance over the members that are defined, and sets any means.</summary>

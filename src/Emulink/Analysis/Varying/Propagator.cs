@@ -34,7 +34,7 @@ internal static class Propagator
         NetworkProgram program = emulator.Program;
         int width = program.InputSlots + program.Outputs.Sum(networkOutput => networkOutput.Values.Length);
         int samples = options.Samples
-            ?? Math.Min(UsualSamples, 1 << BitOperations.Log2((ulong)(Limits.Cells / 2 / width)));
+            ?? Math.Min(UsualSamples, 1 << BitOperations.Log2((ulong)(Limits.Cells / 4 / width)));
         Guard.That(
             (long)samples * width <= Limits.Cells,
             $"{samples:N0} samples make {(long)samples * width:N0} numbers, and the limit is "
