@@ -37,8 +37,13 @@ internal sealed record Attribution(double[][][] Caused, double[] Spread)
         int[][] factors = Array.ConvertAll(targets, target => target.Factors);
         Schedule schedule = program.For(factors.SelectMany(own => own));
         Cases cases = new(schedule.Ops, averagesNoise: true);
-        HashSet<int> moved = [.. schedule.Ops.OfType<Loop>().SelectMany(loop => loop.Reaches, (_, watch) => watch.Register)];
-        ModelInput[] looped = Array.FindAll(program.ModelInputs, input => input.Encoding.IsNumber && moved.Contains(input.Slots[0]));
+        HashSet<int> moved =
+        [
+            .. schedule.Ops.OfType<Loop>().SelectMany(loop => loop.Reaches, (_, watch) => watch.Register),
+        ];
+        ModelInput[] looped = Array.FindAll(program.ModelInputs, input =>
+            input.Encoding.IsNumber && moved.Contains(input.Slots[0])
+        );
         int[] erring =
         [
             .. Op.Flatten(schedule.Ops).Where(op => op is Regress or Normal).Select(op => op.Use).Distinct(),

@@ -19,10 +19,7 @@ internal sealed class MomentPart
         Plan = plan;
         visits = new(plan.Program, plan.Dependence, plan.IsCallDrawn, plan.Request.MeanOnly);
         centre = new(plan.Program, visits, workspace);
-        members = new(plan.Program, new ExpandedFunctions(plan, visits), workspace)
-        {
-            Centre = centre,
-        };
+        members = new(plan.Program, new ExpandedFunctions(plan, visits), workspace) { Centre = centre };
         closedForm = plan.IsClosedForm ? new(plan, centre, new(plan.Program, visits, workspace)) : null;
     }
 

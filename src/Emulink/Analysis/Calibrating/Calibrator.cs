@@ -33,20 +33,37 @@ internal static class Calibrator
             (long)options.Draws * emulator.Program.InputSlots <= Limits.Cells,
             $"{options.Draws:N0} draws of so many inputs are too many to hold. Ask for fewer draws."
         );
-        double[][] start = [.. Enumerable.Range(0, SmcSampler.Chains).SelectMany(chain => space.Spread(perChain, random.Branch(-1 - chain)))];
+        double[][] start =
+        [
+            .. Enumerable
+                .Range(0, SmcSampler.Chains)
+                .SelectMany(chain => space.Spread(perChain, random.Branch(-1 - chain))),
+        ];
         Func<double[][], int[], double[]> Likelihood(bool isLinearised) =>
             (rows, imputations) => likelihood.LogLikelihood(space.At(rows), imputations, isLinearised);
         Points all = null!;
         Convergence[] convergence = [];
         SmcSampler Sample(bool isLinearised, Action<double> advance)
         {
-            SmcSampler sampler = new(start, likelihood.Imputations, Likelihood(isLinearised), random.Branch(0), workers);
+            SmcSampler sampler = new(
+                start,
+                likelihood.Imputations,
+                Likelihood(isLinearised),
+                random.Branch(0),
+                workers
+            );
             sampler.Temper(ProgressMeter.Part(advance, 0.6));
-            for (int round = 0; round == 0 || (round < MostRounds && convergence.Any(one => one.RHat > Converged)); round++)
+            for (
+                int round = 0;
+                round == 0 || (round < MostRounds && convergence.Any(one => one.RHat > Converged));
+                round++
+            )
             {
                 sampler.Mix();
                 all = space.At(sampler.Rows);
-                convergence = workers.Map(unknowns.Length, k => Convergence.Of(all.Means[unknowns[k].Slot], SmcSampler.Chains));
+                convergence = workers.Map(unknowns.Length, k =>
+                    Convergence.Of(all.Means[unknowns[k].Slot], SmcSampler.Chains)
+                );
                 advance(0.4 / MostRounds);
             }
 
@@ -54,7 +71,10 @@ internal static class Calibrator
         }
 
         // Tangents at the links are several times quicker, and nearly always give the same posterior.
-        if (!Sample(isLinearised: true, ProgressMeter.Part(meter.Advance, 0.8)).AgreesWith(Likelihood(isLinearised: false)))
+        if (
+            !Sample(isLinearised: true, ProgressMeter.Part(meter.Advance, 0.8))
+                .AgreesWith(Likelihood(isLinearised: false))
+        )
             Sample(isLinearised: false, ProgressMeter.Part(meter.Advance, 0.2));
 
         int[] order = random.Permutation(all.Count);

@@ -87,7 +87,12 @@ internal sealed class ObservationLikelihood
     }
 
     /// <summary>Shows each observation the moments under its conditions at each point, with its position and its row.</summary>
-    private void Visit(Points points, int? imputation, bool isLinearised, Action<Observed, MomentPass, MomentPass, int, int> body)
+    private void Visit(
+        Points points,
+        int? imputation,
+        bool isLinearised,
+        Action<Observed, MomentPass, MomentPass, int, int> body
+    )
     {
         foreach ((int group, Observed[] own) in byCondition.Index())
         {

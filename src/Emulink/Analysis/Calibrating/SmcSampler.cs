@@ -90,7 +90,10 @@ internal sealed class SmcSampler
     public bool AgreesWith(Func<double[][], int[], double[]> other)
     {
         double[] others = other(Rows, Array.ConvertAll(particles, particle => particle.Imputation));
-        double[] weights = Weights([.. particles.Zip(others, (own, value) => own with { LogLikelihood = value - own.LogLikelihood })], 1);
+        double[] weights = Weights(
+            [.. particles.Zip(others, (own, value) => own with { LogLikelihood = value - own.LogLikelihood })],
+            1
+        );
         double total = weights.Sum();
         bool Stays(int axis)
         {
@@ -100,7 +103,8 @@ internal sealed class SmcSampler
             return Math.Max(Math.Abs(Vectors.Excess(weights, values, mean) / total), Math.Abs(spread - sd)) <= sd / 20;
         }
 
-        return total * total >= 0.5 * weights.Length * Vectors.Dot(weights, weights) && Arrays.Indices(particles[0].Place.Length).All(Stays);
+        return total * total >= 0.5 * weights.Length * Vectors.Dot(weights, weights)
+            && Arrays.Indices(particles[0].Place.Length).All(Stays);
     }
 
     private static double[] Unit(Particle particle) => Array.ConvertAll(particle.Place, Statistics.NormalCdf);

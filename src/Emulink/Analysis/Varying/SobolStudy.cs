@@ -228,7 +228,10 @@ internal sealed class SobolStudy
         // of its own.
         double index = own.Average(part) / variance;
         double[] figures = Array.ConvertAll(own, one => index + ((part(one) - (index * one.Variance)) / variance));
-        Estimate whole = Combine(figures, Array.ConvertAll(shared, one => one.Variance > 0 ? part(one) / one.Variance : 0));
+        Estimate whole = Combine(
+            figures,
+            Array.ConvertAll(shared, one => one.Variance > 0 ? part(one) / one.Variance : 0)
+        );
         double width = whole.Upper - whole.Lower;
         double sampling = 2 * reach * Statistics.MeanAndSd(figures).Sd / Math.Sqrt(figures.Length - 1);
         needsMorePoints |= width > WideInterval / 2 && 2 * sampling * sampling > width * width;
