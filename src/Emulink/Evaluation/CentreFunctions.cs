@@ -56,7 +56,7 @@ internal sealed class CentreFunctions(NetworkProgram program, Dependence depende
     private Slot[] Lay(Regress op, Members members)
     {
         Slot[] own = new Slot[members.Groups];
-        bool isExpanded = isDrawn[op.Id] && !dependence.NeedsExactDraws(op.Function);
+        bool isExpanded = isDrawn[op.Id];
         bool isJoint = isExpanded && op.Function is { Calls: > 1, IsAnchored: false };
         Dictionary<object, int> firsts = [];
         for (int group = 0; group < own.Length; group++)

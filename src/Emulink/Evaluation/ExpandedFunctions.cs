@@ -31,12 +31,14 @@ internal sealed class ExpandedFunctions(MomentPlan plan, CentreFunctions centres
     /// </summary>
     private const double MostRemainder = 0.05;
 
+    /// <summary>The same for a function that is called twice, since a difference may keep only a tenth of the sd.</summary>
+    private const double MostRemainderIfShared = 0.002;
+
     /// <summary>The variance grows as fast as its bound only beside a run, and on average at about this share of it.</summary>
     private const double GrowthShare = 0.3;
 
-    private readonly DrawnFunctions exact = new(plan.Program, _ => true, (_, _) => null);
     private readonly (double Share, int Node)[][] widths = Arrays.Filled<(double, int)[]>(plan.Program.Calls, []);
-    private readonly Visit own = new();
+    private readonly Visit[] own = [.. Enumerable.Range(0, Function.MostConditioned).Select(_ => new Visit())];
     private double[] errors = [];
     private double[] changes = [];
     private double[] spreads = [];
@@ -52,21 +54,9 @@ internal sealed class ExpandedFunctions(MomentPlan plan, CentreFunctions centres
         return wasWide;
     }
 
-    public override void Forget() => exact.Forget();
-
-    public override void Mark() => exact.Mark();
-
-    public override void Rewind() => exact.Rewind();
-
     [MethodImpl(Lanes.Hot)]
     public override void Call(Regress op, Frame frame)
     {
-        if (op.Function.Calls > 1 && plan.Dependence.NeedsExactDraws(op.Function))
-        {
-            exact.Call(op, frame);
-            return;
-        }
-
         Span<double> result = frame.Write(op.Output);
         Ensemble members = (Ensemble)frame.Members;
         int size = members.Size;
@@ -193,7 +183,7 @@ internal sealed class ExpandedFunctions(MomentPlan plan, CentreFunctions centres
         }
 
         if (share > 0)
-            Blend(place, frame, width, errorNode);
+            Blend(place, frame, width);
     }
 
     /// <summary>
@@ -228,14 +218,15 @@ internal sealed class ExpandedFunctions(MomentPlan plan, CentreFunctions centres
         }
 
         double variance = visit.Sites.Variances[point] + Vectors.Covariance(weights, change, 0, change, 0);
-        double excess = (remainder / (MostRemainder * variance)) - 1;
+        double most = variance * (place.Op.Function is { Calls: > 1, IsAnchored: false } ? MostRemainderIfShared : MostRemainder);
+        double excess = (remainder / most) - 1;
         if (!(excess is > 0 and < 1))
             return (excess <= 0 ? 0 : 1, Tape.Constant);
         double share = excess * excess * (3 - (2 * excess));
         if (frame.Tape is not { } tape)
             return (share, Tape.Constant);
         int node = tape.New();
-        double byRemainder = 6 * excess * (1 - excess) / (MostRemainder * variance);
+        double byRemainder = 6 * excess * (1 - excess) / most;
         tape.Add(node, visit.VarianceNode, -byRemainder * remainder / variance);
         Vectors.SetProducts(
             tape.Gather(node, changeNode, weights.Length),
@@ -264,41 +255,55 @@ internal sealed class ExpandedFunctions(MomentPlan plan, CentreFunctions centres
         return (share, node);
     }
 
-    /// <summary>A member's own call has the mean and the sd at its own inputs, and as many sds of error as at the centre.</summary>
+    /// <summary>Each member calls the regressor itself, given its earlier calls, and with the same normals.</summary>
     [MethodImpl(Lanes.Hot)]
-    private void Blend(in Place place, Frame frame, (double Share, int Node) width, int errorNode)
+    private void Blend(in Place place, Frame frame, (double Share, int Node) width)
     {
-        (Regress op, Call call, Visit visit, _, int point, int start) = place;
+        (Regress op, _, Visit centre, int group, int point, int start) = place;
         int size = frame.Members.Size;
-        Sites sites = own.At(call.Regressor, call.Inputs, frame, start, size, Need.Variance).Sites;
-        Span<double> values = frame.Cells(op.Output).AsSpan(start, size);
-        (double centre, double variance) = (visit.Sites.Means[point], visit.Sites.Variances[point]);
+        int last = centre.Earlier.Length;
+        for (int j = 0; j <= last; j++)
+        {
+            Visit like = j < last ? centre.Earlier[j] : centre;
+            own[j].At(like.Regressor, like.Inputs, frame, start, size, last > 0 ? Need.Covariances : Need.Variance).Given(own.AsSpan(0, j), like.Source, frame, start);
+        }
+
+        Visit visit = own[last];
         Tape? tape = frame.Tape;
+        int node = tape?.New(size) ?? 0;
+        Span<double> wholes = errors.AsSpan(0, size);
+        visit.Sites.Means.AsSpan(0, size).CopyTo(wholes);
+        tape?.Each(node, visit.MeanNode, size).Fill(1);
+        for (int j = 0; j <= last; j++)
+        {
+            ReadOnlySpan<double> normals = frame.Normals(own[j].Source, frame.Time, group);
+            for (int member = 0; member < size; member++)
+            {
+                wholes[member] += visit.Weights(member)[j] * normals[member];
+                tape?.Add(node + member, visit.WeightNode + (member * visit.Width) + j, normals[member]);
+            }
+        }
+
+        int anchors = visit.Sites.Anchors;
+        ReadOnlySpan<double> drawn = anchors > 0 ? frame.Members.Normals(op.Function.Anchors, 0, anchors, group, ref spare) : default;
+        Span<double> values = frame.Cells(op.Output).AsSpan(start, size);
+        Span<double> ofMember = stackalloc double[anchors];
         for (int member = 0; member < size; member++)
         {
-            if (frame.Ended?[start + member] == true)
-                continue;
-            double ratio = Math.Sqrt(sites.Variances[member] / variance);
-            double whole = sites.Means[member] + (ratio * errors[member]);
-            double gap = width.Share < 1 ? whole - centre - changes[member] : 0;
-            values[member] = whole - ((1 - width.Share) * gap);
-            (changes[member], errors[member]) = (gap, ratio * errors[member]);
+            for (int k = 0; k < anchors; k++)
+                ofMember[k] = drawn[(k * size) + member];
+            double whole = wholes[member] + (anchors > 0 ? Vectors.Dot(ofMember, visit.Sites.Loadings(member)) : 0);
+            for (int axis = 0; anchors > 0 && axis < visit.Sites.Axes; axis++)
+                tape?.Add(node + member, visit.InputNode(axis) + member, Vectors.Dot(ofMember, visit.Sites.LoadingSlopes(member, axis)));
+            changes[member] = width.Share < 1 ? whole - centre.Sites.Means[point] - changes[member] : 0;
+            if (frame.Ended?[start + member] != true)
+                values[member] = whole - ((1 - width.Share) * changes[member]);
         }
 
         if (tape is null)
             return;
-        int node = frame.Nodes[op.Output] + start;
-        tape.Each(node, own.MeanNode, size).Fill(width.Share);
-        changes.AsSpan(0, size).CopyTo(tape.Spread(node, width.Node, size));
-        Span<double> partials = tape.Each(node, errorNode, size);
-        for (int member = 0; member < size; member++)
-            partials[member] = width.Share * Math.Sqrt(sites.Variances[member] / variance);
-        partials = tape.Each(node, own.VarianceNode, size);
-        for (int member = 0; member < size; member++)
-            partials[member] = width.Share * errors[member] / (2 * sites.Variances[member]);
-        partials = tape.Spread(node, visit.VarianceNode, size);
-        for (int member = 0; member < size; member++)
-            partials[member] = -width.Share * errors[member] / (2 * variance);
+        tape.Each(frame.Nodes[op.Output] + start, node, size).Fill(width.Share);
+        changes.AsSpan(0, size).CopyTo(tape.Spread(frame.Nodes[op.Output] + start, width.Node, size));
     }
 
     /// <summary>One call by one group at one point, whose lanes begin at <paramref name="Start"/>.</summary>

@@ -28,14 +28,14 @@ internal abstract class Functions(NetworkProgram program)
     public void Release(Function function) => logs[function.Id] = null;
 
     /// <summary>Notes the visits so far, before a loop.</summary>
-    public virtual void Mark()
+    public void Mark()
     {
         foreach (Log log in open)
             log.Marked = log.Count;
     }
 
     /// <summary>Forgets the visits since the mark, so that only a loop's last pass counts.</summary>
-    public virtual void Rewind()
+    public void Rewind()
     {
         foreach (Log log in open)
             log.Count = log.Marked;

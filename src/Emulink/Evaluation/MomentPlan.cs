@@ -207,7 +207,7 @@ internal sealed class MomentPlan
 
         // What is left where errors nearly cancel is far from linear.
         int least =
-            ops.OfType<Regress>().Any(op => Dependence.NeedsExactDraws(op.Function)) && cases.Count == 1 ? 32 : 16;
+            ops.OfType<Regress>().Any(op => Dependence.IsCalledTwice(op.Function)) && cases.Count == 1 ? 32 : 16;
 
         // The cases share their members' normals, so they count as more members only in part.
         int shared = Math.Max(1, cases.Count / 4);

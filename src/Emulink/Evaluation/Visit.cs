@@ -22,6 +22,11 @@ internal sealed class Visit
 
     public Sites Sites { get; private set; } = null!;
 
+    public IRegressor Regressor { get; private set; } = null!;
+
+    /// <summary>The registers of its inputs.</summary>
+    public int[] Inputs { get; private set; } = [];
+
     /// <summary>The source of its own normal.</summary>
     public Source Source { get; private set; } = null!;
 
@@ -54,7 +59,7 @@ internal sealed class Visit
     [MethodImpl(Lanes.Hot)]
     public Visit At(IRegressor regressor, int[] inputs, Frame frame, int start, int lanes, Need need)
     {
-        count = lanes;
+        (count, Regressor, Inputs) = (lanes, regressor, inputs);
         if (frame.Tape is not null)
             need |= Need.Derivatives | ((need & Need.Slopes) != 0 ? Need.Curvatures : 0);
         Sites found = regressor.At(frame.Inputs(inputs, start, lanes), need, Sites, frame.Workspace);
