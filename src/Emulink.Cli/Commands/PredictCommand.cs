@@ -38,7 +38,7 @@ internal sealed class PredictCommand()
             "--method",
             "moments|sample|independent",
             "How uncertainty passes from model to model. sample is slower, and independent is the paper's "
-                + "closed form. Default: moments wherever it can."
+                + "closed form. Default: moments."
         ),
         Draws = Common.Value("--draws", "N", "The draws for each point when sampling. Default: 1000.");
 

@@ -51,7 +51,7 @@ public sealed record PredictOptions : ComputeOptions
 /// <summary>How uncertainty is carried through a network.</summary>
 public enum PredictMethod
 {
-    /// <summary>Means and covariances, so that inputs which err together are taken together.</summary>
+    /// <summary>Sums over a fixed set of plausible simulators, so that inputs which err together are taken together.</summary>
     Moments,
 
     /// <summary>Joint draws: slower, but right whatever the shape of the errors.</summary>

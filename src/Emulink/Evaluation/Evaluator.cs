@@ -19,7 +19,9 @@ internal sealed class Evaluator(NetworkProgram program)
 
     public NetworkProgram Program => program;
 
-    /// <summary>Whether simulator noise, its own or an earlier model's, reaches an output or, for a category, its probabilities.</summary>
+    /// <summary>
+    /// Whether simulator noise, its own or an earlier model's, reaches an output or, for a category, its probabilities.
+    /// </summary>
     public bool IsNoisy(NetworkOutput output) =>
         whenCertain.Has(output.Variable.IsText ? output.Expected : output.Values, Traits.Noisy);
 
@@ -33,7 +35,8 @@ internal sealed class Evaluator(NetworkProgram program)
                 .. request.Outputs.Select(output => output.Output.Name),
                 string.Join(',', request.Uncertain),
                 string.Join(',', request.ModelInputs.Select(input => input.Use)),
-                $"{request.MeanOnly}{request.AveragesNoise}{request.IsIndependent}{request.IsLinearised}{request.Imputation}{request.WithColumns}",
+                $"{request.MeanOnly}{request.AveragesNoise}{request.IsIndependent}{request.IsLinearised}",
+                $"{request.Imputation}{request.WithColumns}",
             ]
         );
         return queries.GetOrAdd(key, _ =>

@@ -218,7 +218,8 @@ internal sealed class ExpandedFunctions(MomentPlan plan, CentreFunctions centres
         }
 
         double variance = visit.Sites.Variances[point] + Vectors.Covariance(weights, change, 0, change, 0);
-        double most = variance * (place.Op.Function is { Calls: > 1, IsAnchored: false } ? MostRemainderIfShared : MostRemainder);
+        double most =
+            variance * (place.Op.Function is { Calls: > 1, IsAnchored: false } ? MostRemainderIfShared : MostRemainder);
         double excess = (remainder / most) - 1;
         if (!(excess is > 0 and < 1))
             return (excess <= 0 ? 0 : 1, Tape.Constant);
@@ -265,7 +266,9 @@ internal sealed class ExpandedFunctions(MomentPlan plan, CentreFunctions centres
         for (int j = 0; j <= last; j++)
         {
             Visit like = j < last ? centre.Earlier[j] : centre;
-            own[j].At(like.Regressor, like.Inputs, frame, start, size, last > 0 ? Need.Covariances : Need.Variance).Given(own.AsSpan(0, j), like.Source, frame, start);
+            own[j]
+                .At(like.Regressor, like.Inputs, frame, start, size, last > 0 ? Need.Covariances : Need.Variance)
+                .Given(own.AsSpan(0, j), like.Source, frame, start);
         }
 
         Visit visit = own[last];
@@ -285,7 +288,8 @@ internal sealed class ExpandedFunctions(MomentPlan plan, CentreFunctions centres
         }
 
         int anchors = visit.Sites.Anchors;
-        ReadOnlySpan<double> drawn = anchors > 0 ? frame.Members.Normals(op.Function.Anchors, 0, anchors, group, ref spare) : default;
+        ReadOnlySpan<double> drawn =
+            anchors > 0 ? frame.Members.Normals(op.Function.Anchors, 0, anchors, group, ref spare) : default;
         Span<double> values = frame.Cells(op.Output).AsSpan(start, size);
         Span<double> ofMember = stackalloc double[anchors];
         for (int member = 0; member < size; member++)
@@ -294,7 +298,11 @@ internal sealed class ExpandedFunctions(MomentPlan plan, CentreFunctions centres
                 ofMember[k] = drawn[(k * size) + member];
             double whole = wholes[member] + (anchors > 0 ? Vectors.Dot(ofMember, visit.Sites.Loadings(member)) : 0);
             for (int axis = 0; anchors > 0 && axis < visit.Sites.Axes; axis++)
-                tape?.Add(node + member, visit.InputNode(axis) + member, Vectors.Dot(ofMember, visit.Sites.LoadingSlopes(member, axis)));
+                tape?.Add(
+                    node + member,
+                    visit.InputNode(axis) + member,
+                    Vectors.Dot(ofMember, visit.Sites.LoadingSlopes(member, axis))
+                );
             changes[member] = width.Share < 1 ? whole - centre.Sites.Means[point] - changes[member] : 0;
             if (frame.Ended?[start + member] != true)
                 values[member] = whole - ((1 - width.Share) * changes[member]);

@@ -132,7 +132,8 @@ internal sealed class LoopPass
         Span<bool> done = Arrays.Room(ref ended, frame.Count);
         done.Clear();
         frame.Ended = ended;
-        for (int open = done.Length; open > 0; )
+        int open = done.Length;
+        while (open > 0)
         {
             Pass(op, frame);
             for (int lane = 0; lane < done.Length; lane++)

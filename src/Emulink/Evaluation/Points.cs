@@ -23,7 +23,10 @@ internal sealed record Points(double[][] Means, double[]?[] Variances)
     public static Points At(Table table, NetworkProgram program) =>
         new([.. program.Inputs.SelectMany(input => input.Input.NumbersIn(table))]) { Count = table.RowCount };
 
-    /// <summary>Reads a column for each input, and NAME_sd where there is one. That of a field or a series holds for each column that has none of its own.</summary>
+    /// <summary>
+    /// Reads a column for each input, and NAME_sd where there is one. That of a field or a series holds for each column
+    /// that has none of its own.
+    /// </summary>
     public static Points From(Table table, IReadOnlyList<Input> inputs)
     {
         List<double[]> means = [];

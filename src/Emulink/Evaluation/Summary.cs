@@ -269,7 +269,9 @@ internal sealed class Summary
         factorCovarianceNode = reading.Frame.Tape?.New(count * count) ?? 0;
     }
 
-    /// <summary>Pools the numbers that were just read into the factors from this one on. The tape has only the lower triangle.</summary>
+    /// <summary>
+    /// Pools the numbers that were just read into the factors from this one on. The tape has only the lower triangle.
+    /// </summary>
     private void PoolFactors(int first)
     {
         bool isDefined = Close() >= LeastDefined;

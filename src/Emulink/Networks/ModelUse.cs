@@ -22,7 +22,10 @@ internal sealed record ModelUse(int Model, Input[] Inputs, Output[] Outputs)
         return new(Model, [.. Inputs.Where((_, k) => !unrecorded.Contains(resolved.Models[Model].Inputs[k]))], Outputs);
     }
 
-    /// <summary>A model that came fitted, or is a formula, at the rows of a table that has its inputs. A table with no columns is one point.</summary>
+    /// <summary>
+    /// A model that came fitted, or is a formula, at the rows of a table that has its inputs. A table with no columns
+    /// is one point.
+    /// </summary>
     public Table Compute(Model model, Table points)
     {
         // A formula may take a column both alone and in its field, or take none.

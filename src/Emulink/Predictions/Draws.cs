@@ -49,7 +49,9 @@ internal static class Draws
         ]);
     }
 
-    /// <summary>Replaces the moments of some outputs by a summary of draws, made point by point with the same random numbers.</summary>
+    /// <summary>
+    /// Replaces the moments of some outputs by a summary of draws, made point by point with the same random numbers.
+    /// </summary>
     public static void Summarise(
         NetworkProgram program,
         Points points,

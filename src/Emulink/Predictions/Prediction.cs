@@ -31,7 +31,10 @@ public sealed class Prediction
     /// </summary>
     public IReadOnlyList<string> Names => [.. Columns.SelectMany(output => output).Select(column => column.Name)];
 
-    /// <summary>One warning for each model that was asked about points outside the range of its runs, and for each output that is undefined.</summary>
+    /// <summary>
+    /// One warning for each model that was asked about points outside the range of its runs, and for each output that
+    /// is undefined.
+    /// </summary>
     public IReadOnlyList<string> Warnings => Gaps.Warnings(Count);
 
     /// <summary>By output, in the order of <see cref="Emulator.Outputs"/>.</summary>

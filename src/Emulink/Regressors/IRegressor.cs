@@ -42,7 +42,10 @@ internal interface IRegressor
 /// <param name="Cost">The same with its variance.</param>
 internal readonly record struct RegressorSize(int Axes, long Bytes, double MeanCost, double Cost);
 
-/// <summary>How quickly a regressor leaves its tangent plane, at a typical place among its runs, along axes that have their <see cref="Sites.Stretch"/>.</summary>
+/// <summary>
+/// How quickly a regressor leaves its tangent plane, at a typical place among its runs, along axes that have their <see
+/// cref="Sites.Stretch"/>.
+/// </summary>
 /// <param name="Curvatures">By axis and axis, the mean square of the mean's second derivative.</param>
 /// <param name="SlopeVariances">By axis, the variance of the slope, with which the variance grows away from a run.</param>
 internal sealed record Roughness(double[][] Curvatures, double[] SlopeVariances);

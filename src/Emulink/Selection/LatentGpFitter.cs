@@ -85,10 +85,12 @@ internal sealed class LatentGpFitter(DesignPoints design, double[] column, FitCo
                 : [first];
         int[] warpable = fit.Likelihood.SupportsWarps ? design.AxesToWarp : [];
         int[][] warps = warpable.Length > 0 ? [Array.Empty<int>(), warpable] : [warpable];
-        return from link in fit.Likelihood.Links(runs)
+        return (
+            from link in fit.Likelihood.Links(runs)
             from axes in warps
             from kernel in kernels
-            select (link, fit.Specification with { Kernel = kernel, WarpedAxes = axes });
+            select (link, fit.Specification with { Kernel = kernel, WarpedAxes = axes })
+        ).ToArray();
     }
 
     private ComponentFit Mix(LatentFit[] fits, LatentFit[] families)

@@ -33,7 +33,8 @@ internal sealed record Caveat(Trust Most, string Reason)
         if (scored < known)
             yield return new(
                 Trust.Fair,
-                $"'{output}' has no prediction at {known - scored} of the {known} test runs, so its scores leave those out. Add runs that reach them."
+                $"'{output}' has no prediction at {known - scored} of the {known} test runs, so its scores leave those out. "
+                    + "Add runs that reach them."
             );
     }
 

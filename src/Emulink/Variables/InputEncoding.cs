@@ -21,7 +21,9 @@ internal sealed record InputEncoding(
     FieldBasis? Basis = null
 )
 {
-    /// <summary>This share of the runs' range beyond them still counts as inside, since a design never quite reaches its edges.</summary>
+    /// <summary>
+    /// This share of the runs' range beyond them still counts as inside, since a design never quite reaches its edges.
+    /// </summary>
     private const double Margin = 0.01;
 
     /// <summary>Whether a number's logarithm is what is scaled.</summary>

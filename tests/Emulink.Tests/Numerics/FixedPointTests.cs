@@ -51,7 +51,8 @@ public class FixedPointTests
         search.Reset(maps.Length);
         double[][] places = Array.ConvertAll(maps, _ => guess.ToArray());
         double[] scratch = new double[2 * guess.Length];
-        for (int[] open = Arrays.Indices(maps.Length); open.Length > 0; )
+        int[] open = Arrays.Indices(maps.Length);
+        while (open.Length > 0)
             open = Array.FindAll(open, k => search.Advance(k, places[k], maps[k](places[k]), scratch));
         return [.. places.Select((place, k) => search.HasSettled(k) ? place : null)];
     }

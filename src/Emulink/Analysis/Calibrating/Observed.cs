@@ -26,7 +26,9 @@ internal abstract class Observed(NetworkOutput networkOutput)
     /// </summary>
     public abstract double Implausibility(MomentPass pass, MomentPass noiseFree, int point);
 
-    /// <summary>Up to a constant. The lower triangle of the covariance becomes its Cholesky factor, and the misses are whitened.</summary>
+    /// <summary>
+    /// Up to a constant. The lower triangle of the covariance becomes its Cholesky factor, and the misses are whitened.
+    /// </summary>
     protected static double LogNormalDensity(Span<double> covariance, Span<double> misses)
     {
         double sum = 0;

@@ -111,7 +111,8 @@ internal static class Propagator
     }
 
     /// <summary>
-    /// From the variance that each use causes to each model's share, and last that of any composite emulators. What a field's basis leaves out is its own model's
+    /// From the variance that each use causes to each model's share, and last that of any composite emulators. What a
+    /// field's basis leaves out is its own model's
     /// error.
     /// </summary>
     private static double[] ModelShares(Emulator emulator, NetworkOutput networkOutput, double[] caused)
