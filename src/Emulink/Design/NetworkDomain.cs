@@ -50,13 +50,14 @@ internal static class NetworkDomain
     {
         ModelUse[] uses = resolved.Uses;
         HashSet<string> given = [.. uses.SelectMany(use => use.Outputs).Select(output => output.Name)];
-        return (
-            from use in uses
+        return
+        [
+            .. from use in uses
             let model = resolved.Models[use.Model]
             from place in use.Inputs.Zip(model.Inputs, (input, own) => new Place(input, own, model.Runs))
             where !given.Contains(place.Input.Name) && !resolved.Couplings.Columns.ContainsKey(place.Input.Name)
-            group place by place.Input.Name
-        ).ToArray();
+            group place by place.Input.Name,
+        ];
     }
 
     /// <summary>For a series, that of one step.</summary>

@@ -85,8 +85,9 @@ internal static class Blender
         HashSet<string> given = [.. network.Outputs.Select(output => output.Name)];
         static Input Ranged(Input input) =>
             input.Low < input.High ? input : new(input.Name) { IsCategory = input.IsCategory, Columns = input.Columns };
-        return (
-            from use in network.Uses
+        return
+        [
+            .. from use in network.Uses
             where !use.Model.IsFormula && use.Inputs.Select(couplings.Whole).Any(given.Contains)
             from output in network.Outputs
             where use.Outputs.Contains(output.Name) && output.Kind == OutputKind.Smooth && !network.IsNoisy(output)
@@ -96,8 +97,8 @@ internal static class Blender
             {
                 Runs = whole,
                 Options = network.ModelOf(use).Model.Options,
-            }
-        ).ToArray();
+            },
+        ];
     }
 
     private static Blend Weigh(Use use, double[] truth, ColumnMoments linked, ColumnMoments composite)

@@ -85,12 +85,13 @@ internal sealed class LatentGpFitter(DesignPoints design, double[] column, FitCo
                 : [first];
         int[] warpable = fit.Likelihood.SupportsWarps ? design.AxesToWarp : [];
         int[][] warps = warpable.Length > 0 ? [Array.Empty<int>(), warpable] : [warpable];
-        return (
-            from link in fit.Likelihood.Links(runs)
+        return
+        [
+            .. from link in fit.Likelihood.Links(runs)
             from axes in warps
             from kernel in kernels
-            select (link, fit.Specification with { Kernel = kernel, WarpedAxes = axes })
-        ).ToArray();
+            select (link, fit.Specification with { Kernel = kernel, WarpedAxes = axes }),
+        ];
     }
 
     private ComponentFit Mix(LatentFit[] fits, LatentFit[] families)
