@@ -1,5 +1,6 @@
 using Emulink.Numerics;
 using Emulink.Programs;
+using Emulink.Regressors;
 
 namespace Emulink.Evaluation;
 
@@ -54,17 +55,9 @@ internal sealed record Attribution(double[][][] Caused, double[] Spread)
         int block = Math.Clamp(MostCells / (2 * program.Imputations.Count * cases.Count * program.Registers), 1, Block);
         int blocks = (points.Count + block - 1) / block;
         double[][][] means = Array.ConvertAll(factors, own => Arrays.Zeros(own.Length, points.Count));
-        ScratchPool<Frame> frames = new(() =>
-            new(
-                program,
-                new DrawnFunctions(
-                    program,
-                    _ => false,
-                    (op, regressor) => op.Function.IsStepped ? regressor.Anchored(null) : null
-                ),
-                new()
-            )
-        );
+        static IRegressor? Anchored(Regress op, IRegressor plain) =>
+            op.Function.IsStepped ? plain.Anchored(null) : null;
+        ScratchPool<Frame> frames = new(() => new(program, new DrawnFunctions(program, _ => false, Anchored), new()));
         workers.For(blocks * Math.Max(1, erring.Length), item =>
         {
             (int b, int turn) = Math.DivRem(item, Math.Max(1, erring.Length));
@@ -80,26 +73,18 @@ internal sealed record Attribution(double[][][] Caused, double[] Spread)
             );
             ValuePass.Run(schedule.Ops, frame);
             LeaveOutStrays(frame, looped, factors);
+            double[] weights = program.ImputationsOfUses[use].Weights;
             for (int t = 0; t < targets.Length; t++)
             {
+                Span<double> variances = caused[use][t].AsSpan(start, count);
                 for (int k = 0; k < factors[t].Length; k++)
-                    Add(
-                        frame,
-                        factors[t][k],
-                        program.ImputationsOfUses[use].Weights,
-                        turn == 0 ? means[t][k].AsSpan(start) : default,
-                        caused[use][t].AsSpan(start, count)
-                    );
+                    Add(frame, factors[t][k], weights, turn == 0 ? means[t][k].AsSpan(start) : default, variances);
             }
 
             frames.Return(frame);
         });
-        return new(
-            caused,
-            Array.ConvertAll(means, own =>
-                own.Sum(mean => Statistics.Square(Statistics.MeanAndSd(Statistics.Finite(mean)).Sd))
-            )
-        );
+        static double Variance(double[] mean) => Statistics.Square(Statistics.MeanAndSd(Statistics.Finite(mean)).Sd);
+        return new(caused, Array.ConvertAll(means, own => own.Sum(Variance)));
     }
 
     /// <summary>
@@ -177,14 +162,9 @@ internal sealed record Attribution(double[][][] Caused, double[] Spread)
 
         public override bool Errs(int use) => use == moved;
 
-        protected override ReadOnlySpan<double> Draw(
-            Source source,
-            int index,
-            int count,
-            int imputation,
-            ref double[] spare
-        )
+        protected override ReadOnlySpan<double> Draw(Wanted wanted, ref double[] spare)
         {
+            (Source source, int index, int count, int imputation) = wanted;
             Span<double> signs = Arrays.Room(ref spare, count * Size);
             for (int k = 0; k < count; k++)
             {

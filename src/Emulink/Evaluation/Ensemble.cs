@@ -78,14 +78,9 @@ internal sealed class Ensemble : Members
 
     public override int Imputation(int group, int use) => imputations[Cases.Count == 1 ? group : group / Cases.Count];
 
-    protected override ReadOnlySpan<double> Draw(
-        Source source,
-        int index,
-        int count,
-        int imputation,
-        ref double[] spare
-    )
+    protected override ReadOnlySpan<double> Draw(Wanted wanted, ref double[] spare)
     {
+        (Source source, int index, int count, int imputation) = wanted;
         if (columns.TryGetValue(source, out int first) && first >= 0)
             return tables[imputation].AsSpan((first + index) * Size, count * Size);
         Span<double> made = Arrays.Room(ref spare, Size);
@@ -158,12 +153,6 @@ internal sealed class Ensemble : Members
 
         public override int Imputation(int group, int use) => whole.Imputation(group, use);
 
-        protected override ReadOnlySpan<double> Draw(
-            Source source,
-            int index,
-            int count,
-            int imputation,
-            ref double[] spare
-        ) => Zero;
+        protected override ReadOnlySpan<double> Draw(Wanted wanted, ref double[] spare) => Zero;
     }
 }

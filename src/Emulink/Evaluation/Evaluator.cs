@@ -14,7 +14,7 @@ internal sealed class Evaluator(NetworkProgram program)
     /// <summary>A caller that keeps changing its request must not fill the memory.</summary>
     private const int MostQueries = 256;
 
-    private readonly ConcurrentDictionary<string, MomentQuery> queries = [];
+    private readonly ConcurrentDictionary<(string Lists, MomentRequest Flags), MomentQuery> queries = [];
     private readonly Dependence whenCertain = new(program, []);
 
     public NetworkProgram Program => program;
@@ -29,16 +29,10 @@ internal sealed class Evaluator(NetworkProgram program)
     {
         if (queries.Count > MostQueries)
             queries.Clear();
-        string key = string.Join(
-            '\0',
-            [
-                .. request.Outputs.Select(output => output.Output.Name),
-                string.Join(',', request.Uncertain),
-                string.Join(',', request.ModelInputs.Select(input => input.Use)),
-                $"{request.MeanOnly}{request.AveragesNoise}{request.IsIndependent}{request.IsLinearised}",
-                $"{request.Imputation}{request.WithColumns}",
-            ]
-        );
+        string outputs = string.Join('\0', request.Outputs.Select(output => output.Output.Name));
+        string uses = string.Join(',', request.ModelInputs.Select(input => input.Use));
+        MomentRequest flags = request with { Outputs = [], Uncertain = [], ModelInputs = [] };
+        var key = ($"{outputs}\0{uses}\0{string.Join(',', request.Uncertain)}", flags);
         return queries.GetOrAdd(key, _ =>
             request.Uncertain.Length == 0
                 ? new(program, whenCertain, request, null)
@@ -86,25 +80,19 @@ internal sealed class Evaluator(NetworkProgram program)
         double[]?[] values = new double[]?[program.Registers];
         foreach (int slot in inputs.SelectMany(input => input.Slots))
             values[slot] = new double[points.Count];
-        Moments(
-                new MomentRequest([])
-                {
-                    ModelInputs = inputs,
-                    MeanOnly = true,
-                    Imputation = imputation,
-                }
-            )
-            .ForEach(points, workers, (pass, start) =>
+        MomentRequest request = new([]) { ModelInputs = inputs, Imputation = imputation };
+        MomentQuery query = Moments(request with { MeanOnly = true });
+        query.ForEach(points, workers, (pass, start) =>
+        {
+            foreach (ModelInput input in inputs)
             {
-                foreach (ModelInput input in inputs)
+                for (int cell = 0; cell < input.Slots.Length * pass.Count; cell++)
                 {
-                    for (int cell = 0; cell < input.Slots.Length * pass.Count; cell++)
-                    {
-                        (int feature, int i) = Math.DivRem(cell, pass.Count);
-                        values[input.Slots[feature]]![start + i] = pass.Typical(input, feature, i);
-                    }
+                    (int feature, int i) = Math.DivRem(cell, pass.Count);
+                    values[input.Slots[feature]]![start + i] = pass.Typical(input, feature, i);
                 }
-            });
+            }
+        });
         return values;
     }
 }

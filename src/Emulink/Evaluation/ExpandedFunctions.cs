@@ -120,13 +120,7 @@ internal sealed class ExpandedFunctions(MomentPlan plan, CentreFunctions centres
     private void AddAnchors(in Place place, Frame frame, Span<double> error, int node)
     {
         Sites sites = place.Visit.Sites;
-        ReadOnlySpan<double> normals = frame.Members.Normals(
-            place.Op.Function.Anchors,
-            0,
-            sites.Anchors,
-            place.Group,
-            ref spare
-        );
+        ReadOnlySpan<double> normals = AnchorNormals(place, frame, sites.Anchors);
         Vectors.AddCombination(error, sites.Loadings(place.Point), normals);
         for (int axis = 0; axis < sites.Axes && frame.Tape is { } tape; axis++)
         {
@@ -228,13 +222,9 @@ internal sealed class ExpandedFunctions(MomentPlan plan, CentreFunctions centres
             return (share, Tape.Constant);
         int node = tape.New();
         double byRemainder = 6 * excess * (1 - excess) / most;
-        tape.Add(node, visit.VarianceNode, -byRemainder * remainder / variance);
-        Vectors.SetProducts(
-            tape.Gather(node, changeNode, weights.Length),
-            -2 * byRemainder * remainder / variance,
-            weights,
-            change
-        );
+        double byVariance = -byRemainder * remainder / variance;
+        tape.Add(node, visit.VarianceNode, byVariance);
+        Vectors.SetProducts(tape.Gather(node, changeNode, weights.Length), 2 * byVariance, weights, change);
         for (int k = 0; k < axes.Length; k++)
         {
             int input = call.Inputs[axes[k]];
@@ -243,13 +233,8 @@ internal sealed class ExpandedFunctions(MomentPlan plan, CentreFunctions centres
             (double stretch, double rate) = visit.Sites.Stretch(point, axes[k], centre);
             tape.Add(node, visit.InputNode(axes[k]), 2 * byRemainder * pulls[k] * spread[k] * rate);
             double factor = 2 * byRemainder * pulls[k] * stretch * stretch;
-            Vectors.SetProducts(
-                tape.Gather(node, frame.Nodes[input] + start, weights.Length),
-                factor,
-                weights,
-                inputs,
-                centre
-            );
+            Span<double> partials = tape.Gather(node, frame.Nodes[input] + start, weights.Length);
+            Vectors.SetProducts(partials, factor, weights, inputs, centre);
             tape.Add(node, visit.InputNode(axes[k]), -factor * Vectors.Excess(weights, inputs, centre));
         }
 
@@ -288,8 +273,7 @@ internal sealed class ExpandedFunctions(MomentPlan plan, CentreFunctions centres
         }
 
         int anchors = visit.Sites.Anchors;
-        ReadOnlySpan<double> drawn =
-            anchors > 0 ? frame.Members.Normals(op.Function.Anchors, 0, anchors, group, ref spare) : default;
+        ReadOnlySpan<double> drawn = anchors > 0 ? AnchorNormals(place, frame, anchors) : default;
         Span<double> values = frame.Cells(op.Output).AsSpan(start, size);
         Span<double> ofMember = stackalloc double[anchors];
         for (int member = 0; member < size; member++)
@@ -313,6 +297,9 @@ internal sealed class ExpandedFunctions(MomentPlan plan, CentreFunctions centres
         tape.Each(frame.Nodes[op.Output] + start, node, size).Fill(width.Share);
         changes.AsSpan(0, size).CopyTo(tape.Spread(frame.Nodes[op.Output] + start, width.Node, size));
     }
+
+    private ReadOnlySpan<double> AnchorNormals(in Place place, Frame frame, int count) =>
+        frame.Members.Normals(place.Op.Function.Anchors, 0, count, place.Group, ref spare);
 
     /// <summary>One call by one group at one point, whose lanes begin at <paramref name="Start"/>.</summary>
     private readonly record struct Place(Regress Op, Call Call, Visit Visit, int Group, int Point, int Start);

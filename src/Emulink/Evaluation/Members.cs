@@ -31,18 +31,14 @@ internal abstract class Members(Cases cases, int imputations, int size)
     public ReadOnlySpan<double> Normals(Source source, int index, int count, int group, ref double[] spare)
     {
         if (source.Kind != SourceKind.Noise || !cases.AveragesNoise)
-            return Draw(source, index, count, group / cases.Count, ref spare);
+            return Draw(new(source, index, count, group / cases.Count), ref spare);
         Span<double> same = Numerics.Arrays.Room(ref spare, Size);
         same.Fill(cases.Normal(source, index, group));
         return same;
     }
 
     /// <summary>The same for one of its imputations, whose cases all have the same normals.</summary>
-    protected abstract ReadOnlySpan<double> Draw(
-        Source source,
-        int index,
-        int count,
-        int imputation,
-        ref double[] spare
-    );
+    protected abstract ReadOnlySpan<double> Draw(Wanted wanted, ref double[] spare);
+
+    protected readonly record struct Wanted(Source Source, int Index, int Count, int Imputation);
 }

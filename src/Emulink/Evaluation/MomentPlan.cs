@@ -216,14 +216,7 @@ internal sealed class MomentPlan
             total / imputations.Length / shared
         );
         size = Math.Min(size, MostCells / (imputations.Length * cases.Count * (Registers(schedule) + 1)));
-        return new(
-            imputations,
-            weights,
-            cases,
-            Math.Max(16, Panels.Pad(size)),
-            IsClosedForm ? [] : sources,
-            hasFormula,
-            Request.Imputation ?? 0
-        );
+        size = Math.Max(16, Panels.Pad(size));
+        return new(imputations, weights, cases, size, IsClosedForm ? [] : sources, hasFormula, Request.Imputation ?? 0);
     }
 }

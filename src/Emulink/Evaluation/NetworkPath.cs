@@ -142,8 +142,9 @@ internal sealed class NetworkPath
 
         public override bool Errs(int use) => random is not null;
 
-        protected override ReadOnlySpan<double> Draw(Source source, int index, int count, int own, ref double[] spare)
+        protected override ReadOnlySpan<double> Draw(Wanted wanted, ref double[] spare)
         {
+            (Source source, int index, int count, _) = wanted;
             if (!streams.TryGetValue(source, out Rng? stream))
                 stream = streams[source] = random!.Branch(source.Label).Branch((long)source.Kind);
             Span<double> normals = Arrays.Room(ref spare, count * Size);

@@ -5,8 +5,8 @@ using Emulink.Variables;
 namespace Emulink.Evaluation;
 
 /// <summary>
-/// Points at which to predict: a column of means for each input register of a program, and one of variances where an input is
-/// uncertain.
+/// Points at which to predict: a column of means for each input register of a program, and one of variances where an
+/// input is uncertain.
 /// </summary>
 internal sealed record Points(double[][] Means, double[]?[] Variances)
 {

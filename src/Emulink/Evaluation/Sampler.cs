@@ -47,13 +47,8 @@ internal sealed class Sampler
             $"{draws:N0} draws at {Spelling.Count(points, "point")} make {cells:N0} numbers, and the limit is "
                 + $"{Limits.Cells:N0}. Ask for fewer draws."
         );
-        (this.outputs, this.points, this.draws, this.seed, this.isMirrored) = (
-            outputs,
-            points,
-            draws,
-            seed,
-            isMirrored
-        );
+        (this.outputs, this.points, this.draws) = (outputs, points, draws);
+        (this.seed, this.isMirrored) = (seed, isMirrored);
         schedule = program.For(outputs.SelectMany(output => output.Values));
 
         // Joint draws keep a factor in each lane, so they take fewer lanes.
@@ -173,14 +168,9 @@ internal sealed class Sampler
 
         public override int Imputation(int group, int use) => sampler.Imputations[Draws[0]];
 
-        protected override ReadOnlySpan<double> Draw(
-            Source source,
-            int index,
-            int count,
-            int imputation,
-            ref double[] spare
-        )
+        protected override ReadOnlySpan<double> Draw(Wanted wanted, ref double[] spare)
         {
+            (Source source, int index, int count, _) = wanted;
             if (!streams.TryGetValue(source, out Rng? random))
                 random = streams[source] = new Rng(sampler.seed).Branch(source.Label).Branch((long)source.Kind);
             int place = source.Kind switch

@@ -280,14 +280,17 @@ internal sealed class Summary
             int row = first + k;
             factors[row] = isDefined ? numbers.Pool(k, factorNode + row) : double.NaN;
             for (int l = 0, column = first; l <= k; l++, column++)
-                factorCovariances[(row * FactorCount) + column] = factorCovariances[(column * FactorCount) + row] =
-                    numbers.Pool(
-                        k,
-                        factors[row],
-                        l,
-                        factors[column],
-                        factorCovarianceNode + (row * FactorCount) + column
-                    );
+            {
+                int cell = (row * FactorCount) + column;
+                factorCovariances[cell] = numbers.Pool(
+                    k,
+                    factors[row],
+                    l,
+                    factors[column],
+                    factorCovarianceNode + cell
+                );
+                factorCovariances[(column * FactorCount) + row] = factorCovariances[cell];
+            }
         }
     }
 

@@ -116,13 +116,8 @@ internal static class ValuePass
             if (frame.Tape is not { } tape)
                 continue;
             (int node, int start) = (tape.New(), run * weights.Length);
-            Vectors.SetProducts(
-                tape.Gather(node, frame.Nodes[op.Inputs[0]] + start, weights.Length),
-                1 / sd,
-                weights,
-                values,
-                mean
-            );
+            Span<double> partials = tape.Gather(node, frame.Nodes[op.Inputs[0]] + start, weights.Length);
+            Vectors.SetProducts(partials, 1 / sd, weights, values, mean);
             tape.Spread(frame.Nodes[op.Output] + start, node, weights.Length).Fill(1);
         }
     }

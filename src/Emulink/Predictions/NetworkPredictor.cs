@@ -55,18 +55,12 @@ internal sealed class NetworkPredictor
         );
         ModelInput[][] modelInputs = Array.ConvertAll(network.Models, model => byModel[model.Emulator].ToArray());
         PredictedColumn[][] columns = Arrays.Filled<PredictedColumn[]>(program.Outputs.Length, []);
-        foreach (int o in wanted)
-            columns[o] =
-            [
-                .. program
-                    .Outputs[o]
-                    .Columns.Select(name => new PredictedColumn(
-                        name,
-                        points.Count,
-                        options.MeanOnly,
-                        network.Evaluator.IsNoisy(program.Outputs[o])
-                    )),
-            ];
+        foreach ((int o, NetworkOutput output) in wanted.Zip(request.Outputs))
+        {
+            bool isNoisy = network.Evaluator.IsNoisy(output);
+            PredictedColumn Empty(string name) => new(name, points.Count, options.MeanOnly, isNoisy);
+            columns[o] = [.. output.Columns.Select(Empty)];
+        }
 
         Gaps gaps = new(network);
         bool isSampled = options.Method == PredictMethod.Sample;

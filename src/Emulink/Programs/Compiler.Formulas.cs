@@ -52,15 +52,7 @@ internal sealed partial class Compiler
                 ),
                 Term.Call call => Broadcast(
                     call.Operator,
-                    [
-                        .. call.Arguments.Select(
-                            (one, k) =>
-                                Emit(
-                                    one,
-                                    isCompared || call.Operator.IsComparison || (call.Operator.Arity, k) == (3, 0)
-                                )
-                        ),
-                    ]
+                    [.. call.Arguments.Select((one, k) => Emit(one, isCompared || Tests(call.Operator, k)))]
                 ),
                 _ => throw new System.Diagnostics.UnreachableException(),
             };
@@ -78,14 +70,8 @@ internal sealed partial class Compiler
                 && arguments[name].Output is { Variable.IsNumber: true } same
             )
             {
-                Publish(
-                    new(position, use.Output(o), fitted, same.Values)
-                    {
-                        Expected = same.Expected,
-                        Observed = same.Observed,
-                        Bounds = same.Bounds,
-                    }
-                );
+                NetworkOutput alias = new(position, use.Output(o), fitted, same.Values) { Bounds = same.Bounds };
+                Publish(alias with { Expected = same.Expected, Observed = same.Observed });
                 variables[use.Outputs[o]] = variables[use.Outputs[o]] with { IsCount = arguments[name].IsCount };
                 continue;
             }
@@ -94,6 +80,9 @@ internal sealed partial class Compiler
             Publish(new(position, use.Output(o), fitted, [value]) { Bounds = bounds });
         }
     }
+
+    private static bool Tests(Operator function, int argument) =>
+        function.IsComparison || (function.Name, argument) == ("if", 0);
 
     /// <summary>In a loop each member must settle by itself, so there comparisons stay sharp.</summary>
     private bool IsSoft(Term term) => !isInLoop && term is Term.Call { Operator.Name: "<" or "<=" or ">" or ">=" };
@@ -132,12 +121,8 @@ internal sealed partial class Compiler
         int error = emit.Normal(emit.Source(label, SourceKind.SharedError));
         int change = emit.Affine([whole, linked, error], [weight, -weight, Math.Sqrt(shared)]);
         int blended = emit.Affine([linked, emit.Apply("*", change, Nearness(composite, features))], [1, 1]);
-        Publish(
-            new(output.Use, output.Output, output.Fitted, [emit.Clamp(blended, output.Bounds)])
-            {
-                Bounds = output.Bounds,
-            }
-        );
+        int[] values = [emit.Clamp(blended, output.Bounds)];
+        Publish(output with { Values = values, Expected = values, Observed = [] });
     }
 
     /// <summary>1 among a composite emulator's runs, falling to 0 beyond them, where its weight was never measured.</summary>

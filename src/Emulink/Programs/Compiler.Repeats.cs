@@ -105,12 +105,8 @@ internal sealed partial class Compiler
         foreach (NetworkOutput output in group.SelectMany(position => outputs[position]).ToArray())
         {
             given.Add(new(output.Values[0], emit.Register(steps.Count)));
-            Publish(
-                new(output.Use, steps.OverTime(output.Output), output.Fitted, given[^1].Steps)
-                {
-                    Bounds = output.Bounds,
-                }
-            );
+            Output overTime = steps.OverTime(output.Output);
+            Publish(new(output.Use, overTime, output.Fitted, given[^1].Steps) { Bounds = output.Bounds });
         }
 
         Carry[] carried =
@@ -132,15 +128,8 @@ internal sealed partial class Compiler
 
         foreach ((string name, Held held) in outer)
             variables[name] = held;
-        int[] inputs = Outside(
-            body,
-            [
-                .. given.Select(series => series.Register),
-                .. watched.Select(watch => watch.Register),
-                .. outer.Values.SelectMany(held => held.Registers),
-            ],
-            inner.Values
-        );
+        int[] read = [.. given.Select(series => series.Register), .. watched.Select(watch => watch.Register)];
+        int[] inputs = Outside(body, read.Concat(outer.Values.SelectMany(held => held.Registers)), inner.Values);
         emit.Add(new Scan(inputs, [.. body], steps.Count, carried, taken, [.. given], [.. watched]));
     }
 }

@@ -86,12 +86,7 @@ internal sealed partial class Compiler
 
     private void CompileGroups(int[] some, Couplings among)
     {
-        Wiring.Part[] wiring = Array.ConvertAll(uses.At(some), use => new Wiring.Part(
-            "",
-            null,
-            use.Inputs,
-            use.Outputs
-        ));
+        Wiring.Part[] wiring = [.. uses.At(some).Select(use => new Wiring.Part("", null, use.Inputs, use.Outputs))];
         foreach (int[] group in Wiring.Groups(wiring, among).Select(some.At))
         {
             Couplings loops = among.LoopsAmong(group.SelectMany(use => uses[use].Outputs));
@@ -221,16 +216,9 @@ internal sealed partial class Compiler
 
     private int[] Features(Use use, int[][] numbers)
     {
-        int Scale(InputEncoding encoding, int number, int feature) =>
-            emit.Affine(
-                [
-                    encoding.IsLog
-                        ? emit.Apply("log", emit.Clamp(number, Censor.None with { Least = encoding.Floor }))
-                        : number,
-                ],
-                [1 / encoding.Span],
-                [encoding.Low[feature]]
-            );
+        int Log(int number, double floor) => emit.Apply("log", emit.Clamp(number, Censor.None with { Least = floor }));
+        int Scale(InputEncoding of, int number, int feature) =>
+            emit.Affine([of.IsLog ? Log(number, of.Floor) : number], [1 / of.Span], [of.Low[feature]]);
         return
         [
             .. use

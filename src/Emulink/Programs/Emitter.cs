@@ -79,15 +79,10 @@ internal sealed class Emitter(Pairing pairing)
                 isBounded ? null : likelihoods
             )
         );
-        Observe expected = Add(new Observe(likelihoods, latents, Register(likelihoods[0].Width)));
-        return (
-            expected,
-            component.IsRandom
-                ? Add(
-                    new Observe(likelihoods, latents, Register(likelihoods[0].Width)) { Source = Own(SourceKind.Noise) }
-                )
-                : expected
-        );
+        Observe With(Source? noise) =>
+            Add(new Observe(likelihoods, latents, Register(likelihoods[0].Width)) { Source = noise });
+        Observe expected = With(null);
+        return (expected, component.IsRandom ? With(Own(SourceKind.Noise)) : expected);
     }
 
     private Source Own(SourceKind kind) => Source(Invariant($"{owner} {position++}"), kind, Steps ?? 1);
@@ -115,13 +110,9 @@ internal sealed class Emitter(Pairing pairing)
                 );
         function.Calls += Steps ?? 1;
         function.IsStepped |= Steps > 1;
-        return called[function] = Add(
-            new Regress(function, [.. nodes.Select(CallOf)], features, Register())
-            {
-                Id = Calls++,
-                Source = Own(SourceKind.Error),
-            }
-        );
+        Source error = Own(SourceKind.Error);
+        Regress op = new(function, [.. nodes.Select(CallOf)], features, Register()) { Id = Calls++, Source = error };
+        return called[function] = Add(op);
     }
 
     private sealed class SameNodes : IEqualityComparer<Node?[]>

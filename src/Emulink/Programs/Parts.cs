@@ -16,12 +16,7 @@ internal static class Parts
                 .Inputs.Select(couplings.Whole)
                 .Concat(use.Outputs)
                 .Concat(couplings.StepsOf(use.Outputs[0])?.Carry.Keys ?? []);
-        Wiring.Part[] linked = Array.ConvertAll(uses, use => new Wiring.Part(
-            "",
-            null,
-            [.. NamesOf(use)],
-            [.. NamesOf(use)]
-        ));
+        Wiring.Part[] linked = [.. uses.Select(use => new Wiring.Part("", null, [.. NamesOf(use)], [.. NamesOf(use)]))];
         Topology topology = new(linked, Couplings.None);
         int[] parts = [.. uses.Select(_ => -1)];
         for (int use = 0, next = 0; use < uses.Length; use++)

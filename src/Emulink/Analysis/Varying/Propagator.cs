@@ -43,20 +43,18 @@ internal static class Propagator
         Func<int, int, Points> inputs = InputSampler.Sequence(emulator.Network, new(options.Seed));
         Sampler sampler = new(program, program.Outputs, 1, samples, options.Seed);
         double[][][] draws = sampler.NewResults();
-        for (
-            int start = 0, block = Math.Max(1, BlockCells / Math.Max(1, program.InputSlots));
-            start < samples;
-            start += block
-        )
+        int block = Math.Max(1, BlockCells / Math.Max(1, program.InputSlots));
+        Action<double> advance = ProgressMeter.Part(meter.Advance, 0.4);
+        for (int next = 0; next < samples; next += block)
         {
-            (int first, int count) = (start, Math.Min(block, samples - start));
+            (int first, int count) = (next, Math.Min(block, samples - next));
             sampler.Run(
                 inputs(first, count),
                 (_, draw) => draw - first,
                 first..(first + count),
                 draws,
                 workers,
-                ProgressMeter.Part(meter.Advance, 0.4)
+                advance
             );
         }
 
@@ -65,11 +63,8 @@ internal static class Propagator
             SampleBudget.Points(SplitPoints, SampleBudget.CostOf(emulator) + Attribution.Cost(program), halvings: 6)
         );
         Points few = inputs(0, split) with { Count = split };
-        Prediction prediction = emulator.Predictor.Predict(
-            few,
-            new() { Threads = options.Threads, WithoutIntervals = true },
-            cancellation
-        );
+        PredictOptions moments = new() { Threads = options.Threads, WithoutIntervals = true };
+        Prediction prediction = emulator.Predictor.Predict(few, moments, cancellation);
         meter.Advance(0.3);
         Attribution attribution = Attribution.Measure(program, program.Outputs, few, workers);
         string[] causes =
@@ -82,27 +77,20 @@ internal static class Propagator
         List<string> warnings = [.. Extrapolation.Warnings(emulator, prediction)];
         foreach ((int o, NetworkOutput networkOutput) in program.Outputs.Index())
         {
-            double[] shares = ModelShares(
-                emulator,
-                networkOutput,
-                Array.ConvertAll(attribution.Caused, byTarget => byTarget[o].Average())
-            );
+            double[] caused = Array.ConvertAll(attribution.Caused, byTarget => byTarget[o].Average());
+            double[] shares = ModelShares(emulator, networkOutput, caused);
             Variation[] columns = workers.Map(networkOutput.Columns.Count, c =>
                 Describe(networkOutput, draws[o][c], prediction.Columns[o][c], [.. causes.Zip(shares)])
             );
             foreach ((string name, Variation variation) in networkOutput.Columns.Zip(columns))
                 outputs[name] = variation;
             double emulatorShare = columns.Average(column => column.EmulatorShares.Values.Sum());
+            int worst = shares.IndexOf(shares.Max());
+            string mend = worst < emulator.Models.Length ? $"model '{causes[worst]}'" : "the whole network";
             if (emulatorShare > LargeShare && emulator.Targets.Contains(networkOutput.Output.Name))
                 warnings.Add(
                     $"{Spelling.Percent(emulatorShare)} of the variance of '{networkOutput.Output.Name}' is "
-                        + $"the emulators' own error. More "
-                        + (
-                            shares.IndexOf(shares.Max()) is var worst && worst < emulator.Models.Length
-                                ? $"runs of model '{causes[worst]}'"
-                                : "runs of the whole network"
-                        )
-                        + " would help most."
+                        + $"the emulators' own error. More runs of {mend} would help most."
                 );
         }
 
@@ -112,8 +100,7 @@ internal static class Propagator
 
     /// <summary>
     /// From the variance that each use causes to each model's share, and last that of any composite emulators. What a
-    /// field's basis leaves out is its own model's
-    /// error.
+    /// field's basis leaves out is its own model's error.
     /// </summary>
     private static double[] ModelShares(Emulator emulator, NetworkOutput networkOutput, double[] caused)
     {

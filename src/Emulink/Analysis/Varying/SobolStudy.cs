@@ -80,12 +80,8 @@ internal sealed class SobolStudy
     public Sensitivity Run(ProgressMeter meter, CancellationToken cancellation)
     {
         Workers workers = new(options.Threads, cancellation);
-        if (options.Samples is { } asked)
-            return Measure(
-                (int)BitOperations.RoundUpToPowerOf2((uint)Math.Max(16, ((asked - 1) / imputations.Length) + 1)),
-                workers,
-                meter.Advance
-            );
+        if ((options.Samples - 1) / imputations.Length is { } each)
+            return Measure((int)BitOperations.RoundUpToPowerOf2((uint)Math.Max(16, each + 1)), workers, meter.Advance);
 
         // Each base point takes about 2.5 calls an input: one for the indices, most of one for the curves, and half as
         // many again on the shared points.
@@ -147,23 +143,17 @@ internal sealed class SobolStudy
         {
             SobolSums[] own = Array.ConvertAll(sums, one => one.Own[q].Corrected(one.Shared[q], one.SharedMean[q]));
             SobolSums[] common = Array.ConvertAll(sums, pair => pair.Shared[q]);
-            outputs[quantity.Name] = new OrderedDictionary<string, InputEffect>(
-                emulator.Inputs.Select(
-                    (input, k) =>
-                        KeyValuePair.Create(
-                            input.Name,
-                            new InputEffect(
-                                Index(own, common, one => one.First[k]),
-                                Index(own, common, one => one.Total[k]),
-                                Curve(quantity, k, own, common)
-                            )
-                            {
-                                Shapley = emulator.Network.Copula.IsIndependent
-                                    ? null
-                                    : Index(own, common, one => one.Shapley[k]),
-                            }
-                        )
+            InputEffect Effect(int k) =>
+                new(
+                    Index(own, common, one => one.First[k]),
+                    Index(own, common, one => one.Total[k]),
+                    Curve(quantity, k, own, common)
                 )
+                {
+                    Shapley = emulator.Network.Copula.IsIndependent ? null : Index(own, common, one => one.Shapley[k]),
+                };
+            outputs[quantity.Name] = new OrderedDictionary<string, InputEffect>(
+                emulator.Inputs.Select((input, k) => KeyValuePair.Create(input.Name, Effect(k)))
             );
             string why = Gaps.WhyUndefined(emulator.Network, quantity.NetworkOutput.Output.Name);
             double undefined = sums.Average(one => one.Shared[q].Undefined);
@@ -189,11 +179,13 @@ internal sealed class SobolStudy
         return new(outputs, warnings);
     }
 
+    private Distribution DistributionOf(Input input) => InputSampler.DistributionOf(emulator.Network, input);
+
     private double[] StopsOf(Input input)
     {
         if (!input.Variable.IsNumber)
             return [.. input.Classes.Select((_, c) => (c + 0.5) / input.Classes.Count)];
-        Distribution distribution = InputSampler.DistributionOf(emulator.Network, input);
+        Distribution distribution = DistributionOf(input);
         double edge = distribution.IsBounded ? 0 : 0.005;
         return
         [
@@ -206,9 +198,7 @@ internal sealed class SobolStudy
 
     private double[][][][] Evaluate(NetworkPath network, double[][][] sets, CancellationToken cancellation)
     {
-        Points[] points = Array.ConvertAll(sets, unit =>
-            InputSampler.At(emulator.Network, unit, input => InputSampler.DistributionOf(emulator.Network, input))
-        );
+        Points[] points = Array.ConvertAll(sets, unit => InputSampler.At(emulator.Network, unit, DistributionOf));
         double[][][] ByQuantity(double[][] registers)
         {
             int next = 0;
@@ -241,26 +231,16 @@ internal sealed class SobolStudy
     private Table Curve(Quantity quantity, int k, SobolSums[] own, SobolSums[] shared)
     {
         Input input = emulator.Inputs[k];
-        Table curve = !input.Variable.IsNumber
-            ? new Table().With("value", input.Classes)
-            : new Table().With(
-                "value",
-                stops[k].Select(new InputRegion(input, InputSampler.DistributionOf(emulator.Network, input)).At)
-            );
+        Table curve = input.Variable.IsNumber
+            ? new Table().With("value", stops[k].Select(new InputRegion(input, DistributionOf(input)).At))
+            : new Table().With("value", input.Classes);
         (double least, double most) = quantity.NetworkOutput.Support;
         foreach ((int line, string name) in SobolSums.LinesOf(quantity).Index())
         {
+            double[] Stop(SobolSums[] sums, int s) => Array.ConvertAll(sums, one => one.Curves[k][line][s]);
             Estimate[] along =
             [
-                .. stops[k]
-                    .Select(
-                        (_, s) =>
-                            Combine(
-                                    Array.ConvertAll(own, one => one.Curves[k][line][s]),
-                                    Array.ConvertAll(shared, one => one.Curves[k][line][s])
-                                )
-                                .Within(least, most)
-                    ),
+                .. stops[k].Select((_, s) => Combine(Stop(own, s), Stop(shared, s)).Within(least, most)),
             ];
             curve = curve
                 .With($"{name}_mean", along.Select(at => at.Value))
