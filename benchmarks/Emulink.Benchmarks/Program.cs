@@ -22,7 +22,7 @@ using Emulink.Benchmarks;
     ("links", "CASES [--only chains,commands] [--command emulink] [--release OTHER]", Sync(Links.Run)),
     (
         "combinations",
-        "[--kind A,B] [--coupling A,B] [--question A,B] [--seed 1,2,3] [--emulator auto|gp|dgp]",
+        "[--kind A,B] [--coupling A,B] [--question A,B] [--seed 1,2,3] [--emulator auto|gp|dgp] [--verbose]",
         Sync(Combinations.Run)
     ),
     (

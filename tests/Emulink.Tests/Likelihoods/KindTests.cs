@@ -174,7 +174,7 @@ public class KindTests
     }
 
     [Fact]
-    public void Too_many_combinations_of_classes_are_sampled_unless_a_method_is_named()
+    public void Classes_with_too_many_combinations_to_sum_over_are_drawn()
     {
         string[] names = [.. Enumerable.Range(0, 7).Select(k => $"c{k}")];
         Rng random = new(1);
@@ -190,10 +190,10 @@ public class KindTests
             new Model("coins", ["x"], names.Select(name => new Output(name, OutputKind.Category))) { Runs = runs },
             new Model("sum", names.Select(name => new Input(name)), ["y"]) { Runs = runs }
         );
-        Assert.Equal(
-            emulator.Predict(Grid("x", 2), new() { Method = PredictMethod.Sample })["y"].Variance,
-            emulator.Predict(Grid("x", 2))["y"].Variance
-        );
+        PredictedColumn drawn = emulator.Predict(Grid("x", 2), new() { Method = PredictMethod.Sample, Draws = 20_000 })[
+            "y"
+        ];
+        Assert.Equal(drawn.Variance[0], emulator.Predict(Grid("x", 2))["y"].Variance[0], 0.1);
         Close(7 / 4.0, emulator.Predict(Grid("x", 3))["y"].Variance[1], 0.25);
     }
 
