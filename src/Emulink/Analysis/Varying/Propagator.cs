@@ -18,7 +18,7 @@ internal static class Propagator
         SplitPoints = 2048;
 
     /// <summary>The inputs are drawn this many numbers at a time.</summary>
-    private const int BlockCells = 1_000_000;
+    private const int BlockCells = 500_000;
 
     /// <summary>An emulator share above this gets a warning.</summary>
     private const double LargeShare = 0.1;
