@@ -165,7 +165,7 @@ internal static class NetworkSection
             Track = ModelWidth - 20;
         FittedModel model = findings.Emulator.ModelOf(use);
         OwnError? error = findings.Errors.GetValueOrDefault(model.Name);
-        Trust? trust = error is null ? null : Verdicts.TrustOf(error.Weakest);
+        Trust? trust = error is null || use.Model.IsFormula ? null : Verdicts.TrustOf(error.Weakest);
         double? share = findings.ShareOf(model.Name);
         string gives =
             use.Outputs.Length > 2 ? Spelling.Count(use.Outputs.Length, "output") : string.Join(", ", use.Outputs);
