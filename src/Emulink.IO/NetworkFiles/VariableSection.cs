@@ -6,7 +6,7 @@ namespace Emulink.IO;
 internal static class VariableSection
 {
     public static readonly string[] InputKeys = ["type", "range", "unit", "classes", "columns", "size", "scale"];
-    public static readonly string[] OutputKeys = ["type", "family", "unit", "columns", "size", "bounds"];
+    public static readonly string[] OutputKeys = ["type", "family", "unit", "columns", "size", "bounds", "scale"];
     private static readonly string[] FieldKeys = ["columns", "size"];
 
     /// <summary>The names with their settings, from a list of names, a map, or a list that mixes both.</summary>
@@ -42,6 +42,9 @@ internal static class VariableSection
             map.Without(["family"], "is only for an output of 'type: count'. Remove it, or change the type.");
         if (kind != OutputKind.Field)
             map.Without(FieldKeys, "is only for an output of 'type: field'. Remove it, or change the type.");
+        bool isLogScaled = map["scale"]?.Choice($"the scale of {what}", "linear", "log") == "log";
+        if (kind != OutputKind.Smooth && isLogScaled)
+            map.Without(["scale"], $"does not apply to {what}. {Output.LogScaleAdvice}");
         if (kind == OutputKind.Category)
             map.Without(["bounds"], "does not apply to a category. Remove it.");
         (double? least, double? most) = map["bounds"] is { } bounds ? Ends(bounds, $"the bounds of {what}") : default;
@@ -49,6 +52,7 @@ internal static class VariableSection
         {
             Least = least,
             Most = most,
+            IsLogScaled = isLogScaled,
             Family = map["family"]?.Choice<CountFamily>($"the family of {what}") ?? CountFamily.Auto,
             Columns = kind == OutputKind.Field ? fields.Of(name, map) : [],
             Unit = map["unit"]?.Text("'unit'"),

@@ -3,6 +3,9 @@ namespace Emulink;
 /// <summary>One output of a model. A plain name converts to a smooth number.</summary>
 public sealed record Output
 {
+    internal const string LogScaleAdvice =
+        "Only a smooth number can be on a log scale. Remove the scale, or give the logarithms as the runs.";
+
     /// <summary>An output of the given kind.</summary>
     public Output(string name, OutputKind kind = OutputKind.Smooth)
     {
@@ -34,6 +37,9 @@ public sealed record Output
 
     /// <summary>A value that it can never be above, if any.</summary>
     public double? Most { get; init; }
+
+    /// <summary>Whether it is positive and spans decades, so that its logarithm is emulated. It must be a smooth number.</summary>
+    public bool IsLogScaled { get; init; }
 
     /// <summary>Values that stand for a failed run, such as -9999.</summary>
     public IReadOnlyList<double> Missing

@@ -21,6 +21,9 @@ internal sealed record GpFit(GaussianProcess Gp, Warp ValueWarp, double LogPoste
     /// <summary>As the specification's <see cref="ParameterLayout"/> has them.</summary>
     public double[] Parameters { get; private init; } = [];
 
+    /// <summary>If some values were drawn beyond a floor, the log of each one's chance of being there. NaN for the rest.</summary>
+    public double[]? CensoredLogChances { get; init; }
+
     /// <summary>Optimises from several lengthscales, and from any earlier fits, and keeps the best.</summary>
     public static GpFit Search(GpSpecification specification, GpRuns runs, Workers workers, params GpFit[] earlier)
     {
@@ -64,6 +67,8 @@ internal sealed record GpFit(GaussianProcess Gp, Warp ValueWarp, double LogPoste
     /// <summary>The log density of a run's value before it is warped, given the other runs, up to a constant.</summary>
     public double LeftOutLogDensity(int run)
     {
+        if (CensoredLogChances?[run] is { } chance && !double.IsNaN(chance))
+            return chance;
         (double value, double variance) = (Gp.Values[run], LeftOut.Variance[run]);
         double warped = -0.5 * (Math.Log(variance) + (Statistics.Square(value - LeftOut.Mean[run]) / variance));
         return warped - (ValueWarp.Strength * value) + Math.Log(ValueWarp.Derivative(0));

@@ -38,7 +38,7 @@ internal sealed class MarginalPosterior : IObjective
         Specification = specification;
         Layout = new(specification, fitSignalVariance: runs.Noise is not null);
         placed = new(specification, Layout, runs.Inputs, width ?? Lanes.BestWidth);
-        prior = new(specification, Layout, n);
+        prior = new(specification, Layout, runs);
         Solver = specification.IsVecchia
             ? new VecchiaSolver(Kernel, n, specification.Neighbours, workers)
             : new DenseSolver(Kernel, keepsKernel: specification.IsSampled);

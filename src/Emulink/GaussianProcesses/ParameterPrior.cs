@@ -15,7 +15,7 @@ internal enum GpPrior
 }
 
 /// <summary>The log prior of a GP's parameters, for inputs that span about 1.</summary>
-internal sealed class ParameterPrior(GpSpecification specification, ParameterLayout layout, int runs)
+internal sealed class ParameterPrior(GpSpecification specification, ParameterLayout layout, GpRuns runs)
 {
     /// <summary>
     /// The inverse lengthscales' shares are uniform on the simplex, which lets any input be switched off.
@@ -61,16 +61,30 @@ internal sealed class ParameterPrior(GpSpecification specification, ParameterLay
     /// <summary>The degrees of freedom of the Student-t priors: the fewest that give a finite variance.</summary>
     private const double Freedom = 3;
 
+    /// <summary>
+    /// The sd of the log of a warp's slope at an end run over that at the next. A true logarithm that starts at the edge
+    /// of a hypercube has a ratio of about 3.
+    /// </summary>
+    private const double CliffSd = 0.7;
+
+    /// <summary>For each warped axis, the gaps between its two least values and between its two greatest.</summary>
+    private readonly (double From, double To)[][] endGaps = Array.ConvertAll(specification.WarpedAxes, d =>
+        EndGaps(runs.Inputs[d])
+    );
+
     /// <summary>Adds its derivatives to <paramref name="gradient"/>.</summary>
     public double LogDensity(ReadOnlySpan<double> at, double nugget, Span<double> gradient)
     {
         if (specification.IsSampled)
-            return Shrinkage(at, gradient);
+            return Shrinkage(at, gradient) + Cliffs(at, gradient);
         double value = specification.Prior == GpPrior.Gamma ? Gamma(at, gradient) : JointlyRobust(at, nugget, gradient);
         for (int k = layout.InputWarps.Start; k < layout.ValueWarp.End; k++)
             value += Normal(at[k], WarpSd, ref gradient[k]);
-        return value;
+        return value + Cliffs(at, gradient);
     }
+
+    private static (double From, double To)[] EndGaps(double[] column) =>
+        column.Distinct().Order().ToArray() is [var a, var b, ..] and [.., var y, var z] ? [(a, b), (y, z)] : [];
 
     private static double Normal(double x, double sd, ref double derivative)
     {
@@ -85,6 +99,28 @@ internal sealed class ParameterPrior(GpSpecification specification, ParameterLay
         double sum = (Freedom * scale * scale) + Statistics.Dot(x, x);
         Vectors.AddScaled(block.In(gradient), -(Freedom + x.Length) / sum, x);
         return -0.5 * (Freedom + x.Length) * Math.Log(sum);
+    }
+
+    /// <summary>
+    /// A strong warp can explain away the run at one end, by a cliff in the gap beside it. No run lies there to show
+    /// that, so such a warp is unlikely.
+    /// </summary>
+    private double Cliffs(ReadOnlySpan<double> at, Span<double> gradient)
+    {
+        double value = 0;
+        for (int k = 0; k < endGaps.Length; k++)
+        {
+            Warp warp = Warp.OfInput(at[layout.InputWarps.Start + k]);
+            foreach ((double from, double to) in endGaps[k])
+            {
+                double byLogRatio = 0;
+                value += Normal(Math.Log(warp.Derivative(from) / warp.Derivative(to)), CliffSd, ref byLogRatio);
+                gradient[layout.InputWarps.Start + k] +=
+                    byLogRatio * (warp.LogDerivativeByStrength(from) - warp.LogDerivativeByStrength(to));
+            }
+        }
+
+        return value;
     }
 
     /// <summary>Gamma(1.6, 0.3) on each lengthscale, with no Jacobian for the logarithm.</summary>
@@ -104,7 +140,7 @@ internal sealed class ParameterPrior(GpSpecification specification, ParameterLay
     private double JointlyRobust(ReadOnlySpan<double> at, double nugget, Span<double> gradient)
     {
         int count = layout.LogLengthscales.Count;
-        double spacing = Math.Pow(runs, -1.0 / count);
+        double spacing = Math.Pow(runs.Count, -1.0 / count);
         double rate = specification.PriorWeight * spacing * (0.2 + count);
         double total = nugget;
         for (int k = 0; k < count; k++)

@@ -1,3 +1,5 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
 using Emulink.Numerics;
 
 namespace Emulink.Likelihoods;
@@ -6,10 +8,10 @@ namespace Emulink.Likelihoods;
 internal readonly record struct Censor(double Least, double Most)
 {
     /// <summary>A normal has nothing beyond this many sds, to rounding.</summary>
-    private const double Far = 9;
+    public const double Far = 9;
 
     /// <summary>These integrate a normal density over its whole width to about 1e-9.</summary>
-    private static readonly Quadrature Inside = Quadrature.Uniform(36);
+    private static readonly Quadrature Inside = Quadrature.Uniform(40);
 
     public static Censor None { get; } = new(double.NegativeInfinity, double.PositiveInfinity);
 
@@ -52,32 +54,71 @@ internal readonly record struct Censor(double Least, double Most)
         double variance
     )
     {
+        if (units.Warp.Transform is not null)
+            return Integrate(units, mean, variance);
         double sd = Math.Sqrt(variance);
-        WarpedNormal normal = new(1, mean, sd, units.Offset, units.Scale, units.Warp);
-        if (units.Warp.IsStraight || !(sd > 0))
-            return null;
-        double a = Math.Clamp(normal.Score(Least), -Far, Far);
-        double b = Math.Clamp(normal.Score(Most), -Far, Far);
-        if (b - a == 2 * Far)
-            return null;
+        return !units.Warp.IsStraight && sd > 0 && Scores(units, mean, sd) != (-Far, Far)
+            ? Integrate(units, mean, variance)
+            : null;
+    }
+
+    /// <summary>The same in every case. The quadrature also stops at any floor of the likelihood's own.</summary>
+    [MethodImpl(Lanes.Hot)]
+    public (double Mean, double Variance, MomentJacobian Jacobian) Integrate(
+        DeterministicLikelihood units,
+        double mean,
+        double variance
+    )
+    {
+        double sd = Math.Sqrt(variance);
+        double median = units.Offset + (units.Scale * units.Warp.Invert(mean, out double slope));
 
         // Differences from the censored median keep their digits.
-        double centre = Clamp(normal.At(0));
-        (double low, double high) = (a > -Far ? Least - centre : 0, b < Far ? Most - centre : 0);
-        (double below, double above) = (Statistics.NormalCdf(a), Statistics.NormalCdf(-b));
-        double shift = (below * low) + (above * high);
-        double square = (below * low * low) + (above * high * high);
-        MomentJacobian raw = default;
-        for (int k = 0; k < Inside.Nodes.Length && b > a; k++)
+        double centre = Clamp(median);
+        if (!(sd > 0))
+            return (centre, sd, centre == median ? MomentJacobian.Scaling(units.Scale * slope) : default);
+        (double a, double b) = Scores(units, mean, sd);
+        if (!(b > a))
+            return (centre, 0, default);
+        Censor bounds = this;
+        double Excess(double z) => bounds.Clamp(units.Offset + (units.Scale * units.Warp.Invert(mean + (sd * z)))) - centre;
+        (double low, double below) = a > -Far ? (Excess(a), Statistics.NormalCdf(a)) : default;
+        (double high, double above) = b < Far ? (Excess(b), Statistics.NormalCdf(-b)) : default;
+
+        Span<double> values = stackalloc double[Inside.Nodes.Length];
+        Span<double> slopes = stackalloc double[values.Length];
+        values.Fill(mean + (sd * a));
+        Vectors.AddScaled(values, sd * (b - a), Inside.Nodes);
+        units.Warp.Invert(values, units.Offset - centre, units.Scale, values, slopes);
+        (Vector<double> first, Vector<double> second) = (default, default);
+        (Vector<double> rise, Vector<double> stretch, Vector<double> tilt, Vector<double> both) = (default, default, default, default);
+        for (int k = 0; k < values.Length; k += Vector<double>.Count)
         {
-            double z = double.Lerp(a, b, Inside.Nodes[k]);
-            double weight = (b - a) * Inside.Weights[k] * Statistics.NormalDensity(z);
-            double y = normal.At(z);
-            shift += weight * (y - centre);
-            square += weight * (y - centre) * (y - centre);
-            raw += MomentJacobian.OfNode(weight / (sd * normal.Steepness(y)), y - centre, z, sd);
+            Vector<double> z = new Vector<double>(a) + ((b - a) * new Vector<double>(Inside.Nodes, k));
+            Vector<double> density = Vector.Exp((-0.5 * z * z) - new Vector<double>(Statistics.LogRootTwoPi));
+            Vector<double> weight = (b - a) * new Vector<double>(Inside.Weights, k) * density;
+            Vector<double> excess = new(values[k..]);
+            Vector<double> own = weight * new Vector<double>(slopes[k..]);
+            (first, second) = (first + (weight * excess), second + (weight * excess * excess));
+            (rise, stretch, tilt, both) = (rise + own, stretch + (own * z), tilt + (own * excess), both + (own * excess * z));
         }
 
+        double shift = (below * low) + (above * high) + Vector.Sum(first);
+        double square = (below * low * low) + (above * high * high) + Vector.Sum(second);
+        MomentJacobian raw = new(Vector.Sum(rise), Vector.Sum(stretch) / (2 * sd), 2 * Vector.Sum(tilt), Vector.Sum(both) / sd);
         return (Clamp(centre + shift), Math.Max(0, square - (shift * shift)), raw.Then(new(1, 0, -2 * shift, 1)));
+    }
+
+    /// <summary>The normal scores between which the value varies.</summary>
+    private (double Low, double High) Scores(DeterministicLikelihood units, double mean, double sd)
+    {
+        double Score(double bound, double flat)
+        {
+            double latent = double.IsFinite(bound) ? units.Warp.Apply((bound - units.Offset) / units.Scale) : flat;
+            return Math.Clamp((latent - mean) / sd, -Far, Far);
+        }
+
+        (double low, double high) = units.Warp.Flat;
+        return (Score(Least, low), Score(Most, high));
     }
 }

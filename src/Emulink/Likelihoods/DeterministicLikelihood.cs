@@ -6,26 +6,83 @@ namespace Emulink.Likelihoods;
 /// A deterministic number: offset + scale × the latent value with its warp undone. With a scale of 0 it is a constant,
 /// and reads no GP.
 /// </summary>
-internal sealed record DeterministicLikelihood(double Offset, double Scale, Warp Warp = default) : Likelihood
+internal sealed record DeterministicLikelihood(double Offset, double Scale, OutputWarp Warp = default) : Likelihood
 {
     public override int Latents => Scale == 0 ? 0 : 1;
 
     public override bool IsLinear => Warp.IsStraight;
 
-    public override (string, double[]) Stored => ("smooth", [Offset, Scale, Warp.Strength]);
+    public override (string, double[]) Stored =>
+        Warp.Transform switch
+        {
+            Logarithm log => ("log", [Offset, Scale, Warp.Strength, log.Rate]),
+            Hinge { Low: double.NegativeInfinity } top => ("ceiling", [Offset, Scale, Warp.Strength, top.Power, top.High]),
+            Hinge { High: double.PositiveInfinity } low => ("floor", [Offset, Scale, Warp.Strength, low.Power, low.Low]),
+            Hinge both => ("floor", [Offset, Scale, Warp.Strength, both.Power, both.Low, both.High]),
+            _ => ("smooth", [Offset, Scale, Warp.Strength]),
+        };
+
+    /// <summary>The values on which it can rest, which are infinite if there are none.</summary>
+    public Censor Rests => Warp.Rests(Offset, Scale);
+
+    /// <summary>The inverse of <see cref="Stored"/>, or null if no fit gives these.</summary>
+    public static DeterministicLikelihood? Read(string word, double[] parameters)
+    {
+        if (parameters is not [var offset, >= 0 and var scale, > -20 and < 20 and var warp, .. var rest])
+            return null;
+        Transform? transform = (word, rest) switch
+        {
+            ("log", [> 0 and var rate]) => new Logarithm(rate),
+            ("ceiling", [>= 1 and <= 9 and var power, var high]) => new Hinge(double.NegativeInfinity, high, power),
+            ("floor", [>= 1 and <= 9 and var power, var low]) => new Hinge(low, double.PositiveInfinity, power),
+            ("floor", [>= 1 and <= 9 and var power, var low, var high]) when low < high => new Hinge(low, high, power),
+            _ => null,
+        };
+        return (transform is null ? word == "smooth" && rest.Length == 0 : scale > 0)
+            ? new(offset, scale, new(Numerics.Warp.OfOutput(warp), transform))
+            : null;
+    }
+
+    public DeterministicLikelihood With(Warp fitted) => this with { Warp = Warp with { Fitted = fitted } };
+
+    /// <summary>Of e to the power of this number, which must have no transform.</summary>
+    public DeterministicLikelihood Exponentiated() => new(0, Math.Exp(Offset), new(Warp.Fitted, new Logarithm(Scale)));
+
+    /// <summary>Of the greater of a value and this number, which must have no transform.</summary>
+    public DeterministicLikelihood AtLeast(double least) =>
+        new(least, Scale, new(Warp.Fitted, new Hinge((least - Offset) / Scale, double.PositiveInfinity, 1)));
+
+    /// <summary>The latent values that give some values. Where the expected one rests on a floor, it stands.</summary>
+    public double[] LatentsOf(double[] values, double[] expected)
+    {
+        (double low, double high) = Warp.Flat;
+        return [.. values.Zip(expected, (y, own) => own <= low || own >= high ? own : Warp.Apply((y - Offset) / Scale))];
+    }
 
     public override void Moments(Normals given, bool noiseFree, Span<double> mean, Span<double> variance)
     {
-        (double m, double v) = Scale == 0 ? (0, 0) : Warp.Propagate(given.Means[0], given.Variances[0], inverse: true);
-        mean[0] = Offset + (Scale * m);
-        variance[0] = Scale * Scale * v;
+        if (Scale == 0)
+        {
+            (mean[0], variance[0]) = (Offset, 0);
+        }
+        else if (IsShiftAt(given, out double shift))
+        {
+            (double m, double v) = Warp.Fitted.Propagate(given.Means[0], given.Variances[0], inverse: true);
+            (mean[0], variance[0]) = (Offset + (Scale * (m - shift)), Scale * Scale * v);
+        }
+        else
+        {
+            (mean[0], variance[0], _) = Censor.None.Integrate(this, given.Means[0], given.Variances[0]);
+        }
     }
 
     public override void Differentiate(Normals given, MomentJacobians jacobians)
     {
         if (Scale != 0)
-            jacobians[0, 0] += Warp.PropagationJacobian(given.Means[0], given.Variances[0], inverse: true)
-                .Then(MomentJacobian.Scaling(Scale));
+            jacobians[0, 0] += IsShiftAt(given, out _)
+                ? Warp.Fitted.PropagationJacobian(given.Means[0], given.Variances[0], inverse: true)
+                    .Then(MomentJacobian.Scaling(Scale))
+                : Censor.None.Integrate(this, given.Means[0], given.Variances[0]).Jacobian;
     }
 
     public override void AddTo(Mixture mixture, double weight, Normals given) =>
@@ -42,10 +99,24 @@ internal sealed record DeterministicLikelihood(double Offset, double Scale, Warp
         Span<double> slopes = default
     )
     {
-        double unwarped = Scale == 0 ? 0 : Warp.Invert(latents[0]);
-        values[0] = Offset + (Scale * unwarped);
+        double slope = 0;
+        values[0] = Offset + (Scale == 0 ? 0 : Scale * Warp.Invert(latents[0], out slope));
         if (!slopes.IsEmpty)
-            slopes[0] = Scale / Warp.Derivative(unwarped);
+            slopes[0] = Scale * slope;
         return 1;
+    }
+
+    /// <summary>Whether any transform only shifts the values that a normal can reach.</summary>
+    private bool IsShiftAt(Normals given, out double shift)
+    {
+        shift = 0;
+        if (Warp.Transform is null)
+            return true;
+        if (Warp.Transform is not Hinge { Power: 1 } hinge)
+            return false;
+        shift = hinge.Pivot;
+        double reach = Censor.Far * Math.Sqrt(given.Variances[0]);
+        (double low, double high) = Warp.Flat;
+        return given.Means[0] - reach > low && given.Means[0] + reach < high;
     }
 }

@@ -79,7 +79,22 @@ internal sealed class Mixture
             y += part.Weight * own;
         }
 
-        y = Math.Clamp(y, low, high);
+        // The distribution function jumps at a floor, which is therefore tried first.
+        foreach (ref readonly WarpedNormal part in Normals)
+        {
+            (double least, double most) = part.Rests;
+            foreach (double rest in (ReadOnlySpan<double>)[least, most])
+            {
+                if (rest < low || rest > high || low == high)
+                    continue;
+                (low, high) =
+                    Cdf(rest) < level ? (Math.BitIncrement(rest), Math.Max(high, Math.BitIncrement(rest)))
+                    : rest > low && Cdf(Math.BitDecrement(rest)) >= level ? (low, Math.BitDecrement(rest))
+                    : (rest, rest);
+            }
+        }
+
+        y = y > low && y < high ? y : (low + high) / 2;
         for (int step = 0; step < 100 && low < high; step++)
         {
             double excess = -level,

@@ -10,7 +10,7 @@ internal readonly record struct WarpedNormal(
     double Sd,
     double Offset = 0,
     double Scale = 1,
-    Warp Warp = default
+    OutputWarp Warp = default
 )
 {
     /// <summary>The value that lies <paramref name="z"/> standard deviations out.</summary>
@@ -18,16 +18,24 @@ internal readonly record struct WarpedNormal(
 
     public double Cdf(double y) => Sd == 0 ? (y >= At(0) ? 1 : 0) : Statistics.NormalCdf(Score(y));
 
-    /// <summary>How many standard deviations out a value lies.</summary>
-    public double Score(double y) => (Warp.Apply((y - Offset) / Scale) - Centre) / Sd;
+    /// <summary>The values that have a probability of their own, which are infinite if there are none.</summary>
+    public Censor Rests => Warp.Rests(Offset, Scale);
+
+    /// <summary>The normal score of the share at or below a value.</summary>
+    public double Score(double y) =>
+        Warp.Transform is Hinge && Rests is var rests && (y < rests.Least || y >= rests.Most)
+            ? (y < rests.Least ? double.NegativeInfinity : double.PositiveInfinity)
+            : (Warp.Apply((y - Offset) / Scale) - Centre) / Sd;
 
     /// <summary>The derivative of <see cref="Score"/>.</summary>
     public double Steepness(double y) => Warp.Derivative((y - Offset) / Scale) / (Sd * Scale);
 
+    /// <summary>On a floor, the log probability.</summary>
     public double LogDensity(double y) =>
-        Sd == 0
-            ? (y == At(0) ? 0 : double.NegativeInfinity)
-            : Math.Log(Steepness(y)) - (0.5 * Statistics.Square(Score(y))) - Statistics.LogRootTwoPi;
+        Sd == 0 ? (y == At(0) ? 0 : double.NegativeInfinity)
+        : y == Rests.Least ? Statistics.LogNormalCdf((Warp.Flat.Low - Centre) / Sd)
+        : y == Rests.Most ? Statistics.LogNormalCdf((Centre - Warp.Flat.High) / Sd)
+        : Math.Log(Steepness(y)) - (0.5 * Statistics.Square(Score(y))) - Statistics.LogRootTwoPi;
 }
 
 /// <summary>

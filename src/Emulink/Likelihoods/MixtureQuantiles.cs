@@ -24,6 +24,14 @@ internal static class MixtureQuantiles
         double tail = Math.Min(level, 1 - level);
         double z = side * Statistics.NormalQuantile(tail);
         Span<Vector<double>> precisions = stackalloc Vector<double>[parts.Length];
+        Span<Censor> rests = stackalloc Censor[parts.Length];
+        HashSet<double> jumps = [];
+        for (int k = 0; k < parts.Length; k++)
+        {
+            if (!(rests[k] = parts[k].Units.Rests).IsNone)
+                jumps.UnionWith([rests[k].Least, rests[k].Most]);
+        }
+
         for (int start = 0; start < result.Length; start += Vector<double>.Count)
         {
             Vector<double> low = new(double.MaxValue);
@@ -42,28 +50,26 @@ internal static class MixtureQuantiles
                 y += part.Weight * own;
             }
 
-            y = Vector.MinNative(Vector.MaxNative(y, low), high);
+            // The distribution function jumps at a floor, which is therefore tried first.
+            foreach (double jump in jumps)
+            {
+                Vector<double> at = new(jump);
+                Vector<long> isWithin = Vector.LessThanOrEqual(low, at) & Vector.LessThanOrEqual(at, high);
+                if ((isWithin & Vector.LessThan(low, high)) == Vector<long>.Zero)
+                    continue;
+                Vector<double> upTo = Share(parts, rests, precisions, start, side, at, out _);
+                Vector<double> under = Share(parts, rests, precisions, start, side, new(Math.BitDecrement(jump)), out _);
+                Vector<double> wanted = new(side * tail);
+                low = Vector.ConditionalSelect(isWithin & Vector.LessThan(side * under, wanted), at, low);
+                high = Vector.ConditionalSelect(isWithin & Vector.GreaterThanOrEqual(side * upTo, wanted), at, high);
+            }
+
+            y = Vector.ConditionalSelect(Vector.GreaterThan(y, low) & Vector.LessThan(y, high), y, (low + high) * 0.5);
             Vector<long> open =
                 Vector.LessThan(low, high) & Vector.LessThan(Vector<long>.Indices, new(result.Length - start));
             for (int step = 0; step < 100 && open != Vector<long>.Zero; step++)
             {
-                Vector<double> share = default;
-                Vector<double> density = default;
-                for (int k = 0; k < parts.Length; k++)
-                {
-                    ref readonly MixtureColumn part = ref parts[k];
-                    Vector<double> warped = part.Units.Warp.Apply(
-                        (y - new Vector<double>(part.Units.Offset)) * (1 / part.Units.Scale),
-                        out Vector<double> slope
-                    );
-                    share +=
-                        part.Weight
-                        * NormalCdf(
-                            side * (warped - new Vector<double>(part.Means, start)) * precisions[k],
-                            out Vector<double> height
-                        );
-                    density += part.Weight / part.Units.Scale * height * slope * precisions[k];
-                }
+                Vector<double> share = Share(parts, rests, precisions, start, side, y, out Vector<double> density);
 
                 // Newton's method on the share's logarithm, which is nearly straight in a tail, with halving if a step
                 // leaves the bracket.
@@ -83,6 +89,37 @@ internal static class MixtureQuantiles
             for (int i = 0; i < Math.Min(Vector<double>.Count, result.Length - start); i++)
                 result[start + i] = y[i];
         }
+    }
+
+    /// <summary>The share at or below y, or on the other side the share above it.</summary>
+    [MethodImpl(Lanes.Inline)]
+    private static Vector<double> Share(
+        ReadOnlySpan<MixtureColumn> parts,
+        ReadOnlySpan<Censor> rests,
+        ReadOnlySpan<Vector<double>> precisions,
+        int start,
+        double side,
+        Vector<double> y,
+        out Vector<double> density
+    )
+    {
+        Vector<double> share = default;
+        density = default;
+        for (int k = 0; k < parts.Length; k++)
+        {
+            ref readonly MixtureColumn part = ref parts[k];
+            Vector<double> warped = part.Units.Warp.Apply(
+                (y - new Vector<double>(part.Units.Offset)) * (1 / part.Units.Scale),
+                out Vector<double> slope
+            );
+            Vector<double> z = (warped - new Vector<double>(part.Means, start)) * precisions[k];
+            z = Vector.ConditionalSelect(Vector.LessThan(y, new(rests[k].Least)), new(double.NegativeInfinity), z);
+            z = Vector.ConditionalSelect(Vector.GreaterThanOrEqual(y, new(rests[k].Most)), new(double.PositiveInfinity), z);
+            share += part.Weight * NormalCdf(side * z, out Vector<double> height);
+            density += part.Weight / part.Units.Scale * height * slope * precisions[k];
+        }
+
+        return share;
     }
 
     /// <summary>To within 8e-8 (Abramowitz and Stegun, 26.2.17).</summary>

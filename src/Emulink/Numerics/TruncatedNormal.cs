@@ -14,17 +14,28 @@ internal sealed class TruncatedNormal
     /// <summary>Keeps a factor's precision finite where the cut is far out in the tail.</summary>
     private const double LeastShrinkage = 1e-4;
 
+    /// <summary>Gibbs sweeps for each draw. The chain starts at the mean, and so needs only to spread out.</summary>
+    private const int GibbsSweeps = 12;
+
+    /// <summary>Beyond this many sds, a normal's tail is a Rayleigh's to within 3%, and its quantiles lose digits.</summary>
+    private const double FarTail = 6;
+
+    private readonly double[] uncut;
     private readonly double[][] spread;
 
     public TruncatedNormal(Vector<double> mean, Matrix<double> covariance)
     {
+        uncut = mean.ToArray();
         Mean = mean.ToArray();
         spread = covariance.ToColumnArrays();
         Precisions = new double[mean.Count];
         Shifts = new double[mean.Count];
         LogChances = Arrays.Filled(mean.Count, double.NegativeInfinity);
         for (int step = 0; step < Sweeps * mean.Count; step++)
+        {
             Update(step % mean.Count);
+            LogChance += step < mean.Count ? LogChances[step] : 0;
+        }
     }
 
     public double[] Mean { get; }
@@ -38,20 +49,61 @@ internal sealed class TruncatedNormal
     /// <summary>For each value, the log of its chance of being positive, given only that the others are.</summary>
     public double[] LogChances { get; }
 
-    /// <summary>Draws in mirrored pairs.</summary>
-    public double[][] Draw(int count, Rng random)
+    /// <summary>The log of the chance that all are positive: that of each in turn, given those before it.</summary>
+    public double LogChance { get; }
+
+    /// <summary>
+    /// Draws from the cut normal itself, by Gibbs sampling of its whitened values. <paramref name="root"/> is a lower
+    /// triangular factor of the covariance. Clipping a draw of the approximation would leave kinks in it.
+    /// </summary>
+    public double[][] Draw(int count, Matrix<double> root, Rng random)
     {
-        var axes = Matrix<double>.Build.DenseOfColumnArrays(spread).Evd(Symmetricity.Symmetric);
-        List<double[]> draws = [];
-        for (int k = 0; k < count; k += 2)
+        double[][] columns = root.ToColumnArrays();
+        double[] values = [.. uncut];
+        double[] scores = new double[values.Length];
+        void Move(int j, double score)
         {
-            double Score(System.Numerics.Complex variance) => Math.Sqrt(Math.Max(0, variance.Real)) * random.Normal();
-            Vector<double> away = axes.EigenVectors * axes.EigenValues.Map(Score, Zeros.Include);
-            draws.Add([.. Mean.Zip(away, (middle, by) => Math.Max(0, middle + by))]);
-            draws.Add([.. Mean.Zip(away, (middle, by) => Math.Max(0, middle - by))]);
+            Vectors.AddScaled(values, score - scores[j], columns[j]);
+            scores[j] = score;
         }
 
-        return [.. draws.Take(count)];
+        for (int j = 0; j < scores.Length; j++)
+            Move(j, ((Mean[j] > 0 ? Mean[j] : 0) - values[j]) / columns[j][j]);
+        double[][] draws = new double[count][];
+        for (int k = 0; k < count; k++)
+        {
+            for (int step = 0; step < GibbsSweeps * scores.Length; step++)
+            {
+                int j = step % scores.Length;
+                (double low, double high) = (double.NegativeInfinity, double.PositiveInfinity);
+                for (int i = j; i < values.Length; i++)
+                {
+                    double limit = scores[j] - (Math.Max(values[i], 0) / columns[j][i]);
+                    low = columns[j][i] > 0 ? Math.Max(low, limit) : low;
+                    high = columns[j][i] < 0 ? Math.Min(high, limit) : high;
+                }
+
+                Move(j, Between(low, high, random.Uniform()));
+            }
+
+            draws[k] = Array.ConvertAll(values, value => Math.Max(value, 0));
+        }
+
+        return draws;
+    }
+
+    /// <summary>A quantile of a standard normal that is cut to an interval.</summary>
+    private static double Between(double low, double high, double level)
+    {
+        if (low > -high)
+            return -Between(-high, -low, level);
+        double z =
+            high < -FarTail
+                ? -Math.Sqrt(
+                    (high * high) - (2 * Statistics.Log1P(level * Statistics.ExpM1(((high * high) - (low * low)) / 2)))
+                )
+                : Statistics.NormalQuantile(double.Lerp(Statistics.NormalCdf(low), Statistics.NormalCdf(high), level));
+        return Math.Clamp(z, low, high);
     }
 
     private void Update(int i)

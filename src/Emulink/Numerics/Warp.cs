@@ -12,8 +12,16 @@ internal readonly struct Warp
 {
     private const double Straight = 1e-7;
 
-    /// <summary>How far past its steep end an input's warp goes on stretching, in warped units.</summary>
-    private const double InputReach = 0.04;
+    /// <summary>
+    /// An input's warp goes on this share of the way to its pole, where it is five times as steep as at the last run. A
+    /// ratio or a logarithm is then followed beyond the runs, and draws of the strength fan out there.
+    /// </summary>
+    public const double InputReach = 0.8;
+
+    private const double OutputReach = 0.5;
+
+    /// <summary>In files that give no reach, an input's warp ends after this many warped units.</summary>
+    private const double ShortReach = 0.04;
 
     private static readonly Quadrature Narrow = Quadrature.Normal(3),
         Wide = Quadrature.Normal(11);
@@ -28,16 +36,20 @@ internal readonly struct Warp
         lowSlope,
         highSlope;
 
-    private Warp(double strength, bool ofInput)
+    private Warp(double strength, bool ofInput, bool isShort = false)
     {
+        IsShort = isShort;
         this.strength = strength;
         growth = Statistics.ExpM1(strength);
         if (IsStraight)
             return;
 
-        // Half way to the pole on the steep side, and at most one whole range on either.
-        double reach = ofInput ? Math.Min(0.5, -Statistics.ExpM1(-InputReach * Math.Abs(strength))) : 0.5,
-            steep = Math.Min(1, reach / Statistics.ExpM1(Math.Abs(strength)));
+        // Part of the way to the pole on the steep side, and at most one whole range on either.
+        double reach =
+            !ofInput ? OutputReach
+            : isShort ? Math.Min(0.5, -Statistics.ExpM1(-ShortReach * Math.Abs(strength)))
+            : InputReach;
+        double steep = Math.Min(1, reach / Statistics.ExpM1(Math.Abs(strength)));
         (low, high) = strength > 0 ? (-steep, 2.0) : (-1.0, 1 + steep);
         warpedLow = Statistics.Log1P(growth * low) / strength;
         warpedHigh = Statistics.Log1P(growth * high) / strength;
@@ -51,11 +63,14 @@ internal readonly struct Warp
 
     public bool IsStraight => Math.Abs(strength) < Straight;
 
+    /// <summary>Whether it is an input's warp from a file that gives no reach.</summary>
+    public bool IsShort { get; }
+
     /// <summary>
-    /// An input's warp stops stretching soon after its steep end. A logarithm would put a point just beyond the last
-    /// run very far from all the runs, where a GP falls back to its mean.
+    /// An input's warp does not stretch beyond its reach. That would put a point there very far from all the runs, where
+    /// a GP falls back to its mean.
     /// </summary>
-    public static Warp OfInput(double strength) => new(strength, ofInput: true);
+    public static Warp OfInput(double strength, bool isShort = false) => new(strength, ofInput: true, isShort);
 
     public static Warp OfOutput(double strength) => new(strength, ofInput: false);
 

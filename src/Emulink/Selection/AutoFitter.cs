@@ -39,11 +39,15 @@ internal static class AutoFitter
         bool triesDeep = TriesDeep(target.Design, context.Options, siblings);
         int imputations = context.Options.Imputations
             ?? (target.IsCoefficient ? ImputationsOfCoefficient : Imputations);
-        PlainCandidates search = new(target, context.Part(0, triesDeep ? 0.5 : 1), siblings);
-        Candidate[] plain = search.Fit(Math.Max(imputations, Imputations));
+        Target[] readings = target.Readings();
+        FitContext share = context.Part(0, (triesDeep ? 0.5 : 1) / readings.Length);
+        PlainCandidates[] searches = Array.ConvertAll(readings, one => new PlainCandidates(one, share, siblings));
+        Candidate[][] plain = context.Workers.Map(searches.Length, k =>
+            searches[k].Fit(Math.Max(imputations, Imputations))
+        );
         double length = Math.Clamp(Math.Sqrt(UsualDeepCost / Cost(target.Design, context.Options)), 0.3, 3);
-        Candidate[] deep = triesDeep ? Deep(target, context.Part(1, 0.5), search.Guides, length) : [];
-        return Mixer.Mix([.. plain, .. deep], target, imputations, context);
+        Candidate[] deep = triesDeep ? Deep(readings[0], context.Part(1, 0.5), searches[0].Guides, length) : [];
+        return Mixer.Mix([.. plain.SelectMany(own => own), .. deep], target, imputations, context);
     }
 
     /// <summary>
@@ -95,7 +99,7 @@ internal static class AutoFitter
             };
         ScaledValues unit = target.Scale(toUnitRange: true);
         Warp warp = guides.Warped.Plain!.ValueWarp;
-        ScaledValues warped = new(Array.ConvertAll(unit.Values, warp.Apply), unit.Units with { Warp = warp });
+        ScaledValues warped = new(Array.ConvertAll(unit.Values, warp.Apply), unit.Units.With(warp));
         DeepTarget standard = new(target, target.Scale(toUnitRange: false), guides.Straight);
         List<(string Trait, DeepSpecification Specification, DeepTarget Target)> chains =
         [

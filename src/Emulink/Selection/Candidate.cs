@@ -47,34 +47,38 @@ internal sealed record Candidate(string Name, Component Component, ColumnMoments
     /// </summary>
     public bool HasCollapsed => Unexplained > 0.1;
 
+    public bool HasFloor => Component.Imputations[0].Likelihood is DeterministicLikelihood { Warp.Transform: Hinge };
+
     /// <summary>A plain GP, with an imputation for each draw of its parameters.</summary>
     public static Candidate Of(string name, GpFit[] draws, DeterministicLikelihood units, DesignPoints design)
     {
         int count = Math.Min(design.Count, MostChecked);
         Imputation Imputed(GpFit draw) =>
-            new(units with { Warp = draw.ValueWarp }, [new(GpRegressor.Of(draw.Gp), [], design.Features)]);
+            new(units.With(draw.ValueWarp), [new(GpRegressor.Of(draw.Gp), [], design.Features)]);
         Dictionary<GpFit, Imputation> made = draws.Distinct().ToDictionary(draw => draw, Imputed);
         ColumnMoments[] each = Array.ConvertAll(draws, draw => made[draw].Likelihood.InUnits([draw.LeftOut], count)[0]);
         Component component = new(Array.ConvertAll(draws, draw => made[draw]));
         return new(name, component, draws.Length == 1 ? each[0] : Unseen(draws, each));
     }
 
-    /// <summary>
-    /// Every draw has seen the run that is left out. Weighing each by one over its density of that run undoes this. The
-    /// weights are capped at √draws times their mean, which keeps their variance finite (Ionides 2008).
-    /// </summary>
+    /// <summary>Importance weights that sum to 1. A cap of √n times their mean keeps their variance finite (Ionides 2008).</summary>
+    public static double[] Truncated(double[] logWeights)
+    {
+        double most = logWeights.Max();
+        double[] raw = Array.ConvertAll(logWeights, logWeight => logWeight == most ? 1 : Math.Exp(logWeight - most));
+        double cap = raw.Sum() / Math.Sqrt(raw.Length);
+        double total = raw.Sum(weight => Math.Min(weight, cap));
+        return Array.ConvertAll(raw, weight => Math.Min(weight, cap) / total);
+    }
+
+    /// <summary>Every draw has seen the run that is left out. Weighing each by one over its density of that run undoes this.</summary>
     private static ColumnMoments Unseen(GpFit[] draws, ColumnMoments[] each)
     {
         ColumnMoments pooled = new(each[0].Mean.Length);
         for (int i = 0; i < pooled.Mean.Length; i++)
         {
-            double[] logDensities = Array.ConvertAll(draws, draw => draw.LeftOutLogDensity(i));
-            double least = logDensities.Min();
-            double[] raw = Array.ConvertAll(logDensities, logDensity => Math.Exp(least - logDensity));
-            double cap = raw.Sum() / Math.Sqrt(raw.Length);
-            double total = raw.Sum(weight => Math.Min(weight, cap));
-            double Average(Func<ColumnMoments, double> of) =>
-                each.Select((one, k) => Math.Min(raw[k], cap) / total * of(one)).Sum();
+            double[] weights = Truncated(Array.ConvertAll(draws, draw => -draw.LeftOutLogDensity(i)));
+            double Average(Func<ColumnMoments, double> of) => each.Select((one, k) => weights[k] * of(one)).Sum();
             pooled.Mean[i] = Average(one => one.Mean[i]);
             pooled.Variance[i] = Average(one => one.Variance[i] + Statistics.Square(one.Mean[i] - pooled.Mean[i]));
         }

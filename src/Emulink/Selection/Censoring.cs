@@ -1,108 +1,130 @@
 using Emulink.GaussianProcesses;
-using Emulink.Kernels;
-using Emulink.Likelihoods;
-using Emulink.Networks;
 using Emulink.Numerics;
-using Emulink.Variables;
 using MathNet.Numerics.LinearAlgebra;
 
 namespace Emulink.Selection;
 
 /// <summary>
-/// A run on a bound says only that the output would have passed it. Such runs are given values beyond the bound,
-/// drawn from a GP of the others, so that the emulator need not follow the kink. Predictions are cut at the bound again.
+/// A run that rests on a floor says only that its latent value is beyond it (Tobit). A GP's parameters are fitted to
+/// the other runs, the exact ones. Each imputation then draws its own values for the censored runs.
 /// </summary>
-internal static class Censoring
+internal sealed class Censoring
 {
-    /// <summary>Three in four of the runs on a bound must be expected to pass it, by the other runs alone.</summary>
-    private const double LeastCrossing = 0.75;
+    /// <summary>For a GP at its best parameters. One draw would be taken as known, and its intervals would hold about 80%.</summary>
+    public const int Draws = 4;
 
-    private const double Nugget = 1e-6;
+    private readonly Target target;
+    private readonly ScaledValues scaled;
+    private readonly int[] exact;
+    private readonly int[] censored;
 
-    /// <summary>One draw would be taken as known, and its intervals would hold about 80%. Each costs a fit.</summary>
-    private const int Draws = 4;
-
-    /// <summary>The mix of a fit to each draw, or null if the runs are best fitted as they are.</summary>
-    public static ComponentFit? Fit(
-        Output output,
-        Target target,
-        FitContext context,
-        Func<Target, FitContext, ComponentFit> fit
-    )
+    public Censoring(Target target, bool toUnitRange)
     {
-        if (target.IsCoefficient || Impute(output, target.Design, target.Values, context) is not { } draws)
-            return null;
-        int share = Math.Max(1, (context.Options.Imputations ?? AutoFitter.Imputations) / Draws);
-        FitContext each = context with { Options = context.Options with { Imputations = share } };
-        ValidationRuns? inside =
-            target.Validation is { } all
-            && Arrays.Indices(all.Values.Length).Except(Cut(output, all.Values)).ToArray() is [_, ..] rows
-                ? new(Array.ConvertAll(all.Features, column => column.At(rows)), all.Values.At(rows))
-                : null;
-        ComponentFit[] fits = context.Workers.Map(Draws, k =>
-            fit(target with { Values = draws[k], Validation = inside }, each.Part(k, 1.0 / Draws))
-        );
-        CandidateReport[] reports =
-        [
-            .. fits.SelectMany(one => one.Reports)
-                .GroupBy(report => report.Name)
-                .Select(same => same.First() with { Weight = same.Sum(report => report.Weight) / Draws }),
-        ];
-        Imputation[] imputations = [.. fits.SelectMany(one => one.Component.Imputations)];
-        Component mix = ComponentFit.Shuffle(imputations, context.Random.Branch(-2));
-        return fits[0] with { Reports = reports, Component = mix };
+        this.target = target;
+        scaled = target.Scale(toUnitRange);
+        int[] all = Arrays.Indices(target.Values.Length);
+        censored = Array.FindAll(all, i => target.Floor?.Holds(target.Values[i]) == true);
+        exact = [.. all.Except(censored)];
+        Design = censored.Length == 0 ? target.Design : target.Design.Part(exact);
+        Runs = new(Design.Inputs, scaled.Values.At(exact));
     }
 
-    private static int[] Cut(Output output, double[] values) =>
-        [.. Arrays.Indices(values.Length).Where(i => values[i] == output.Least || values[i] == output.Most)];
+    /// <summary>The exact points, which are all of them if there is no floor.</summary>
+    public DesignPoints Design { get; }
 
-    private static double[][]? Impute(Output output, DesignPoints design, double[] values, FitContext context)
+    public GpRuns Runs { get; }
+
+    /// <summary>A candidate from fits to the exact runs, with at least so many imputations if any runs are censored.</summary>
+    public Candidate Complete(string name, GpFit[] fits, int fewest, Rng random) =>
+        Candidate.Of(
+            name,
+            censored.Length == 0 ? fits : Impute(fits, Math.Max(fewest, fits.Length), random.Branch(name).Branch(-3)),
+            scaled.Units,
+            target.Design
+        );
+
+    /// <summary>Resamples the fits by the chance that each gives to the censored runs.</summary>
+    private GpFit[] Impute(GpFit[] fits, int count, Rng random)
     {
-        int[] cut = Cut(output, values);
-        int[] free = [.. Arrays.Indices(values.Length).Except(cut)];
-        if (
-            cut.Length == 0
-            || values.Length > DesignPoints.MostDense
-            || values.At(free).Distinct().Count() < design.Inputs.Length + 2
-        )
-            return null;
+        Dictionary<GpFit, Conditional> given = fits.Distinct().ToDictionary(fit => fit, fit => new Conditional(this, fit));
+        double[] weights = Candidate.Truncated(Array.ConvertAll(fits, fit => given[fit].LogChance));
+        int[] shares = Mixer.Apportion(weights, count);
+        return [.. fits.SelectMany((fit, k) => given[fit].Draw(shares[k], random))];
+    }
 
-        (double offset, double scale) = Statistics.MeanAndSd(values.At(free));
-        double[] scaled = Array.ConvertAll(values, value => InputEncoding.Round((value - offset) / scale));
-        GpSpecification specification = new(KernelFamily.Matern52, design.Groups, Nugget) { FitNugget = true };
-        GpRuns others = new(Array.ConvertAll(design.Inputs, column => column.At(free)), scaled.At(free));
-        GaussianProcess gp = GpFit.Search(specification, others, context.Workers).Gp;
+    /// <summary>How far the censored runs' latent values are beyond the floor, given the exact runs and one fit.</summary>
+    private sealed class Conditional
+    {
+        /// <summary>A factor of less precision than this, over the prior's, says nothing.</summary>
+        private const double LeastPrecision = 1e-8;
 
-        Panels points = gp.Place(design.Inputs, new());
-        Panels kernel = new();
-        gp.NewKernel().Fill(points, gp.Place(design.Inputs, new()), kernel);
-        Matrix<double> Between(int[] rows, int[] columns) =>
-            Matrix<double>.Build.Dense(rows.Length, columns.Length, (i, j) =>
-                gp.SignalVariance * (kernel[rows[i], columns[j]] + (rows[i] == columns[j] ? gp.Nugget : 0))
-            );
-        Matrix<double> weights = Between(free, free).Cholesky().Solve(Between(free, cut)).Transpose();
-        Vector<double> expected = weights * Vector<double>.Build.DenseOfArray(scaled.At(free));
-        Matrix<double> covariance = Between(cut, cut) - (weights * Between(free, cut));
+        private readonly Censoring of;
+        private readonly GpFit fit;
+        private readonly double[] limits;
+        private readonly double[] outward;
+        private readonly Matrix<double> root;
+        private readonly TruncatedNormal beyond;
 
-        Vector<double> outward = Vector<double>.Build.Dense(cut.Length, k => values[cut[k]] == output.Most ? 1 : -1);
-        Vector<double> past = outward.PointwiseMultiply(expected - Vector<double>.Build.DenseOfArray(scaled.At(cut)));
-
-        // An output that lands softly on its bound, or jumps to it, has no kink to take away.
-        if (
-            Arrays.Indices(cut.Length).Average(k => Statistics.NormalCdf(past[k] / Math.Sqrt(covariance[k, k])))
-            < LeastCrossing
-        )
-            return null;
-
-        double[] Filled(double[] beyond)
+        public Conditional(Censoring of, GpFit fit)
         {
-            double[] imputed = [.. values];
-            foreach ((int k, int i) in cut.Index())
-                imputed[i] += outward[k] * scale * beyond[k];
-            return imputed;
+            (this.of, this.fit) = (of, fit);
+            (int known, int count) = (of.exact.Length, of.censored.Length);
+            double[] values = of.scaled.Values.At(of.censored);
+            limits = Array.ConvertAll(values, fit.ValueWarp.Apply);
+            outward = Array.ConvertAll(of.censored, i => of.target.Values[i] <= of.target.Floor!.Bounds.Least ? -1.0 : 1);
+
+            // With the censored runs last, the Cholesky factor's last block is that of their conditional covariance.
+            double[][] inputs = Array.ConvertAll(of.target.Design.Inputs, column => column.At(of.censored));
+            GaussianProcess gp = fit.Gp.With(inputs, limits);
+            Cholesky factor = new DenseRegressor(gp).Posterior.Factor;
+            double[] expected = new double[Panels.Pad(known + count)];
+            Vectors.AddScaled(expected.AsSpan(0, known), 1, fit.Gp.Values, gp.Mean);
+            factor.Forward(expected);
+            expected.AsSpan(known).Clear();
+            factor.Multiply(expected);
+            double sd = Math.Sqrt(gp.SignalVariance);
+            root = Matrix<double>.Build.Dense(count, count, (i, j) =>
+                j > i ? 0 : outward[i] * sd * factor.Matrix[known + i, known + j]
+            );
+            beyond = new(
+                Vector<double>.Build.Dense(count, i => outward[i] * (gp.Mean + expected[known + i] - limits[i])),
+                root.TransposeAndMultiply(root)
+            );
         }
 
-        Matrix<double> turned = covariance.PointwiseMultiply(outward.OuterProduct(outward));
-        return Array.ConvertAll(new TruncatedNormal(past, turned).Draw(Draws, context.Random.Branch(-3)), Filled);
+        public double LogChance => beyond.LogChance;
+
+        public IEnumerable<GpFit> Draw(int count, Rng random)
+        {
+            if (count == 0)
+                return [];
+
+            // Drawn values have seen the run that is left out, so expectation propagation's factors stand in for them.
+            double least = LeastPrecision / fit.Gp.SignalVariance;
+            double[] noise = Array.ConvertAll(beyond.Precisions, precision => 1 / Math.Max(precision, least));
+            GaussianProcess approximate = With([.. beyond.Shifts.Select((shift, k) => shift * noise[k])]) with
+            {
+                Noise = Merge(new double[of.exact.Length], noise),
+            };
+            ColumnMoments leftOut = new DenseRegressor(approximate).LeaveOneOut(approximate.Inputs, new());
+            double[] chances = Merge(Arrays.Filled(of.exact.Length, double.NaN), beyond.LogChances);
+            return beyond
+                .Draw(count, root, random)
+                .Select(draw => fit with { Gp = With(draw), LeftOut = leftOut, CensoredLogChances = chances });
+        }
+
+        private GaussianProcess With(double[] distances) =>
+            fit.Gp with
+            {
+                Inputs = of.target.Design.Inputs,
+                Values = Merge(fit.Gp.Values, [.. distances.Select((by, k) => limits[k] + (outward[k] * by))]),
+            };
+
+        private double[] Merge(double[] ofExact, double[] ofCensored)
+        {
+            double[] all = [.. ofExact, .. ofCensored];
+            Array.Sort([.. of.exact, .. of.censored], all);
+            return all;
+        }
     }
 }

@@ -24,6 +24,17 @@ internal sealed record ComponentFit(
     public static ComponentFit Constant(Likelihood likelihood) =>
         new(new([new(likelihood, [])]), [new("a constant", 1, double.NaN, [], 0)], "", []);
 
+    /// <summary>The same GPs of a smooth number, read otherwise. The change is also given each one's position.</summary>
+    public ComponentFit With(Func<DeterministicLikelihood, int, DeterministicLikelihood> change)
+    {
+        Imputation Changed(Imputation one, int k) =>
+            one with
+            {
+                Likelihood = change((DeterministicLikelihood)one.Likelihood, k),
+            };
+        return this with { Component = new([.. Component.Imputations.Select(Changed)], Component.Weights) };
+    }
+
     /// <summary>
     /// Imputations of equal weight, in random order, so that in a network one model's candidate does not always meet
     /// another's.

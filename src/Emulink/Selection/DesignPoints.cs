@@ -76,6 +76,14 @@ internal sealed record DesignPoints(double[][] Inputs, int[] Features, int[] Gro
         return new(inputs, Array.ConvertAll(axes, axis => axis.Index), groups, warpable, shuffled);
     }
 
+    /// <summary>Some of the points, on the same axes.</summary>
+    public DesignPoints Part(int[] points) =>
+        this with
+        {
+            Inputs = Array.ConvertAll(Inputs, column => column.At(points)),
+            Rows = Rows.At(points),
+        };
+
     /// <summary>A column's mean at each point.</summary>
     public double[] Means(double[] column) =>
         Array.ConvertAll(Rows, rows =>

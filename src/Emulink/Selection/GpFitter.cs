@@ -12,22 +12,32 @@ internal static class GpFitter
     /// <summary>After a few more runs the best parameters have hardly moved.</summary>
     public const int WarmSteps = 6;
 
-    /// <summary>The GP of <c>--emulator gp</c>.</summary>
+    /// <summary>A GP of the kernel that the options name, or else the squared exponential.</summary>
     public static Candidate Fit(Target target, FitContext context, bool deep = false)
     {
         KernelFamily kernel = KernelFamily.SquaredExponential;
-        return Fit(target.Design.Specification(context.Options, kernel, Nugget, deep), target, context.Workers);
+        return Fit(target.Design.Specification(context.Options, kernel, Nugget, deep), target, context.Workers, context.Random);
     }
 
     /// <summary>A GP at its best parameters.</summary>
-    public static Candidate Fit(GpSpecification specification, Target target, Workers workers)
+    public static Candidate Fit(GpSpecification specification, Target target, Workers workers, Rng? random = null)
     {
-        string name = Name("GP", specification);
-        ScaledValues scaled = target.Scale(toUnitRange: false);
-        GpRuns runs = new(target.Design.Inputs, scaled.Values);
-        GpFit fit = target.EarlierNamed(name)?.Plain?.Refit(specification, runs, workers, WarmSteps)
-            ?? GpFit.Search(specification, runs, workers);
-        return Candidate.Of(name, [fit], scaled.Units, target.Design) with { Plain = fit };
+        string name = target.Named(Name("GP", specification));
+        Censoring censoring = new(target, toUnitRange: false);
+        GpFit fit = target.EarlierNamed(name)?.Plain?.Refit(specification, censoring.Runs, workers, WarmSteps)
+            ?? GpFit.Search(specification, censoring.Runs, workers);
+        return censoring.Complete(name, [fit], Censoring.Draws, random ?? new(0)) with { Plain = fit };
+    }
+
+    /// <summary>The GP of <c>--emulator gp</c>, with whichever reading of a floor has the least risk.</summary>
+    public static ComponentFit Best(Target target, FitContext context)
+    {
+        Candidate[] all = Array.ConvertAll(target.Readings(), one => Fit(one, context));
+        context.Advance(1);
+        if (all is [var only])
+            return ComponentFit.Of(only);
+        double[] risks = Risks.Of(all, target);
+        return ComponentFit.Of(all[Array.IndexOf(risks, risks.Min())]) with { Candidates = all };
     }
 
     public static string Name(string kind, GpSpecification specification, params string[] traits)

@@ -34,6 +34,8 @@ internal static class Mixer
             [.. risks.Select((risk, c) => candidates[c].IsRuledOut ? 0 : Math.Pow(least / risk, Steepness))],
             imputations
         );
+        if (target.Floor is { IsUndeclared: true })
+            KeepDoubt(candidates, risks, shares);
 
         int[][] kept = isProbed ? Herding.Choose(probed, shares) : Array.ConvertAll(shares, share => new int[share]);
         Imputation[] mix = [.. candidates.SelectMany((candidate, c) => candidate.Component.Imputations.At(kept[c]))];
@@ -55,6 +57,19 @@ internal static class Mixer
         foreach (int c in byRemainder.Take(count - shares.Sum()))
             shares[c]++;
         return shares;
+    }
+
+    /// <summary>No runs prove a floor, so the best candidate without one keeps an imputation.</summary>
+    private static void KeepDoubt(Candidate[] candidates, double[] risks, int[] shares)
+    {
+        int[] free = Array.FindAll(
+            Arrays.Indices(shares.Length),
+            c => candidates[c] is { HasFloor: false, IsRuledOut: false }
+        );
+        if (free.Any(c => shares[c] > 0))
+            return;
+        shares[Arrays.Indices(shares.Length).Where(c => shares[c] > 0).MaxBy(c => risks[c])]--;
+        shares[free.MinBy(c => risks[c])]++;
     }
 
     private static ColumnMoments[] AtProbes(Candidate candidate, double[][] probes) =>

@@ -109,7 +109,10 @@ internal sealed class ModelFitter
             return [new(index, design.Means(own.Columns[0]), null)];
 
         // A field's basis changes with its runs, so its components start afresh.
-        double[][] Numbers(OutputRuns from) => basis?.Project(from.Columns) ?? from.Columns;
+        double[][] Numbers(OutputRuns from) =>
+            own.Output.IsLogScaled && !own.IsConstant
+                ? [Array.ConvertAll(from.Columns[0], Math.Log)]
+                : basis?.Project(from.Columns) ?? from.Columns;
         ValidationRuns[]? checks = null;
         if (
             runs.ValidationFeatures is { } features
@@ -135,27 +138,34 @@ internal sealed class ModelFitter
         Variable variable = known.Output.Variable;
         Target? target = group[0].Target;
         if (target is not null && Kind == EmulatorKind.Dgp)
-            return DeepFitter.Fit([.. group.Select(part => part.Target!)], own);
-        if (target is not null)
         {
-            ComponentFit FitOne(Target one, FitContext with) =>
-                Kind == EmulatorKind.Auto ? AutoFitter.Fit(one, with, siblings) : Plain(one, with);
-            return [Censoring.Fit(known.Output, target, own, FitOne) ?? FitOne(target, own)];
+            ComponentFit[] deep = DeepFitter.Fit([.. group.Select(part => part.Target!)], own);
+            return [.. group.Zip(deep, (part, fit) => InUnits(runs.Outputs[part.Output].Runs.Output, fit))];
         }
 
+        if (target is not null)
+            return [InUnits(known.Output, FitSmooth(known.Output, target, own, siblings))];
         if (variable.IsStochastic && !known.IsConstant && design.Count > 1)
             return [new LatentGpFitter(design, known.Columns[0], own).Fit(variable.Likelihoods(known))];
-        double constant = variable.IsStochastic ? known.Columns[0][known.Rows[0]] : group[0].Values[0];
+        double constant = variable.IsStochastic || known.Output.IsLogScaled ? known.Columns[0][known.Rows[0]] : group[0].Values[0];
         own.Advance(1);
         return [ComponentFit.Constant(variable.Constant(known, constant))];
     }
 
-    private static ComponentFit Plain(Target target, FitContext own)
+    private ComponentFit FitSmooth(Output output, Target target, FitContext own, int siblings)
     {
-        ComponentFit fit = ComponentFit.Of(GpFitter.Fit(target, own));
-        own.Advance(1);
-        return fit;
+        bool isAuto = Kind == EmulatorKind.Auto;
+        if (!output.IsLogScaled && own.Options.Solver != SolverKind.Vecchia)
+            target = target with { Floor = Floor.Of(output, target, guesses: isAuto) };
+        if (!isAuto)
+            return GpFitter.Best(target, own);
+        ComponentFit fit = AutoFitter.Fit(target, own, siblings);
+        return output is { IsLogScaled: false, Least: null or < 0 } ? Positivity.Apply(fit, target) : fit;
     }
+
+    /// <summary>An output on a log scale was fitted by its logarithm.</summary>
+    private static ComponentFit InUnits(Output output, ComponentFit fit) =>
+        output.IsLogScaled ? fit.With((units, _) => units.Exponentiated()) : fit;
 
     /// <summary>
     /// One number or class to fit, with its mean at each point. Only a smooth number that varies has a target.

@@ -124,6 +124,21 @@ internal sealed class ModelRuns
             );
     }
 
+    private void CheckLogScale(Output output)
+    {
+        Guard.That(output.Kind == OutputKind.Smooth, $"'{output.Name}' is on a log scale. {Output.LogScaleAdvice}");
+        foreach (Table table in new[] { Model.Runs, Model.Validation }.OfType<Table>().Where(one => one.Has(output.Name)))
+        {
+            double[] values = output.RunsIn(table).Columns[0];
+            int row = Array.FindIndex(values, value => double.IsFinite(value) && value <= 0);
+            Guard.That(
+                row < 0,
+                $"{table.Where(row)}: '{output.Name}' is on a log scale, so its runs must lie above 0, but this is "
+                    + $"{values[row]}. If it can be 0, declare that as a bound in place of the log scale."
+            );
+        }
+    }
+
     private KnownOutput Read(OutputRuns runs, int fewest)
     {
         string name = runs.Output.Name;
@@ -134,6 +149,8 @@ internal sealed class ModelRuns
             $"{Source}: model '{Model.Name}' needs runs at {FewestPoints} or more different points to emulate "
                 + $"'{name}', and has {design.Count}. Add runs; about ten for each input is a good start."
         );
+        if (runs.Output.IsLogScaled)
+            CheckLogScale(runs.Output);
         int[] failed = [.. Model.Runs.Positions.Except(runs.Rows)];
         if (failed.Length > 0)
             warnings.Add(
@@ -149,6 +166,11 @@ internal sealed class ModelRuns
         }
         else if (runs.Output.Variable is NumberVariable && FirstReplicate(runs, design) is >= 0 and int row)
         {
+            Guard.That(
+                !runs.Output.IsLogScaled,
+                $"{Model.Runs.Where(row)}: runs at the same inputs give different values of '{name}', so it is noisy. "
+                    + $"{Output.LogScaleAdvice}"
+            );
             warnings.Add(
                 $"runs at the same inputs give different values of '{name}' (the first: "
                     + $"{Model.Runs.Where(row)}), so they are taken as replicates and it is fitted as noisy."

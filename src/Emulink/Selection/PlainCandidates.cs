@@ -38,7 +38,7 @@ internal sealed class PlainCandidates(Target target, FitContext context, int sib
     /// </summary>
     private const int RunsPerNuggetSlope = 30;
 
-    private readonly ScaledValues scaled = target.Scale(toUnitRange: true);
+    private readonly Censoring censoring = new(target, toUnitRange: true);
     private readonly Dictionary<GpStructure, Candidate> modes = [];
     private bool nuggetVaries;
 
@@ -46,7 +46,9 @@ internal sealed class PlainCandidates(Target target, FitContext context, int sib
     public (Candidate Straight, Candidate Warped) Guides =>
         (modes[Suiting(GpStructure.All[0])], modes[Suiting(GpStructure.All[1])]);
 
-    private GpRuns Runs => new(target.Design.Inputs, scaled.Values);
+    private DesignPoints Design => censoring.Design;
+
+    private GpRuns Runs => censoring.Runs;
 
     /// <summary>Whether one chain is affordable at this cost of a likelihood.</summary>
     public static bool CanDraw(double cost) => cost * ChainSteps <= Budget;
@@ -81,9 +83,9 @@ internal sealed class PlainCandidates(Target target, FitContext context, int sib
         return result;
     }
 
-    private GpStructure Suiting(GpStructure structure) => structure.Suiting(target.Design, context.Options);
+    private GpStructure Suiting(GpStructure structure) => structure.Suiting(Design, context.Options);
 
-    private double Cost(GpSpecification specification) => siblings * specification.LikelihoodCost(target.Design.Count);
+    private double Cost(GpSpecification specification) => siblings * specification.LikelihoodCost(Design.Count);
 
     /// <summary>The chain, and the Hessian that it starts from.</summary>
     private double DrawCost(GpSpecification specification) =>
@@ -96,8 +98,8 @@ internal sealed class PlainCandidates(Target target, FitContext context, int sib
     {
         GpStructure first = Suiting(GpStructure.All[0]);
         if (
-            target.Design.Count < RunsPerNuggetSlope * Math.Max(target.Design.Inputs.Length, 2)
-            || first.Specification(target.Design, context.Options) is not { FitNugget: true, IsVecchia: false }
+            Design.Count < RunsPerNuggetSlope * Math.Max(Design.Inputs.Length, 2)
+            || first.Specification(Design, context.Options) is not { FitNugget: true, IsVecchia: false }
         )
             return false;
         GpFit fit = (modes[first] = Search(first)).Plain!;
@@ -110,11 +112,11 @@ internal sealed class PlainCandidates(Target target, FitContext context, int sib
         double spent = 0;
         foreach (GpStructure structure in GpStructure.All.Select(Suiting).Distinct())
         {
-            GpSpecification specification = structure.Specification(target.Design, context.Options);
+            GpSpecification specification = structure.Specification(Design, context.Options);
             int parameters = new ParameterLayout(specification, false).Lower.Length;
-            if (structure.Ridges > 0 && target.Design.Count < RunsPerParameter * parameters)
+            if (structure.Ridges > 0 && Design.Count < RunsPerParameter * parameters)
                 continue;
-            bool isSettled = target.Design.Count >= GpFit.RunsToSettle * parameters;
+            bool isSettled = Design.Count >= GpFit.RunsToSettle * parameters;
             if (structure.IsAnova && !isSettled && DrawCost(specification) > Budget)
                 continue;
             spent += SearchSteps * Cost(specification);
@@ -125,11 +127,11 @@ internal sealed class PlainCandidates(Target target, FitContext context, int sib
 
     private Candidate Search(GpStructure structure)
     {
-        GpSpecification specification = structure.Specification(target.Design, context.Options) with
+        GpSpecification specification = structure.Specification(Design, context.Options) with
         {
             NuggetVaries = nuggetVaries,
         };
-        string name = structure.Name(specification);
+        string name = target.Named(structure.Name(specification));
         GpFit? parent = structure.Parent is { } simpler ? modes[Suiting(simpler)].Plain : null;
         GpFit? warm = (target.EarlierNamed(name) ?? modes.GetValueOrDefault(structure))?.Plain;
         GpFit Ridged() => parent! with { Gp = RidgeStart.From(parent.Gp, structure.Ridges) };
@@ -137,7 +139,7 @@ internal sealed class PlainCandidates(Target target, FitContext context, int sib
             warm is not null ? warm.Refit(specification, Runs, context.Workers, GpFitter.WarmSteps)
             : structure.Ridges > 0 ? Ridged().Refit(specification, Runs, context.Workers)
             : GpFit.Search(specification, Runs, context.Workers, parent is null ? [] : [parent]);
-        return Candidate.Of(name, [fit], scaled.Units, target.Design) with
+        return censoring.Complete(name, [fit], 1, context.Random) with
         {
             Plain = fit,
             Specification = specification,
@@ -174,7 +176,7 @@ internal sealed class PlainCandidates(Target target, FitContext context, int sib
         }
     }
 
-    private bool IsSettled(Candidate mode) => target.Design.Count >= GpFit.RunsToSettle * mode.Plain!.Parameters.Length;
+    private bool IsSettled(Candidate mode) => Design.Count >= GpFit.RunsToSettle * mode.Plain!.Parameters.Length;
 
     /// <summary>
     /// Its variances, and its errors on runs left out, allow for the parameters having been fitted to those runs.
@@ -183,7 +185,7 @@ internal sealed class PlainCandidates(Target target, FitContext context, int sib
     {
         GpFit fit = mode.Plain!;
         GaussianProcess inflated = fit.WithInflatedVariance(mode.Specification!);
-        return Candidate.Of(mode.Name, [fit with { Gp = inflated }], scaled.Units, target.Design) with
+        return censoring.Complete(mode.Name, [fit with { Gp = inflated }], Censoring.Draws, context.Random) with
         {
             Plain = fit,
             Optimism = inflated.SignalVariance / fit.Gp.SignalVariance,
@@ -194,6 +196,6 @@ internal sealed class PlainCandidates(Target target, FitContext context, int sib
     {
         Rng random = context.Random.Branch(mode.Name);
         GpFit[] draws = mode.Plain!.Sample(mode.Specification!, Runs, count, random, context.Workers);
-        return Candidate.Of(mode.Name, draws, scaled.Units, target.Design) with { Plain = mode.Plain };
+        return censoring.Complete(mode.Name, draws, count, context.Random) with { Plain = mode.Plain };
     }
 }

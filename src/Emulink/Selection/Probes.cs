@@ -26,4 +26,17 @@ internal static class Probes
 
         return features;
     }
+
+    /// <summary>The same, stretched so that each number passes both ends of its runs by this share of their range.</summary>
+    public static double[][] Around(DesignPoints design, double share)
+    {
+        double[][] features = For(design);
+        foreach (int d in design.Warpable)
+        {
+            double middle = (design.Inputs[d].Min() + design.Inputs[d].Max()) / 2;
+            features[design.Features[d]] = Array.ConvertAll(features[design.Features[d]], x => x + (2 * share * (x - middle)));
+        }
+
+        return features;
+    }
 }

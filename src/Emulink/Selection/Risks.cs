@@ -20,10 +20,10 @@ internal static class Risks
             );
 
         // One run at an edge can decide a mean square, and hide a candidate that is far better at all the others.
-        // An output warp earns its log score where the output is small, so it sets no standard.
-        double[] scores = Array.ConvertAll(candidates, one => LogScore(one.LeftOut, target.Truth));
+        // An output warp or a floor earns its log score where the output is small, so it sets no standard for the rest.
+        double[] scores = Array.ConvertAll(candidates, one => LogScore(one.LeftOut, target));
         double best = scores
-            .Where((_, c) => candidates[c] is { Plain.ValueWarp.IsStraight: true, IsRuledOut: false })
+            .Where((_, c) => candidates[c] is { Plain.ValueWarp.IsStraight: true, IsRuledOut: false } one && one.HasFloor == candidates[0].HasFloor)
             .DefaultIfEmpty(double.MaxValue)
             .Min();
         double Risk(Candidate one, int c)
@@ -39,15 +39,17 @@ internal static class Risks
     }
 
     /// <summary>
-    /// Minus twice the mean log density, under a Student-t of four degrees so that no single run decides it.
+    /// Minus twice the mean log density, under a Student-t of four degrees so that no single run decides it. A run
+    /// on a floor has no density.
     /// </summary>
-    private static double LogScore(ColumnMoments predicted, double[] truth) =>
+    private static double LogScore(ColumnMoments predicted, Target target) =>
         Arrays
             .Indices(predicted.Mean.Length)
+            .Where(i => target.Floor?.Holds(target.Values[i]) != true)
             .Average(i =>
             {
                 double variance = Math.Max(predicted.Variance[i], 1e-300);
                 return Math.Log(variance)
-                    + (5 * Math.Log(1 + (Statistics.Square(predicted.Mean[i] - truth[i]) / (2 * variance))));
+                    + (5 * Math.Log(1 + (Statistics.Square(predicted.Mean[i] - target.Values[i]) / (2 * variance))));
             });
 }

@@ -21,6 +21,9 @@ internal sealed record Target(
     /// <summary>Whether it is one of the coefficients of a field.</summary>
     public bool IsCoefficient { get; init; }
 
+    /// <summary>The floor on which it is taken to rest, if any.</summary>
+    public Floor? Floor { get; init; }
+
     /// <summary>The names of the candidates that are worth a chain, or null if all are.</summary>
     public string[]? Shortlist { get; init; }
 
@@ -42,15 +45,22 @@ internal sealed record Target(
 
     public bool IsListed(string name) => Shortlist?.Contains(name) ?? true;
 
-    /// <summary>The values scaled to mean 0 and variance 1, or else to [0, 1].</summary>
+    /// <summary>The values, or their roots above a floor, scaled to mean 0 and variance 1, or else to [0, 1].</summary>
     public ScaledValues Scale(bool toUnitRange)
     {
+        double[] values = Floor is null ? Values : Array.ConvertAll(Values, Floor.Root);
         (double offset, double scale) = toUnitRange
-            ? (Values.Min(), Values.Max() - Values.Min())
-            : Statistics.MeanAndSd(Values);
+            ? (values.Min(), values.Max() - values.Min())
+            : Statistics.MeanAndSd(values);
         return new(
-            Array.ConvertAll(Values, value => InputEncoding.Round((value - offset) / scale)),
-            new(offset, scale)
+            Array.ConvertAll(values, value => InputEncoding.Round((value - offset) / scale)),
+            Floor?.Units(offset, scale) ?? new(offset, scale)
         );
     }
+
+    /// <summary>Itself with no floor, and then with each power of any floor.</summary>
+    public Target[] Readings() =>
+        [this with { Floor = null }, .. Floor?.WithEachPower.Select(one => this with { Floor = one }) ?? []];
+
+    public string Named(string candidate) => Floor is null ? candidate : $"{candidate}, {Floor.Title}";
 }

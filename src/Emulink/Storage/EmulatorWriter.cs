@@ -3,6 +3,7 @@ using Emulink.GaussianProcesses;
 using Emulink.Graph;
 using Emulink.Likelihoods;
 using Emulink.Networks;
+using Emulink.Numerics;
 using Emulink.Regressors;
 using Emulink.Variables;
 
@@ -147,6 +148,8 @@ internal sealed class EmulatorWriter(Utf8JsonWriter json)
     private void Write(FittedOutput code, OutputReport report)
     {
         Write(code.Output);
+        if (code.Output.IsLogScaled)
+            json.WriteString("scale", "log");
         json.Numbers("missing", [.. code.Output.Missing]);
         json.WriteString("kind", Words.Of(code.Output.Kind));
         json.WriteString("family", Words.Of(code.Output.Family));
@@ -196,6 +199,8 @@ internal sealed class EmulatorWriter(Utf8JsonWriter json)
         json.Number("noise", gp.Noise is null ? double.NaN : Position(gp.Noise));
         json.Numbers("lengthscales", gp.Lengthscales);
         json.Numbers("bends", Array.ConvertAll(gp.Warps, warp => warp.Strength));
+        if (gp.Warps.Any(warp => warp is { IsStraight: false, IsShort: false }))
+            json.WriteNumber("reach", Warp.InputReach);
         if (gp.AnovaWeights is not null)
             json.Numbers("anova", gp.AnovaWeights);
         if (gp.Ridges.Length > 0)

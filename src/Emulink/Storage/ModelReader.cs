@@ -166,6 +166,9 @@ internal static class ModelReader
             || (isAnova && neighbours > 0)
         )
             throw entry.Fault("has a kernel that no fit gives");
+        bool isShort = entry["reach"].IsAbsent;
+        if (!isShort && entry["reach"].Number != Warp.InputReach)
+            throw entry["reach"].Fault("is one that no fit gives");
         GaussianProcess gp = new()
         {
             Ridges = ridges,
@@ -182,7 +185,7 @@ internal static class ModelReader
                 : Column(entry["noise"]) is var noise && noise.Min() >= 0 ? noise
                 : throw entry["noise"].Fault("is negative"),
             Lengthscales = entry["lengthscales"].List(length => length.Within(1e-12, Largest), axes),
-            Warps = entry["bends"].List(warp => Warp.OfInput(warp.Within(-20, 20)), axes),
+            Warps = entry["bends"].List(warp => Warp.OfInput(warp.Within(-20, 20), isShort), axes),
             Mean = entry["mean"].Within(-Largest, Largest),
             SignalVariance = entry["scale"].Within(1 / Largest, Largest),
             Nugget = entry["nugget"].Within(double.Epsilon, 1e11),
@@ -206,6 +209,7 @@ internal static class ModelReader
             Kind = entry["kind"].Word<OutputKind>(),
             Family = entry["family"].Word<CountFamily>(),
             Columns = Distinct(entry["columns"], Limits.Columns),
+            IsLogScaled = entry["scale"].OptionalText == "log",
             Missing = entry["missing"].OptionalNumbers,
         };
         string[] classes = output.Variable.IsText ? Distinct(entry["classes"], Limits.Classes) : [];

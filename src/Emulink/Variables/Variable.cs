@@ -141,9 +141,7 @@ internal abstract class Variable
 
     /// <summary>The likelihood that the emulator file names, or null if it does not suit this kind.</summary>
     public virtual Likelihood? StoredLikelihood(string word, double[] parameters, int classes) =>
-        word == "smooth" && parameters is [var offset, >= 0 and var scale, > -20 and < 20 and var warp]
-            ? new DeterministicLikelihood(offset, scale, Warp.OfOutput(warp))
-            : null;
+        DeterministicLikelihood.Read(word, parameters);
 
     /// <summary>The columns that a prediction of an output has in a table.</summary>
     public virtual IEnumerable<(string Name, Array Cells)> Tabulate(string name, PredictedColumn[] predicted)
