@@ -37,6 +37,8 @@ internal sealed record GpFit(GaussianProcess Gp, Warp ValueWarp, double LogPoste
         ];
         if (earlier.Length == 0)
             starts.AddRange(layout.Start(1.6 * unit, 1e-5), layout.Start(0.1 * unit, 1e-4));
+        if (specification is { IsNoisy: true, FitNugget: true })
+            starts.Add(layout.Start(0.4 * unit, 1));
         int racing = Math.Max(specification.IsSampled ? RaceRuns / 2 : RaceRuns, 12 * layout.LogLengthscales.Count);
         if (runs.Count <= 1.5 * racing)
             return workers

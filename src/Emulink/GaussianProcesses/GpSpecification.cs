@@ -35,6 +35,15 @@ internal sealed record GpSpecification(KernelFamily Kernel, int[] Groups, double
     /// <summary>The factor on the jointly robust prior's pull towards long lengthscales.</summary>
     public double PriorWeight { get; init; } = 1;
 
+    /// <summary>
+    /// Whether the values scatter about a smooth function. The prior then takes detail that the runs cannot resolve for
+    /// noise.
+    /// </summary>
+    public bool IsNoisy { get; init; }
+
+    /// <summary>For values with known noise: the function's variance across the runs is unlikely to be below this.</summary>
+    public double LeastVariation { get; init; }
+
     /// <summary>Fixed factors on the axes, which divide their lengthscales.</summary>
     public double[]? Weights { get; init; }
 

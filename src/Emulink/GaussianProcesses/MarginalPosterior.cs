@@ -198,7 +198,9 @@ internal sealed class MarginalPosterior : IObjective
             Inputs = lastingInputs ?? runs.Inputs,
             Values = Specification.IsSampled && !Specification.WarpValues ? runs.Values : [.. warpedValues],
             Lengthscales = Array.ConvertAll(placed.InverseLengthscales, inverse => Kernel.KernelConstant / inverse),
-            Warps = [.. placed.Warps],
+
+            // Estimates say too little of a warp to follow it far, and a likelihood may take the exponential of the result.
+            Warps = runs.Noise is null ? [.. placed.Warps] : Array.ConvertAll(placed.Warps, warp => Warp.OfInput(warp.Strength, isShort: true)),
             Ridges = Array.ConvertAll(Arrays.Indices(Specification.Ridges), r => Layout.Ridge(r).Of(latest).ToArray()),
             AnovaWeights = placed.AnovaWeights?.ToArray(),
             SignalVariance = SignalVariance,

@@ -67,6 +67,9 @@ internal sealed class ParameterPrior(GpSpecification specification, ParameterLay
     /// </summary>
     private const double CliffSd = 0.7;
 
+    /// <summary>What a function with a patch for every run costs is half of this. Chance gives it a lead of up to about 3.</summary>
+    private const double DetailCost = 10;
+
     /// <summary>For each warped axis, the gaps between its two least values and between its two greatest.</summary>
     private readonly (double From, double To)[][] endGaps = Array.ConvertAll(specification.WarpedAxes, d =>
         EndGaps(runs.Inputs[d])
@@ -75,16 +78,24 @@ internal sealed class ParameterPrior(GpSpecification specification, ParameterLay
     /// <summary>Adds its derivatives to <paramref name="gradient"/>.</summary>
     public double LogDensity(ReadOnlySpan<double> at, double nugget, Span<double> gradient)
     {
-        if (specification.IsSampled)
-            return Shrinkage(at, gradient) + Cliffs(at, gradient);
-        double value = specification.Prior == GpPrior.Gamma ? Gamma(at, gradient) : JointlyRobust(at, nugget, gradient);
-        for (int k = layout.InputWarps.Start; k < layout.ValueWarp.End; k++)
+        double value = specification.Prior switch
+        {
+            GpPrior.Shrinkage => Shrinkage(at, gradient),
+            GpPrior.Gamma => Gamma(at, gradient),
+            _ => JointlyRobust(at, nugget, gradient),
+        };
+        for (int k = layout.InputWarps.Start; k < layout.ValueWarp.End && !specification.IsSampled; k++)
             value += Normal(at[k], WarpSd, ref gradient[k]);
-        return value + Cliffs(at, gradient);
+        if (specification.LeastVariation > 0)
+            value += Variation(at, gradient);
+        return value + Cliffs(at, gradient) + (specification.IsNoisy ? Detail(at, gradient) : 0);
     }
 
+    /// <summary>Two runs that happen to be close support no more than one, so a gap is at least the average of three.</summary>
     private static (double From, double To)[] EndGaps(double[] column) =>
-        column.Distinct().Order().ToArray() is [var a, var b, ..] and [.., var y, var z] ? [(a, b), (y, z)] : [];
+        column.Distinct().Order().ToArray() is [var a, var b, _, var d, ..] and [.., var w, _, var y, var z]
+            ? [(a, Math.Max(b, a + ((d - a) / 3))), (Math.Min(y, z - ((z - w) / 3)), z)]
+            : [];
 
     private static double Normal(double x, double sd, ref double derivative)
     {
@@ -121,6 +132,37 @@ internal sealed class ParameterPrior(GpSpecification specification, ParameterLay
         }
 
         return value;
+    }
+
+    /// <summary>
+    /// A function that changes from each run to the next looks just like noise. The cost grows with the number of
+    /// patches, each two lengthscales wide, until there is one for each run.
+    /// </summary>
+    private double Detail(ReadOnlySpan<double> at, Span<double> gradient)
+    {
+        double logPatches = 0;
+        for (int k = 0; k < layout.LogLengthscales.Count; k++)
+            logPatches += Statistics.Softplus(-2 * (at[k] + Math.Log(2))) / 2;
+        double share = Statistics.Logistic(logPatches - Math.Log(runs.Count));
+        for (int k = 0; k < layout.LogLengthscales.Count; k++)
+            gradient[k] += DetailCost * share * (1 - share) * Statistics.Logistic(-2 * (at[k] + Math.Log(2)));
+        return -DetailCost * share;
+    }
+
+    /// <summary>
+    /// Minus the least variation over the GP's own. That is its variance about its average over the unit cube, which is
+    /// about s² q / (1 + q), for q = Σ 1 / (8 l²).
+    /// </summary>
+    private double Variation(ReadOnlySpan<double> at, Span<double> gradient)
+    {
+        double q = 0;
+        foreach (double logLength in layout.LogLengthscales.Of(at))
+            q += Math.Exp(-2 * logLength) / 8;
+        double ratio = specification.LeastVariation * Math.Exp(-at[layout.LogSignalVariance.Start]);
+        for (int k = 0; k < layout.LogLengthscales.Count; k++)
+            gradient[k] -= ratio * Math.Exp(-2 * at[k]) / (4 * q * q);
+        gradient[layout.LogSignalVariance.Start] += ratio * (1 + (1 / q));
+        return -ratio * (1 + (1 / q));
     }
 
     /// <summary>Gamma(1.6, 0.3) on each lengthscale, with no Jacobian for the logarithm.</summary>

@@ -11,6 +11,9 @@ internal sealed record GaussianLikelihood(double Offset, double Scale) : Stochas
     /// <summary>Keeps the likelihood bounded when the runs turn out to have no noise.</summary>
     private const double LeastVariance = 1e-10;
 
+    /// <summary>The noise is easier to find from above, so it starts at no less than this share of the variance.</summary>
+    private const double LeastStart = 0.05;
+
     private static readonly Quadrature Levels = Quadrature.Normal(5);
 
     public override int Latents => 2;
@@ -72,8 +75,11 @@ internal sealed record GaussianLikelihood(double Offset, double Scale) : Stochas
         return -0.5 * runs.Count * (Math.Log(noise) + (squares / noise));
     }
 
-    public override double[] Start(Replicates runs) =>
-        [(runs.Mean - Offset) / Scale, Math.Log((0.05 / runs.Count) + (runs.Variance / (Scale * Scale)))];
+    public override double[] Start(Replicates runs) => Start(runs, 0);
+
+    /// <summary>Started with less noise than there is, the mean would follow the noise and leave none to be found.</summary>
+    public override double[] Start(Replicates runs, double scatter) =>
+        [(runs.Mean - Offset) / Scale, Math.Log(Math.Max(scatter, LeastStart / runs.Count) + (runs.Variance / (Scale * Scale)))];
 
     private static double NoiseVariance(double logVariance) => LeastVariance + Math.Exp(Math.Min(logVariance, 20));
 }

@@ -50,6 +50,9 @@ internal sealed class LatentEstimates
             double shrinkage = Math.Min(1, noise / plain.LeftOut.Variance[i]);
             first.Mean[i] = double.Lerp(first.Mean[i], plain.LeftOut.Mean[i], shrinkage);
             first.Variance[i] += noise * (1 - shrinkage);
+            double[] start = likelihood.Start(runs[i], noise);
+            for (int k = 1; k < latents.Length; k++)
+                latents[k].Mean[i] = start[k];
         }
     }
 

@@ -28,6 +28,9 @@ internal abstract record StochasticLikelihood : Likelihood
 
     /// <summary>Latent values that roughly suit one point's replicates, from which fitting starts.</summary>
     public abstract double[] Start(Replicates runs);
+
+    /// <summary>The same, once a GP has found that the first value of such starts scatters with this variance.</summary>
+    public virtual double[] Start(Replicates runs, double scatter) => Start(runs);
 }
 
 /// <summary>

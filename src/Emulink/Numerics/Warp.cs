@@ -20,7 +20,7 @@ internal readonly struct Warp
 
     private const double OutputReach = 0.5;
 
-    /// <summary>In files that give no reach, an input's warp ends after this many warped units.</summary>
+    /// <summary>A short warp of an input ends after this many warped units.</summary>
     private const double ShortReach = 0.04;
 
     private static readonly Quadrature Narrow = Quadrature.Normal(3),
@@ -63,7 +63,7 @@ internal readonly struct Warp
 
     public bool IsStraight => Math.Abs(strength) < Straight;
 
-    /// <summary>Whether it is an input's warp from a file that gives no reach.</summary>
+    /// <summary>Whether it is an input's warp that stops stretching soon after the last run.</summary>
     public bool IsShort { get; }
 
     /// <summary>

@@ -44,6 +44,7 @@ internal sealed class LatentGpFitter(DesignPoints design, double[] column, FitCo
             FitMean = true,
             FitNugget = false,
             PriorWeight = PriorWeight,
+            IsNoisy = likelihoods[0].Width == 1,
         };
         LatentFit[] families = Try(
             Array.ConvertAll(likelihoods, likelihood => (likelihood, first)),
@@ -65,6 +66,20 @@ internal sealed class LatentGpFitter(DesignPoints design, double[] column, FitCo
         string warps = fit.Specification.WarpedAxes.Length > 0 ? "warped inputs" : "";
         return new(GpFitter.Name("GP", fit.Specification, fit.Likelihood.Title, warps), weight, double.NaN, [], 0);
     }
+
+    private static GpRuns Estimates(GpFit latent) => new(latent.Gp.Inputs, latent.Gp.Values, latent.Gp.Noise);
+
+    /// <summary>
+    /// Runs that show no trend are likeliest under a constant, which would then be taken as known. But they cannot rule
+    /// out a signal as small as the error of their average, so the latent that places a number keeps that much.
+    /// </summary>
+    private static GpSpecification Placing(GpSpecification specification, GpFit latent, int position) =>
+        position == 0 && specification.IsNoisy
+            ? specification with
+            {
+                LeastVariation = 1 / latent.Gp.Noise!.Sum(variance => 1 / variance),
+            }
+            : specification;
 
     private LatentFit[] Try((StochasticLikelihood, GpSpecification)[] variants, double share) =>
         context.Workers.Map(variants.Length, v =>
@@ -159,17 +174,25 @@ internal sealed class LatentGpFitter(DesignPoints design, double[] column, FitCo
         bool isAuto = context.Options.Kind is null or EmulatorKind.Auto;
         if (!isAuto || count == 0 || drawn.IsVecchia || !PlainCandidates.CanDraw(cost))
         {
-            Node[] best = [.. fit.Latents.Select(latent => NodeOf(latent.WithInflatedVariance(fit.Specification)))];
+            GaussianProcess Best(GpFit latent, int k)
+            {
+                GpSpecification own = Placing(fit.Specification, latent, k);
+                GpFit found = own.LeastVariation > 0 && !own.IsVecchia ? GpFit.Search(own, Estimates(latent), context.Workers, latent) : latent;
+                return found.WithInflatedVariance(own);
+            }
+
+            Node[] best = [.. fit.Latents.Select(Best).Select(NodeOf)];
             return Arrays.Filled(count, new Imputation(fit.Likelihood, best));
         }
 
-        GpFit[][] chains = Array.ConvertAll(fit.Latents, latent =>
+        GpFit[] Chain(GpFit latent, int k)
         {
-            GpRuns estimates = new(latent.Gp.Inputs, latent.Gp.Values, latent.Gp.Noise);
-            return latent
-                .Refit(drawn, estimates, context.Workers)
-                .Sample(drawn, estimates, count, random, context.Workers);
-        });
+            GpSpecification own = Placing(drawn, latent, k);
+            GpRuns estimates = Estimates(latent);
+            return latent.Refit(own, estimates, context.Workers).Sample(own, estimates, count, random, context.Workers);
+        }
+
+        GpFit[][] chains = [.. fit.Latents.Select(Chain)];
         return Array.ConvertAll(Arrays.Indices(count), k => new Imputation(
             fit.Likelihood,
             Array.ConvertAll(chains, chain => NodeOf(chain[k].Gp))

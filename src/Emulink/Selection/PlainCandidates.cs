@@ -21,7 +21,7 @@ internal sealed class PlainCandidates(Target target, FitContext context, int sib
     private const int SearchSteps = 60;
     private const int ChainSteps = 150;
 
-    /// <summary>A ridge can be turned to fit almost any runs, unless there are this many for each parameter.</summary>
+    /// <summary>A ridge can be turned to fit almost any runs, unless there are this many distinct values for each parameter.</summary>
     private const double RunsPerParameter = 1.5;
 
     /// <summary>At this many times the least risk, a candidate has under a hundredth of the weight.</summary>
@@ -114,7 +114,7 @@ internal sealed class PlainCandidates(Target target, FitContext context, int sib
         {
             GpSpecification specification = structure.Specification(Design, context.Options);
             int parameters = new ParameterLayout(specification, false).Lower.Length;
-            if (structure.Ridges > 0 && Design.Count < RunsPerParameter * parameters)
+            if (structure.Ridges > 0 && Runs.Values.Distinct().Count() < RunsPerParameter * parameters)
                 continue;
             bool isSettled = Design.Count >= GpFit.RunsToSettle * parameters;
             if (structure.IsAnova && !isSettled && DrawCost(specification) > Budget)
@@ -132,13 +132,21 @@ internal sealed class PlainCandidates(Target target, FitContext context, int sib
             NuggetVaries = nuggetVaries,
         };
         string name = target.Named(structure.Name(specification));
-        GpFit? parent = structure.Parent is { } simpler ? modes[Suiting(simpler)].Plain : null;
+        Candidate? simpler = structure.Parent is { } form ? modes[Suiting(form)] : null;
+        GpFit? parent = simpler?.Plain;
+        if (simpler?.Specification is { Warps: not null } restrained)
+            specification = specification with { WarpedAxes = restrained.WarpedAxes, Warps = restrained.Warps };
         GpFit? warm = (target.EarlierNamed(name) ?? modes.GetValueOrDefault(structure))?.Plain;
         GpFit Ridged() => parent! with { Gp = RidgeStart.From(parent.Gp, structure.Ridges) };
         GpFit fit =
             warm is not null ? warm.Refit(specification, Runs, context.Workers, GpFitter.WarmSteps)
             : structure.Ridges > 0 ? Ridged().Refit(specification, Runs, context.Workers)
             : GpFit.Search(specification, Runs, context.Workers, parent is null ? [] : [parent]);
+        if (
+            structure is { Ridges: 0, WarpsInputs: true }
+            && WarpSupport.Restrain(specification, Runs, fit, parent!, context.Workers) is { } supported
+        )
+            (specification, fit) = (supported, parent!.Refit(supported, Runs, context.Workers));
         return censoring.Complete(name, [fit], 1, context.Random) with
         {
             Plain = fit,
