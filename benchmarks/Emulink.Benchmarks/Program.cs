@@ -19,7 +19,7 @@ using Emulink.Benchmarks;
     ("bindings", "[--python PYTHON]", Sync(Bindings.Run)),
     ("criteria", "[--seeds 5]", Designs.CriteriaAsync),
     ("likelihood", "[--width 512|256|128]", Sync(Likelihood.Run)),
-    ("links", "CASES [--only chains,commands] [--command emulink] [--release OTHER]", Sync(Links.Run)),
+    ("links", "", Sync(Links.Run)),
     (
         "combinations",
         "[--kind A,B] [--coupling A,B] [--question A,B] [--seed 1,2,3] [--emulator auto|gp|dgp] [--verbose]",
@@ -30,7 +30,12 @@ using Emulink.Benchmarks;
         "CASES BASELINE [--command OTHER] [--only hedging,turbine-point] [--repeat 1] [--no-baseline] [--patience 300]",
         Sync(NetworkSpeed.Run)
     ),
-    ("network-suite", "CASES [--fits FOLDER] [--only SYSTEM] [--verdict]", Sync(NetworkSuite.Run)),
+    (
+        "network-suite",
+        "[CASES] [--sets development,set-aside,suite] [--only NETWORK] [--designs own-1,own-2,whole-1,budget] [--verdict] "
+            + "[--command OTHER] [--fits FOLDER] [--write FILE] [--against FILE] [--seed 1]",
+        NetworkSuite.RunAsync
+    ),
     ("numbers", "", Sync(NumberWriting.Run)),
     ("answers", "CASES [--seeds 5] [--only timing,accuracy]", Sync(Answers.Run)),
     ("serve", "COMMAND [--fitted M.emulink] [--clients 32] [--seconds 60]", Serving.RunAsync),

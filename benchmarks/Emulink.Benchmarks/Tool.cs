@@ -4,9 +4,9 @@ using Emulink.IO;
 namespace Emulink.Benchmarks;
 
 /// <summary>The installed command, timed whole, and a scratch folder for its files.</summary>
-internal sealed class Tool(Arguments arguments, string option = "--command") : IDisposable
+internal sealed class Tool(Arguments arguments) : IDisposable
 {
-    private readonly string command = arguments.Text(option) ?? "emulink",
+    private readonly string command = arguments.Text("--command") ?? "emulink",
         folder = Directory.CreateTempSubdirectory("emulink-").FullName;
 
     public string PathOf(string name) => Path.Combine(folder, name);
@@ -36,25 +36,6 @@ internal sealed class Tool(Arguments arguments, string option = "--command") : I
         return process.ExitCode == 0
             ? (seconds, peak >> 20)
             : throw new InvalidOperationException($"{command} {string.Join(' ', words)}: {messages.Result}");
-    }
-
-    /// <summary>The time that all its threads took, as the shell counts it.</summary>
-    public double ProcessorSeconds(string[] words)
-    {
-        using Process shell = Process.Start(
-            new ProcessStartInfo(
-                "bash",
-                ["-c", "TIMEFORMAT='%U %S'; time \"$@\" >/dev/null 2>&1", "-", command, .. words]
-            )
-            {
-                RedirectStandardError = true,
-            }
-        )!;
-        string times = shell.StandardError.ReadToEnd();
-        shell.WaitForExit();
-        return shell.ExitCode == 0
-            ? times.Split(' ').Sum(time => double.Parse(time, System.Globalization.CultureInfo.InvariantCulture))
-            : throw new InvalidOperationException($"{command} {words[0]} failed.");
     }
 
     public void Dispose() => Directory.Delete(folder, recursive: true);
