@@ -42,7 +42,7 @@ public sealed record FitOptions
         init => field = Guard.Between(value, 1, 1_000_000, "The number of iterations");
     }
 
-    /// <summary>The imputations that are kept. Default: 10, while <c>auto</c> may use more.</summary>
+    /// <summary>The imputations that are kept. Default: 10, while <c>auto</c> keeps from 5 to 20.</summary>
     public int? Imputations
     {
         get;

@@ -3,6 +3,17 @@ using Emulink.Programs;
 
 namespace Emulink.Evaluation;
 
+/// <summary>What an <see cref="Ensemble"/> must be good for, beyond what is linear.</summary>
+[Flags]
+internal enum Aims
+{
+    /// <summary>The nodes are spread wider than a normal, and weighed down (importance sampling).</summary>
+    Tails = 1,
+
+    /// <summary>The product of two sources has nearly its true variance.</summary>
+    Products = 2,
+}
+
 /// <summary>
 /// The members over which moments are summed: a cubature rule over the sources. The nodes are quasi-random and in
 /// mirrored pairs, and within each imputation the sources are exactly uncorrelated with variance 1, as far as there
@@ -33,17 +44,9 @@ internal sealed class Ensemble : Members
     /// <param name="cases">The cases of each.</param>
     /// <param name="size">The members in each group, a multiple of 8.</param>
     /// <param name="sources">The sources.</param>
-    /// <param name="reachesTails">Whether to spread the nodes wider than a normal, and weigh them down (importance sampling).</param>
+    /// <param name="aims">What the nodes must be good for.</param>
     /// <param name="seed">It shuffles the nodes.</param>
-    public Ensemble(
-        int[] imputations,
-        double[] weights,
-        Cases cases,
-        int size,
-        Source[] sources,
-        bool reachesTails,
-        int seed
-    )
+    public Ensemble(int[] imputations, double[] weights, Cases cases, int size, Source[] sources, Aims aims, int seed)
         : base(cases, imputations.Length, size)
     {
         this.imputations = imputations;
@@ -51,18 +54,24 @@ internal sealed class Ensemble : Members
         foreach (Source source in sources.Where(source => source.Count <= MostKept).OrderBy(source => source.Count))
             count = (columns[source] = count) + source.Count;
 
-        // The rest have a negative number each, which unlike an Id does not depend on other parts of the network.
+        // The rest have a negative number each, which does not depend on other parts of the network.
         Array.ForEach(sources, source => columns.TryAdd(source, ~columns.Count));
         double share = Math.Pow(Efficiency, 1.0 / Math.Max(count, 1));
-        double stretch = reachesTails ? Math.Sqrt((1 + Math.Sqrt(1 - (share * share))) / (share * share)) : 1;
+        double stretch = aims.HasFlag(Aims.Tails)
+            ? Math.Sqrt((1 + Math.Sqrt(1 - (share * share))) / (share * share))
+            : 1;
         double[][] nodes = Nodes(count, imputations.Length * size / 2, new Rng(seed));
         tables = new double[imputations.Length][];
         within = new double[imputations.Length][];
         for (int i = 0; i < tables.Length; i++)
-            (tables[i], within[i]) = Rule(
-                Array.ConvertAll(nodes, column => column[(i * size / 2)..((i + 1) * size / 2)]),
-                stretch
-            );
+        {
+            double[][] halves = aims.HasFlag(Aims.Products)
+                ? ForProducts(count, size / 2, new(seed + i))
+                : Array.ConvertAll(nodes, column => column[(i * size / 2)..((i + 1) * size / 2)]);
+
+            (tables[i], within[i]) = Rule(halves, stretch);
+        }
+
         shares = Array.ConvertAll(Arrays.Indices(Groups), group => weights[group / cases.Count] / cases.Count);
         Centres = new Centre(this);
     }
@@ -110,6 +119,37 @@ internal sealed class Ensemble : Members
         double[][] rest = Arrays.Zeros(count - quasi, pairs);
         Array.ForEach(rest, column => random.Normals(column));
         return [.. quasi == 0 ? [] : new Sobol(quasi).Points(pairs, random).Select(Ranked), .. rest];
+    }
+
+    /// <summary>Nodes for one imputation alone, exchanged until each column's squares hardly correlate with the others'.</summary>
+    private static double[][] ForProducts(int count, int pairs, Rng random)
+    {
+        double[][] halves = Nodes(count, pairs, random);
+        double[][] squares = [.. halves.Take(MostQuasiRandom).Select(column => Array.ConvertAll(column, z => z * z))];
+        foreach ((int c, double[] own) in squares.Index())
+        {
+            double[] sums = Array.ConvertAll(squares[..c], other =>
+                Vectors.Dot(own, other) - (own.Sum() * other.Average())
+            );
+            for (int trial = 0; trial < 8 * own.Length; trial++)
+            {
+                (int a, int b) = (random.Below(own.Length), random.Below(own.Length));
+                double[] after =
+                [
+                    .. sums.Select((sum, e) => sum + ((own[b] - own[a]) * (squares[e][a] - squares[e][b]))),
+                ];
+                if (Vectors.Dot(after, after) < Vectors.Dot(sums, sums))
+                    (sums, own[a], own[b], halves[c][a], halves[c][b]) = (
+                        after,
+                        own[b],
+                        own[a],
+                        halves[c][b],
+                        halves[c][a]
+                    );
+            }
+        }
+
+        return halves;
     }
 
     /// <summary>Scales half of the members' normals to a variance of 1, under the weights of all.</summary>

@@ -199,24 +199,28 @@ internal sealed class MomentPlan
             : (Array.ConvertAll(own.Levels, Program.Imputations.At), own.Weights);
         bool isWhole = Request.Imputation is null && !Request.AveragesNoise;
         bool hasFormula = isWhole && ops.Any(IsFormula);
+
+        // What is left where errors nearly cancel is far from linear, and few imputations do not average out.
+        bool cancels = cases.Count == 1 && ops.OfType<Regress>().Any(op => Dependence.IsCalledTwice(op.Function));
         int total =
             !isWhole ? (cases.AreWeighted && !Request.AveragesNoise ? 256 : 32)
             : hasFormula && ops.Any(op => op is Elementwise { Operator.IsSharp: true }) ? 2048
             : hasFormula || readsMembers || cases.Count > 1 ? 512
-            : 128;
-
-        // What is left where errors nearly cancel is far from linear.
+            : 256;
         int least =
-            ops.OfType<Regress>().Any(op => Dependence.IsCalledTwice(op.Function)) && cases.Count == 1 ? 32 : 16;
+            !cancels ? 16
+            : imputations.Length < 10 ? 128
+            : 32;
 
         // The cases share their members' normals, so they count as more members only in part.
         int shared = Math.Max(1, cases.Count / 4);
         int size = Math.Max(
-            Math.Clamp(2 * sources.Sum(source => source.Count), least, 64),
+            Math.Max(least, Math.Min(2 * sources.Sum(source => source.Count), 64)),
             total / imputations.Length / shared
         );
         size = Math.Min(size, MostCells / (imputations.Length * cases.Count * (Registers(schedule) + 1)));
         size = Math.Max(16, Panels.Pad(size));
-        return new(imputations, weights, cases, size, IsClosedForm ? [] : sources, hasFormula, Request.Imputation ?? 0);
+        Aims aims = (hasFormula ? Aims.Tails : 0) | (cancels ? Aims.Products : 0);
+        return new(imputations, weights, cases, size, IsClosedForm ? [] : sources, aims, Request.Imputation ?? 0);
     }
 }

@@ -4,68 +4,76 @@ namespace Emulink.Selection;
 
 /// <summary>
 /// Chooses the few imputations that stand for many: those whose mixture has the whole one's mean and variance at some
-/// probe points. A random few would add their own scatter to the error.
+/// probe points. A random few would add their own scatter to the error. Every answer costs in proportion to them.
 /// </summary>
 internal static class Herding
 {
+    /// <summary>With four, the error on networks rose by 4%. Twice and four times five pair with five without more cuts.</summary>
+    private const int Fewest = 5;
+
+    /// <summary>The divergence in nats that is allowed: that of a mean which is off by a fifth of an sd.</summary>
+    private const double MostDivergence = 0.02;
+
     /// <summary>Exchanges have nearly stopped by this round.</summary>
     private const int Rounds = 3;
 
-    /// <summary>For each candidate, the positions of as many imputations as it has shares.</summary>
-    /// <param name="probed">By candidate and imputation, the moments at the probes.</param>
-    /// <param name="shares">By candidate.</param>
-    public static int[][] Choose(ColumnMoments[][] probed, int[] shares)
+    /// <summary>The positions of as few as will do, and no more than <paramref name="most"/>.</summary>
+    public static int[] ChooseFew(ColumnMoments[] pool, ColumnMoments whole, int most)
     {
-        int[] mixed = [.. Arrays.Indices(shares.Length).Where(c => shares[c] > 0)];
-        ColumnMoments whole = ColumnMoments.Pool(
-            Array.ConvertAll(mixed, c => ColumnMoments.Pool(probed[c])),
-            Array.ConvertAll(mixed, c => (double)shares[c] / shares.Sum())
-        );
-        double[][][] deviations =
-        [
-            .. probed.Select((each, c) => shares[c] > 0 ? Array.ConvertAll(each, one => Deviation(one, whole)) : []),
-        ];
-        int[] Evenly(int count, int c) =>
-            [.. Arrays.Indices(count).Select(k => ((2 * k) + 1) * probed[c].Length / (2 * count))];
-        int[][] chosen = [.. shares.Select(Evenly)];
-        double[] total = new double[2 * whole.Mean.Length];
-        foreach (int c in mixed)
-            Array.ForEach(chosen[c], k => Vectors.AddScaled(total, 1, deviations[c][k]));
-        for (int round = 0; round < Rounds; round++)
+        for (int count = Fewest; count < most; count *= 2)
         {
-            foreach (int c in mixed)
-            {
-                for (int slot = 0; slot < shares[c]; slot++)
-                {
-                    double[][] options = deviations[c];
-                    Vectors.AddScaled(total, -1, options[chosen[c][slot]]);
-                    chosen[c][slot] = Arrays
-                        .Indices(options.Length)
-                        .MinBy(k => (2 * Statistics.Dot(total, options[k])) + Statistics.Dot(options[k], options[k]));
-                    Vectors.AddScaled(total, 1, options[chosen[c][slot]]);
-                }
-            }
+            (int[] chosen, double divergence) = Choose(pool, whole, count);
+            if (divergence <= MostDivergence)
+                return chosen;
         }
 
-        return chosen;
+        return Choose(pool, whole, most).Chosen;
     }
 
     /// <summary>
-    /// How far its first two moments are from the whole's, scaled so that the squared length of a mixture's average is
-    /// about twice its Kullback-Leibler divergence.
+    /// The positions of so many, and their mixture's mean Kullback-Leibler divergence from the whole. That way round, an
+    /// sd that is too small costs far more than one that is too large.
     /// </summary>
-    private static double[] Deviation(ColumnMoments one, ColumnMoments whole)
+    /// <param name="pool">Each imputation's moments at the probes.</param>
+    /// <param name="whole">Those to be matched.</param>
+    /// <param name="count">How many to choose. One may be chosen more than once.</param>
+    public static (int[] Chosen, double Divergence) Choose(ColumnMoments[] pool, ColumnMoments whole, int count)
     {
-        double[] deviation = new double[2 * whole.Mean.Length];
-        for (int i = 0; i < whole.Mean.Length; i++)
+        int[] probes = Array.FindAll(Arrays.Indices(whole.Mean.Length), i => whole.Variance[i] > 0);
+
+        // Each one's share of the first two moments, in the whole's sds about its mean.
+        double[][] shares = Array.ConvertAll(pool, one =>
         {
-            if (!(whole.Variance[i] > 0))
-                continue;
-            double z = (one.Mean[i] - whole.Mean[i]) / Math.Sqrt(whole.Variance[i]);
-            deviation[2 * i] = z;
-            deviation[(2 * i) + 1] = ((one.Variance[i] / whole.Variance[i]) + (z * z) - 1) / Math.Sqrt(2);
+            double[] z = Array.ConvertAll(probes, i => (one.Mean[i] - whole.Mean[i]) / Math.Sqrt(whole.Variance[i]));
+            IEnumerable<double> squares = probes.Select(
+                (i, k) => (one.Variance[i] / whole.Variance[i]) + (z[k] * z[k])
+            );
+            return z.Concat(squares).Select(moment => moment / count).ToArray();
+        });
+        int[] chosen = Array.ConvertAll(Arrays.Indices(count), k => ((2 * k) + 1) * pool.Length / (2 * count));
+        double[] total = new double[2 * probes.Length];
+        Array.ForEach(chosen, k => Vectors.AddScaled(total, 1, shares[k]));
+        for (int turn = 0; turn < Rounds * count; turn++)
+        {
+            Vectors.AddScaled(total, -1, shares[chosen[turn % count]]);
+            chosen[turn % count] = Arrays.Indices(pool.Length).MinBy(k => Divergence(total, shares[k]));
+            Vectors.AddScaled(total, 1, shares[chosen[turn % count]]);
         }
 
-        return deviation;
+        return (chosen, Divergence(total, new double[total.Length]));
+    }
+
+    private static double Divergence(double[] others, double[] own)
+    {
+        int probes = own.Length / 2;
+        double sum = 0;
+        for (int i = 0; i < probes; i++)
+        {
+            double square = Statistics.Square(others[i] + own[i]);
+            double variance = Math.Max(others[probes + i] + own[probes + i] - square, 1e-12);
+            sum += ((1 + square) / variance) + Math.Log(variance) - 1;
+        }
+
+        return sum / (2 * Math.Max(probes, 1));
     }
 }

@@ -35,8 +35,10 @@ internal static class Mixer
             imputations
         );
 
-        int[][] kept = isProbed ? Herding.Choose(probed, shares) : Array.ConvertAll(shares, share => new int[share]);
-        Imputation[] mix = [.. candidates.SelectMany((candidate, c) => candidate.Component.Imputations.At(kept[c]))];
+        int[] mixed = Array.FindAll(Arrays.Indices(shares.Length), c => shares[c] > 0);
+        Imputation[] mix = isProbed
+            ? Herd(candidates.At(mixed), probed.At(mixed), shares.At(mixed), context.Options.Imputations is null)
+            : [.. mixed.SelectMany(c => Enumerable.Repeat(candidates[c].Component.Imputations[0], shares[c]))];
         CandidateReport Report(Candidate one, int c) =>
             new(one.Name, (double)shares[c] / imputations, Math.Sqrt(risks[c] / least), one.Trace, one.Restarts);
         Component component = ComponentFit.Shuffle(mix, context.Random.Branch(-1));
@@ -55,6 +57,18 @@ internal static class Mixer
         foreach (int c in byRemainder.Take(count - shares.Sum()))
             shares[c]++;
         return shares;
+    }
+
+    private static Imputation[] Herd(Candidate[] candidates, ColumnMoments[][] probed, int[] shares, bool mayBeFewer)
+    {
+        int most = shares.Sum();
+        ColumnMoments[] pool = [.. probed.SelectMany(each => each)];
+        ColumnMoments whole = ColumnMoments.Pool(
+            Array.ConvertAll(probed, ColumnMoments.Pool),
+            Array.ConvertAll(shares, share => (double)share / most)
+        );
+        Imputation[] all = [.. candidates.SelectMany(candidate => candidate.Component.Imputations)];
+        return all.At(mayBeFewer ? Herding.ChooseFew(pool, whole, most) : Herding.Choose(pool, whole, most).Chosen);
     }
 
     private static ColumnMoments[] AtProbes(Candidate candidate, double[][] probes) =>

@@ -98,7 +98,11 @@ public class GradientTests
         );
 
         // A Vecchia GP jumps wherever any member changes its neighbours, and a difference must not cross that.
-        double step = solver == SolverKind.Vecchia ? 5e-6 : 5e-4;
+        // The members of a deep GP pass close to runs, where the sd bends sharply.
+        double step =
+            solver == SolverKind.Vecchia ? 5e-6
+            : kind == EmulatorKind.Dgp ? 5e-5
+            : 5e-4;
         AssertSlopes(emulator, Somewhere, step);
         AssertSlopes(emulator, Somewhere.With("x_sd", [0.05, 0, 0.1]), step);
     }

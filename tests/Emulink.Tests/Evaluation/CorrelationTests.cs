@@ -125,7 +125,7 @@ public class CorrelationTests
                 new()
                 {
                     Method = PredictMethod.Sample,
-                    Draws = 8000,
+                    Draws = 24_000,
                     Seed = 5,
                 }
             )[output]

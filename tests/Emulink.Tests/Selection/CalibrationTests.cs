@@ -105,9 +105,25 @@ public class CalibrationTests
                 .Range(0, 41)
                 .Select(k => new ColumnMoments([Statistics.NormalQuantile(((k * 7 % 41) + 0.5) / 41)], [0.01])),
         ];
-        ColumnMoments kept = ColumnMoments.Pool(all.At(Herding.Choose([all], [4])[0]));
+        ColumnMoments kept = ColumnMoments.Pool(all.At(Herding.Choose(all, ColumnMoments.Pool(all), 4).Chosen));
         Close(0, kept.Mean[0], 0, 0.05);
         Close(ColumnMoments.Pool(all).Variance[0], kept.Variance[0], 0.1);
+    }
+
+    [Fact]
+    public void Herding_keeps_more_imputations_only_where_few_cannot_stand_for_all()
+    {
+        // Each one strays at a probe of its own, so a mixture without it is too sure there.
+        static int Kept(double stray)
+        {
+            ColumnMoments One(int k) =>
+                new([.. Enumerable.Range(0, 20).Select(i => i == k ? stray : 0)], Arrays.Filled(20, 1.0));
+            ColumnMoments[] all = [.. Enumerable.Range(0, 20).Select(One)];
+            return Herding.ChooseFew(all, ColumnMoments.Pool(all), 20).Distinct().Count();
+        }
+
+        Assert.InRange(Kept(0.1), 1, 5);
+        Assert.Equal(20, Kept(10));
     }
 
     private sealed class Skewed : IObjective
