@@ -27,7 +27,7 @@ internal sealed class BruteForce(Combination combination)
                 model => model,
                 model =>
                     combination
-                        .Spread(1024, new(1))
+                        .Spread(wiring.Parts.Any(part => part.Formula?.Contains('>') == true) ? 8192 : 1024, new(1))
                         .Chunk(16)
                         .SelectMany((points, batch) => Draws(points, 4, batch + 1, model))
                         .Select(draws => draws.Select(row => row["y"]).Variance())
@@ -60,7 +60,7 @@ internal sealed class BruteForce(Combination combination)
                 Call call = calls[(point, number)];
                 if (only is not null && only != part.Model)
                     return Alone(part).Typical(inputs);
-                return inputs.SequenceEqual(call.Inputs)
+                return inputs.SequenceEqual(call.Inputs) && part.Output.Kind != OutputKind.Count
                     ? call.Draws[draw]
                     : Alone(part).Move(call.Draws[draw], call.Moments, inputs, Noise.Level(noise, number));
             });

@@ -1,3 +1,5 @@
+using Emulink.Evaluation;
+using Emulink.Numerics;
 using MathNet.Numerics.Distributions;
 
 namespace Emulink.Tests.Combinations;
@@ -35,9 +37,11 @@ internal sealed class SingleModel(Combination combination, Part part)
         };
     }
 
-    /// <summary>Exact joint draws at these inputs, by draw, input and column.</summary>
+    /// <summary>Exact joint draws at these inputs, by draw, input and column. Those of a count are of its rate.</summary>
     public double[][][] Draw(double[][] inputs, int draws, int seed)
     {
+        if (part.Output.Kind == OutputKind.Count)
+            return DrawRates(inputs, draws, seed);
         Table drawn = emulator.Sample(Tabulate(inputs), draws, new() { Seed = seed });
         return
         [
@@ -53,9 +57,11 @@ internal sealed class SingleModel(Combination combination, Part part)
     /// </summary>
     public double[] Move(double[] drawn, (double[] Means, double[] Variances) from, double[] to, double level)
     {
-        if (part.Output.Kind is OutputKind.Count or OutputKind.Category)
+        if (isCategory)
             return WithNoise(to, level);
         (double[] means, double[] variances) = Moments(to);
+        if (part.Output.Kind == OutputKind.Count)
+            return [PoissonQuantile(drawn[0] * means[0] / from.Means[0], level)];
         for (int i = 0; i < means.Length; i++)
         {
             double ratio = from.Variances[i] > 0 ? Math.Sqrt(variances[i] / from.Variances[i]) : 0;
@@ -79,6 +85,20 @@ internal sealed class SingleModel(Combination combination, Part part)
         for (double chance = Math.Exp(-mean); (level -= chance) > 0 && chance > 0; chance *= mean / count)
             count++;
         return count;
+    }
+
+    private double[][][] DrawRates(double[][] inputs, int draws, int seed)
+    {
+        Programs.NetworkOutput count = emulator.Program.Outputs[0];
+        Sampler sampler = new(emulator.Program, [count with { Values = count.Expected }], inputs.Length, draws, seed);
+        double[][][] rates = sampler.NewResults();
+        sampler.Run(Points.At(Tabulate(inputs), emulator.Program), (point, _) => point, .., rates, Workers.Serial);
+        return
+        [
+            .. Enumerable
+                .Range(0, draws)
+                .Select(draw => inputs.Select((_, point) => new[] { rates[0][0][(point * draws) + draw] }).ToArray()),
+        ];
     }
 
     // Only a table gives the noise, and a table for each call is slow. The noise changes slowly, so it is kept by cell.

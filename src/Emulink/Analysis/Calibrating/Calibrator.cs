@@ -41,42 +41,29 @@ internal static class Calibrator
         ];
         Func<double[][], int[], double[]> Likelihood(bool isLinearised) =>
             (rows, imputations) => likelihood.LogLikelihood(space.At(rows), imputations, isLinearised);
-        Points all = null!;
-        Convergence[] convergence = [];
+        Convergence[] Check(Points rows) =>
+            workers.Map(unknowns.Length, k => Convergence.Of(rows.Means[unknowns[k].Slot], SmcSampler.Chains));
         SmcSampler Sample(bool isLinearised, Action<double> advance)
         {
-            SmcSampler sampler = new(
-                start,
-                likelihood.Imputations,
-                Likelihood(isLinearised),
-                random.Branch(0),
-                workers
-            );
-            sampler.Temper(ProgressMeter.Part(advance, 0.6));
-            for (
-                int round = 0;
-                round == 0 || (round < MostRounds && convergence.Any(one => one.RHat > Converged));
-                round++
-            )
+            SmcSampler own = new(start, likelihood.Imputations, Likelihood(isLinearised), random.Branch(0), workers);
+            own.Temper(ProgressMeter.Part(advance, 0.6));
+            for (int round = 0; round < MostRounds; round++)
             {
-                sampler.Mix();
-                all = space.At(sampler.Rows);
-                convergence = workers.Map(unknowns.Length, k =>
-                    Convergence.Of(all.Means[unknowns[k].Slot], SmcSampler.Chains)
-                );
+                own.Mix();
                 advance(0.4 / MostRounds);
+                if (!Check(space.At(own.Rows)).Any(one => one.RHat > Converged))
+                    break;
             }
 
-            return sampler;
+            return own;
         }
 
         // Tangents at the links are several times quicker, and nearly always give the same posterior.
-        if (
-            !Sample(isLinearised: true, ProgressMeter.Part(meter.Advance, 0.8))
-                .AgreesWith(Likelihood(isLinearised: false))
-        )
-            Sample(isLinearised: false, ProgressMeter.Part(meter.Advance, 0.2));
-
+        SmcSampler sampler = Sample(isLinearised: true, ProgressMeter.Part(meter.Advance, 0.8));
+        if (!sampler.AgreesWith(Likelihood(isLinearised: false)))
+            sampler = Sample(isLinearised: false, ProgressMeter.Part(meter.Advance, 0.2));
+        Points all = space.At(sampler.Rows);
+        Convergence[] convergence = Check(all);
         int[] order = random.Permutation(all.Count);
         Points draws = all.At(order[..options.Draws]);
         Points few = all.At(order[..CheckedDraws]);

@@ -68,7 +68,8 @@ internal static class ObservationTable
                     + $"±{Limits.Magnitude:0e0}, but this is '{cells[row]}'."
             );
             Guard.That(
-                !double.IsNaN(sds[row]) || quantity.Variable is { IsNumber: true, IsStochastic: true },
+                !double.IsNaN(sds[row])
+                    || quantity.NetworkOutput.Fitted.Output.Variable is { IsNumber: true, IsStochastic: true },
                 $"{table.Where(row)}: the observation of '{quantity.Name}' has no sd. "
                     + $"Give the standard deviation of its error in the column 'sd', or 0 if it is exact."
             );
@@ -116,10 +117,7 @@ internal static class ObservationTable
     }
 
     private static Observed Number(Emulator emulator, NetworkOutput networkOutput, Readings readings) =>
-        networkOutput.Variable is CountVariable
-        && networkOutput.Observed.Length > 0
-        && readings.Discrepancy + readings.Variances.Max() == 0
-        && readings.Values.All(networkOutput.Variable.CanBe)
+        networkOutput.Observed.Length > 0 && readings.AreExactCounts(networkOutput)
             ? new ObservedCount(networkOutput, readings)
             : new ObservedNumber(networkOutput, readings, emulator.Network.IsNoisy(networkOutput.Output));
 }

@@ -1,6 +1,7 @@
 using Emulink.Evaluation;
 using Emulink.Numerics;
 using Emulink.Programs;
+using Emulink.Variables;
 
 namespace Emulink.Analysis;
 
@@ -58,6 +59,11 @@ internal sealed record Readings(int Column, double[] Values, double[] Variances,
 {
     /// <summary>Keeps an exact measurement from dividing by 0.</summary>
     public const double LeastVariance = 1e-300;
+
+    public bool AreExactCounts(NetworkOutput output) =>
+        output.Fitted.Output.Variable is CountVariable count
+        && Discrepancy + Variances.Max() == 0
+        && Values.All(count.CanBe);
 
     /// <summary>Their weighted mean and its variance, when each also has this much noise.</summary>
     public (double Value, double Variance) Merge(double noise)

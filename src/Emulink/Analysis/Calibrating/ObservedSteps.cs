@@ -1,4 +1,5 @@
 using Emulink.Evaluation;
+using Emulink.Likelihoods;
 using Emulink.Numerics;
 using Emulink.Programs;
 
@@ -18,6 +19,10 @@ internal sealed class ObservedSteps(NetworkOutput networkOutput, Readings[] read
         (one.Merge(0).Value, one.Merge(0).Variance + one.Discrepancy)
     );
 
+    private readonly int[] exactCounts = Array.FindAll(Arrays.Indices(readings.Length), i =>
+        readings[i].Values.Length == 1 && readings[i].AreExactCounts(networkOutput)
+    );
+
     public override int Comparisons => registers.Length;
 
     public override double LogLikelihood(MomentPass pass, MomentPass noiseFree, int point)
@@ -33,7 +38,18 @@ internal sealed class ObservedSteps(NetworkOutput networkOutput, Readings[] read
             misses[i] = merged[i].Value - summary.Factors[i];
         }
 
-        return LogNormalDensity(covariance, misses);
+        double sum = LogNormalDensity(covariance, misses);
+
+        // The factor gives each step's moments given those before, and an exact count has its own distribution with them.
+        foreach (int i in exactCounts)
+        {
+            double sd = covariance[(i * misses.Length) + i];
+            double mean = Math.Max(merged[i].Value - (misses[i] * sd), 0.01 * summary.Factors[i]);
+            CountDistribution own = new(1, mean, ((sd * sd) - mean) / (mean * mean), 0);
+            sum += own.LogDensity(merged[i].Value) + Math.Log(sd) + (0.5 * misses[i] * misses[i]);
+        }
+
+        return sum;
     }
 
     public override double Implausibility(MomentPass pass, MomentPass noiseFree, int point)

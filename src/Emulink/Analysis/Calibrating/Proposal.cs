@@ -140,9 +140,9 @@ internal sealed class Proposal
                 }
 
                 for (int j = 0; j < last; j++)
-                    row[j] = (row[j] - Statistics.Dot(row.AsSpan(0, j), factor[j])) / factor[j][j];
+                    row[j] = (row[j] - Vectors.Dot(row.AsSpan(0, j), factor[j])) / factor[j][j];
                 row[last] = Math.Sqrt(
-                    Math.Max(row[last] - Statistics.Dot(row.AsSpan(0, last), row), (1e-12 * row[last]) + 1e-30)
+                    Math.Max(row[last] - Vectors.Dot(row.AsSpan(0, last), row), (1e-12 * row[last]) + 1e-30)
                 );
                 logHeight -= Math.Log(row[last]);
             }
@@ -171,7 +171,7 @@ internal sealed class Proposal
                 next[i] =
                     Centre[i]
                     + (Math.Sqrt(1 - (size * size)) * (point[i] - Centre[i]))
-                    + (size * Statistics.Dot(factor[i], noise[(i + 1 - factor[i].Length)..]));
+                    + (size * Vectors.Dot(factor[i], noise[(i + 1 - factor[i].Length)..]));
             return next;
         }
 

@@ -110,9 +110,7 @@ internal sealed class SmcSampler
     private static double[] Unit(Particle particle) => Array.ConvertAll(particle.Place, Statistics.NormalCdf);
 
     private static double LogPrior(double[] place) =>
-        Array.TrueForAll(place, z => Math.Abs(z) < Tail)
-            ? -0.5 * Statistics.Dot(place, place)
-            : double.NegativeInfinity;
+        Array.TrueForAll(place, z => Math.Abs(z) < Tail) ? -0.5 * Vectors.Dot(place, place) : double.NegativeInfinity;
 
     private static double[] Weights(Particle[] among, double rise)
     {
@@ -125,7 +123,7 @@ internal sealed class SmcSampler
     {
         bool Gentle(double rise) =>
             Weights(particles, rise) is var weights
-            && Statistics.Square(weights.Sum()) >= 0.5 * weights.Length * Statistics.Dot(weights, weights);
+            && Statistics.Square(weights.Sum()) >= 0.5 * weights.Length * Vectors.Dot(weights, weights);
         if (Gentle(1 - power))
             return 1 - power;
         double low = -500;
