@@ -56,7 +56,7 @@ internal sealed class ServedModel(Emulator emulator)
     public double[] Apply(double[] point, int vector, double[] direction)
     {
         double[] numeric = [.. direction.Where((_, k) => !inputs[k].Input.IsCategory)];
-        return Array.ConvertAll(Jacobian(point, vector), row => Statistics.Dot(row, numeric));
+        return Array.ConvertAll(Jacobian(point, vector), row => Vectors.Dot(row, numeric));
     }
 
     private double[][] Jacobian(double[] point, int vector)

@@ -41,7 +41,7 @@ internal sealed class NextLayerLikelihood(MarginalPosterior[] nodes, int width) 
             node.Residuals.CopyTo(whitened, 0);
             solvers[k].Whiten(whitened);
             sum -= factored
-                ? 0.5 * (solvers[k].LogDeterminant + (Statistics.Dot(whitened, whitened) / node.SignalVariance))
+                ? 0.5 * (solvers[k].LogDeterminant + (Vectors.Dot(whitened, whitened) / node.SignalVariance))
                 : double.PositiveInfinity;
         }
 

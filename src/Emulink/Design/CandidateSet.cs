@@ -104,7 +104,7 @@ internal sealed class CandidateSet
         int[] weighed = order.At([
             .. Arrays.Indices(Weighed).Select(Rank).Where(rank => rank < order.Length).Distinct(),
         ]);
-        (int, double Gain) Weigh(int i) => (i, safety[i] * apart[i] * Statistics.Dot(acquisition, reduction.Of(i)));
+        (int, double Gain) Weigh(int i) => (i, safety[i] * apart[i] * Vectors.Dot(acquisition, reduction.Of(i)));
         return workers.Map(weighed.Length, k => Weigh(weighed[k])).MaxBy(pair => pair.Gain);
     }
 }

@@ -168,9 +168,7 @@ internal sealed record Attribution(double[][][] Caused, double[] Spread)
             Span<double> signs = Arrays.Room(ref spare, count * Size);
             for (int k = 0; k < count; k++)
             {
-                ulong bits = Rng.Hash(
-                    (long)Rng.Hash(((long)source.Id << 32) + index + k) + ((long)block << 20) + imputation
-                );
+                ulong bits = Rng.Hash((long)Rng.Hash(source.Hash + index + k) + ((long)block << 20) + imputation);
                 for (int lane = 0; lane < Size; lane++)
                     signs[(k * Size) + lane] = (((bits >> (lane / 2)) ^ (uint)lane) & 1) == 0 ? 1 : -1;
             }

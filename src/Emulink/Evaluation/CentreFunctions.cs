@@ -56,8 +56,7 @@ internal sealed class CentreFunctions(NetworkProgram program, Dependence depende
     private Slot[] Lay(Regress op, Members members)
     {
         Slot[] own = new Slot[members.Groups];
-        bool isExpanded = isDrawn[op.Id];
-        bool isJoint = isExpanded && op.Function is { Calls: > 1, IsAnchored: false };
+        bool isJoint = isDrawn[op.Id] && op.Function.IsJoint;
         Dictionary<object, int> firsts = [];
         for (int group = 0; group < own.Length; group++)
         {
@@ -70,9 +69,14 @@ internal sealed class CentreFunctions(NetworkProgram program, Dependence depende
                 dependence.IsFirst(op.Function) && !op.Function.IsStepped ? call.Regressor
                 : dependence.Has(op.Features, Traits.Noisy) || isJoint ? group
                 : imputation;
-            bool hasTangent = isExpanded && dependence.UncertainAxes[op.Id][imputation].Length > 0;
+            bool hasTangent = isDrawn[op.Id] && dependence.UncertainAxes[op.Id][imputation].Length > 0;
             own[group] = new(
-                isExpanded && op.Function.IsAnchored ? call with { Regressor = call.Regressor.Anchored(null) } : call,
+                isDrawn[op.Id] && op.Function.IsAnchored
+                    ? call with
+                    {
+                        Regressor = call.Regressor.Anchored(null),
+                    }
+                    : call,
                 (hasTangent ? Need.Slopes : 0) | (meanOnly && call.IsLinear && !isDrawn[op.Id] ? 0 : Need.Variance),
                 isJoint,
                 firsts.TryAdd(key, group) ? group : firsts[key],

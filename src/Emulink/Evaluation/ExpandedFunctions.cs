@@ -31,8 +31,8 @@ internal sealed class ExpandedFunctions(MomentPlan plan, CentreFunctions centres
     /// </summary>
     private const double MostRemainder = 0.05;
 
-    /// <summary>The same for a function that is called twice, since a difference may keep only a tenth of the sd.</summary>
-    private const double MostRemainderIfShared = 0.002;
+    /// <summary>The same where a small share of the sd shows: in a difference of two calls, or behind a wide input.</summary>
+    private const double StrictRemainder = 0.002;
 
     /// <summary>The variance grows as fast as its bound only beside a run, and on average at about this share of it.</summary>
     private const double GrowthShare = 0.3;
@@ -212,8 +212,8 @@ internal sealed class ExpandedFunctions(MomentPlan plan, CentreFunctions centres
         }
 
         double variance = visit.Sites.Variances[point] + Vectors.Covariance(weights, change, 0, change, 0);
-        double most =
-            variance * (place.Op.Function is { Calls: > 1, IsAnchored: false } ? MostRemainderIfShared : MostRemainder);
+        bool isStrict = place.Op.Function.IsJoint || plan.Request.Uncertain.Length > 0;
+        double most = variance * (isStrict ? StrictRemainder : MostRemainder);
         double excess = (remainder / most) - 1;
         if (!(excess is > 0 and < 1))
             return (excess <= 0 ? 0 : 1, Tape.Constant);

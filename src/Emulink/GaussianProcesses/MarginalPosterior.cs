@@ -106,8 +106,8 @@ internal sealed class MarginalPosterior : IObjective
         {
             Array.Fill(ones, 1);
             Solver.Whiten(ones);
-            meanPrecision = Statistics.Dot(ones, ones);
-            mean = Statistics.Dot(ones, whitened) / meanPrecision;
+            meanPrecision = Vectors.Dot(ones, ones);
+            mean = Vectors.Dot(ones, whitened) / meanPrecision;
         }
 
         for (int i = 0; i < ones.Length; i++)
@@ -116,7 +116,7 @@ internal sealed class MarginalPosterior : IObjective
             whitened[i] -= mean * ones[i];
         }
 
-        quadratic = Statistics.Dot(whitened, whitened);
+        quadratic = Vectors.Dot(whitened, whitened);
         if (runs.Noise is null && !Specification.UnitSignalVariance)
             SignalVariance = Math.Max(quadratic / Freedom, 1e-30);
         Array.Clear(priorGradient);

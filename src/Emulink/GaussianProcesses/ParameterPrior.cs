@@ -82,7 +82,7 @@ internal sealed class ParameterPrior(GpSpecification specification, ParameterLay
     private static double Student(Block block, double scale, ReadOnlySpan<double> at, Span<double> gradient)
     {
         ReadOnlySpan<double> x = block.Of(at);
-        double sum = (Freedom * scale * scale) + Statistics.Dot(x, x);
+        double sum = (Freedom * scale * scale) + Vectors.Dot(x, x);
         Vectors.AddScaled(block.In(gradient), -(Freedom + x.Length) / sum, x);
         return -0.5 * (Freedom + x.Length) * Math.Log(sum);
     }

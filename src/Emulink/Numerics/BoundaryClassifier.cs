@@ -74,11 +74,11 @@ internal sealed class BoundaryClassifier
     public double LogChance(double[] place)
     {
         double[] shared = Array.ConvertAll(samples, sample => Shared(place, sample));
-        double mean = Statistics.Dot(shared, weights);
+        double mean = Vectors.Dot(shared, weights);
         for (int i = 0; i < shared.Length; i++)
             shared[i] =
-                ((roots[i] * shared[i]) - Statistics.Dot(factor[i].AsSpan(0, i), shared.AsSpan(0, i))) / factor[i][i];
-        double variance = Math.Max(0, Covariance(0) - Statistics.Dot(shared, shared)) + nugget;
+                ((roots[i] * shared[i]) - Vectors.Dot(factor[i].AsSpan(0, i), shared.AsSpan(0, i))) / factor[i][i];
+        double variance = Math.Max(0, Covariance(0) - Vectors.Dot(shared, shared)) + nugget;
         return Statistics.LogNormalCdf(mean / Math.Sqrt(variance));
     }
 

@@ -75,7 +75,7 @@ internal sealed class FixedPoint(double[] scales, double tolerance)
 
         search.Size = size;
         for (int k = 0; k < n; k++)
-            move[k] = Dot(now, inverse[(k * n)..]);
+            move[k] = Vectors.Dot(now, inverse[(k * n)..]);
 
         // The limit on a move doubles whenever it binds, as the scales may be a poor guess.
         double length = Length(move);
@@ -91,17 +91,8 @@ internal sealed class FixedPoint(double[] scales, double tolerance)
     }
 
     [MethodImpl(Lanes.Inline)]
-    private static double Dot(ReadOnlySpan<double> a, ReadOnlySpan<double> b)
-    {
-        double sum = 0;
-        for (int k = 0; k < a.Length; k++)
-            sum += a[k] * b[k];
-        return sum;
-    }
-
-    [MethodImpl(Lanes.Inline)]
     private static double Length(ReadOnlySpan<double> vector) =>
-        vector.Length == 1 ? Math.Abs(vector[0]) : Math.Sqrt(Dot(vector, vector));
+        vector.Length == 1 ? Math.Abs(vector[0]) : Math.Sqrt(Vectors.Dot(vector, vector));
 
     /// <summary>The secant update: H += (s - H y) s'H / s'H y, for the move s and the fall y in the residual.</summary>
     [MethodImpl(Lanes.Inline)]
@@ -109,9 +100,9 @@ internal sealed class FixedPoint(double[] scales, double tolerance)
     {
         int n = move.Length;
         for (int k = 0; k < n; k++)
-            expected[k] = Dot(fall, inverse[(k * n)..]);
-        double agreement = Dot(move, expected);
-        if (!(Math.Abs(agreement) > 1e-9 * Dot(move, move)))
+            expected[k] = Vectors.Dot(fall, inverse[(k * n)..]);
+        double agreement = Vectors.Dot(move, expected);
+        if (!(Math.Abs(agreement) > 1e-9 * Vectors.Dot(move, move)))
             return;
         for (int column = 0; column < n; column++)
         {

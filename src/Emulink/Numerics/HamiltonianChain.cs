@@ -50,7 +50,7 @@ internal sealed class HamiltonianChain
     {
         double[] momentum = new double[directions.Length];
         random.Normals(momentum);
-        double energy = (Statistics.Dot(momentum, momentum) / 2) - state.LogDensity;
+        double energy = (Vectors.Dot(momentum, momentum) / 2) - state.LogDensity;
 
         // The step varies, so that no narrow place stops the chain for long.
         double length = step * (0.5 + random.Uniform());
@@ -70,7 +70,7 @@ internal sealed class HamiltonianChain
 
             next = Evaluate(place);
             Push(momentum, next, length / 2);
-            error = (Statistics.Dot(momentum, momentum) / 2) - next.LogDensity - energy;
+            error = (Vectors.Dot(momentum, momentum) / 2) - next.LogDensity - energy;
         }
 
         // The adaptation dies away, so the chain keeps its distribution.
@@ -88,7 +88,7 @@ internal sealed class HamiltonianChain
     private void Push(double[] momentum, State at, double length)
     {
         for (int k = 0; k < directions.Length; k++)
-            momentum[k] += length * Statistics.Dot(directions[k], at.Gradient);
+            momentum[k] += length * Vectors.Dot(directions[k], at.Gradient);
     }
 
     private State Evaluate(double[] place)

@@ -40,7 +40,7 @@ internal static class NormalRules
         for (int d = 0; d < dimensions; d++)
         {
             double[] scores = Array.ConvertAll(columns[d], Statistics.NormalQuantile);
-            double sd = Math.Sqrt(Statistics.Dot(scores, scores) / scores.Length);
+            double sd = Math.Sqrt(Vectors.Dot(scores, scores) / scores.Length);
             columns[d] = Array.ConvertAll(scores, z => z / sd);
         }
 

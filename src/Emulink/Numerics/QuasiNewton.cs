@@ -84,7 +84,7 @@ internal sealed class QuasiNewton(double[] lower, double[] upper)
         {
             step[i] =
                 Pinned(x, i) ? 0
-                : curved ? Statistics.Dot(inverse.AsSpan(i * size, size), work)
+                : curved ? Vectors.Dot(inverse.AsSpan(i * size, size), work)
                 : work[i];
             longest = Math.Max(longest, Math.Abs(step[i]));
         }
@@ -119,9 +119,9 @@ internal sealed class QuasiNewton(double[] lower, double[] upper)
         Span<double> change = previous;
         for (int i = 0; i < size; i++)
             change[i] = step[i] == 0 && Pinned(x, i) ? 0 : previous[i] - gradient[i];
-        double along = Statistics.Dot(step, change),
-            square = Statistics.Dot(change, change);
-        if (!(along > 1e-8 * Math.Sqrt(square * Statistics.Dot(step, step))))
+        double along = Vectors.Dot(step, change),
+            square = Vectors.Dot(change, change);
+        if (!(along > 1e-8 * Math.Sqrt(square * Vectors.Dot(step, step))))
         {
             // The surface is not yet concave here, so bolder steps are due.
             for (int i = 0; curved && i < inverse.Length; i++)
@@ -138,10 +138,10 @@ internal sealed class QuasiNewton(double[] lower, double[] upper)
         }
 
         for (int i = 0; i < size; i++)
-            work[i] = Statistics.Dot(inverse.AsSpan(i * size, size), change);
+            work[i] = Vectors.Dot(inverse.AsSpan(i * size, size), change);
 
         // BFGS is slow to outgrow a matrix that is too small, so that is first scaled up (Al-Baali's rule).
-        double implied = Statistics.Dot(change, work),
+        double implied = Vectors.Dot(change, work),
             growth = Math.Clamp(along / implied, 1, 4);
         double outer = (1 + (growth * implied / along)) / along;
         for (int i = 0; i < size; i++)

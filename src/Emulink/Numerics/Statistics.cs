@@ -1,5 +1,3 @@
-using System.Numerics;
-using System.Runtime.CompilerServices;
 using MathNet.Numerics;
 
 namespace Emulink.Numerics;
@@ -13,20 +11,6 @@ internal static class Statistics
 
     /// <summary>The values that are defined.</summary>
     public static double[] Finite(double[] values) => Array.FindAll(values, double.IsFinite);
-
-    /// <summary>Σ a b over the length of a.</summary>
-    [MethodImpl(Lanes.Hot)]
-    public static double Dot(ReadOnlySpan<double> a, ReadOnlySpan<double> b)
-    {
-        Vector<double> sums = default;
-        int i = 0;
-        for (; i + Vector<double>.Count <= a.Length; i += Vector<double>.Count)
-            sums += new Vector<double>(a[i..]) * new Vector<double>(b[i..]);
-        double sum = Vector.Sum(sums);
-        for (; i < a.Length; i++)
-            sum += a[i] * b[i];
-        return sum;
-    }
 
     /// <summary>
     /// The mean and the standard deviation (over n), scaled so that neither huge nor tiny units overflow.

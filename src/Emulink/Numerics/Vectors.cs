@@ -16,7 +16,7 @@ internal static class Vectors
         int i = 0;
         for (; i <= a.Length - Width; i += Width)
             sums = Vector512.MultiplyAddEstimate(At(a, i), At(b, i), sums);
-        double sum = Vector512.Sum(sums);
+        double sum = i > 0 ? Vector512.Sum(sums) : 0;
         for (; i < a.Length; i++)
             sum += a[i] * b[i];
         return sum;

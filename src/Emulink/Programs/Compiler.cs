@@ -208,7 +208,7 @@ internal sealed partial class Compiler
         int Project(double[] component, int k) =>
             emit.Affine(
                 coefficients,
-                Array.ConvertAll(own.Components, other => Statistics.Dot(other, component)),
+                Array.ConvertAll(own.Components, other => Vectors.Dot(other, component)),
                 offset: basis.Coefficient(own.Mean, k)
             );
         return isSame ? coefficients[..basis.Components.Length] : [.. basis.Components.Select(Project)];

@@ -62,7 +62,7 @@ internal sealed class Dependence
     /// Whether a function is called more than once at uncertain points. Their errors may then nearly cancel, and what is
     /// left depends on the gap between them in each member.
     /// </summary>
-    public bool IsCalledTwice(Function function) => function is { Calls: > 1, IsAnchored: false } && isFed[function.Id];
+    public bool IsCalledTwice(Function function) => function.IsJoint && isFed[function.Id];
 
     /// <summary>Whether a call's members need those of its inputs, and not only their centre.</summary>
     public bool ReadsMembers(Op op) =>

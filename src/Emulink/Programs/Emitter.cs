@@ -41,7 +41,7 @@ internal sealed class Emitter(Pairing pairing)
 
     public Source Source(string label, SourceKind kind, int count = 1)
     {
-        Sources.Add(new(label, kind, count, Sources.Count));
+        Sources.Add(new(label, kind, count));
         return Sources[^1];
     }
 

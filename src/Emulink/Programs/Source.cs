@@ -19,8 +19,7 @@ internal enum SourceKind
 /// <param name="label">It seeds them. It comes from the model's own names, so that other models cannot change them.</param>
 /// <param name="kind">What they stand for.</param>
 /// <param name="count">How many there are.</param>
-/// <param name="id">Its position among the program's sources.</param>
-internal sealed class Source(string label, SourceKind kind, int count, int id)
+internal sealed class Source(string label, SourceKind kind, int count)
 {
     public string Label => label;
 
@@ -28,7 +27,7 @@ internal sealed class Source(string label, SourceKind kind, int count, int id)
 
     public int Count => count;
 
-    public int Id => id;
+    public long Hash { get; } = label.Aggregate(0L, (hash, letter) => (long)Numerics.Rng.Hash(hash + letter));
 }
 
 /// <summary>An uncertain function of a model. All its calls, in every use, err together.</summary>
@@ -49,4 +48,7 @@ internal sealed class Function(Source anchors, int id)
 
     /// <summary>Whether its moments come from anchors, and not from conditioning.</summary>
     public bool IsAnchored => IsStepped || Calls > MostConditioned;
+
+    /// <summary>Whether it has several calls, each conditioned on those before.</summary>
+    public bool IsJoint => Calls > 1 && !IsAnchored;
 }

@@ -26,15 +26,15 @@ internal sealed record FieldBasis(double[] Mean, double[][] Components, double[]
             double[][] weights = pass == 0 ? scores : Orthonormal(scores);
             directions = Orthonormal(workers.Map(weights.Length, k => Combine(centred, weights[k], columns)));
             scores = workers.Map(directions.Length, k =>
-                Array.ConvertAll(centred, row => Statistics.Dot(row, directions[k]))
+                Array.ConvertAll(centred, row => Vectors.Dot(row, directions[k]))
             );
         }
 
         if (directions.Length == 0)
             return new(mean, [], new double[columns]);
-        double unit = Statistics.Dot(scores[0], scores[0]);
+        double unit = Vectors.Dot(scores[0], scores[0]);
         Matrix<double> turn = Matrix<double>
-            .Build.Dense(scores.Length, scores.Length, (a, b) => Statistics.Dot(scores[a], scores[b]) / unit)
+            .Build.Dense(scores.Length, scores.Length, (a, b) => Vectors.Dot(scores[a], scores[b]) / unit)
             .Evd(Symmetricity.Symmetric)
             .EigenVectors;
         double[][] components = workers.Map(Math.Min(directions.Length, MostComponents), k =>
@@ -93,7 +93,7 @@ internal sealed record FieldBasis(double[] Mean, double[][] Components, double[]
         {
             double[] rest = [.. row.Select((value, j) => value - Mean[j])];
             foreach (double[] component in Components)
-                Vectors.AddScaled(rest, -Statistics.Dot(rest, component), component);
+                Vectors.AddScaled(rest, -Vectors.Dot(rest, component), component);
             for (int j = 0; j < rest.Length; j++)
                 squares[j] += rest[j] * rest[j] / rows.Length;
         }
@@ -113,12 +113,12 @@ internal sealed record FieldBasis(double[] Mean, double[][] Components, double[]
     private static double[][] Orthonormal(double[][] vectors)
     {
         List<double[]> kept = [];
-        double longest = vectors.Select(vector => Statistics.Dot(vector, vector)).DefaultIfEmpty().Max();
+        double longest = vectors.Select(vector => Vectors.Dot(vector, vector)).DefaultIfEmpty().Max();
         foreach (double[] vector in vectors)
         {
             for (int k = 0; k < 2 * kept.Count; k++)
-                Vectors.AddScaled(vector, -Statistics.Dot(vector, kept[k % kept.Count]), kept[k % kept.Count]);
-            double length = Math.Sqrt(Statistics.Dot(vector, vector));
+                Vectors.AddScaled(vector, -Vectors.Dot(vector, kept[k % kept.Count]), kept[k % kept.Count]);
+            double length = Math.Sqrt(Vectors.Dot(vector, vector));
             if (length * length > 1e-20 * longest)
                 kept.Add(Array.ConvertAll(vector, value => value / length));
         }

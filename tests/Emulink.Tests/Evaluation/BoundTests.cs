@@ -1,4 +1,5 @@
 using static Emulink.Tests.Evaluation.SmallNetworks;
+using static Emulink.Tests.Reference;
 using static Emulink.Tests.Samples;
 
 namespace Emulink.Tests.Evaluation;
@@ -29,6 +30,14 @@ public class BoundTests
         PredictedColumn u = Fit(Gp, Of("c", runs, Field("u", 3) with { Least = 0 })).Predict(Row(("x", 0.4)))["u_3"];
         Assert.InRange(u.Mean[0], 0, 0.05);
         Assert.InRange(u.Lower[0], 0, u.Mean[0]);
+    }
+
+    [Fact]
+    public void A_bounded_output_at_a_wide_input_has_the_mean_of_a_censored_normal()
+    {
+        Prediction at = Fit(Gp, Rectified(), Computed(("same", "u"))).Predict(Row(("x", 0), ("x_sd", 1)));
+        Close(1 / Math.Sqrt(2 * Math.PI), at["u"].Mean[0], 0.01);
+        Close(at["u"].Mean[0], at["same"].Mean[0], 1e-9);
     }
 
     [Fact]

@@ -86,7 +86,7 @@ public class MomentTests
                     new()
                 );
             (double mean, double variance) = GpRegressor.Of(gp).At([0.4, 0.7], [sd * sd, 0]);
-            double expected = Statistics.Dot(weights, means);
+            double expected = Vectors.Dot(weights, means);
             Close(expected, mean, 0, 1e-6);
             Close(
                 weights.Select((weight, i) => weight * (variances[i] + Math.Pow(means[i] - expected, 2))).Sum(),

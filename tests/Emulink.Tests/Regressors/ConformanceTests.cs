@@ -231,7 +231,7 @@ public class ConformanceTests
             return (double[])
                 [
                     .. warped.Zip(gp.Lengthscales, (x, length) => x / length),
-                    .. gp.Ridges.Select(ridge => Statistics.Dot(ridge, warped)),
+                    .. gp.Ridges.Select(ridge => Vectors.Dot(ridge, warped)),
                 ];
         });
         double Nugget(int i) =>
