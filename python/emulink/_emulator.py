@@ -53,6 +53,7 @@ class Emulator:
     def predict(self, points: TableLike, level: float = 0.95, **options: Any) -> pd.DataFrame:
         """NAME_mean, NAME_sd, NAME_lower and NAME_upper for each output, with the points' index.
 
+        Where some runs of a model failed, MODEL_fails is the probability that one would fail at that point.
         A column NAME_sd makes that input uncertain. Options: ``outputs``, ``mean_only``, ``method``, ``draws``.
         """
         table = self._points(points)

@@ -86,8 +86,24 @@ def _pack_column(name: str, cells: "pd.Series[Any]", pieces: list[bytes]) -> dic
     if pd.api.types.infer_dtype(cells) in ("floating", "integer", "mixed-integer-float", "decimal", "empty"):
         pieces.append(cells.to_numpy(np.float64, na_value=np.nan).tobytes())
         return {"name": name}
+    _refuse_compound(name, cells)
     text = [None if absent else _class(cell) for cell, absent in zip(cells, cells.isna(), strict=True)]
     return {"name": name, "text": text}
+
+
+def _refuse_compound(name: str, cells: "pd.Series[Any]") -> None:
+    """Such cells would otherwise become text, and so each a class of its own."""
+    for cell in cells:
+        if isinstance(cell, complex | np.complexfloating):
+            raise InputError(
+                f"'{name}' holds complex numbers, which are not taken. "
+                f"Give their real and imaginary parts as two columns, such as {name}_re and {name}_im."
+            )
+        if isinstance(cell, np.ndarray | list | pd.Series):
+            raise InputError(
+                f"Each cell of '{name}' is an array, but must be one number. "
+                f"Take the number out, or give a column for each, as {name}_1, {name}_2 and so on."
+            )
 
 
 def _class(cell: Any) -> str:

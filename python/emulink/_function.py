@@ -20,6 +20,7 @@ class Function:
     """One output at a point of shape (d,), or at many of shape (n, d). It can be pickled.
 
     One point gives a float, and many an array. A field or a category adds a last axis, for ``results``.
+    It warns once of points that are far from the runs or where runs fail, and looks at only a sample of many calls.
     """
 
     inputs: list[str]
@@ -44,7 +45,7 @@ class Function:
         self.bounds = list(zip(table["low"], table["high"], strict=True))
         self._opening = Request({"ask": "function", **settings}, emulators={"": saved})
         self._headers = {
-            want: json.dumps({"ask": "call", "want": want, "emulators": {"": saved.key}, **settings}).encode()
+            want: json.dumps({"ask": "call", "want": want, "warns": True, "emulators": {"": saved.key}, **settings}).encode()
             for want in ("mean", "moments", "gradient")
         }
 

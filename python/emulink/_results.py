@@ -48,12 +48,14 @@ class Validation(Result):
 
 class Propagation(Result):
     """``table`` has each output's mean, sd and quantiles, ``shares`` the sources of its variance, and ``chances``
-    the answers to ``above`` and ``below``."""
+    the answers to ``above`` and ``below``. By each model that has failed runs, ``fails`` has the share of the inputs
+    at which a run would fail."""
 
     def __init__(self, reply: Frame, targets: list[str]) -> None:
         super().__init__(reply, "output")
         self.shares = _labelled(reply["parts"]["shares"], "output")
         self.chances: pd.DataFrame = reply["parts"]["chances"]
+        self.fails: dict[str, float] = reply["values"]["fails"]
         self._quantiles: pd.DataFrame = reply["parts"]["quantiles"]
         self._targets = targets
 

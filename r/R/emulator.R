@@ -77,7 +77,8 @@ command <- function(em, verb, options = list(), table = NULL, flags = NULL) {
 #' @param ... Other options of `emulink predict` or `emulink sample`, such as `outputs` or `mean_only`.
 #' @return `predict()` gives `NAME_mean`, `NAME_sd`, `NAME_lower` and `NAME_upper` for each output. `simulate()` gives
 #'   a row for each point and the columns `sim_1`, `sim_2` and so on, each a data frame if there are several outputs.
-#'   The draws are joint across the points.
+#'   The draws are joint across the points. Where some runs of a model failed, `predict()` adds `MODEL_fails`: the
+#'   probability that one would fail at that point.
 #' @export
 predict.emulink <- function(object, newdata = NULL, level = 0.95, ...) {
   points <- points_of(object, newdata)

@@ -40,9 +40,20 @@ as_table <- function(table) {
   )
 }
 
+# Such cells would otherwise become text, and so each a class of its own.
+refuse_compound <- function(name, cells) {
+  if (is.complex(cells)) {
+    refuse("'", name, "' holds complex numbers, which are not taken. Give Re() and Im() of them as two columns.")
+  }
+  if (is.list(cells) && any(vapply(cells, is.numeric, NA))) {
+    refuse("'", name, "' is a list, but each cell must be one number. Use unlist(), or give a column for each number.")
+  }
+}
+
 pack <- function(header, parts) {
   is_number <- function(cells) is.numeric(cells) || (is.logical(cells) && all(is.na(cells)))
   column <- function(name, cells) {
+    refuse_compound(name, cells)
     if (is_number(cells)) list(name = name) else list(name = name, text = I(enc2utf8(as.character(cells))))
   }
   describe <- function(name, part) {
@@ -61,7 +72,8 @@ to_bytes <- function(numbers) writeBin(as.double(numbers), raw(), endian = "litt
 
 to_numbers <- function(bytes) readBin(bytes, "double", length(bytes) / 8, endian = "little")
 
-# The header, with data frames and bytes by name in `parts`. The reply to a function's call is bare numbers.
+# The header, with data frames and bytes by name in `parts`. The reply to a function's call is bare numbers,
+# with a header only if there are warnings.
 unpack <- function(header, payload) {
   if (length(header) == 2) {
     return(list(event = "done", numbers = to_numbers(payload)))
@@ -84,6 +96,7 @@ unpack <- function(header, payload) {
       replace(cells, cells == "", NA)
     }))
   }
+  if (length(frame$parts) == 0) frame$numbers <- to_numbers(payload)
   frame$parts <- by_name(frame$parts, read_part)
   frame
 }

@@ -9,7 +9,8 @@
 #' @param ... Not used.
 #' @return A function from a vector, or a matrix with a row for each point, to the predicted means. A class is given
 #'   by its position, from 0. Its attributes `gradient` and `moments` are functions of the same argument, and
-#'   `lower` and `upper` are the inputs' ranges.
+#'   `lower` and `upper` are the inputs' ranges. It warns once of points that are far from the runs or where runs
+#'   fail, and looks at only a sample of many calls.
 #' @examplesIf nzchar(em_engine())
 #' runs <- expand.grid(a = 0:4, b = 0:4)
 #' runs$y <- (runs$a - 2.5)^2 + (runs$b - 1.5)^2
@@ -23,7 +24,7 @@ as.function.emulink <- function(x, output = NULL, inputs = NULL, at = NULL, ...)
   results <- as.character(reply$results)
 
   caller <- function(want) {
-    header <- to_json(c(list(ask = "call", want = want, emulators = list(em = x$key)), opening$header[-1]))
+    header <- to_json(c(list(ask = "call", want = want, warns = TRUE, emulators = list(em = x$key)), opening$header[-1]))
     function(points) call_function(list(header = header, payload = to_bytes(t(points))), opening)
   }
   shape <- function(values) {

@@ -49,6 +49,7 @@ internal sealed class PredictCommand()
 
             The result has the points' own columns, then NAME_mean, NAME_sd, NAME_lower and NAME_upper for each output.
             A category has NAME_class and a NAME_p_CLASS for each class.
+            Where some runs of a model failed, MODEL_fails is the chance that one would fail at that point.
             """;
 
     public override void Run(Invocation call)

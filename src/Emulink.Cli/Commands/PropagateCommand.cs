@@ -65,13 +65,16 @@ internal sealed class PropagateCommand()
         call.Found(new Answer(result, levels, thresholds));
         if (call.Json)
             call.Result.WriteJson(json =>
+            {
                 json.ByName(
                     "outputs",
                     result.Outputs,
                     pair => pair.Key,
                     pair => Write(json, pair.Value, levels, thresholds.Where(one => one.Output == pair.Key))
-                )
-            );
+                );
+                if (result.Fails.Count > 0)
+                    json.Figures("fails", result.Fails.Select(pair => (pair.Key, pair.Value)));
+            });
         else
             call.Result.Write(Text(emulator, result, levels, thresholds));
     }
@@ -112,6 +115,10 @@ internal sealed class PropagateCommand()
                 $"The chance that {threshold.Output} is {threshold.Side} {Spelt(threshold.Value)} is "
                     + $"{Page.PercentFigure(threshold.Probability(result.Outputs[threshold.Output]), digits: 3)}."
             );
+        if (result.Fails.Count > 0)
+            page.Line();
+        foreach ((string model, double share) in result.Fails)
+            page.Line($"A run of model {model} would fail for {Page.PercentFigure(share, digits: 2)} of the inputs.");
 
         return page.Line()
             .Line("Where each output's variance comes from:")

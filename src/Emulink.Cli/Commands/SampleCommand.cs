@@ -71,7 +71,7 @@ internal sealed class SampleCommand()
             emulator.Sample(points, draws, call.ComputeOptions, progress, call.Cancellation)
         );
 
-        // Draws come with no warnings, so the cheapest prediction finds those about extrapolation.
+        // Draws come with no warnings, so the cheapest prediction finds them.
         PredictOptions cheapest = new()
         {
             MeanOnly = true,

@@ -39,7 +39,7 @@ internal sealed class ServeCommand()
             IPAddress.TryParse(host, out IPAddress? address),
             $"--host takes an IP address of this machine, such as 127.0.0.1, but got '{host}'."
         );
-        ServedModel model = new(call.LoadEmulator());
+        ServedModel model = new(call.LoadEmulator(), call.Warn);
         int threads = call.ComputeOptions.Threads ?? Environment.ProcessorCount;
         Listener
             .RunAsync(new(address, port), new(model), threads, Announce, call.Cancellation)

@@ -16,6 +16,7 @@ internal sealed class ArrayFunction
     private readonly Emulator emulator;
     private readonly NetworkOutput output;
     private readonly SpanPredictor predictor;
+    private readonly Lookout? lookout;
     private readonly string want;
     private readonly string[] pointColumns;
     private readonly string[] resultColumns;
@@ -39,6 +40,9 @@ internal sealed class ArrayFunction
         output = quantity.NetworkOutput;
         resultColumns = [.. output.Columns];
         predictor = new(emulator.Evaluator, [output]);
+
+        // A package that does not ask for warnings could not read a reply that has some.
+        lookout = (bool?)request.Header["warns"] == true ? new(emulator.Predictor, predictor) : null;
         kept =
         [
             .. (quantity.Column is null ? quantity.NetworkOutput.Columns : [quantity.Name]).Select(name =>
@@ -113,6 +117,16 @@ internal sealed class ArrayFunction
             );
         return want == "gradient" ? [.. results, .. Gradients([.. Points(numbers, 0, count)], cancellation)] : results;
     }
+
+    /// <summary>What has not yet been said about such points as these.</summary>
+    public string[] Warnings(byte[] numbers) =>
+        lookout?.IsDue() == true
+            ? lookout.Look([
+                .. Lookout
+                    .Sample(numbers.Length / sizeof(double) / given.Length)
+                    .SelectMany(point => Points(numbers, point, 1).ToArray()),
+            ])
+            : [];
 
     /// <summary>Some of the points, with the fixed inputs filled in.</summary>
     private ReadOnlySpan<double> Points(byte[] bytes, int first, int count)

@@ -17,7 +17,7 @@ internal static class ResultTables
             Table table => [("table", table)],
             DesignResult design => [("best", design.Best)],
             Validation validation => Of(validation, values),
-            PropagateCommand.Answer answer => Of(answer),
+            PropagateCommand.Answer answer => Of(answer, values),
             Sensitivity sensitivity => Of(sensitivity),
             Calibration calibration => Of(calibration),
             HistoryMatch match => Of(match, values),
@@ -84,8 +84,13 @@ internal static class ResultTables
         return [("table", scores), ("checks", checks)];
     }
 
-    private static (string, Table?)[] Of(PropagateCommand.Answer answer)
+    private static (string, Table?)[] Of(PropagateCommand.Answer answer, JsonObject values)
     {
+        values["fails"] = new JsonObject(
+            answer.Result.Fails.Select(pair =>
+                KeyValuePair.Create(pair.Key, double.IsFinite(pair.Value) ? (JsonNode?)pair.Value : null)
+            )
+        );
         IReadOnlyDictionary<string, Variation> outputs = answer.Result.Outputs;
         Table table = Lay(outputs, one =>
             [

@@ -1,4 +1,5 @@
 using System.Collections;
+using System.Text;
 using System.Text.Json.Nodes;
 
 namespace Emulink.Cli.Engine;
@@ -71,6 +72,17 @@ internal sealed class Session(Channel channel) : IDisposable
         );
     }
 
+    /// <summary>The header of a call's numbers, where they come with warnings.</summary>
+    private static byte[] Warned(string[] warnings) =>
+        Encoding.UTF8.GetBytes(
+            new JsonObject
+            {
+                ["event"] = "done",
+                ["warnings"] = Frame.List(warnings),
+                ["parts"] = new JsonArray(),
+            }.ToJsonString()
+        );
+
     /// <summary>The host may have moved, or changed its variables, since it started this process.</summary>
     private static void Follow(Frame request)
     {
@@ -102,7 +114,12 @@ internal sealed class Session(Channel channel) : IDisposable
             function = functions[header] = new(emulators.Of(new(json)).Values.Single(), new(json));
         }
 
-        void Call(CancellationToken token) => channel.Write("{}"u8, function.At(payload, token));
+        void Call(CancellationToken token)
+        {
+            double[] numbers = function.At(payload, token);
+            channel.Write(function.Warnings(payload) is [_, ..] warnings ? Warned(warnings) : "{}"u8, numbers);
+        }
+
         if (payload.Length <= MostBytesAtOnce)
             Call(CancellationToken.None);
         else

@@ -14,6 +14,9 @@ internal sealed class PredictionStream
         MostCells = 1 << 16,
         MostBlocks = 64;
 
+    /// <summary>The first block has the usual allowance of points to judge, and each later one has this.</summary>
+    private const int FewestJudged = 8;
+
     private readonly Emulator emulator;
     private readonly PointsReader points;
     private readonly PredictOptions options;
@@ -22,6 +25,7 @@ internal sealed class PredictionStream
     private readonly int blockRows,
         threads;
     private readonly Gaps gaps;
+    private readonly FailingPoints failing = new();
     private long count;
 
     public PredictionStream(
@@ -44,8 +48,8 @@ internal sealed class PredictionStream
         gaps = new(emulator.Network);
     }
 
-    /// <summary>One for each model that had to extrapolate, over all the points so far.</summary>
-    public IReadOnlyList<string> Warnings => gaps.Warnings(count);
+    /// <summary>Those of a prediction, over all the points so far.</summary>
+    public IReadOnlyList<string> Warnings => [.. gaps.Warnings(count), .. failing.Warnings(count)];
 
     /// <summary>
     /// Writes every row in order. <paramref name="read"/> gives the next block of at most so many rows.
@@ -66,6 +70,7 @@ internal sealed class PredictionStream
 
                 // A short file has too few blocks to go round, so the first ones also share out their own points.
                 PredictOptions own = options with { Threads = allCores && index < 2 * threads ? threads : 1 };
+                own = index == 0 ? own : own with { FewestJudged = FewestJudged };
                 ArrayBufferWriter<byte> buffer = spare.Count > 0 ? spare.Pop() : new();
                 bool continues = index > 0;
                 underWay.Enqueue(Task.Run(() => Predict(block, own, buffer, continues, token), token));
@@ -90,6 +95,7 @@ internal sealed class PredictionStream
             Block done = underWay.Dequeue().GetAwaiter().GetResult();
             target.Write(done.Text.WrittenSpan);
             gaps.Add(done.Gaps);
+            failing.Add(done.Chances);
             written(count += done.Count);
             done.Text.ResetWrittenCount();
             spare.Push(done.Text);
@@ -114,8 +120,8 @@ internal sealed class PredictionStream
             rows.Write(buffer, [.. CarriedColumns.Cells(points, block), .. results], 0, block.RowCount, continues);
         else
             CsvWriter.WriteRows(buffer, block, results);
-        return new(buffer, block.RowCount, prediction.Gaps);
+        return new(buffer, block.RowCount, prediction.Gaps, prediction.Chances);
     }
 
-    private sealed record Block(ArrayBufferWriter<byte> Text, int Count, Gaps Gaps);
+    private sealed record Block(ArrayBufferWriter<byte> Text, int Count, Gaps Gaps, OrderedDictionary<string, double[]> Chances);
 }

@@ -1,12 +1,13 @@
 using Emulink.Numerics;
+using Emulink.Predictions;
 
 namespace Emulink.Cli;
 
 /// <summary>
 /// An emulator as one input vector and two output vectors, the means and the standard deviations. Safe to share between
-/// threads.
+/// threads. The protocol has no place for warnings, so they go to whoever runs the server.
 /// </summary>
-internal sealed class ServedModel(Emulator emulator)
+internal sealed class ServedModel(Emulator emulator, Action<string>? warn = null)
 {
     public const string Name = "emulator";
 
@@ -15,6 +16,7 @@ internal sealed class ServedModel(Emulator emulator)
         .. emulator.Inputs.SelectMany(input => input.TableColumns.Select(name => (name, input))),
     ];
     private readonly string[] outputs = Assignments.Predicted(emulator);
+    private readonly Lookout lookout = new(emulator.Predictor, emulator.Predictor.Spans);
 
     public int InputSize => inputs.Length;
 
@@ -38,6 +40,8 @@ internal sealed class ServedModel(Emulator emulator)
         double[] means = new double[OutputSize];
         double[] variances = new double[OutputSize];
         emulator.Predict(point, means, variances);
+        if (warn is not null && lookout.IsDue())
+            Array.ForEach(lookout.Look(point), warn);
         return [means, Array.ConvertAll(variances, Math.Sqrt)];
     }
 

@@ -34,6 +34,9 @@ public sealed record PredictOptions : ComputeOptions
     /// <summary>Whether to leave the intervals at 0, for a caller that reads only the moments.</summary>
     internal bool WithoutIntervals { get; init; }
 
+    /// <summary>Up to so many points that may be far from the runs are all judged. Of more, a sample may be.</summary>
+    internal int FewestJudged { get; init; } = 256;
+
     /// <summary>Whether to skip whatever the means do not need.</summary>
     public bool MeanOnly { get; init; }
 

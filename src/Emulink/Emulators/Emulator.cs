@@ -14,10 +14,16 @@ public sealed class Emulator
 {
     private readonly Lazy<NetworkPredictor> predictor;
 
-    internal Emulator(FittedNetwork network)
+    /// <param name="network">The network.</param>
+    /// <param name="memory">The bytes that predicting may take. Default: all that the process can have.</param>
+    internal Emulator(FittedNetwork network, double? memory = null)
     {
         Network = network;
-        predictor = new(() => new(network));
+        predictor = new(() =>
+        {
+            MemoryCheck.BeforePredicting(network, memory ?? MemoryCheck.Available);
+            return new(network);
+        });
     }
 
     /// <summary>The inputs that no model produces, with their ranges or classes.</summary>
@@ -35,7 +41,7 @@ public sealed class Emulator
     public IReadOnlyList<string> PointColumns => [.. Inputs.SelectMany(input => input.TableColumns)];
 
     /// <summary>What each number of a result is there.</summary>
-    public IReadOnlyList<string> ResultColumns => [.. Program.Outputs.SelectMany(output => output.Columns)];
+    public IReadOnlyList<string> ResultColumns => [.. Network.Program.Outputs.SelectMany(output => output.Columns)];
 
     internal FittedNetwork Network { get; }
 
@@ -122,7 +128,7 @@ public sealed class Emulator
     /// uncertain.
     /// </summary>
     public Prediction Predict(Table points, PredictOptions? options = null, CancellationToken cancellation = default) =>
-        Predictor.Predict(Points.From(Guard.NotNull(points), Inputs), options ?? new(), cancellation);
+        Predictor.Predict(Points.From(Guard.NotNull(points), Inputs), options ?? new(), cancellation).Completed();
 
     /// <summary>
     /// Predicts into the caller's memory, on the caller's thread, and allocates nothing once warm. Each span holds
@@ -172,7 +178,8 @@ public sealed class Emulator
 
     internal FittedModel ModelOf(Use use) => Network.ModelOf(use);
 
-    internal Evaluator Evaluator => Network.Evaluator;
+    /// <summary>Every question gets it from here, and so is refused if the memory is too small.</summary>
+    internal Evaluator Evaluator => Predictor.Evaluator;
 
-    internal NetworkProgram Program => Network.Program;
+    internal NetworkProgram Program => Evaluator.Program;
 }

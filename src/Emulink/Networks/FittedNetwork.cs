@@ -33,6 +33,7 @@ internal sealed class FittedNetwork
             .. Models.SelectMany(model => model.Warnings.Select(warning => $"Model '{model.Name}': {warning}")),
             .. settings.Warnings,
             .. signature.Warnings,
+            .. DistributionChecks.Warnings(this),
         ];
     }
 
@@ -139,7 +140,7 @@ internal sealed class FittedNetwork
 
     /// <summary>What was found in the runs that an answer should repeat.</summary>
     public IEnumerable<string> Findings() =>
-        Models.SelectMany(model => model.Findings.Select(finding => $"Model '{model.Name}': {finding}"));
+        Models.SelectMany(model => model.Findings.Select(finding => $"Model '{model.Name}': {finding}")).Concat(DistributionChecks.Warnings(this));
 
     public FittedModel ModelOf(Use use) => Array.Find(Models, model => model.Emulator == use.Model)!;
 

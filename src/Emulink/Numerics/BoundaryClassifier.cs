@@ -73,14 +73,22 @@ internal sealed class BoundaryClassifier
 
     public double LogChance(double[] place)
     {
-        double[] shared = Array.ConvertAll(samples, sample => Shared(place, sample));
-        double mean = Statistics.Dot(shared, weights);
+        Span<double> shared = stackalloc double[samples.Length];
         for (int i = 0; i < shared.Length; i++)
-            shared[i] =
-                ((roots[i] * shared[i]) - Statistics.Dot(factor[i].AsSpan(0, i), shared.AsSpan(0, i))) / factor[i][i];
-        double variance = Math.Max(0, Covariance(0) - Statistics.Dot(shared, shared)) + nugget;
+            shared[i] = Shared(place, samples[i]);
+        double mean = Vectors.Dot(shared, weights);
+        for (int i = 0; i < shared.Length; i++)
+            shared[i] = ((roots[i] * shared[i]) - Vectors.Dot(shared[..i], factor[i])) / factor[i][i];
+        double variance = Math.Max(0, Covariance(0) - Vectors.Dot(shared, shared)) + nugget;
         return Statistics.LogNormalCdf(mean / Math.Sqrt(variance));
     }
+
+    /// <summary>
+    /// For points along one path. Where the sides are mostly chance, each is a new risk. Otherwise the doubt is about
+    /// one edge, and the point that is furthest across it decides.
+    /// </summary>
+    public double LogChanceOfBoth(double first, double second) =>
+        nugget > 1 ? first + second : Math.Min(first, second);
 
     private double Shared(double[] place, Sample sample) =>
         sample.Sign * Covariance(Spacing.SquaredDistance(place, sample.Place));

@@ -7,8 +7,8 @@ namespace Emulink.Predictions;
 /// <summary>At how many points a prediction rests on no runs, or has no value. The counts of many can be added up.</summary>
 internal sealed class Gaps(FittedNetwork network)
 {
-    /// <summary>By model, the points that lie outside its runs.</summary>
-    public long[] Outside { get; } = new long[network.Models.Length];
+    /// <summary>By model, any points that lie far from its runs.</summary>
+    public FarPoints?[] Far { get; } = new FarPoints?[network.Models.Length];
 
     /// <summary>By output, the points at which it is undefined.</summary>
     public long[] Undefined { get; } = new long[network.Outputs.Count];
@@ -50,13 +50,36 @@ internal sealed class Gaps(FittedNetwork network)
 
     public void Add(Gaps other)
     {
-        for (int m = 0; m < Outside.Length; m++)
-            Outside[m] += other.Outside[m];
+        for (int m = 0; m < Far.Length; m++)
+            Far[m] = other.Far[m]?.With(Far[m]) ?? Far[m];
         for (int o = 0; o < Undefined.Length; o++)
         {
             Undefined[o] += other.Undefined[o];
             PartlyUndefined[o] += other.PartlyUndefined[o];
             WorstShares[o] = Math.Max(WorstShares[o], other.WorstShares[o]);
+        }
+    }
+
+    /// <summary>The inputs at fault have the network's names, unless the model is used in several places.</summary>
+    public string Where(FittedModel model, FarPoints far) =>
+        far.Where(
+            Array.FindAll(network.Uses, use => use.Model == model.Emulator) is [var only]
+                ? [.. only.Inputs.Select((_, k) => only.Input(k))]
+                : Array.ConvertAll(model.Emulator.Inputs, encoding => encoding.Input)
+        );
+
+    /// <summary>A warning for each model at which over a share of so many points are far from its runs.</summary>
+    public IEnumerable<string> FarWarnings(long points, double share = 0)
+    {
+        foreach ((FittedModel model, FarPoints? far) in network.Models.Zip(Far))
+        {
+            if (far is null || far.Count <= share * points)
+                continue;
+            long count = (long)Math.Round(far.Count);
+            yield return $"Model '{model.Name}': {(far.IsEstimate && count < points ? "about " : "")}"
+                + Invariant($"{count:N0} of {Spelling.Count(points, "point")} {(count == 1 ? "lies" : "lie")} ")
+                + $"far from its runs, where it can only extrapolate. {Where(model, far)} "
+                + "Add runs there, or trust those predictions less.";
         }
     }
 
@@ -71,10 +94,7 @@ internal sealed class Gaps(FittedNetwork network)
         string NameOf(int output) => network.Outputs[output].Name;
         return
         [
-            .. For(Outside, (m, some) =>
-                $"Model '{network.Models[m].Name}': {some} {(Outside[m] == 1 ? "lies" : "lie")} outside the range of "
-                + "its runs, where it can only extrapolate. Add runs there, or trust those predictions less."
-            ),
+            .. FarWarnings(points, share),
             .. For(Undefined, (o, some) => $"'{NameOf(o)}' is NA at {some}: there {WhyUndefined(network, NameOf(o))}."),
             .. For(PartlyUndefined, (o, some) =>
                 $"'{NameOf(o)}' may have no value at {some}: there, for up to {Spelling.Percent(WorstShares[o])} of the "

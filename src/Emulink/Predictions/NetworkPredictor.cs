@@ -1,10 +1,10 @@
+using System.Collections.Concurrent;
 using System.Runtime.CompilerServices;
 using Emulink.Evaluation;
 using Emulink.Likelihoods;
 using Emulink.Networks;
 using Emulink.Numerics;
 using Emulink.Programs;
-using Emulink.Selection;
 
 namespace Emulink.Predictions;
 
@@ -17,20 +17,36 @@ internal sealed class NetworkPredictor
     /// <summary>Where over this share of the members have no value, the interval of the rest misleads.</summary>
     private const double MostUndefined = 0.05;
 
+    /// <summary>A caller that keeps changing its outputs must not fill the memory.</summary>
+    private const int MostKept = 256;
+
+    private readonly ConcurrentDictionary<string, Evidence> evidence = [];
+    private readonly ConcurrentDictionary<(int, string), ModelEvidence> modelEvidence = [];
     private readonly FittedNetwork network;
     private readonly NetworkProgram program;
 
     public NetworkPredictor(FittedNetwork network)
     {
-        MemoryCheck.BeforePredicting(network, MemoryCheck.Available);
         this.network = network;
         program = network.Program;
         Spans = new(network.Evaluator, program.Outputs);
     }
 
+    public Evaluator Evaluator => network.Evaluator;
+
     /// <summary>Predicts every output.</summary>
     public SpanPredictor Spans { get; }
 
+    /// <summary>The runs behind some outputs, or without any names behind all.</summary>
+    public Evidence EvidenceFor(IReadOnlyList<string> outputs)
+    {
+        if (evidence.Count > MostKept)
+            evidence.Clear();
+        string[] names = Array.ConvertAll(Positions(outputs), o => program.Outputs[o].Output.Name);
+        return evidence.GetOrAdd(string.Join('\0', names), _ => new(network, names, modelEvidence));
+    }
+
+    /// <summary>What the prediction rests on is found only when it is asked for, since a search has no use for it.</summary>
     public Prediction Predict(
         Points points,
         PredictOptions options,
@@ -40,20 +56,14 @@ internal sealed class NetworkPredictor
     {
         Workers workers = new(options.Threads, cancellation);
         int[] wanted = Positions(options.Outputs);
-        HashSet<int> needed = network.UsesBehind(wanted.Select(o => program.Outputs[o].Output.Name));
+        Evidence behind = EvidenceFor(options.Outputs);
         MomentRequest request = new(program.Outputs.At(wanted))
         {
             Uncertain = points.Uncertain,
-            ModelInputs = Array.FindAll(program.ModelInputs, input =>
-                needed.Contains(input.Use) && !input.Encoding.Input.IsCategory
-            ),
+            ModelInputs = behind.Distance.Inputs,
             MeanOnly = options.MeanOnly,
             IsIndependent = options.Method == PredictMethod.Independent,
         };
-        ILookup<Graph.ModelEmulator, ModelInput> byModel = request.ModelInputs.ToLookup(input =>
-            network.Uses[input.Use].Model
-        );
-        ModelInput[][] modelInputs = Array.ConvertAll(network.Models, model => byModel[model.Emulator].ToArray());
         PredictedColumn[][] columns = Arrays.Filled<PredictedColumn[]>(program.Outputs.Length, []);
         foreach ((int o, NetworkOutput output) in wanted.Zip(request.Outputs))
         {
@@ -63,14 +73,14 @@ internal sealed class NetworkPredictor
         }
 
         Gaps gaps = new(network);
+        bool[] outside = new bool[points.Count];
         bool isSampled = options.Method == PredictMethod.Sample;
         double? tail = options.MeanOnly || isSampled || options.WithoutIntervals ? null : (1 - options.Level) / 2;
         network
             .Evaluator.Moments(request)
             .ForEach(points, workers, (pass, start) =>
             {
-                for (int m = 0; m < modelInputs.Length; m++)
-                    Interlocked.Add(ref gaps.Outside[m], CountOutside(pass, modelInputs[m]));
+                behind.Distance.Mark(pass, outside.AsSpan(start));
                 foreach (int o in wanted)
                     Fill(pass, o, columns[o], start, tail, isSampled ? null : inspect, gaps);
             });
@@ -79,24 +89,13 @@ internal sealed class NetworkPredictor
             Draws.Summarise(program, points, options, wanted, columns, inspect, workers);
         foreach (int o in wanted)
             gaps.Undefined[o] = columns[o][^1].Means.AsSpan().Count(double.NaN);
-        return new(network, points.Count, columns, gaps);
-    }
-
-    [MethodImpl(Lanes.Hot)]
-    private static int CountOutside(MomentPass pass, ModelInput[] inputs)
-    {
-        Span<bool> outside = stackalloc bool[pass.Count];
-        foreach (ModelInput input in inputs)
+        Gaps WithFarPoints()
         {
-            for (int k = 0; k < input.Slots.Length; k++)
-            {
-                (double low, double high) = input.Encoding.Around(k);
-                for (int i = 0; i < outside.Length; i++)
-                    outside[i] |= pass.Typical(input, k, i) is var value && (value < low || value > high);
-            }
+            behind.Distance.Count(points, outside, columns, options, gaps.Far, workers);
+            return gaps;
         }
 
-        return outside.Count(true);
+        return new(network, points.Count, columns, WithFarPoints, () => behind.Failures.At(points, false, workers));
     }
 
     private int[] Positions(IReadOnlyList<string> wanted)

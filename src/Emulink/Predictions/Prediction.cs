@@ -9,13 +9,22 @@ public sealed class Prediction
 {
     private readonly FittedNetwork network;
     private readonly Dictionary<string, PredictedColumn> byName = [];
+    private readonly Lazy<Gaps> gaps;
+    private readonly Lazy<OrderedDictionary<string, double[]>> chances;
 
-    internal Prediction(FittedNetwork network, int count, PredictedColumn[][] columns, Gaps gaps)
+    internal Prediction(
+        FittedNetwork network,
+        int count,
+        PredictedColumn[][] columns,
+        Func<Gaps> gaps,
+        Func<OrderedDictionary<string, double[]>> chances
+    )
     {
         this.network = network;
         Count = count;
         Columns = columns;
-        Gaps = gaps;
+        this.gaps = new(gaps);
+        this.chances = new(chances);
         foreach (PredictedColumn column in columns.SelectMany(output => output))
             Guard.That(
                 byName.TryAdd(column.Name, column),
@@ -32,15 +41,24 @@ public sealed class Prediction
     public IReadOnlyList<string> Names => [.. Columns.SelectMany(output => output).Select(column => column.Name)];
 
     /// <summary>
-    /// One warning for each model that was asked about points outside the range of its runs, and for each output that
-    /// is undefined.
+    /// One warning for each model that was asked about points far from its runs, or where they fail, and for each
+    /// output that is undefined.
     /// </summary>
-    public IReadOnlyList<string> Warnings => Gaps.Warnings(Count);
+    public IReadOnlyList<string> Warnings => [.. Gaps.Warnings(Count), .. new FailingPoints(Chances).Warnings(Count)];
+
+    /// <summary>By each model that has failed runs, the probability at each point that a run of it would fail.</summary>
+    public IReadOnlyDictionary<string, IReadOnlyList<double>> Fails =>
+        new OrderedDictionary<string, IReadOnlyList<double>>(
+            Chances.Select(pair => KeyValuePair.Create(pair.Key, (IReadOnlyList<double>)pair.Value.AsReadOnly()))
+        );
 
     /// <summary>By output, in the order of <see cref="Emulator.Outputs"/>.</summary>
     internal PredictedColumn[][] Columns { get; }
 
-    internal Gaps Gaps { get; }
+    internal Gaps Gaps => gaps.Value;
+
+    /// <inheritdoc cref="Fails"/>
+    internal OrderedDictionary<string, double[]> Chances => chances.Value;
 
     /// <summary>The prediction of one of <see cref="Names"/>.</summary>
     public PredictedColumn this[string name] =>
@@ -59,13 +77,25 @@ public sealed class Prediction
     /// <summary>
     /// The columns that the command writes: NAME_mean, NAME_sd, NAME_lower and NAME_upper for each number, then
     /// NAME_noise_sd and NAME_emulator_sd where it has simulator noise; and NAME_class and each NAME_p_CLASS for a
-    /// category.
+    /// category. Last comes MODEL_fails for each of <see cref="Fails"/>.
     /// </summary>
-    public Table ToTable() =>
-        Table.Of(
+    public Table ToTable()
+    {
+        Table table = Table.Of(
             network
                 .Outputs.Zip(Columns)
                 .Where(pair => pair.Second.Length > 0)
                 .SelectMany(pair => pair.First.Variable.Tabulate(pair.First.Name, pair.Second))
         );
+        foreach ((string model, double[] own) in Chances)
+            table = table.With(Spelling.Free($"{model}_fails", table.Names), own);
+        return table;
+    }
+
+    /// <summary>Finds what it rests on now, while the work can still be cancelled.</summary>
+    internal Prediction Completed()
+    {
+        _ = (Gaps, Chances);
+        return this;
+    }
 }

@@ -17,6 +17,17 @@ internal sealed class SpanPredictor(Evaluator evaluator, NetworkOutput[] outputs
     private readonly int pointWidth = evaluator.Program.Inputs.Sum(input => input.Cells);
     private readonly int resultWidth = outputs.Sum(output => output.Values.Length);
 
+    public string[] Names => Array.ConvertAll(outputs, output => output.Output.Name);
+
+    /// <summary>Some points as columns.</summary>
+    public Points Read(ReadOnlySpan<double> points)
+    {
+        Points columns = new(Arrays.Zeros(evaluator.Program.InputSlots, points.Length / Math.Max(1, pointWidth)));
+        for (int i = 0; i < columns.Count; i++)
+            Load(points.Slice(i * pointWidth, pointWidth), columns, i);
+        return columns;
+    }
+
     /// <inheritdoc cref="Emulator.Predict(ReadOnlySpan{double}, Span{double}, Span{double})"/>
     [MethodImpl(Lanes.Hot)]
     public void Predict(ReadOnlySpan<double> points, Span<double> mean, Span<double> variance)

@@ -67,6 +67,8 @@ internal sealed class ModelRuns
                 .OfType<string>(),
         ];
         warnings.AddRange(Findings);
+        if (like is null)
+            warnings.AddRange(outputs.Select(output => Cliffs.Find(output.Runs, output.Design, model.Runs)).OfType<string>().Take(1));
     }
 
     public Model Model { get; }
@@ -90,6 +92,12 @@ internal sealed class ModelRuns
 
     private string Source => Model.Runs.Origin?.File ?? Model.Origin ?? "The runs";
 
+    private IEnumerable<string> Categories =>
+        Model
+            .Inputs.Where(input => input.IsCategory)
+            .Select(input => input.Name)
+            .Concat(Model.Outputs.Where(output => output.Variable.IsText).Select(output => output.Name));
+
     /// <summary>A row that repeats another's inputs with a different result, or -1.</summary>
     private static int FirstReplicate(OutputRuns runs, DesignPoints design)
     {
@@ -103,11 +111,8 @@ internal sealed class ModelRuns
         [
             .. outputs.Select(output => RunChecks.Outlier(output.Runs, Model.Runs)),
             .. outputs.Select(output => RunChecks.BeyondBounds(output.Runs, Model.Runs)),
-            .. Model
-                .Inputs.Where(input => input.IsCategory)
-                .Select(input => input.Name)
-                .Concat(Model.Outputs.Where(output => output.Variable.IsText).Select(output => output.Name))
-                .SelectMany(name => RunChecks.Respellings(name, Model.Runs)),
+            .. Categories.SelectMany(name => RunChecks.Respellings(name, Model.Runs)),
+            .. Categories.Select(name => RunChecks.LoneClasses(name, Model.Runs)),
             .. Model.Inputs.Select(input => RunChecks.Seed(input, Model.Runs)),
             RunChecks.Tie(free, Model.Runs),
         ];
@@ -134,7 +139,11 @@ internal sealed class ModelRuns
             $"{Source}: model '{Model.Name}' needs runs at {FewestPoints} or more different points to emulate "
                 + $"'{name}', and has {design.Count}. Add runs; about ten for each input is a good start."
         );
-        int[] failed = [.. Model.Runs.Positions.Except(runs.Rows)];
+        int[] lacking = [.. Model.Runs.Positions.Except(runs.Rows)];
+        int[] partial = Array.FindAll(lacking, row => runs.Columns.Any(column => double.IsFinite(column[row])));
+        int[] failed = [.. lacking.Except(partial)];
+        if (partial.Length > 0)
+            warnings.Add(RunChecks.Incomplete(runs, partial, Model.Runs));
         if (failed.Length > 0)
             warnings.Add(
                 $"{Spelling.Count(failed.Length, "run")} with no value of '{name}' "

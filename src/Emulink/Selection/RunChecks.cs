@@ -15,6 +15,9 @@ internal static class RunChecks
     /// </summary>
     private const double Explained = 0.9;
 
+    /// <summary>With this share of the runs alone in their classes, the column is no category.</summary>
+    private const double LoneShare = 0.75;
+
     /// <summary>The regressions look at no more rows, or terms, than this.</summary>
     private const int MostRows = 300,
         MostTerms = 40;
@@ -88,6 +91,37 @@ internal static class RunChecks
             );
     }
 
+    /// <summary>A category in which hardly any class comes twice holds labels, or numbers that were read as text.</summary>
+    public static string? LoneClasses(string name, Table table)
+    {
+        string[] cells = [.. table.Text(name).Where(cell => cell.Length > 0)];
+        int lone = cells.CountBy(cell => cell).Count(pair => pair.Value == 1);
+        if (lone < Spare || lone < LoneShare * cells.Length)
+            return null;
+        return $"{(lone == cells.Length ? "every run has" : Invariant($"{lone} of {cells.Length} runs have"))} a class of "
+            + $"'{name}' that no other run has, such as '{cells.CountBy(cell => cell).First(pair => pair.Value == 1).Key}', "
+            + "so next to nothing can be learnt about it. If it labels the runs, leave it out. If it holds numbers, write "
+            + "them as plain numbers, with a column for each part of a complex number or a list.";
+    }
+
+    /// <summary>For the rows of a field that have some of its columns, but not all.</summary>
+    public static string Incomplete(OutputRuns runs, int[] rows, Table table)
+    {
+        int FirstGap(int row) => Array.FindIndex(runs.Columns, column => !double.IsFinite(column[row]));
+        bool EndsEarly(int row) => runs.Columns.Skip(FirstGap(row)).All(column => !double.IsFinite(column[row]));
+        IReadOnlyList<string> columns = runs.Output.TableColumns;
+        int earliest = rows.MinBy(FirstGap);
+        return $"'{runs.Output.Name}' is incomplete in {Spelling.Count(rows.Length, "run")}, which "
+            + $"{(rows.Length == 1 ? "is left out as a failed run" : "are left out as failed runs")}. The first column "
+            + $"to be missing is '{columns[FirstGap(earliest)]}' ({table.Where(earliest)}). "
+            + (
+                rows.All(EndsEarly)
+                    ? "If the simulator stops early at some state, fill the later cells with that state, such as 0 for "
+                        + $"an empty tank. Or end the field at '{columns[FirstGap(earliest) - 1]}'."
+                    : "Fill in those cells, or leave their columns out of the field."
+            );
+    }
+
     public static string? Seed(Input input, Table table) =>
         input.Variable.IsNumber
         && input.Name.ToUpperInvariant().Split(' ', '_', '-', '.')
@@ -124,7 +158,8 @@ internal static class RunChecks
                     return $"the input '{name}' follows from {Spelling.List(twin is null ? [.. others.Select(other => other.Name)] : [twin])} "
                         + "in the runs. These inputs are tied there, but answers vary them independently, where "
                         + $"the emulator knows nothing. If '{name}' is another output or the rest of a sum, leave "
-                        + "it out with --inputs. If they only go together, declare 'correlations'.";
+                        + "it out with --inputs. If they only go together, declare 'correlations'. To keep a search "
+                        + "to a sum, add a formula for it and bound that, as in --at-most total=1.";
             }
         }
 

@@ -1,5 +1,6 @@
 using Emulink.Evaluation;
 using Emulink.Numerics;
+using Emulink.Predictions;
 using Emulink.Programs;
 
 namespace Emulink.Analysis;
@@ -129,14 +130,15 @@ internal sealed class Optimizer
         );
         List<string> warnings =
         [
-            .. emulator
-                .Models.Where((_, m) => prediction.Gaps.Outside[m] > 0)
-                .Select(model =>
-                    $"Model '{model.Name}': the best point lies outside the range of its runs, where it can "
-                    + $"only extrapolate. Run the simulator there before you rely on it."
-                ),
+            .. Extrapolation.OfBestPoint(emulator, prediction.Completed()),
+            .. emulator.Network.Findings(),
+            .. Fractions.At(space.ToTable(point), space, emulator),
         ];
-        warnings.AddRange([.. emulator.Network.Findings(), .. Fractions.At(space.ToTable(point), space, emulator)]);
+        warnings.AddRange(
+            from pair in prediction.Chances
+            where pair.Value[0] > FailingPoints.Likely
+            select $"{FailingPoints.Opening(pair.Key)} a run at the best point would probably fail."
+        );
         if (there.Risk.IsBesideFailures)
             warnings.Add(
                 "The best point lies beside runs that failed, and the search kept clear of them. Run it to be sure."

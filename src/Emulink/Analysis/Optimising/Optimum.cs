@@ -91,7 +91,7 @@ public sealed class Optimum
     public Table NextRuns { get; }
 
     /// <summary>
-    /// Bounds that cannot be kept, an output that does not vary, and a best point outside a model's runs.
+    /// Bounds that cannot be kept, an output that does not vary, and a best point far from a model's runs.
     /// </summary>
     public IReadOnlyList<string> Warnings { get; }
 }

@@ -16,9 +16,10 @@ public sealed record PropagateOptions : ComputeOptions
 /// <summary>How a network's outputs vary when its inputs vary as declared.</summary>
 public sealed class Propagation
 {
-    internal Propagation(IReadOnlyDictionary<string, Variation> outputs, IReadOnlyList<string> warnings)
+    internal Propagation(IReadOnlyDictionary<string, Variation> outputs, IReadOnlyDictionary<string, double> fails, IReadOnlyList<string> warnings)
     {
         Outputs = outputs;
+        Fails = fails;
         Warnings = warnings;
     }
 
@@ -29,7 +30,13 @@ public sealed class Propagation
     public IReadOnlyDictionary<string, Variation> Outputs { get; }
 
     /// <summary>
-    /// Models that are often called outside their runs, or whose emulators cause much of an output's variance.
+    /// By each model that has failed runs, the share of the inputs at which a run of it would fail. The outputs'
+    /// distributions include those inputs.
+    /// </summary>
+    public IReadOnlyDictionary<string, double> Fails { get; }
+
+    /// <summary>
+    /// Models that are often called far from their runs or where they fail, or whose emulators cause much of an output's variance.
     /// </summary>
     public IReadOnlyList<string> Warnings { get; }
 }

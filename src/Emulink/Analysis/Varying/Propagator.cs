@@ -2,6 +2,7 @@ using System.Numerics;
 using Emulink.Evaluation;
 using Emulink.Networks;
 using Emulink.Numerics;
+using Emulink.Predictions;
 using Emulink.Programs;
 using Emulink.Variables;
 
@@ -15,7 +16,8 @@ namespace Emulink.Analysis;
 internal static class Propagator
 {
     private const int UsualSamples = 32_768,
-        SplitPoints = 2048;
+        SplitPoints = 2048,
+        FailurePoints = 8192;
 
     /// <summary>The inputs are drawn this many numbers at a time.</summary>
     private const int BlockCells = 500_000;
@@ -74,7 +76,10 @@ internal static class Propagator
         ];
 
         OrderedDictionary<string, Variation> outputs = [];
-        List<string> warnings = [.. Extrapolation.Warnings(emulator, prediction)];
+        int risked = emulator.Predictor.EvidenceFor([]).Failures.Uses.Length == 0 ? 1 : FailurePoints;
+        risked = Math.Min(risked, Math.Min(samples, Math.Max(split, block)));
+        FailingPoints failing = Extrapolation.Failing(emulator, inputs(0, risked) with { Count = risked }, workers);
+        List<string> warnings = [.. Extrapolation.Warnings(emulator, prediction, failing)];
         foreach ((int o, NetworkOutput networkOutput) in program.Outputs.Index())
         {
             double[] caused = Array.ConvertAll(attribution.Caused, byTarget => byTarget[o].Average());
@@ -95,7 +100,7 @@ internal static class Propagator
         }
 
         meter.Advance(0.3);
-        return new(outputs, warnings);
+        return new(outputs, failing.Shares, warnings);
     }
 
     /// <summary>

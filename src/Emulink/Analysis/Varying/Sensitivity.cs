@@ -49,7 +49,7 @@ public sealed class Sensitivity
     public IReadOnlyDictionary<string, IReadOnlyDictionary<string, InputEffect>> Outputs { get; }
 
     /// <summary>
-    /// Outputs that do not vary, indices that are in much doubt, and models that are often called outside their runs.
+    /// Outputs that do not vary, indices that are in much doubt, and models that are often called far from their runs.
     /// </summary>
     public IReadOnlyList<string> Warnings { get; }
 }
