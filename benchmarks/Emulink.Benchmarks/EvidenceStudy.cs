@@ -56,7 +56,8 @@ internal static class EvidenceStudy
             Prediction prediction = emulator.Predict(row, new() { Threads = 1 });
             PredictedColumn y = prediction[output];
             bool IsOutside(ModelInput input) =>
-                input.Encoding.Around(0) is var (low, high) && (calls[input.Slots[0]]![i] is var x && (x < low || x > high));
+                input.Encoding.Around(0) is var (low, high)
+                && (calls[input.Slots[0]]![i] is var x && (x < low || x > high));
             yield return new(
                 double.IsNaN(y.Mean[0]) ? double.PositiveInfinity : Math.Abs(y.Mean[0] - truth[i]) / spread,
                 truth[i] >= y.Lower[0] && truth[i] <= y.Upper[0],

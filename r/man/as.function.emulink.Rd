@@ -20,7 +20,8 @@
 \value{
 A function from a vector, or a matrix with a row for each point, to the predicted means. A class is given
 by its position, from 0. Its attributes \code{gradient} and \code{moments} are functions of the same argument, and
-\code{lower} and \code{upper} are the inputs' ranges.
+\code{lower} and \code{upper} are the inputs' ranges. It warns once of points that are far from the runs or where runs
+fail, and looks at only a sample of many calls.
 }
 \description{
 For \code{\link[=optim]{optim()}}, samplers and other packages that call a model themselves.

@@ -28,7 +28,8 @@ uncertain. Default: the runs of its first model.}
 \value{
 \code{predict()} gives \code{NAME_mean}, \code{NAME_sd}, \code{NAME_lower} and \code{NAME_upper} for each output. \code{simulate()} gives
 a row for each point and the columns \code{sim_1}, \code{sim_2} and so on, each a data frame if there are several outputs.
-The draws are joint across the points.
+The draws are joint across the points. Where some runs of a model failed, \code{predict()} adds \code{MODEL_fails}: the
+probability that one would fail at that point.
 }
 \description{
 Predict and draw from an emulator

@@ -123,5 +123,10 @@ internal sealed class PredictionStream
         return new(buffer, block.RowCount, prediction.Gaps, prediction.Chances);
     }
 
-    private sealed record Block(ArrayBufferWriter<byte> Text, int Count, Gaps Gaps, OrderedDictionary<string, double[]> Chances);
+    private sealed record Block(
+        ArrayBufferWriter<byte> Text,
+        int Count,
+        Gaps Gaps,
+        OrderedDictionary<string, double[]> Chances
+    );
 }

@@ -71,7 +71,11 @@ internal static class Extrapolation
         if (seekGoal && prediction.Gaps.Far[0] is { } far)
             yield return $"Model '{model.Name}': {Some(far.Count)} would be far from its runs, where it can only "
                 + $"extrapolate. {prediction.Gaps.Where(model, far)}{Rule(far)}";
-        if (prediction.Chances.Values.SelectMany(own => own).Count(chance => chance > FailingPoints.Likely) is > 0 and int count)
+        if (
+            prediction.Chances.Values.SelectMany(own => own).Count(chance => chance > FailingPoints.Likely)
+            is > 0
+                and int count
+        )
             yield return $"{FailingPoints.Opening(model.Name)} {Some(count)} would probably fail.";
     }
 

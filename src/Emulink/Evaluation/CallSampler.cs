@@ -20,7 +20,8 @@ internal sealed class CallSampler(NetworkProgram program, IEnumerable<int> regis
 
     /// <summary>Whether all draws are alike at these points.</summary>
     public bool IsCertain(Points points) =>
-        !Op.Flatten(schedule.Ops).Any(op => op.Source is not null) && !schedule.Inputs.Intersect(points.Uncertain).Any();
+        !Op.Flatten(schedule.Ops).Any(op => op.Source is not null)
+        && !schedule.Inputs.Intersect(points.Uncertain).Any();
 
     /// <summary>Makes one draw at some rows. The frame that is read has a lane for each row.</summary>
     public void Run(Points points, int[] rows, int draw, Action<Frame> read)

@@ -25,7 +25,10 @@ internal static class ModelCalls
         foreach (Carry carry in scan.Carried)
             byStep[carry.Register] = [carry.Start, .. carry.From[..^1]];
         foreach (Feedback feedback in scan.Body.OfType<Loop>().SelectMany(loop => loop.Feedback))
-            byStep[feedback.Register] = byStep[feedback.Image];
+        {
+            if (byStep.TryGetValue(feedback.Image, out int[]? settled))
+                byStep[feedback.Register] = settled;
+        }
 
         // Whatever else a model takes is the same at every step.
         Dictionary<int, int> inner = scan.Watched.ToDictionary(watch => watch.Typical, watch => watch.Register);

@@ -1,4 +1,3 @@
-using Emulink.Graph;
 using Emulink.Variables;
 
 namespace Emulink.Networks;

@@ -140,7 +140,7 @@ internal sealed class FittedNetwork
 
     /// <summary>What was found in the runs that an answer should repeat.</summary>
     public IEnumerable<string> Findings() =>
-        Models.SelectMany(model => model.Findings.Select(finding => $"Model '{model.Name}': {finding}")).Concat(DistributionChecks.Warnings(this));
+        Models.SelectMany(model => model.Findings.Select(finding => $"Model '{model.Name}': {finding}"));
 
     public FittedModel ModelOf(Use use) => Array.Find(Models, model => model.Emulator == use.Model)!;
 

@@ -87,8 +87,7 @@ internal sealed class BoundaryClassifier
     /// For points along one path. Where the sides are mostly chance, each is a new risk. Otherwise the doubt is about
     /// one edge, and the point that is furthest across it decides.
     /// </summary>
-    public double LogChanceOfBoth(double first, double second) =>
-        nugget > 1 ? first + second : Math.Min(first, second);
+    public double LogChanceOfBoth(double first, double second) => nugget > 1 ? first + second : Math.Min(first, second);
 
     private double Shared(double[] place, Sample sample) =>
         sample.Sign * Covariance(Spacing.SquaredDistance(place, sample.Place));

@@ -68,7 +68,9 @@ internal sealed class ModelRuns
         ];
         warnings.AddRange(Findings);
         if (like is null)
-            warnings.AddRange(outputs.Select(output => Cliffs.Find(output.Runs, output.Design, model.Runs)).OfType<string>().Take(1));
+            warnings.AddRange(
+                outputs.Select(output => Cliffs.Find(output.Runs, output.Design, model.Runs)).OfType<string>().Take(1)
+            );
     }
 
     public Model Model { get; }

@@ -16,6 +16,7 @@ internal sealed record Question(string Name, Action<Combination, Findings> Check
         new("calibrate", Calibrating.Check),
         new("optimize", Optimizing.Check),
         new("suggest", Suggesting.Check),
+        new("evidence", Doubting.Check),
     ];
 
     /// <summary>A line for each thing that is wrong with the answer. A refusal or a crash is one too.</summary>

@@ -217,9 +217,9 @@ public class LinkTests
         Emulator chain = Fit(Gp, Model("x", "u", 6, p => 2 * p[0]), Second);
         Assert.Empty(chain.Predict(new Table().With("x", [0, 0.5])).Warnings);
         Assert.Collection(
-            chain.Predict(new Table().With("x", [0.2, 0.7, 0.8, 1.2])).Warnings,
-            warning => Assert.StartsWith("Model 'of-u': 1 of 4 points lies outside", warning),
-            warning => Assert.StartsWith("Model 'of-y': 3 of 4 points lie outside", warning)
+            chain.Predict(new Table().With("x", [0.2, 0.7, 0.8, 1.3])).Warnings,
+            warning => Assert.StartsWith("Model 'of-u': 1 of 4 points lies far", warning),
+            warning => Assert.StartsWith("Model 'of-y': 3 of 4 points lie far", warning)
         );
     }
 

@@ -16,7 +16,11 @@ public sealed record PropagateOptions : ComputeOptions
 /// <summary>How a network's outputs vary when its inputs vary as declared.</summary>
 public sealed class Propagation
 {
-    internal Propagation(IReadOnlyDictionary<string, Variation> outputs, IReadOnlyDictionary<string, double> fails, IReadOnlyList<string> warnings)
+    internal Propagation(
+        IReadOnlyDictionary<string, Variation> outputs,
+        IReadOnlyDictionary<string, double> fails,
+        IReadOnlyList<string> warnings
+    )
     {
         Outputs = outputs;
         Fails = fails;

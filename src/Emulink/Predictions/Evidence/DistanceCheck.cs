@@ -87,7 +87,7 @@ internal sealed class DistanceCheck(FittedNetwork network, UseEvidence[] uses, M
         int batch = Math.Max(1, MostCells / (1 + uses.Sum(use => use.Calls.Length * use.Runs.Reach.Width)));
         foreach (Doubt doubt in (Doubt[])[Doubt.Range, Doubt.Variance, Doubt.Unknown])
         {
-            int[] rows = Array.FindAll(Arrays.Indices(points.Count), row => doubts[row] == doubt);
+            int[] rows = RowsWith(doubt, doubts);
             int count = Math.Min(most, rows.Length);
 
             // The golden ratio spreads the sample, and does not keep step with a grid or a Sobol sequence.
@@ -95,6 +95,19 @@ internal sealed class DistanceCheck(FittedNetwork network, UseEvidence[] uses, M
             foreach (int[] some in Enumerable.Range(0, count).Select(Pick).Chunk(batch))
                 Judge(points.At(some) with { Count = some.Length }, (double)rows.Length / count, into, workers);
         }
+    }
+
+    [MethodImpl(Lanes.Hot)]
+    private static int[] RowsWith(Doubt doubt, Doubt[] doubts)
+    {
+        List<int> rows = [];
+        for (int row = 0; row < doubts.Length; row++)
+        {
+            if (doubts[row] == doubt)
+                rows.Add(row);
+        }
+
+        return [.. rows];
     }
 
     /// <summary>A typical step is the first that leaves the runs' range, so later ones may be much further out.</summary>
@@ -125,6 +138,7 @@ internal sealed class DistanceCheck(FittedNetwork network, UseEvidence[] uses, M
             ];
             bool isKnown = columns is [{ Variances: not null }, ..];
             bool isField = use.Use.Model.Outputs[own].Basis is not null;
+            columns = isField ? columns.At(Reach.ColumnsOf(columns.Length)) : columns;
             for (int row = 0; row < doubts.Length; row++)
             {
                 double variance = 0;
@@ -159,10 +173,15 @@ internal sealed class DistanceCheck(FittedNetwork network, UseEvidence[] uses, M
             [
                 .. Enumerable
                     .Range(0, points.Count)
-                    .SelectMany(point => use.Calls.Select((_, call) => (point, Values: use.ValuesAt(columns, call, point))))
+                    .SelectMany(point =>
+                        use.Calls.Select((_, call) => (point, Values: use.ValuesAt(columns, call, point)))
+                    )
                     .Where(call => Array.TrueForAll(call.Values, double.IsFinite)),
             ];
-            double[] remoteness = reach.Remoteness(Array.ConvertAll(calls, call => reach.PlaceOf(call.Values)), workers);
+            double[] remoteness = reach.Remoteness(
+                Array.ConvertAll(calls, call => reach.PlaceOf(call.Values)),
+                workers
+            );
             foreach (((int point, double[] values), double far) in calls.Zip(remoteness).Where(pair => pair.Second > 1))
             {
                 FarPoints one = new(reach, values, far, counted.Add((use.Model, point)) ? weight : 0);

@@ -9,9 +9,6 @@ internal sealed record FarPoints(Reach Reach, double[] Worst, double Remoteness,
 {
     private const int MostNamed = 3;
 
-    /// <summary>A value that passes the runs by less than this share of their range would be spelt as their end is.</summary>
-    private const double Rounding = 0.005;
-
     /// <summary>Whether the count comes from a sample.</summary>
     public bool IsEstimate { get; private init; } = Count > 1;
 
@@ -42,8 +39,7 @@ internal sealed record FarPoints(Reach Reach, double[] Worst, double Remoteness,
             .Where(f => Reach.IsBeyond(Least[f], f) || Reach.IsBeyond(Most[f], f));
         bool isInHole = IsInHole();
         int[] named = [.. beyond.Union(Reach.Culprits(Reach.PlaceOf(Worst), isInHole)).Take(MostNamed)];
-        bool IsOutside(int f) =>
-            Reach.Range(f) is var (low, high) && Math.Max(low - Least[f], Most[f] - high) > Rounding * (high - low);
+        bool IsOutside(int f) => Reach.IsOutside(Least[f], f) || Reach.IsOutside(Most[f], f);
         if (!isInHole && named.Any(IsOutside))
             named = Array.FindAll(named, IsOutside);
         string Clause(int f)

@@ -22,7 +22,9 @@ internal sealed class Lookout(NetworkPredictor predictor, SpanPredictor spans)
 
     /// <summary>Some evenly spaced positions among the points of a call.</summary>
     public static IEnumerable<int> Sample(int count) =>
-        Enumerable.Range(0, Math.Min(count, MostPoints)).Select(k => (int)((long)k * count / Math.Min(count, MostPoints)));
+        Enumerable
+            .Range(0, Math.Min(count, MostPoints))
+            .Select(k => (int)((long)k * count / Math.Min(count, MostPoints)));
 
     /// <summary>The new warnings at some points, which are laid out as the span form of a prediction has them.</summary>
     public string[] Look(ReadOnlySpan<double> numbers)

@@ -35,6 +35,8 @@ internal sealed class Reach
     /// <summary>A rough emulator is near the output's spread everywhere, so its variance must at least double.</summary>
     private const double LeastGrowth = 2;
 
+    private const int MostColumns = 64;
+
     private readonly FittedModel model;
     private readonly int[] outputs;
     private readonly (int Input, int Number)[] features;
@@ -71,12 +73,18 @@ internal sealed class Reach
     /// <summary>The positions of the outputs whose variances are looked at.</summary>
     public int[] Gauged { get; }
 
-    /// <summary>For each of those, the variance above which a place is far. A field's is summed over its columns.</summary>
+    /// <summary>For each of those, the variance above which a place is far. A field's is summed over some columns.</summary>
     public double[] Limits => limits.Value;
 
     public RunSpacing Spacing { get; }
 
     public int Width => features.Length;
+
+    /// <summary>The columns that are looked at, among so many. A field has few components, so some that are evenly spaced stand for all.</summary>
+    public static int[] ColumnsOf(int count) =>
+        Array.ConvertAll(Arrays.Indices(Math.Min(count, MostColumns)), k =>
+            (int)((long)k * count / Math.Min(count, MostColumns))
+        );
 
     /// <summary>The position of a feature's input among the model's, and of the feature among that input's.</summary>
     public (int Input, int Number) OwnerOf(int feature) => features[feature];
@@ -110,7 +118,9 @@ internal sealed class Reach
     /// <summary>A number for each place, which is above 1 where it is far.</summary>
     public double[] Remoteness(double[][] places, Workers workers)
     {
-        double[] result = Array.ConvertAll(places, place => place.Select(Overshoot).Append(Spacing.IsInHole(place) ? Spacing.Isolation(place, HasEffect) : 0).Max());
+        double[] result = Array.ConvertAll(places, place =>
+            place.Select(Overshoot).Append(Spacing.IsInHole(place) ? Spacing.Isolation(place, HasEffect) : 0).Max()
+        );
         foreach ((ColumnMoments[] columns, double limit) in Moments(places, workers).Zip(Limits))
         {
             for (int i = 0; i < result.Length && limit > 0; i++)
@@ -149,8 +159,14 @@ internal sealed class Reach
     public bool IsInHole(double[] place) => Remoteness([Clamped(place)], Workers.Serial)[0] > 1;
 
     /// <summary>Whether a value of a feature, before scaling, is far whatever the other features are.</summary>
-    public bool IsBeyond(double value, int feature) =>
-        Overshoot(Scaled(value, feature), feature) > 1;
+    public bool IsBeyond(double value, int feature) => Overshoot(Scaled(value, feature), feature) > 1;
+
+    /// <summary>Whether such a value passes the runs by enough to show in three digits.</summary>
+    public bool IsOutside(double value, int feature) => Excess(Scaled(value, feature), feature) > 0.02;
+
+    /// <summary>How far a scaled value passes the runs, in margins.</summary>
+    private double Excess(double scaled, int feature) =>
+        Math.Max(least[feature] - scaled, scaled - most[feature]) / margins[feature];
 
     private InputEncoding EncodingOf(int feature) => model.Emulator.Inputs[features[feature].Input];
 
@@ -169,10 +185,7 @@ internal sealed class Reach
         || shares.Value.At(outputs).Any(own => own[features[feature].Input] >= LeastShare * own.Sum());
 
     private double Overshoot(double scaled, int feature) =>
-        Math.Max(least[feature] - scaled, scaled - most[feature]) / margins[feature] is > 1 and var overshoot
-        && HasEffect(feature)
-            ? overshoot
-            : 0;
+        Excess(scaled, feature) is > 1 and var overshoot && HasEffect(feature) ? overshoot : 0;
 
     /// <summary>By gauged output and column, the moments without the simulator's noise.</summary>
     private ColumnMoments[][] Moments(double[][] places, Workers workers)
@@ -192,11 +205,23 @@ internal sealed class Reach
         }
 
         NetworkOutput[] wanted = alone.Value.Program.Outputs.At(Gauged);
-        return alone.Value.Moments(
-            new MomentRequest(wanted) { AveragesNoise = wanted.Any(alone.Value.IsNoisy) },
-            new([.. model.Emulator.Inputs.SelectMany(Numbers)]),
-            workers
+        int[][] columns = Array.ConvertAll(wanted, output => ColumnsOf(output.Values.Length));
+        ColumnMoments[][] results = Array.ConvertAll(columns, own =>
+            Array.ConvertAll(own, _ => new ColumnMoments(places.Length))
         );
+        alone
+            .Value.Moments(new(wanted) { AveragesNoise = wanted.Any(alone.Value.IsNoisy) })
+            .ForEach(new([.. model.Emulator.Inputs.SelectMany(Numbers)]), workers, (pass, start) =>
+            {
+                for (int cell = 0; cell < wanted.Length * pass.Count; cell++)
+                {
+                    (int o, int i) = Math.DivRem(cell, pass.Count);
+                    Summary summary = pass.Read(wanted[o], i);
+                    foreach ((int c, ColumnMoments own) in columns[o].Zip(results[o]))
+                        (own.Mean[start + i], own.Variance[start + i]) = (summary.Means[c], summary.Variances[c]);
+                }
+            });
+        return results;
     }
 
     private double[] FindLimits()

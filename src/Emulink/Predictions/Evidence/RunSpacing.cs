@@ -23,6 +23,9 @@ internal sealed class RunSpacing
     private readonly int[] filled;
     private readonly double radius;
 
+    /// <summary>The filled features as shares of their ranges, run after run. They are shuffled, so that a near one comes soon.</summary>
+    private readonly double[] units;
+
     /// <param name="runs">The places of the runs.</param>
     /// <param name="numbers">The features that are plain numbers.</param>
     public RunSpacing(double[][] runs, int[] numbers)
@@ -32,7 +35,12 @@ internal sealed class RunSpacing
         Most = [.. runs[0].Select((_, f) => runs.Max(run => run[f]))];
         scales = [.. Least.Zip(Most, (least, most) => most > least ? 1 / (most - least) : 0)];
         filled = Array.FindAll(numbers, f => runs.Select(run => run[f]).Distinct().Skip(FewestLevels - 1).Any());
-        (double First, double Second)[] gaps = [.. Some(Math.Min(Sampled, runs.Length)).Select(run => Gaps(run, filled))];
+        double[][] shuffled = runs.At(new Rng(0).Permutation(runs.Length));
+        units = [.. shuffled.SelectMany(run => filled.Select(f => (run[f] - Least[f]) * scales[f]))];
+        (double First, double Second)[] gaps =
+        [
+            .. Some(Math.Min(Sampled, runs.Length)).Select(run => Gaps(run, filled)),
+        ];
         double sparser = Math.Max(
             gaps.Max(gap => gap.First),
             Statistics.Quantile([.. gaps.Select(gap => gap.Second).Order()], 0.9)
@@ -49,13 +57,23 @@ internal sealed class RunSpacing
     [MethodImpl(Lanes.Hot)]
     public bool IsInHole(ReadOnlySpan<double> place)
     {
-        foreach (double[] run in runs)
+        Span<double> unit = stackalloc double[filled.Length];
+        for (int k = 0; k < unit.Length; k++)
+            unit[k] = double.MinNative(
+                double.MaxNative((place[filled[k]] - Least[filled[k]]) * scales[filled[k]], 0),
+                1
+            );
+        for (int start = 0; start < units.Length; start += unit.Length)
         {
-            if (!(Squared(place, run, filled) > radius * radius))
+            ReadOnlySpan<double> run = units.AsSpan(start, unit.Length);
+            double squared = 0;
+            for (int k = 0; k < run.Length; k++)
+                squared += (unit[k] - run[k]) * (unit[k] - run[k]);
+            if (!(squared > radius * radius))
                 return false;
         }
 
-        return true;
+        return unit.Length > 0;
     }
 
     /// <summary>The distance to the nearest run along some features, which is above 1 in a hole.</summary>
