@@ -77,8 +77,8 @@ internal static class Cliffs
         double[][] hat = (x * normal.Cholesky().Solve(x.Transpose())).ToRowArrays();
         double middle = values.Average();
         double[] centred = Array.ConvertAll(values, value => value - middle);
-        double[] residuals = [.. centred.Select((value, i) => value - Statistics.Dot(hat[i], centred))];
-        double total = Statistics.Dot(residuals, residuals);
+        double[] residuals = [.. centred.Select((value, i) => value - Vectors.Dot(hat[i], centred))];
+        double total = Vectors.Dot(residuals, residuals);
         (bool[] IsApart, double Jump, double Gain) best = ([], 0, 0);
         foreach (int sign in (int[])[-1, 1])
         {
@@ -96,8 +96,8 @@ internal static class Cliffs
                 isApart[next] = true;
                 step[next]++;
                 Vectors.AddScaled(step, -1, hat[next]);
-                jump = Statistics.Dot(step, residuals) / Statistics.Dot(step, step);
-                double gain = total / Math.Max(total - (jump * Statistics.Dot(step, residuals)), 1e-12 * total);
+                jump = Vectors.Dot(step, residuals) / Vectors.Dot(step, step);
+                double gain = total / Math.Max(total - (jump * Vectors.Dot(step, residuals)), 1e-12 * total);
                 if (size >= FewestApart && gain > best.Gain)
                     best = ([.. isApart], jump, gain);
             }

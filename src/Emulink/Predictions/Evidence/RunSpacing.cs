@@ -100,7 +100,7 @@ internal sealed class RunSpacing
         double[] Probe(double[] run)
         {
             double[] direction = Array.ConvertAll(all, f => scales[f] > 0 && moves(f) ? random.Normal() : 0);
-            double stride = Gaps(run, all).Second / Math.Sqrt(Statistics.Dot(direction, direction));
+            double stride = Gaps(run, all).Second / Math.Sqrt(Vectors.Dot(direction, direction));
             double Moved(int f)
             {
                 double unit = Math.Abs(((run[f] - Least[f]) * scales[f]) + (stride * direction[f])) % 2;
