@@ -45,7 +45,9 @@ class Function:
         self.bounds = list(zip(table["low"], table["high"], strict=True))
         self._opening = Request({"ask": "function", **settings}, emulators={"": saved})
         self._headers = {
-            want: json.dumps({"ask": "call", "want": want, "warns": True, "emulators": {"": saved.key}, **settings}).encode()
+            want: json.dumps(
+                {"ask": "call", "want": want, "warns": True, "emulators": {"": saved.key}, **settings}
+            ).encode()
             for want in ("mean", "moments", "gradient")
         }
 

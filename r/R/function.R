@@ -24,7 +24,8 @@ as.function.emulink <- function(x, output = NULL, inputs = NULL, at = NULL, ...)
   results <- as.character(reply$results)
 
   caller <- function(want) {
-    header <- to_json(c(list(ask = "call", want = want, warns = TRUE, emulators = list(em = x$key)), opening$header[-1]))
+    call <- list(ask = "call", want = want, warns = TRUE, emulators = list(em = x$key))
+    header <- to_json(c(call, opening$header[-1]))
     function(points) call_function(list(header = header, payload = to_bytes(t(points))), opening)
   }
   shape <- function(values) {

@@ -21,7 +21,15 @@ public sealed class EvidenceTests : CommandTest
         Assert.Equal([0, 1], predicted.ToTable()["y_fails"].Select(chance => Math.Round(chance)));
         Assert.Contains("Failed runs of model 'y': 1 of 2 points", predicted.Errors);
         Assert.Contains("Failed runs of model 'y'", Succeed("sample ~/m.emulink ~/points.csv --draws 2").Errors);
-        Assert.Equal(0.3, Succeed("propagate ~/m.emulink --samples 1024 --json").At("fails", "y").GetDouble(), 0.04);
+
+        // The runs place the edge only to within the gap that they leave around it.
+        IReadOnlyList<double> xs = Runs["x"];
+        double ShareAbove(double edge) => (xs.Max() - edge) / (xs.Max() - xs.Min());
+        Assert.InRange(
+            Succeed("propagate ~/m.emulink --samples 1024 --json").At("fails", "y").GetDouble(),
+            ShareAbove(xs.Where(x => x > 0.7).Min()),
+            ShareAbove(xs.Where(x => x <= 0.7).Max())
+        );
     }
 
     [Fact]

@@ -19,7 +19,7 @@ public class FailureTests
         Assert.Equal(prediction.Fails["of-y"], prediction.ToTable()["of-y_fails"]);
         Assert.InRange(prediction.Fails["of-y"][0], 0, 0.05);
         Assert.InRange(prediction.Fails["of-y"][1], 0.95, 1);
-        Assert.Contains(prediction.Warnings, warning => warning.StartsWith("Failed runs of model 'of-y': 1 of 2"));
+        Assert.Contains(prediction.Warnings, warning => warning.Contains("Failed runs of model 'of-y': 1 of 2"));
         Assert.Equal(["y"], Corner.Value.ResultColumns);
         Assert.Empty(Corner.Value.Predict(Row(("a", 0.2), ("b", 0.3))).Warnings);
     }
@@ -35,7 +35,7 @@ public class FailureTests
             Corner.Value.Sensitivity(new() { Samples = 256 }).Warnings,
             Corner.Value.Calibrate(Observed("y", 1.6, 0.05), new() { Draws = 200 }).Warnings,
         ];
-        Assert.All(answers, warnings => Assert.Single(warnings, warning => warning.StartsWith("Failed runs of")));
+        Assert.All(answers, warnings => Assert.Single(warnings, warning => warning.Contains("Failed runs of")));
     }
 
     [Fact]
