@@ -33,6 +33,7 @@ internal sealed class FittedNetwork
             .. Models.SelectMany(model => model.Warnings.Select(warning => $"Model '{model.Name}': {warning}")),
             .. settings.Warnings,
             .. signature.Warnings,
+            .. DistributionChecks.Warnings(this),
         ];
     }
 
