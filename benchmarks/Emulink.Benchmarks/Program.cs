@@ -36,6 +36,7 @@ using Emulink.Benchmarks;
             + "[--command OTHER] [--fits FOLDER] [--write FILE] [--against FILE] [--seed 1]",
         NetworkSuite.RunAsync
     ),
+    ("evidence", "CASES [--fits FOLDER] [--only SYSTEM]", Sync(EvidenceStudy.Run)),
     ("numbers", "", Sync(NumberWriting.Run)),
     ("answers", "CASES [--seeds 5] [--only timing,accuracy]", Sync(Answers.Run)),
     ("serve", "COMMAND [--fitted M.emulink] [--clients 32] [--seconds 60]", Serving.RunAsync),

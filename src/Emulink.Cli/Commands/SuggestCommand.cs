@@ -31,7 +31,11 @@ internal sealed class SuggestCommand()
         DesignOptions options = DesignFlags.Read(call);
         Network network = call.ReadNetwork(call.Get(Common.Network), new() { AllowMissingRuns = true });
         options = options with { Observations = DesignFlags.Observations(call, network) };
-        Table runs = call.WithProgress(progress => network.Suggest(count, options, progress, call.Cancellation));
+        List<string> warnings = [];
+        Table runs = call.WithProgress(progress =>
+            network.Suggest(count, options, progress, call.Cancellation, warnings.Add)
+        );
+        call.Warn(warnings);
 
         // Among several models, numbers come as text so that a cell can be empty. JSON has null for that.
         HashSet<string> numbers =

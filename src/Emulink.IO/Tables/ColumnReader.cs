@@ -88,6 +88,10 @@ internal sealed class ColumnReader(string[] names, DecimalMarks marks)
             MayBeUnits(block, row) ? UnitsMend
             : block[row, column] is [.., (byte)'%']
                 ? "Write it without the % sign, as 0.05 or as 5, the same way in every file."
+            : block[row, column]
+                is [.., >= (byte)'0' and <= (byte)'9', (byte)'i' or (byte)'j']
+                    or [.., (byte)'j', (byte)')']
+                ? "Complex numbers are not taken. Give their real and imaginary parts as two columns."
             : "Mend the cell or, if the column holds classes, declare it a category.";
         return Fault(block, row, column, $"'{Shown(block.Text(row, column))}' is not a number. {mend}");
     }

@@ -1,3 +1,4 @@
+using Emulink.Analysis;
 using Emulink.Design;
 
 namespace Emulink;
@@ -44,7 +45,8 @@ public static class Designer
         int count,
         DesignOptions? options,
         IProgress<Progress>? progress,
-        CancellationToken cancellation
+        CancellationToken cancellation,
+        Action<string>? warn = null
     )
     {
         ProgressMeter meter = new(progress, "Choosing runs");
@@ -74,6 +76,13 @@ public static class Designer
             "No run can be suggested: every point has been run, or the model waits for runs of those that "
                 + "feed it. Give its inputs ranges."
         );
+        foreach (ModelState one in open.Where(one => warn is not null && one.Fit is not null))
+        {
+            Table runs = one.Running > 0 ? one.Complete(one.Unseen) : new();
+            foreach (string warning in Extrapolation.OfSuggestions(one.Fit!, runs, options.HasGoal, state.Workers))
+                warn!(warning);
+        }
+
         string[] columns = [.. open.SelectMany(modelState => modelState.Model.InputColumns).Distinct()];
         Array Cells(string name) =>
             chosen.Exists(run => run.Point.Has(name) && run.Point.IsText(name)) || open.Length > 1

@@ -35,7 +35,11 @@ internal static class SensitivitySection
     }
 
     /// <summary>Both studies warn of the same models' extrapolation, each with its own count of points.</summary>
-    private static string Opening(string warning) => warning.Split("': ")[0];
+    private static string Opening(string warning) =>
+        warning.Contains("extrapolate", StringComparison.Ordinal)
+        || warning.StartsWith("Failed", StringComparison.Ordinal)
+            ? warning.Split("': ")[0]
+            : warning;
 
     private static Html?[] Pictures(Findings findings, Output output, IReadOnlyDictionary<string, InputEffect> effects)
     {
