@@ -49,6 +49,19 @@ public sealed class KnowledgeTests : CommandTest
         Assert.InRange(Error("--bounds y=0:") / Error(""), 0, 0.5);
     }
 
+    [Theory]
+    [InlineData("fit ~/runs.csv --outputs y --log-outputs y --emulator gp -o ~/m.emulink")]
+    [InlineData("fit ~/network.yaml --emulator gp -o ~/m.emulink")]
+    public void An_output_on_a_log_scale_is_right_where_it_is_small(string fit)
+    {
+        static double Rate(double x, double z) => Math.Exp(-20 * x * (1 + z));
+        Write("runs.csv", With("y", Rate));
+        Write("network.yaml", "models: {m: {runs: runs.csv, inputs: [x, z], outputs: {y: {scale: log}}}}");
+        Write("points.csv", "x,z\n0.7,0.5\n");
+        Succeed(fit);
+        Assert.Equal(1, Succeed("predict ~/m.emulink ~/points.csv").ToTable()["y_mean"][0] / Rate(0.7, 0.5), 0.02);
+    }
+
     [Fact]
     public void An_input_over_decades_is_fitted_on_a_log_scale_unasked()
     {

@@ -9,13 +9,14 @@ internal static class ModelFlags
     private static readonly Option<string[]> Outputs = Common.Values(
             "--outputs",
             "NAMES",
-            "The columns to emulate, with commas between them. May be repeated, like the next six."
+            "The columns to emulate, with commas between them. May be repeated, like the next seven."
         ),
         Inputs = Common.Values(
             "--inputs",
             "NAMES",
             "The columns that they depend on. Default: the other columns of numbers."
         ),
+        LogOutputs = Common.Values("--log-outputs", "NAMES", "Outputs that are positive and span decades."),
         Noisy = Common.Values("--noisy", "NAMES", "Outputs with random noise."),
         Count = Common.Values("--count", "NAMES", "Outputs that are random whole numbers."),
         Category = Common.Values("--category", "NAMES", "Outputs that are classes, named by text."),
@@ -39,7 +40,7 @@ internal static class ModelFlags
         );
 
     public static Option[] All =>
-        [Outputs, Inputs, Noisy, Count, Category, Field, CategoryInputs, Family, Validation, .. KnowledgeFlags.All];
+        [Outputs, Inputs, LogOutputs, Noisy, Count, Category, Field, CategoryInputs, Family, Validation, .. KnowledgeFlags.All];
 
     public static Model Read(Invocation call, string[] files)
     {
@@ -120,6 +121,12 @@ internal static class ModelFlags
             Declare(new(name, OutputKind.Category));
         foreach (string field in call.All(Field).SelectMany(value => value.Contains('=') ? [value] : value.Split(',')))
             Declare(ReadField(field, header, inputs, outputs));
+        foreach (string name in Names(call, LogOutputs, header))
+        {
+            if (!outputs.Exists(output => Same(output.Name, name)))
+                Declare(new(name));
+            outputs = outputs.ConvertAll(output => Same(output.Name, name) ? output with { IsLogScaled = true } : output);
+        }
 
         string[] columns = [.. header.Names.Where(name => name.Length > 0)];
         Guard.That(

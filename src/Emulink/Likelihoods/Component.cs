@@ -8,6 +8,8 @@ namespace Emulink.Likelihoods;
 /// </summary>
 internal sealed record Imputation(Likelihood Likelihood, Node[] Latents)
 {
+    public bool HasFloor => Likelihood is DeterministicLikelihood { Warp.Transform: Hinge };
+
     /// <summary>The mean and the emulator's own variance of each number that it gives, at columns of features.</summary>
     public ColumnMoments[] At(double[][] features) =>
         Likelihood.InUnits(Array.ConvertAll(Latents, node => node.At(features)), features[0].Length);

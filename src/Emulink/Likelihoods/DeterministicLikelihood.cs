@@ -25,6 +25,15 @@ internal sealed record DeterministicLikelihood(double Offset, double Scale, Outp
     /// <summary>The values on which it can rest, which are infinite if there are none.</summary>
     public Censor Rests => Warp.Rests(Offset, Scale);
 
+    /// <summary>The offset and scale of what is fitted: the number, its logarithm, or a root of its distance from a floor.</summary>
+    public (double Offset, double Scale) Transformed =>
+        Warp.Transform switch
+        {
+            Logarithm log => (Math.Log(Scale), log.Rate),
+            Hinge hinge when Math.Pow(Scale, 1 / hinge.Power) is var root => ((hinge.Power == 1 ? Offset : 0) - (root * hinge.Pivot), root),
+            _ => (Offset, Scale),
+        };
+
     /// <summary>The inverse of <see cref="Stored"/>, or null if no fit gives these.</summary>
     public static DeterministicLikelihood? Read(string word, double[] parameters)
     {

@@ -11,6 +11,9 @@ internal sealed class TruncatedNormal
     /// <summary>The sweeps usually settle in three or four.</summary>
     private const int Sweeps = 8;
 
+    /// <summary>They have settled when no mean moves by this many sds.</summary>
+    private const double Settled = 0.01;
+
     /// <summary>Keeps a factor's precision finite where the cut is far out in the tail.</summary>
     private const double LeastShrinkage = 1e-4;
 
@@ -31,10 +34,14 @@ internal sealed class TruncatedNormal
         Precisions = new double[mean.Count];
         Shifts = new double[mean.Count];
         LogChances = Arrays.Filled(mean.Count, double.NegativeInfinity);
-        for (int step = 0; step < Sweeps * mean.Count; step++)
+        for (int sweep = 0; sweep < Sweeps; sweep++)
         {
-            Update(step % mean.Count);
-            LogChance += step < mean.Count ? LogChances[step] : 0;
+            double moved = 0;
+            for (int i = 0; i < mean.Count; i++)
+                moved = Math.Max(moved, Update(i));
+            LogChance = sweep == 0 ? LogChances.Sum() : LogChance;
+            if (moved < Settled)
+                break;
         }
     }
 
@@ -106,12 +113,13 @@ internal sealed class TruncatedNormal
         return Math.Clamp(z, low, high);
     }
 
-    private void Update(int i)
+    /// <summary>Returns the change in that value's mean, in sds.</summary>
+    private double Update(int i)
     {
         double own = spread[i][i];
         double variance = 1 / ((1 / own) - Precisions[i]);
         if (!(variance > 0 && double.IsFinite(variance)))
-            return;
+            return 0;
 
         // The value without its own factor, and then with the true cut in that factor's place.
         double without = variance * ((Mean[i] / own) - Shifts[i]);
@@ -124,8 +132,10 @@ internal sealed class TruncatedNormal
         Shifts[i] = (cutMean / cutVariance) - (without / variance);
 
         double[] slopes = Array.ConvertAll(spread[i], shared => shared / own);
-        Vectors.AddScaled(Mean, cutMean - Mean[i], slopes);
+        double change = cutMean - Mean[i];
+        Vectors.AddScaled(Mean, change, slopes);
         for (int j = 0; j < spread.Length; j++)
             Vectors.AddScaled(spread[j], (cutVariance - own) * slopes[j], slopes);
+        return Math.Abs(change) / Math.Sqrt(cutVariance);
     }
 }

@@ -33,17 +33,25 @@ internal static class AutoFitter
     /// </summary>
     private const int MostDeepSiblings = 8;
 
+    /// <summary>
+    /// A deep GP's lengthscales are not drawn, and its hidden values are fitted to the runs. Without this factor on its
+    /// variances, the mixes that it led covered 87% on the development networks, and the others 97%.
+    /// </summary>
+    private const double DeepWidening = 3;
+
     /// <summary><paramref name="siblings"/> is how many numbers the model emulates in all.</summary>
     public static ComponentFit Fit(Target target, FitContext context, int siblings)
     {
         bool triesDeep = TriesDeep(target.Design, context.Options, siblings);
         int imputations = context.Options.Imputations
             ?? (target.IsCoefficient ? ImputationsOfCoefficient : Imputations);
-        Target[] readings = target.Readings();
+        Target[] readings = Readings(target, context);
         FitContext share = context.Part(0, (triesDeep ? 0.5 : 1) / readings.Length);
         PlainCandidates[] searches = Array.ConvertAll(readings, one => new PlainCandidates(one, share, siblings));
+        context.Workers.For(searches.Length, k => searches[k].Search());
+        double standard = searches.Min(search => search.Standard);
         Candidate[][] plain = context.Workers.Map(searches.Length, k =>
-            searches[k].Fit(Math.Max(imputations, Imputations))
+            searches[k].Fit(Math.Max(imputations, Imputations), standard)
         );
         double length = Math.Clamp(Math.Sqrt(UsualDeepCost / Cost(target.Design, context.Options)), 0.3, 3);
         Candidate[] deep = triesDeep ? Deep(readings[0], context.Part(1, 0.5), searches[0].Guides, length) : [];
@@ -59,6 +67,18 @@ internal static class AutoFitter
         return TriesDeep(design, options, siblings) ? (design.Inputs.Length + 1) * imputations
             : PlainCandidates.CanDraw(Cost(design, options) * siblings) ? imputations
             : Math.Min(imputations, PlainCandidates.Fewest);
+    }
+
+    /// <summary>Where chains are too costly, one rough GP for each power of a floor picks the power.</summary>
+    private static Target[] Readings(Target target, FitContext context)
+    {
+        Target[] all = target.Readings();
+        if (all.Length == 1 || PlainCandidates.CanDraw(all.Length * Cost(target.Design, context.Options)))
+            return all;
+        GpSpecification rough = target.Design.Specification(context.Options, Kernels.KernelFamily.Matern52, GpFitter.Nugget);
+        Candidate[] tried = context.Workers.Map(all.Length - 1, k => GpFitter.Fit(rough, all[k + 1], context.Workers));
+        double[] risks = new Risks(tried, target).All;
+        return [all[0], all[1 + Array.IndexOf(risks, risks.Min())]];
     }
 
     private static double Cost(DesignPoints design, FitOptions options) =>
@@ -125,7 +145,7 @@ internal static class AutoFitter
             FitContext part = context.Part(c, 1.0 / chains.Count);
             return new DeepFitter(DeepFitter.Name(specification, trait), specification, [own], part).Train(
                 persist: length >= 1
-            )[0];
+            )[0].Widened(DeepWidening);
         });
     }
 }

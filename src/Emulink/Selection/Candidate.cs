@@ -47,7 +47,7 @@ internal sealed record Candidate(string Name, Component Component, ColumnMoments
     /// </summary>
     public bool HasCollapsed => Unexplained > 0.1;
 
-    public bool HasFloor => Component.Imputations[0].Likelihood is DeterministicLikelihood { Warp.Transform: Hinge };
+    public bool HasFloor => Component.Imputations[0].HasFloor;
 
     /// <summary>A plain GP, with an imputation for each draw of its parameters.</summary>
     public static Candidate Of(string name, GpFit[] draws, DeterministicLikelihood units, DesignPoints design)
@@ -113,6 +113,25 @@ internal sealed record Candidate(string Name, Component Component, ColumnMoments
             Unexplained =
                 each.Max(one => Statistics.Quantile([.. one.Variance.Order()], 0.5))
                 / Statistics.Square(Statistics.MeanAndSd(values).Sd),
+        };
+    }
+
+    /// <summary>The same with the variance of every GP multiplied by a factor.</summary>
+    public Candidate Widened(double factor)
+    {
+        Node Wider(Node node)
+        {
+            GaussianProcess gp = GpRegressor.Of(node).Gp;
+            return new(
+                GpRegressor.Of(gp with { SignalVariance = factor * gp.SignalVariance }),
+                Array.ConvertAll(node.Parents, Wider),
+                node.Features
+            );
+        }
+
+        return this with
+        {
+            Component = new(Array.ConvertAll(Component.Imputations, one => one with { Latents = [Wider(one.Latents[0])] })),
         };
     }
 

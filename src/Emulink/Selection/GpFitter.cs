@@ -36,7 +36,7 @@ internal static class GpFitter
         context.Advance(1);
         if (all is [var only])
             return ComponentFit.Of(only);
-        double[] risks = Risks.Of(all, target);
+        double[] risks = new Risks(all, target).All;
         return ComponentFit.Of(all[Array.IndexOf(risks, risks.Min())]) with { Candidates = all };
     }
 

@@ -9,12 +9,8 @@ namespace Emulink.Selection;
 /// </summary>
 internal static class Mixer
 {
-    /// <summary>
-    /// A weight is the risk to minus this power. Independent errors would call for 1, and errors that differ only in
-    /// size for picking the best. On the development functions, intervals are needlessly wide at 1, and too narrow at
-    /// 2.
-    /// </summary>
-    private const double Steepness = 1.5;
+    /// <summary>An sd under a tenth of the usual one need not be matched.</summary>
+    private const double LeastVariance = 0.01;
 
     public static ComponentFit Mix(Candidate[] candidates, Target target, int imputations, FitContext context)
     {
@@ -28,18 +24,16 @@ internal static class Mixer
         [
             .. probed.Select(each => each.Length > 0 ? ColumnMoments.Pool(each).Variance.Average() : (double?)null),
         ];
-        double[] risks = Risks.Of(candidates, target, between);
+        Risks estimates = new(candidates, target, between);
+        double[] risks = estimates.All;
         double least = risks.Where((_, c) => !candidates[c].IsRuledOut).Min();
-        int[] shares = Apportion(
-            [.. risks.Select((risk, c) => candidates[c].IsRuledOut ? 0 : Math.Pow(least / risk, Steepness))],
-            imputations
-        );
+        int[] shares = Apportion(Weights.Of(candidates, estimates, target.Design.Count), imputations);
         if (target.Floor is { IsUndeclared: true })
             KeepDoubt(candidates, risks, shares);
 
         int[] mixed = Array.FindAll(Arrays.Indices(shares.Length), c => shares[c] > 0);
         Imputation[] mix = isProbed
-            ? Herd(candidates.At(mixed), probed.At(mixed), shares.At(mixed), context.Options.Imputations is null)
+            ? Herd(candidates.At(mixed), probed.At(mixed), shares.At(mixed), target, context)
             : [.. mixed.SelectMany(c => Enumerable.Repeat(candidates[c].Component.Imputations[0], shares[c]))];
         CandidateReport Report(Candidate one, int c) =>
             new(one.Name, (double)shares[c] / imputations, Math.Sqrt(risks[c] / least), one.Trace, one.Restarts);
@@ -74,8 +68,24 @@ internal static class Mixer
         shares[free.MinBy(c => risks[c])]++;
     }
 
-    private static Imputation[] Herd(Candidate[] candidates, ColumnMoments[][] probed, int[] shares, bool mayBeFewer)
+    private static Imputation[] Herd(
+        Candidate[] candidates,
+        ColumnMoments[][] probed,
+        int[] shares,
+        Target target,
+        FitContext context
+    )
     {
+        // Draws that agree between the runs fan out beyond them, and those kept must do so too.
+        double[][] edges = Probes.Beyond(target.Design);
+        ColumnMoments[][] beyond = context.Workers.Map(candidates.Length, c => AtProbes(candidates[c], edges));
+
+        // On a floor there is next to no variance, and matching it would count for more than all the rest.
+        double least = target.Floor is null ? 0 : LeastVariance * probed.Min(each => ColumnMoments.Pool(each).Variance.Average());
+        ColumnMoments Joined(ColumnMoments inner, ColumnMoments outer) =>
+            new([.. inner.Mean, .. outer.Mean], [.. inner.Variance.Concat(outer.Variance).Select(variance => variance + least)]);
+        probed = [.. probed.Zip(beyond, (inner, outer) => inner.Zip(outer, Joined).ToArray())];
+
         int most = shares.Sum();
         ColumnMoments[] pool = [.. probed.SelectMany(each => each)];
         ColumnMoments whole = ColumnMoments.Pool(
@@ -83,7 +93,15 @@ internal static class Mixer
             Array.ConvertAll(shares, share => (double)share / most)
         );
         Imputation[] all = [.. candidates.SelectMany(candidate => candidate.Component.Imputations)];
-        return all.At(mayBeFewer ? Herding.ChooseFew(pool, whole, most) : Herding.Choose(pool, whole, most).Chosen);
+        bool isInDoubt = target.Floor is { IsUndeclared: true };
+        Imputation[] kept = all.At(
+            context.Options.Imputations is null && !isInDoubt
+                ? Herding.ChooseFew(pool, whole, most)
+                : Herding.Choose(pool, whole, most).Chosen
+        );
+        if (isInDoubt && kept.All(one => one.HasFloor))
+            kept[^1] = all.First(one => !one.HasFloor);
+        return kept;
     }
 
     private static ColumnMoments[] AtProbes(Candidate candidate, double[][] probes) =>

@@ -155,7 +155,7 @@ internal sealed class ModelFitter
     private ComponentFit FitSmooth(Output output, Target target, FitContext own, int siblings)
     {
         bool isAuto = Kind == EmulatorKind.Auto;
-        if (!output.IsLogScaled && own.Options.Solver != SolverKind.Vecchia)
+        if (!output.IsLogScaled)
             target = target with { Floor = Floor.Of(output, target, guesses: isAuto) };
         if (!isAuto)
             return GpFitter.Best(target, own);

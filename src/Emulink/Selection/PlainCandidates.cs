@@ -40,9 +40,11 @@ internal sealed class PlainCandidates(Target target, FitContext context, int sib
 
     private readonly Censoring censoring = new(target, toUnitRange: true);
     private readonly Dictionary<GpStructure, Candidate> modes = [];
+    private Candidate[] all = [];
+    private double[] risks = [];
     private bool nuggetVaries;
 
-    /// <summary>After <see cref="Fit"/>, the first candidate and its warped form, at their best parameters.</summary>
+    /// <summary>After <see cref="Search()"/>, the first candidate and its warped form, at their best parameters.</summary>
     public (Candidate Straight, Candidate Warped) Guides =>
         (modes[Suiting(GpStructure.All[0])], modes[Suiting(GpStructure.All[1])]);
 
@@ -53,7 +55,11 @@ internal sealed class PlainCandidates(Target target, FitContext context, int sib
     /// <summary>Whether one chain is affordable at this cost of a likelihood.</summary>
     public static bool CanDraw(double cost) => cost * ChainSteps <= Budget;
 
-    public Candidate[] Fit(int draws)
+    /// <summary>After <see cref="Search()"/>, the least risk among the candidates that can be taken at face value.</summary>
+    public double Standard { get; private set; }
+
+    /// <summary>Finds each candidate's best parameters.</summary>
+    public void Search()
     {
         nuggetVaries = ShowsNoise();
         GpStructure[] structures = [.. Affordable()];
@@ -66,8 +72,24 @@ internal sealed class PlainCandidates(Target target, FitContext context, int sib
             context.Advance(0.5 * generation.Length / structures.Length);
         }
 
-        Candidate[] all = Array.ConvertAll(structures, structure => modes[structure]);
-        Candidate[] promising = [.. Promising(all)];
+        all = Array.ConvertAll(structures, structure => modes[structure]);
+        risks = new Risks(all, target).All;
+
+        // Ridges, and ANOVA weights that the runs have not settled, look better at their best values than they are.
+        Standard = risks
+            .Where((_, c) => all[c].Specification is { Ridges: 0 } own && (!own.IsAnova || IsSettled(all[c])))
+            .Min();
+    }
+
+    /// <summary>Draws the parameters of those whose risk is not far above a standard. With no floor, its own best is always among them.</summary>
+    public Candidate[] Fit(int draws, double standard)
+    {
+        int[] ranked = [.. Arrays.Indices(all.Length).OrderBy(c => risks[c])];
+        bool keepsOne = target.Floor is null;
+        Candidate[] promising =
+        [
+            .. ranked.Where(c => risks[c] <= Hopeless * standard || (keepsOne && risks[c] == Standard)).Select(c => all[c]),
+        ];
         HashSet<Candidate> drawn =
         [
             .. Drawable(promising.Where((mode, rank) => rank < Challengers || target.IsListed(mode.Name))),
@@ -152,23 +174,6 @@ internal sealed class PlainCandidates(Target target, FitContext context, int sib
             Plain = fit,
             Specification = specification,
         };
-    }
-
-    /// <summary>
-    /// The best first. Ridges, and ANOVA weights that the runs have not settled, look better at their best values than
-    /// they are, so they set no standard.
-    /// </summary>
-    private IEnumerable<Candidate> Promising(Candidate[] all)
-    {
-        double[] risks = Risks.Of(all, target);
-        double standard = risks
-            .Where((_, c) => all[c].Specification is { Ridges: 0 } own && (!own.IsAnova || IsSettled(all[c])))
-            .Min();
-        return Arrays
-            .Indices(all.Length)
-            .OrderBy(c => risks[c])
-            .TakeWhile(c => risks[c] <= Hopeless * standard)
-            .Select(c => all[c]);
     }
 
     private IEnumerable<Candidate> Drawable(IEnumerable<Candidate> promising)

@@ -5,7 +5,7 @@ namespace Emulink.Selection;
 
 /// <summary>
 /// An output that is positive in every run and nears zero is likelier than not to stay positive. Most imputations are
-/// therefore kept just above zero. That changes nothing at the runs, and so needs no further fit.
+/// therefore kept from crossing zero. That changes nothing at the runs, and so needs no further fit.
 /// </summary>
 internal static class Positivity
 {
@@ -14,9 +14,6 @@ internal static class Positivity
 
     /// <summary>One imputation in this many may still cross zero, so a 95% interval can reach below it.</summary>
     private const int FreeEvery = 10;
-
-    /// <summary>The rest stop at this share of the least run, where a logarithm or a ratio is still defined.</summary>
-    private const double Margin = 1e-3;
 
     /// <summary>The runs show that it crosses zero, if the emulator puts it this many sds below zero near them.</summary>
     private const double Sure = 3;
@@ -31,6 +28,6 @@ internal static class Positivity
             return fit;
         ColumnMoments around = fit.Component.At(Probes.Around(target.Design, Beyond), Workers.Serial)[0];
         bool crosses = around.Mean.Where((mean, i) => mean + (Sure * Math.Sqrt(around.Variance[i])) < 0).Any();
-        return crosses ? fit : fit.With((units, k) => k % FreeEvery == 0 ? units : units.AtLeast(Margin * least));
+        return crosses ? fit : fit.With((units, k) => k % FreeEvery == 0 ? units : units.AtLeast(0));
     }
 }

@@ -27,6 +27,25 @@ internal static class Probes
         return features;
     }
 
+    /// <summary>
+    /// A quarter as many, each of which has one number just beyond an end of its runs. A hypercube's box reaches about a
+    /// spacing further than its runs, and a network often uses a model there.
+    /// </summary>
+    public static double[][] Beyond(DesignPoints design)
+    {
+        int count = design.Warpable.Length == 0 ? 1 : Count / 4;
+        double[][] features = Array.ConvertAll(For(design), column => column[..count]);
+        double[][] sorted = Array.ConvertAll(design.Warpable, d => design.Inputs[d].Distinct().Order().ToArray());
+        for (int i = 0; i < count && count > 1; i++)
+        {
+            int k = i / 2 % sorted.Length;
+            (double end, double inner) = i % 2 == 0 ? (sorted[k][0], sorted[k][3]) : (sorted[k][^1], sorted[k][^4]);
+            features[design.Features[design.Warpable[k]]][i] = end + ((end - inner) / 3);
+        }
+
+        return features;
+    }
+
     /// <summary>The same, stretched so that each number passes both ends of its runs by this share of their range.</summary>
     public static double[][] Around(DesignPoints design, double share)
     {

@@ -64,6 +64,17 @@ internal sealed record Kind(string Name)
             Make = (signal, _) => [Math.Max(0, 1.5 * (signal - 0.35))],
             LeastRuns = 7,
         },
+        new("soft-floor")
+        {
+            Output = new("u") { Least = 0 },
+            Make = (signal, _) => [2 * Math.Pow(Math.Max(0, signal - 0.3), 2)],
+            LeastRuns = 8,
+        },
+        new("log-output")
+        {
+            Output = new("u") { IsLogScaled = true },
+            Make = (signal, _) => [Math.Exp(3 * (signal - 1))],
+        },
         new("log") { X = new("x", 1e-4, 1) { IsLogScaled = true } },
         new("whole") { X = new("x", 0, 20) { IsInteger = true } },
     ];

@@ -42,6 +42,7 @@ public class SolverTests
             (hidden, null),
             (hidden with { UnitSignalVariance = false, Neighbours = 9 }, X[1]),
             (everything with { WarpValues = false }, X[1]),
+            (drawn with { WarpValues = false, IsNoisy = true, LeastVariation = 0.3 }, X[1]),
         ];
         foreach ((GpSpecification specification, double[]? noise) in cases)
         {
