@@ -190,13 +190,13 @@ internal sealed class DesignState
     }
 
     /// <summary>
-    /// For a model on a loop or in time steps, points at which the network calls it. Null for any other, and until all
-    /// that it needs are fitted.
+    /// Points at which the network calls a model, if the runs are for the network's sake or the model is on a loop or in
+    /// time steps. Null otherwise, and until all that it needs are fitted.
     /// </summary>
     public Table? CallsOf(ModelState modelState, int count, Rng random)
     {
         int model = Array.IndexOf(Models, modelState);
-        if (!resolved.IsIterated(model))
+        if (Options.Budget is null && !resolved.IsIterated(model))
             return null;
         HashSet<int> behind = resolved.Behind(model);
         Refit(behind.Select(m => Models[m]));
