@@ -1,5 +1,6 @@
 # Emulink's example 'hedging'.
 # A call option is hedged with p2 of a second one and ps of the stock. Both options share the emulators of vega and delta.
+# Its runs were chosen by: emulink design network.yaml --runs 100
 outputs: [p2, ps]
 models:
   vega:

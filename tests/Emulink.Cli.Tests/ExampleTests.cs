@@ -9,11 +9,10 @@ public sealed class ExampleTests : CommandTest
     {
         Outcome first = Succeed("example hedging ~/demo --run");
         Assert.All(["predicted ps", "NRMSE"], part => Assert.Contains(part, first.Output));
-        Assert.InRange(
-            Succeed("validate ~/demo/hedging.emulink ~/demo/test.csv --json").At("outputs", "ps", "nrmse").GetDouble(),
-            0,
-            0.065
-        );
+        Outcome scores = Succeed("validate ~/demo/hedging.emulink ~/demo/test.csv --json");
+        Assert.Equal("good", scores.At("trust").GetString());
+        Assert.InRange(scores.At("outputs", "ps", "nrmse").GetDouble(), 0, 0.005);
+        Assert.InRange(scores.At("outputs", "ps", "coverage95").GetDouble(), 0.9, 1);
     }
 
     [Fact]

@@ -5,7 +5,7 @@ namespace Emulink.Cli;
 
 /// <summary>One of the examples, whose network file and templates are built in from the folder examples.</summary>
 /// <param name="Name">Its name, and its folder's.</param>
-/// <param name="Runs">The runs that each model starts with.</param>
+/// <param name="Runs">The runs that each model starts with, unless its folder has a table of them.</param>
 /// <param name="Tests">The test runs of the whole network.</param>
 /// <param name="Growth">The option with which design goes on from there.</param>
 internal sealed record Example(string Name, int Runs, int Tests, string Growth)
@@ -69,7 +69,7 @@ internal sealed record Example(string Name, int Runs, int Tests, string Growth)
         }
 
         ExampleRuns runs = new(network, new(seed));
-        foreach (Model model in network.Models)
+        foreach (Model model in network.Models.Where(model => model.Runs.RowCount == 0))
             TableFile.Write(runs.Of(model, Runs), Path.Combine(folder, model.Name + ".csv"));
         Table test = runs.OfNetwork(Tests);
         TableFile.Write(test, Path.Combine(folder, TestName));
