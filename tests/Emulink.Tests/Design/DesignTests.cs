@@ -89,7 +89,7 @@ public class DesignTests
             (spent.Status.Spent, spent.Status.Fraction, spent.Status.Message)
         );
         Assert.InRange(spent.Status.Models[1].Runs, 50, 65);
-        Assert.All(RunsOf(spent, 1)["u"].TakeLast(15), u => Assert.InRange(u, 0.19, 0.41));
+        Assert.All(RunsOf(spent, 1)["u"].Skip(10), u => Assert.InRange(u, 0.19, 0.41));
         Assert.InRange(Nrmse(spent.Emulator, test, "y"), 0, Nrmse(even.Emulator, test, "y") / 10);
         Reference.Close(1, even.Status.Models.Sum(model => model.Share!.Value), 1e-12);
         Assert.True(even.Status.Models[1].Share > 0.99);
