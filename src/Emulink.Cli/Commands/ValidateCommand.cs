@@ -47,19 +47,34 @@ internal sealed class ValidateCommand()
         Score[] scores = [.. validation.Outputs.Values];
         Page page = new Page()
             .Line(
-                validation.IsCrossValidation
+                validation.IsEndToEnd ? "The network on its whole runs, each predicted by a fit that had not seen it:"
+                : validation.IsCrossValidation
                     ? "Each model on its own runs, each predicted by a fit that had not seen it:"
-                    : "The network on the test runs:"
+                : "The network on the test runs:"
             )
             .Line()
             .Table(
-                ["output", "runs", "RMSE", "NRMSE", "skill", "CRPS", "coverage", "log score", "accuracy", "Brier"],
+                [
+                    "output",
+                    "runs",
+                    "RMSE",
+                    "NRMSE",
+                    "skill",
+                    "CRPS",
+                    "coverage",
+                    "off bounds",
+                    "log score",
+                    "accuracy",
+                    "Brier",
+                ],
                 scores.Select(Row)
             )
             .Line();
         if (scores.Any(score => score.Rmse is not null))
             page.Line("RMSE is the typical error, and NRMSE is that as a share of the output's range.")
                 .Line("Coverage is the share of runs inside their 95% intervals.");
+        if (scores.Any(score => score.Coverage95OffBounds is not null))
+            page.Line("Off bounds is the same without the runs that rest on a floor or a ceiling, as predicted.");
         page.Line("Skill is 1 for a perfect emulator, and 0 for one that only knows the average.")
             .Line("The scores also judge the stated uncertainty; lower is better.");
         IEnumerable<Score> weakestFirst = scores
@@ -76,6 +91,15 @@ internal sealed class ValidateCommand()
             );
         }
 
+        if (validation.Network.Count > 0)
+            page.Line()
+                .Line("The network as its inputs vary, estimated from the runs near where it goes:")
+                .Line()
+                .Table(
+                    ["output", "trust", "weak place", "RMSE", "of its sd", "coverage"],
+                    validation.Network.Values.Select(Row),
+                    labels: 3
+                );
         page.Line().Line(validation.Verdict);
         foreach (string advice in validation.Advice)
             page.Line(advice);
@@ -91,9 +115,20 @@ internal sealed class ValidateCommand()
             Page.Figure(score.Skill, digits: 4),
             Page.Figure(score.Crps, digits: 3),
             Page.Percent(score.Coverage95, decimals: 1),
+            Page.Percent(score.Coverage95OffBounds, decimals: 1),
             Page.Figure(score.LogScore, digits: 3),
             Page.Percent(score.Accuracy, decimals: 1),
             Page.Figure(score.Brier, digits: 3),
+        ];
+
+    private static string[] Row(NetworkEstimate estimate) =>
+        [
+            estimate.Name,
+            Words.Of(estimate.Trust),
+            estimate.WeakPlace?.ToString() ?? "",
+            Page.Figure(estimate.Rmse is double.NaN ? null : estimate.Rmse, digits: 2),
+            Page.PercentFigure(estimate.RelativeError, digits: 2),
+            Page.Percent(estimate.Coverage95),
         ];
 
     private static string[] Row(Score score, Check check) =>
@@ -119,6 +154,7 @@ internal sealed class ValidateCommand()
                 json.Figure("skill", score.Skill ?? double.NaN);
                 json.Figure("crps", score.Crps);
                 json.Figure("coverage95", score.Coverage95);
+                json.Figure("coverage95OffBounds", score.Coverage95OffBounds);
                 json.Figure("logScore", score.LogScore);
                 json.Figure("accuracy", score.Accuracy);
                 json.Figure("brier", score.Brier);
@@ -126,10 +162,31 @@ internal sealed class ValidateCommand()
                 json.Objects("worst", score.Worst, check => Write(json, check));
             }
         );
+        if (validation.Network.Count > 0)
+            json.ByName("network", validation.Network.Values, one => one.Name, one => Write(json, one));
         json.WriteBoolean("crossValidation", validation.IsCrossValidation);
         json.WriteString("trust", Words.Of(validation.Trust));
         json.WriteString("verdict", validation.Verdict);
         json.Texts("advice", validation.Advice);
+    }
+
+    private static void Write(Utf8JsonWriter json, NetworkEstimate estimate)
+    {
+        json.WriteString("trust", Words.Of(estimate.Trust));
+        json.Figure("rmse", estimate.Rmse);
+        json.Figure("relativeError", estimate.RelativeError);
+        json.Figure("coverage95", estimate.Coverage95);
+        if (estimate.WeakPlace is not { } place)
+            return;
+        json.Object("weakPlace", () =>
+        {
+            json.WriteString("model", place.Model);
+            json.Figure("share", place.Share);
+            json.Text("input", place.Input);
+            json.Figure("low", place.Low);
+            json.Figure("high", place.High);
+            json.Text("class", place.Class);
+        });
     }
 
     private static void Write(Utf8JsonWriter json, Check check)

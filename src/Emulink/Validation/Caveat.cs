@@ -1,6 +1,7 @@
 using Emulink.Graph;
 using Emulink.Networks;
 using Emulink.Numerics;
+using Emulink.Programs;
 using Emulink.Selection;
 using Emulink.Variables;
 
@@ -27,14 +28,38 @@ internal sealed record Caveat(Trust Most, string Reason)
             yield return new(Trust.Fair, $"In model '{model.Name}', {few}");
     }
 
-    /// <summary>Test runs at which an output is predicted as NA are in no score.</summary>
-    public static IEnumerable<Caveat> OfGaps(string output, int scored, int known)
+    /// <summary>What the fit found in the runs, less what the verdict's advice says.</summary>
+    public static IEnumerable<string> Findings(Emulator emulator) =>
+        from model in emulator.Models
+        from finding in model.Findings
+        let caveats = OfDesign(model, isCrossValidation: true)
+        where !caveats.Any(caveat => caveat.Reason.EndsWith(finding, StringComparison.Ordinal))
+        select $"Model '{model.Name}': {finding}";
+
+    /// <summary>Runs at which an output is predicted as NA are outside their intervals, and in no other score.</summary>
+    public static IEnumerable<Caveat> OfGaps(string output, Compared compared)
     {
-        if (scored < known)
+        int known = compared.Unanswered + compared.Checks.DistinctBy(check => check.Row).Count();
+        if (compared.Unanswered > 0)
+            yield return new(
+                compared.Unanswered < known ? Trust.Fair : Trust.Poor,
+                $"'{output}' has no prediction at {compared.Unanswered} of the {known} runs. Those count as not "
+                    + "covered, and its errors leave them out. Add runs that reach them."
+            );
+    }
+
+    /// <summary>The same for an output that has no score to carry the caveat.</summary>
+    public static IEnumerable<Caveat> OfNoAnswers(string output, Compared compared) =>
+        compared.Checks.Length == 0 ? OfGaps(output, compared) : [];
+
+    /// <summary>Test runs that all rest on a bound say nothing of an output that leaves it.</summary>
+    public static IEnumerable<Caveat> OfResting(NetworkOutput output, Check[] checks)
+    {
+        bool Rests(Check check) => check.Truth == output.Output.Least || check.Truth == output.Output.Most;
+        if (!output.Fitted.IsConstant && checks.All(check => Rests(check) && check.Truth == checks[0].Truth))
             yield return new(
                 Trust.Fair,
-                $"'{output}' has no prediction at {known - scored} of the {known} test runs, so its scores leave those out. "
-                    + "Add runs that reach them."
+                $"'{output.Output.Name}' rests on its bound in every test run. Test on some runs where it does not."
             );
     }
 

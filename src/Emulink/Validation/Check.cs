@@ -48,6 +48,8 @@ public sealed class Check
 
     internal double Upper => comparison.Upper;
 
+    internal bool IsCovered => Truth >= Lower && Truth <= Upper;
+
     /// <summary>For a category, the Brier score.</summary>
     internal double Crps => comparison.Crps;
 

@@ -16,7 +16,7 @@ internal sealed class Judgement(Score score)
     /// <summary>
     /// The noise is the emulator's own estimate, so it excuses nothing unless this share of the variance is explained.
     /// </summary>
-    private const double LeastExplained = 0.1;
+    public const double LeastExplained = 0.1;
 
     /// <summary>
     /// Error bars are too wide at this many times the errors, unless they are negligible all the same.
@@ -48,19 +48,19 @@ internal sealed class Judgement(Score score)
         }
     }
 
-    public Trust OfError =>
-        Skill >= (score.Rmse is null ? GoodBrierSkill : GoodQ2) ? Trust.Good
-        : Skill >= (score.Rmse is null ? FairBrierSkill : FairQ2) ? Trust.Fair
-        : Trust.Poor;
+    public Trust OfError => OfSkill(Skill, isText: score.Rmse is null);
 
     /// <summary>By how far it falls short of 95%, beyond what chance explains with this many runs.</summary>
-    public Trust OfCoverage =>
-        (0.95 - score.Coverage95 - (2 * Math.Sqrt(0.95 * 0.05 / score.Points))) switch
+    public Trust OfCoverage
+    {
+        get
         {
-            > 0.25 => Trust.Poor,
-            > 0.05 => Trust.Fair,
-            _ => Trust.Good,
-        };
+            Check[] checks = score.Coverage95OffBounds is null ? score.Checks : score.Telling;
+            int runs = checks.DistinctBy(check => check.Row).Count() + score.Unanswered;
+            double chance = 2 * Math.Sqrt(0.95 * 0.05 / runs);
+            return OfShortfall(0.95 - (score.Coverage95OffBounds ?? score.Coverage95) - chance);
+        }
+    }
 
     /// <summary>Negligible is under a tenth of the output's standard deviation.</summary>
     public bool IsTooWide =>
@@ -76,4 +76,18 @@ internal sealed class Judgement(Score score)
                 check.NoiseVariance == 0
                 && Math.Abs(check.Truth - check.Mean) > Math.Max(Surprise * check.Sd, Math.Sqrt(score.Baseline) / 2)
             );
+
+    public static Trust OfSkill(double skill, bool isText) =>
+        skill >= (isText ? GoodBrierSkill : GoodQ2) ? Trust.Good
+        : skill >= (isText ? FairBrierSkill : FairQ2) ? Trust.Fair
+        : Trust.Poor;
+
+    /// <summary>Of 95% intervals that hold this much less than they should.</summary>
+    public static Trust OfShortfall(double? shortfall) =>
+        shortfall switch
+        {
+            > 0.25 => Trust.Poor,
+            > 0.05 => Trust.Fair,
+            _ => Trust.Good,
+        };
 }

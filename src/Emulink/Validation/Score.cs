@@ -9,13 +9,14 @@ namespace Emulink;
 /// </summary>
 public sealed class Score
 {
-    internal Score(string name, string model, Output output, Check[] checks)
+    internal Score(string name, string model, Output output, Check[] checks, int unanswered)
     {
         Name = name;
         Model = model;
         Output = output;
-        Checks = checks;
+        Checks = Telling = checks;
         Points = checks.DistinctBy(check => check.Row).Count();
+        Unanswered = unanswered;
         LogScore = -checks.Average(check => check.LogDensity);
         if (output.Variable.IsText)
         {
@@ -42,7 +43,11 @@ public sealed class Score
             .Average(column => Statistics.Square(Statistics.MeanAndSd([.. column.Select(check => check.Truth)]).Sd));
         Skill = Baseline > 0 ? 1 - (Rmse * Rmse / Baseline) : null;
         Crps = checks.Average(check => check.Crps);
-        Coverage95 = checks.Average(check => check.Truth >= check.Lower && check.Truth <= check.Upper ? 1.0 : 0);
+        double Coverage(Check[] some) =>
+            some.Count(check => check.IsCovered) / (some.Length + ((double)unanswered * checks.Length / Points));
+        Telling = TellingOf(output, checks);
+        Coverage95 = Coverage(checks);
+        Coverage95OffBounds = Telling.Length < checks.Length && Telling.Length > 0 ? Coverage(Telling) : null;
         Worst =
         [
             .. checks
@@ -80,8 +85,14 @@ public sealed class Score
     /// </summary>
     public double? Crps { get; }
 
-    /// <summary>The share of true values inside their 95% intervals.</summary>
+    /// <summary>The share of true values inside their 95% intervals. A run with no prediction is outside.</summary>
     public double? Coverage95 { get; }
+
+    /// <summary>
+    /// The same without the runs that rest on a floor or a ceiling and were predicted to, if there are such runs and
+    /// others. The verdict goes by this one.
+    /// </summary>
+    public double? Coverage95OffBounds { get; }
 
     /// <summary>The mean negative log density, or log probability, of the true values. Lower is better.</summary>
     public double LogScore { get; }
@@ -109,4 +120,32 @@ public sealed class Score
 
     /// <summary>The range of the true values.</summary>
     internal double Range { get; }
+
+    /// <summary>The runs that have a true value, and no prediction.</summary>
+    internal int Unanswered { get; }
+
+    /// <summary>The predictions that put the error bars to a test.</summary>
+    internal Check[] Telling { get; }
+
+    /// <summary>
+    /// Any interval that reaches a bound covers all the runs on it, however wrong it is elsewhere. A floor that nobody
+    /// declared shows as several runs on a column's extreme value. Counts are all alike in that, and keep their runs.
+    /// </summary>
+    private static Check[] TellingOf(Output output, Check[] checks)
+    {
+        const int FewestTies = 3;
+        IEnumerable<Check> Of(IGrouping<string, Check> column)
+        {
+            double[] extremes = [column.Min(check => check.Truth), column.Max(check => check.Truth)];
+            double?[] bounds =
+            [
+                output.Least,
+                output.Most,
+                .. extremes.Where(value => column.Count(check => check.Truth == value) >= FewestTies),
+            ];
+            return column.Where(check => !check.IsCovered || !bounds.Contains(check.Truth));
+        }
+
+        return output.Variable.IsWhole ? checks : [.. checks.GroupBy(check => check.Column).SelectMany(Of)];
+    }
 }

@@ -3,17 +3,11 @@ namespace Emulink;
 /// <summary>How well an emulator predicts runs that it has not seen, and what to make of that.</summary>
 public sealed class Validation
 {
-    internal Validation(
-        IEnumerable<Score> scores,
-        bool isCrossValidation,
-        IReadOnlyList<string> warnings,
-        bool isEndToEnd = false
-    )
+    internal Validation(IEnumerable<Score> scores, Verdict verdict, IReadOnlyList<string> warnings)
     {
         Outputs = new OrderedDictionary<string, Score>(scores.Select(score => KeyValuePair.Create(score.Name, score)));
-        IsCrossValidation = isCrossValidation;
         Warnings = warnings;
-        (Trust, Verdict, Advice) = Verdicts.Of([.. Outputs.Values], isCrossValidation, isEndToEnd);
+        (Trust, Verdict, Advice) = verdict;
     }
 
     /// <summary>
@@ -23,11 +17,16 @@ public sealed class Validation
     public IReadOnlyDictionary<string, Score> Outputs { get; }
 
     /// <summary>
-    /// Whether each model was checked alone on its own runs, and not the network on a table of test runs.
+    /// After cross-validation, what can be expected of each of the network's outputs when its inputs vary as declared.
+    /// The verdict goes by these. There are none for test runs, or for one model over the range of its runs.
     /// </summary>
-    public bool IsCrossValidation { get; }
+    public IReadOnlyDictionary<string, NetworkEstimate> Network { get; internal init; } =
+        ValueDictionary<NetworkEstimate>.Empty;
 
-    /// <summary>The trust that the weakest output deserves.</summary>
+    /// <summary>Whether the emulator was checked on its own runs, and not on a table of test runs.</summary>
+    public bool IsCrossValidation { get; internal init; }
+
+    /// <summary>The trust that the weakest of the network's outputs deserves.</summary>
     public Trust Trust { get; }
 
     /// <summary>The verdict, in plain words.</summary>
@@ -38,6 +37,9 @@ public sealed class Validation
 
     /// <summary>What could not be checked, and test points outside a model's runs.</summary>
     public IReadOnlyList<string> Warnings { get; }
+
+    /// <summary>Whether the runs that were left out are of the whole network.</summary>
+    internal bool IsEndToEnd { get; init; }
 }
 
 /// <summary>How far an emulator can be relied on.</summary>

@@ -11,6 +11,7 @@ internal sealed record Question(string Name, Action<Combination, Findings> Check
         new("sample", Sampling.Check),
         new("gradient", Differentiating.Check),
         new("validate", Validating.Check),
+        new("verdict", Judging.Check),
         new("propagate", Propagating.Check),
         new("sensitivity", Ranking.Check),
         new("calibrate", Calibrating.Check),

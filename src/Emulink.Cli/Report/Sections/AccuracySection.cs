@@ -16,8 +16,10 @@ internal static class AccuracySection
         return Section(
             "accuracy",
             "How close are the predictions?",
-            validation.IsCrossValidation
-                ? "Each model's runs, each predicted by a fit that had not seen it, beside what the simulator gave."
+            validation.IsEndToEnd
+                    ? "The whole runs, each predicted by a fit that had not seen it, beside what the simulators gave."
+                : validation.IsCrossValidation
+                    ? "Each model's runs, each predicted by a fit that had not seen it, beside what the simulator gave."
                 : "The test runs as the emulator predicts them, beside what the simulators gave.",
             [
                 Capped(scores.Length, validation.Outputs.Count, "output", "weakest"),

@@ -18,6 +18,16 @@ internal static class VerdictSection
         "Runs checked",
     ];
 
+    private static readonly string[] NetworkHeadings =
+    [
+        "Output",
+        "Trust",
+        "Typical error",
+        "As a share of its sd",
+        "Inside the 95% interval",
+        "Weak place",
+    ];
+
     public static Html Of(Findings findings)
     {
         if (findings.Validation.Value is not { } validation)
@@ -37,6 +47,7 @@ internal static class VerdictSection
         Html? cautions = Bullets("cautions", validation.IsCrossValidation ? [] : validation.Warnings);
         return $"""
             {banner}
+            {Network(validation)}
             {Listing(Headings, scores.Select(Row))}
             {Note(Evidence(findings))}{capped}{cautions}
             """;
@@ -52,6 +63,31 @@ internal static class VerdictSection
 
     public static string Noise(Score score) =>
         score.Checks.Any(check => check.NoiseVariance > 0) ? "noise included" : "";
+
+    /// <summary>What the verdict goes by, if it is not the scores, and then a heading for those.</summary>
+    private static Html? Network(Validation validation)
+    {
+        if (validation.Network.Count == 0)
+            return null;
+        NetworkEstimate[] weakest =
+        [
+            .. validation.Network.Values.OrderByDescending(one => (one.Trust, one.RelativeError)).Take(MostRows),
+        ];
+        const string Method =
+            "Estimated from the runs alone: the inputs were drawn as declared and followed to each model, and the runs "
+            + "near where they went say how far that model errs there. The true error can be twice as large, or half.";
+        return $"""
+            <h3>The network, as its inputs vary</h3>
+            {Listing(NetworkHeadings, weakest.Select(Row))}
+            {Note(Method)}{Capped(weakest.Length, validation.Network.Count, "output", "weakest")}
+            <h3>{(
+                validation.IsEndToEnd ? "The network, on its whole runs" : "Each model alone, over all its runs"
+            )}</h3>
+            """;
+    }
+
+    private static Html Badge(Trust trust) =>
+        $"<span class=\"badge {Words.Of(trust)}\">{Sign(trust)} {Words.Of(trust)}</span>";
 
     private static Html Banner(string tone, string heading, Html body) =>
         $"<section id=\"verdict\" class=\"verdict {tone}\"><h2>{heading}</h2>{body}</section>";
@@ -83,20 +119,30 @@ internal static class VerdictSection
                 + "Honest 95% intervals hold about 95% of runs.",
         };
 
+    private static Html[] Row(NetworkEstimate estimate) =>
+        [
+            $"{estimate.Name}",
+            Badge(estimate.Trust),
+            $"{(estimate.Rmse is >= 0 and double rmse ? Wording.Amount(rmse, estimate.Output.Unit) : "–")}",
+            $"{Wording.Percent(estimate.RelativeError)}",
+            $"{(estimate.Coverage95 is { } coverage ? Wording.Share(coverage) : "–")}",
+            $"{estimate.WeakPlace?.Model ?? "–"} <small>{(estimate.WeakPlace?.Where is { } part ? $"where {part}" : "")}</small>",
+        ];
+
     private static Html[] Row(Score score)
     {
-        Trust trust = Verdicts.TrustOf(score);
+        string offBounds = score.Coverage95OffBounds is { } off ? $"{Wording.Percent(off)} off its bounds" : "";
         string error = score.Accuracy is { } accuracy
             ? $"wrong class in {Wording.Percent(1 - accuracy)}"
             : Wording.Amount(score.Rmse!.Value, score.Output.Unit);
         return
         [
             $"{score.Name}",
-            $"<span class=\"badge {Words.Of(trust)}\">{Sign(trust)} {Words.Of(trust)}</span>",
+            Badge(Verdicts.TrustOf(score)),
             $"{error} <small>{Noise(score)}</small>",
             $"{(score.Nrmse is { } share ? Wording.Percent(share) : "–")}",
             $"{(score.Skill is { } skill ? Invariant($"{skill:F3}") : "–")}",
-            $"{(score.Coverage95 is { } coverage ? Wording.Percent(coverage) : "–")}",
+            $"{(score.Coverage95 is { } coverage ? Wording.Percent(coverage) : "–")} <small>{offBounds}</small>",
             $"{Wording.Count(score.Points)}",
         ];
     }
