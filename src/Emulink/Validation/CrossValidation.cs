@@ -67,7 +67,8 @@ internal sealed class CrossValidation(Emulator emulator, bool quick, ComputeOpti
                 : Verdicts.Of(scores, isDirect ? emulator.Targets : [], caveats, isCrossValidation: true);
         if (linked.Length == 0 && alone.DistinctBy(score => score.Model).Count() > 1)
             verdict = verdict.With(
-                "Each model was checked alone. To check them linked, validate against a few runs of the whole network."
+                "Each model was checked on its own runs. To measure the errors of the linked network, validate against "
+                    + "a few runs of the whole of it."
             );
         return new(scores, verdict, warnings)
         {

@@ -81,6 +81,7 @@ internal sealed class NetworkCheck(
 
         // The true values vary by the means' spread and the error together.
         double error = errors.Sum(own => own.Sum()) / answered.Length;
+        double random = errors.Where((_, k) => IsRandom(uses[k], name)).Sum(own => own.Sum()) / answered.Length;
 
         // Normal errors of that size, in intervals made for errors of size 1. An exact output is always covered.
         double covered =
@@ -94,6 +95,7 @@ internal sealed class NetworkCheck(
         )
         {
             Caveats = caveats,
+            RandomShare = error > 0 ? random / error : 0,
         };
         bool isOfMisses = estimate.OfBars > estimate.OfError;
         estimate.WeakPlace = error > 0 ? Weakest(uses, name, isOfMisses ? misfits : errors, isOfMisses) : null;
@@ -112,6 +114,9 @@ internal sealed class NetworkCheck(
 
     /// <summary>Only one output of a use is behind any target: see <see cref="Usage.Network"/>.</summary>
     private int OutputOf(int use, string target) => Math.Max(0, Array.IndexOf(Network.Uses[use].Outputs, target));
+
+    private bool IsRandom(int use, string target) =>
+        Network.Uses[use].Model.Outputs[OutputOf(use, target)].Output.Variable.IsStochastic;
 
     private Score? AloneOf(int use, int output)
     {

@@ -10,7 +10,8 @@ public sealed class NetworkEstimate
 {
     /// <summary>
     /// On the development networks, the true error is within this factor of the estimate two times in three. So
-    /// <see cref="Trust.Good"/> is given only if this many times the estimate would earn it.
+    /// <see cref="Trust.Good"/> is given only if this many times the estimate would earn it. The error of a random
+    /// simulator's emulator comes from its noise, is known far better, and needs no margin.
     /// </summary>
     private const double Margin = 2;
 
@@ -54,8 +55,11 @@ public sealed class NetworkEstimate
 
     internal Caveat[] Caveats { get; init; } = [];
 
+    /// <summary>The share of the squared error that the emulators of random simulators cause.</summary>
+    internal double RandomShare { get; init; }
+
     internal Trust OfError =>
-        TrustAt(Margin * RelativeError) == Trust.Good ? Trust.Good
+        TrustAt(RelativeError * Math.Sqrt(double.Lerp(Margin * Margin, 1, RandomShare))) == Trust.Good ? Trust.Good
         : TrustAt(RelativeError) == Trust.Poor ? Trust.Poor
         : Trust.Fair;
 

@@ -1,4 +1,5 @@
 using Emulink.Numerics;
+using Emulink.Variables;
 
 namespace Emulink;
 
@@ -13,6 +14,9 @@ internal sealed record Residuals(double[] Inflation, double[] Misfit)
 {
     /// <summary>The kernel reaches to this nearest run. From 1 to 6, the development networks do alike.</summary>
     private const int Neighbours = 3;
+
+    /// <summary>A random simulator's residuals are mostly noise, so there it reaches to this share of the runs.</summary>
+    private const double NoisyReach = 0.25;
 
     /// <summary>Past three standard deviations a run is missed, and by how much says nothing more of the coverage.</summary>
     private const double MostMisfit = 9;
@@ -31,6 +35,7 @@ internal sealed record Residuals(double[] Inflation, double[] Misfit)
     {
         Run[] runs = RunsOf(score.Checks);
         Run[] telling = RunsOf(score.Telling);
+        int neighbours = Math.Max(Neighbours, score.Output.Variable.IsStochastic ? (int)(NoisyReach * runs.Length) : 0);
         Residuals result = None(variances.Length);
 
         // A run that was surprising only for its tiny error bar passes on no more than its own error.
@@ -65,7 +70,7 @@ internal sealed record Residuals(double[] Inflation, double[] Misfit)
             double[] weights = new double[some.Length];
             for (int point = 0; point < variances.Length; point++)
             {
-                SetWeights(weights, features, points, point);
+                SetWeights(weights, features, points, point, neighbours);
                 for (int run = 0; run < some.Length; run++)
                     add(point, run, weights[run]);
             }
@@ -73,7 +78,7 @@ internal sealed record Residuals(double[] Inflation, double[] Misfit)
     }
 
     /// <summary>A Gaussian kernel as wide as the distance to a near run. The weights sum to 1.</summary>
-    private static void SetWeights(double[] weights, double[][] runs, double[][] points, int point)
+    private static void SetWeights(double[] weights, double[][] runs, double[][] points, int point, int neighbours)
     {
         Array.Clear(weights);
         for (int f = 0; f < runs.Length; f++)
@@ -82,7 +87,7 @@ internal sealed record Residuals(double[] Inflation, double[] Misfit)
                 weights[run] += Statistics.Square(runs[f][run] - points[f][point]);
         }
 
-        double width = Math.Max(weights.Order().ElementAt(Math.Min(Neighbours, weights.Length) - 1), 1e-12);
+        double width = Math.Max(weights.Order().ElementAt(Math.Min(neighbours, weights.Length) - 1), 1e-12);
         double total = 0;
         for (int run = 0; run < weights.Length; run++)
             total += weights[run] = Math.Exp(-weights[run] / width);

@@ -20,8 +20,8 @@ internal sealed class Usage
     /// <summary>The most numbers in the inputs and outputs of all the points.</summary>
     private const int MostCells = 2_000_000;
 
-    /// <summary>Roughly the nanoseconds to spend for each fitted number: a twentieth of what its folds take.</summary>
-    private const double Allowance = 3e7;
+    /// <summary>Roughly the nanoseconds to spend for each fitted number: a fiftieth of what its folds take.</summary>
+    private const double Allowance = 1.5e7;
 
     private readonly double[]?[] calls;
     private readonly double[][][] caused;

@@ -44,14 +44,19 @@ internal static class Verdicts
     public static Verdict Of(NetworkEstimate[] estimates, Caveat[] others)
     {
         NetworkEstimate[] ranked = [.. estimates.OrderByDescending(one => (one.Trust, one.RelativeError))];
-        IEnumerable<string> places = ranked
-            .Where(one => one.WeakPlace is not null && (one.OfError, one.OfBars) != (Trust.Good, Trust.Good))
-            .DistinctBy(one => (one.WeakPlace!.Model, one.WeakPlace.Input))
-            .Take(MostPlaces)
-            .Select(Mend);
-        List<string> mends = [.. places];
-        if (mends.Count > 0)
-            mends.Add($"For those runs, {How}");
+        NetworkEstimate[] weak =
+        [
+            .. ranked
+                .Where(one => one.WeakPlace is not null && (one.OfError, one.OfBars) != (Trust.Good, Trust.Good))
+                .DistinctBy(one => (one.WeakPlace!.Model, one.WeakPlace.Input))
+                .Take(MostPlaces),
+        ];
+        List<string> mends = [.. weak.Select(Mend)];
+        if (weak.Length > 0)
+            mends.Add(
+                $"'emulink suggest' lists the most useful runs, and 'emulink design' makes them. "
+                    + $"With --model, they keep to one model, such as '{weak[0].WeakPlace!.Model}'."
+            );
         if (ranked.Where(one => one.OfBars != Trust.Good).Select(one => one.Name).ToArray() is [_, ..] narrow)
             mends.Add(TooNarrow(narrow));
         return Worded(

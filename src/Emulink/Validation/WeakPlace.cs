@@ -132,10 +132,12 @@ public sealed class WeakPlace
         return worst;
     }
 
-    /// <summary>To about a hundredth of the part's width or, on a log scale, of the value.</summary>
+    /// <summary>To about a hundredth of the narrower of the part and the runs or, on a log scale, of the value.</summary>
     private string Figure(double value)
     {
-        double width = part!.Encoding.IsLog || part.High == part.Low ? Math.Abs(value) : part.High - part.Low;
+        InputEncoding input = part!.Encoding;
+        double narrower = Math.Min(part.High - part.Low, input.Most[0] - input.Least[0]);
+        double width = input.IsLog || narrower == 0 ? Math.Abs(value) : narrower;
         double unit = width > 0 ? Math.Pow(10, Math.Round(Math.Log10(width)) - 2) : 1;
 
         // Adding 0 takes the sign off a negative zero.
