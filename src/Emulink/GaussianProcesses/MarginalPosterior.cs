@@ -38,7 +38,7 @@ internal sealed class MarginalPosterior : IObjective
         Specification = specification;
         Layout = new(specification, fitSignalVariance: runs.Noise is not null);
         placed = new(specification, Layout, runs.Inputs, width ?? Lanes.BestWidth);
-        prior = new(specification, Layout, n);
+        prior = new(specification, Layout, runs);
         Solver = specification.IsVecchia
             ? new VecchiaSolver(Kernel, n, specification.Neighbours, workers)
             : new DenseSolver(Kernel, keepsKernel: specification.IsSampled);
@@ -198,7 +198,9 @@ internal sealed class MarginalPosterior : IObjective
             Inputs = lastingInputs ?? runs.Inputs,
             Values = Specification.IsSampled && !Specification.WarpValues ? runs.Values : [.. warpedValues],
             Lengthscales = Array.ConvertAll(placed.InverseLengthscales, inverse => Kernel.KernelConstant / inverse),
-            Warps = [.. placed.Warps],
+
+            // Estimates say too little of a warp to follow it far, and a likelihood may take the exponential of the result.
+            Warps = runs.Noise is null ? [.. placed.Warps] : Array.ConvertAll(placed.Warps, warp => Warp.OfInput(warp.Strength, isShort: true)),
             Ridges = Array.ConvertAll(Arrays.Indices(Specification.Ridges), r => Layout.Ridge(r).Of(latest).ToArray()),
             AnovaWeights = placed.AnovaWeights?.ToArray(),
             SignalVariance = SignalVariance,

@@ -15,7 +15,7 @@ internal enum GpPrior
 }
 
 /// <summary>The log prior of a GP's parameters, for inputs that span about 1.</summary>
-internal sealed class ParameterPrior(GpSpecification specification, ParameterLayout layout, int runs)
+internal sealed class ParameterPrior(GpSpecification specification, ParameterLayout layout, GpRuns runs)
 {
     /// <summary>
     /// The inverse lengthscales' shares are uniform on the simplex, which lets any input be switched off.
@@ -61,16 +61,41 @@ internal sealed class ParameterPrior(GpSpecification specification, ParameterLay
     /// <summary>The degrees of freedom of the Student-t priors: the fewest that give a finite variance.</summary>
     private const double Freedom = 3;
 
+    /// <summary>
+    /// The sd of the log of a warp's slope at an end run over that at the next. A true logarithm that starts at the edge
+    /// of a hypercube has a ratio of about 3.
+    /// </summary>
+    private const double CliffSd = 0.7;
+
+    /// <summary>What a function with a patch for every run costs is half of this. Chance gives it a lead of up to about 3.</summary>
+    private const double DetailCost = 10;
+
+    /// <summary>For each warped axis, the gaps between its two least values and between its two greatest.</summary>
+    private readonly (double From, double To)[][] endGaps = Array.ConvertAll(specification.WarpedAxes, d =>
+        EndGaps(runs.Inputs[d])
+    );
+
     /// <summary>Adds its derivatives to <paramref name="gradient"/>.</summary>
     public double LogDensity(ReadOnlySpan<double> at, double nugget, Span<double> gradient)
     {
-        if (specification.IsSampled)
-            return Shrinkage(at, gradient);
-        double value = specification.Prior == GpPrior.Gamma ? Gamma(at, gradient) : JointlyRobust(at, nugget, gradient);
-        for (int k = layout.InputWarps.Start; k < layout.ValueWarp.End; k++)
+        double value = specification.Prior switch
+        {
+            GpPrior.Shrinkage => Shrinkage(at, gradient),
+            GpPrior.Gamma => Gamma(at, gradient),
+            _ => JointlyRobust(at, nugget, gradient),
+        };
+        for (int k = layout.InputWarps.Start; k < layout.ValueWarp.End && !specification.IsSampled; k++)
             value += Normal(at[k], WarpSd, ref gradient[k]);
-        return value;
+        if (specification.LeastVariation > 0)
+            value += Variation(at, gradient);
+        return value + Cliffs(at, gradient) + (specification.IsNoisy ? Detail(at, gradient) : 0);
     }
+
+    /// <summary>Two runs that happen to be close support no more than one, so a gap is at least the average of three.</summary>
+    private static (double From, double To)[] EndGaps(double[] column) =>
+        column.Distinct().Order().ToArray() is [var a, var b, _, var d, ..] and [.., var w, _, var y, var z]
+            ? [(a, Math.Max(b, a + ((d - a) / 3))), (Math.Min(y, z - ((z - w) / 3)), z)]
+            : [];
 
     private static double Normal(double x, double sd, ref double derivative)
     {
@@ -85,6 +110,59 @@ internal sealed class ParameterPrior(GpSpecification specification, ParameterLay
         double sum = (Freedom * scale * scale) + Vectors.Dot(x, x);
         Vectors.AddScaled(block.In(gradient), -(Freedom + x.Length) / sum, x);
         return -0.5 * (Freedom + x.Length) * Math.Log(sum);
+    }
+
+    /// <summary>
+    /// A strong warp can explain away the run at one end, by a cliff in the gap beside it. No run lies there to show
+    /// that, so such a warp is unlikely.
+    /// </summary>
+    private double Cliffs(ReadOnlySpan<double> at, Span<double> gradient)
+    {
+        double value = 0;
+        for (int k = 0; k < endGaps.Length; k++)
+        {
+            Warp warp = Warp.OfInput(at[layout.InputWarps.Start + k]);
+            foreach ((double from, double to) in endGaps[k])
+            {
+                double byLogRatio = 0;
+                value += Normal(Math.Log(warp.Derivative(from) / warp.Derivative(to)), CliffSd, ref byLogRatio);
+                gradient[layout.InputWarps.Start + k] +=
+                    byLogRatio * (warp.LogDerivativeByStrength(from) - warp.LogDerivativeByStrength(to));
+            }
+        }
+
+        return value;
+    }
+
+    /// <summary>
+    /// A function that changes from each run to the next looks just like noise. The cost grows with the number of
+    /// patches, each two lengthscales wide, until there is one for each run.
+    /// </summary>
+    private double Detail(ReadOnlySpan<double> at, Span<double> gradient)
+    {
+        double logPatches = 0;
+        for (int k = 0; k < layout.LogLengthscales.Count; k++)
+            logPatches += Statistics.Softplus(-2 * (at[k] + Math.Log(2))) / 2;
+        double share = Statistics.Logistic(logPatches - Math.Log(runs.Count));
+        for (int k = 0; k < layout.LogLengthscales.Count; k++)
+            gradient[k] += DetailCost * share * (1 - share) * Statistics.Logistic(-2 * (at[k] + Math.Log(2)));
+        return -DetailCost * share;
+    }
+
+    /// <summary>
+    /// Minus the least variation over the GP's own. That is its variance about its average over the unit cube, which is
+    /// about s² q / (1 + q), for q = Σ 1 / (8 l²).
+    /// </summary>
+    private double Variation(ReadOnlySpan<double> at, Span<double> gradient)
+    {
+        double q = 0;
+        foreach (double logLength in layout.LogLengthscales.Of(at))
+            q += Math.Exp(-2 * logLength) / 8;
+        double ratio = specification.LeastVariation * Math.Exp(-at[layout.LogSignalVariance.Start]);
+        for (int k = 0; k < layout.LogLengthscales.Count; k++)
+            gradient[k] -= ratio * Math.Exp(-2 * at[k]) / (4 * q * q);
+        gradient[layout.LogSignalVariance.Start] += ratio * (1 + (1 / q));
+        return -ratio * (1 + (1 / q));
     }
 
     /// <summary>Gamma(1.6, 0.3) on each lengthscale, with no Jacobian for the logarithm.</summary>
@@ -104,7 +182,7 @@ internal sealed class ParameterPrior(GpSpecification specification, ParameterLay
     private double JointlyRobust(ReadOnlySpan<double> at, double nugget, Span<double> gradient)
     {
         int count = layout.LogLengthscales.Count;
-        double spacing = Math.Pow(runs, -1.0 / count);
+        double spacing = Math.Pow(runs.Count, -1.0 / count);
         double rate = specification.PriorWeight * spacing * (0.2 + count);
         double total = nugget;
         for (int k = 0; k < count; k++)
