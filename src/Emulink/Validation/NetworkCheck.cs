@@ -35,10 +35,9 @@ internal sealed class NetworkCheck(
     /// </summary>
     public static bool IsNeeded(FittedNetwork network)
     {
-        // A hypercube of eight runs leaves about an eighth of its range beyond them.
         static bool IsWiderThanRuns(InputEncoding input) =>
             input.IsNumber
-            && input.Around(0, 0.25) is var (low, high)
+            && input.Around(0, Overreach.Far) is var (low, high)
             && (input.Range.Low < low || input.Range.High > high);
         NetworkSettings settings = network.Settings;
         return network.Uses.Length > 1
@@ -82,19 +81,21 @@ internal sealed class NetworkCheck(
         // The true values vary by the means' spread and the error together.
         double error = errors.Sum(own => own.Sum()) / answered.Length;
         double random = errors.Where((_, k) => IsRandom(uses[k], name)).Sum(own => own.Sum()) / answered.Length;
+        double spread = SpreadOf(target, answered);
+        IEnumerable<Caveat> beyond = uses.SelectMany((use, k) => OfReach(use, name, shares[k], variance, spread));
 
         // Normal errors of that size, in intervals made for errors of size 1. An exact output is always covered.
         double covered =
             error > 0 ? (2 * Statistics.NormalCdf(Statistics.NormalQuantile(0.975) / Math.Sqrt(misfit))) - 1 : 1;
         NetworkEstimate estimate = new(
             output.Output,
-            error > 0 ? Math.Sqrt(error / (error + SpreadOf(target, answered))) : 0,
+            error > 0 ? Math.Sqrt(error / (error + spread)) : 0,
             isText ? null : Math.Sqrt(error / output.Values.Length),
             isText ? null : covered,
             (double)answered.Length / usage.Count
         )
         {
-            Caveats = caveats,
+            Caveats = [.. caveats, .. beyond.Distinct()],
             RandomShare = error > 0 ? random / error : 0,
         };
         bool isOfMisses = estimate.OfBars > estimate.OfError;
@@ -142,6 +143,28 @@ internal sealed class NetworkCheck(
             && new Judgement(score).OfError is not Trust.Good and var trust
         )
             yield return new(trust, $"On its own runs, '{name}' {Verdicts.Findings(score)}.");
+    }
+
+    /// <summary>
+    /// Knowing nothing of a model is to err by the spread of its runs. That reaches the target as the emulator's own
+    /// variance does.
+    /// </summary>
+    private IEnumerable<Caveat> OfReach(int use, string target, double[] shares, double[] variance, double spread)
+    {
+        FittedModel model = Network.ModelOf(Network.Uses[use]);
+        int output = OutputOf(use, target);
+        bool Matters(int[] far)
+        {
+            far = Array.FindAll(far, i => double.IsFinite(variance[i]));
+            double own = usage.OwnVarianceOf(use, output).At(far).Sum();
+            double gain = own > 0 ? far.Sum(i => shares[i] * variance[i]) / own : 0;
+            Score? score = AloneOf(use, output) ?? linked.GetValueOrDefault(Network.Uses[use].Outputs[output]);
+            double unknown = (score?.Baseline ?? 0) * model.Model.Outputs[output].TableColumns.Count;
+            double error = gain * unknown * far.Length / usage.Count;
+            return error > 0 && Judgement.OfSkill(1 - (error / spread), isText: false) != Trust.Good;
+        }
+
+        return Overreach.Of(model, output, usage.FeaturesOf(use), Matters);
     }
 
     /// <summary>

@@ -89,8 +89,32 @@ public class NetworkVerdictTests
         Assert.Equal(Trust.Poor, validation.Trust);
         Assert.Matches(
             @"where 'k' is from 3\S* to 4\. Its runs reach only from 0\S* to (0\.9|1)",
-            validation.Advice[0]
+            validation.Advice[1]
         );
+    }
+
+    [Theory]
+    [InlineData("k", 1, false)]
+    [InlineData("k", 0.001, true)]
+    [InlineData("idle", 1, true)]
+    public void A_straight_line_is_not_trusted_far_beyond_its_runs_if_that_matters(
+        string moved,
+        double weight,
+        bool isGood
+    )
+    {
+        Network network = new(
+            Model("k idle", "u", 14, p => 2 * p[0]),
+            Model("c", "v", 8, p => Math.Exp(p[0])),
+            Formula("y", Invariant($"v + {weight} * u"))
+        )
+        {
+            Inputs = Varying(moved, Distribution.Uniform(1, 2)),
+        };
+        Validation validation = Emulator.Fit(network, Gp).CrossValidate();
+        Assert.InRange(validation.Network["y"].RelativeError, 0, 0.05);
+        Assert.Equal(isGood, validation.Trust == Trust.Good);
+        Assert.Equal(!isGood, validation.Advice[0].Contains("'k' takes model 'of-u' far beyond its runs"));
     }
 
     [Fact]
