@@ -19,7 +19,7 @@ internal sealed record DeterministicLikelihood(double Offset, double Scale, Outp
             Hinge { Low: double.NegativeInfinity } top => ("ceiling", [Offset, Scale, Warp.Strength, top.Power, top.High]),
             Hinge { High: double.PositiveInfinity } low => ("floor", [Offset, Scale, Warp.Strength, low.Power, low.Low]),
             Hinge both => ("floor", [Offset, Scale, Warp.Strength, both.Power, both.Low, both.High]),
-            _ => ("smooth", [Offset, Scale, Warp.Strength]),
+            _ => (Warp.IsStraight || Warp.Fitted.IsShort ? "smooth" : "warped", [Offset, Scale, Warp.Strength]),
         };
 
     /// <summary>The values on which it can rest, which are infinite if there are none.</summary>
@@ -47,8 +47,8 @@ internal sealed record DeterministicLikelihood(double Offset, double Scale, Outp
             ("floor", [>= 1 and <= 9 and var power, var low, var high]) when low < high => new Hinge(low, high, power),
             _ => null,
         };
-        return (transform is null ? word == "smooth" && rest.Length == 0 : scale > 0)
-            ? new(offset, scale, new(Numerics.Warp.OfOutput(warp), transform))
+        return (transform is null ? word is "smooth" or "warped" && rest.Length == 0 : scale > 0)
+            ? new(offset, scale, new(Numerics.Warp.OfOutput(warp, isShort: word == "smooth"), transform))
             : null;
     }
 

@@ -38,7 +38,7 @@ internal sealed record Logarithm(double Rate) : Transform
     public override Vector<double> Apply(Vector<double> u, out Vector<double> derivative)
     {
         Vector<double> positive = Vector.Max(u, new(1e-300));
-        derivative = new Vector<double>(1 / Rate) / positive;
+        derivative = Vector.ConditionalSelect(Vector.Equals(u, positive), new Vector<double>(1 / Rate) / positive, Vector<double>.Zero);
         return Vector.Log(positive) / Rate;
     }
 

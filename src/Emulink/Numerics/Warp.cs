@@ -13,14 +13,15 @@ internal readonly struct Warp
     private const double Straight = 1e-7;
 
     /// <summary>
-    /// An input's warp goes on this share of the way to its pole, where it is five times as steep as at the last run. A
-    /// ratio or a logarithm is then followed beyond the runs, and draws of the strength fan out there.
+    /// A warp goes on this share of the way to its pole, where it is five times as steep as at the last run. A ratio or a
+    /// logarithm is then followed beyond the runs, and draws of the strength fan out there.
     /// </summary>
-    public const double InputReach = 0.8;
+    public const double Reach = 0.8;
 
-    private const double OutputReach = 0.5;
+    /// <summary>On its other side an output's warp goes on for this many ranges, since a ratio rises as far as that.</summary>
+    private const double OutputRanges = 4;
 
-    /// <summary>A short warp of an input ends after this many warped units.</summary>
+    /// <summary>A short warp goes half way to its pole. An input's also ends after this many warped units.</summary>
     private const double ShortReach = 0.04;
 
     private static readonly Quadrature Narrow = Quadrature.Normal(3),
@@ -36,21 +37,21 @@ internal readonly struct Warp
         lowSlope,
         highSlope;
 
-    private Warp(double strength, bool ofInput, bool isShort = false)
+    private Warp(double strength, bool ofInput, bool isShort)
     {
-        IsShort = isShort;
+        IsShort = isShort && Math.Abs(strength) >= Straight;
         this.strength = strength;
         growth = Statistics.ExpM1(strength);
         if (IsStraight)
             return;
 
-        // Part of the way to the pole on the steep side, and at most one whole range on either.
         double reach =
-            !ofInput ? OutputReach
-            : isShort ? Math.Min(0.5, -Statistics.ExpM1(-ShortReach * Math.Abs(strength)))
-            : InputReach;
-        double steep = Math.Min(1, reach / Statistics.ExpM1(Math.Abs(strength)));
-        (low, high) = strength > 0 ? (-steep, 2.0) : (-1.0, 1 + steep);
+            !isShort ? Reach
+            : ofInput ? Math.Min(0.5, -Statistics.ExpM1(-ShortReach * Math.Abs(strength)))
+            : 0.5;
+        double ranges = isShort || ofInput ? 1 : OutputRanges;
+        double steep = Math.Min(ranges, reach / Statistics.ExpM1(Math.Abs(strength)));
+        (low, high) = strength > 0 ? (-steep, 1 + ranges) : (-ranges, 1 + steep);
         warpedLow = Statistics.Log1P(growth * low) / strength;
         warpedHigh = Statistics.Log1P(growth * high) / strength;
         (lowSlope, highSlope) = ofInput
@@ -63,7 +64,7 @@ internal readonly struct Warp
 
     public bool IsStraight => Math.Abs(strength) < Straight;
 
-    /// <summary>Whether it is an input's warp that stops stretching soon after the last run.</summary>
+    /// <summary>Whether it goes straight soon after the last run.</summary>
     public bool IsShort { get; }
 
     /// <summary>
@@ -72,7 +73,7 @@ internal readonly struct Warp
     /// </summary>
     public static Warp OfInput(double strength, bool isShort = false) => new(strength, ofInput: true, isShort);
 
-    public static Warp OfOutput(double strength) => new(strength, ofInput: false);
+    public static Warp OfOutput(double strength, bool isShort = false) => new(strength, ofInput: false, isShort);
 
     public double Apply(double u) =>
         IsStraight ? u

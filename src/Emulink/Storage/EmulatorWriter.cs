@@ -200,7 +200,7 @@ internal sealed class EmulatorWriter(Utf8JsonWriter json)
         json.Numbers("lengthscales", gp.Lengthscales);
         json.Numbers("bends", Array.ConvertAll(gp.Warps, warp => warp.Strength));
         if (gp.Warps.Any(warp => warp is { IsStraight: false, IsShort: false }))
-            json.WriteNumber("reach", Warp.InputReach);
+            json.WriteNumber("reach", Warp.Reach);
         if (gp.AnovaWeights is not null)
             json.Numbers("anova", gp.AnovaWeights);
         if (gp.Ridges.Length > 0)

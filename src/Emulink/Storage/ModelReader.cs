@@ -167,7 +167,7 @@ internal static class ModelReader
         )
             throw entry.Fault("has a kernel that no fit gives");
         bool isShort = entry["reach"].IsAbsent;
-        if (!isShort && entry["reach"].Number != Warp.InputReach)
+        if (!isShort && entry["reach"].Number != Warp.Reach)
             throw entry["reach"].Fault("is one that no fit gives");
         GaussianProcess gp = new()
         {
