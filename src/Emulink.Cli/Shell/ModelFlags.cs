@@ -40,7 +40,19 @@ internal static class ModelFlags
         );
 
     public static Option[] All =>
-        [Outputs, Inputs, LogOutputs, Noisy, Count, Category, Field, CategoryInputs, Family, Validation, .. KnowledgeFlags.All];
+        [
+            Outputs,
+            Inputs,
+            LogOutputs,
+            Noisy,
+            Count,
+            Category,
+            Field,
+            CategoryInputs,
+            Family,
+            Validation,
+            .. KnowledgeFlags.All,
+        ];
 
     public static Model Read(Invocation call, string[] files)
     {
@@ -125,7 +137,9 @@ internal static class ModelFlags
         {
             if (!outputs.Exists(output => Same(output.Name, name)))
                 Declare(new(name));
-            outputs = outputs.ConvertAll(output => Same(output.Name, name) ? output with { IsLogScaled = true } : output);
+            outputs = outputs.ConvertAll(output =>
+                Same(output.Name, name) ? output with { IsLogScaled = true } : output
+            );
         }
 
         string[] columns = [.. header.Names.Where(name => name.Length > 0)];

@@ -200,7 +200,9 @@ internal sealed class MarginalPosterior : IObjective
             Lengthscales = Array.ConvertAll(placed.InverseLengthscales, inverse => Kernel.KernelConstant / inverse),
 
             // Estimates say too little of a warp to follow it far, and a likelihood may take the exponential of the result.
-            Warps = runs.Noise is null ? [.. placed.Warps] : Array.ConvertAll(placed.Warps, warp => Warp.OfInput(warp.Strength, isShort: true)),
+            Warps = runs.Noise is null
+                ? [.. placed.Warps]
+                : Array.ConvertAll(placed.Warps, warp => Warp.OfInput(warp.Strength, isShort: true)),
             Ridges = Array.ConvertAll(Arrays.Indices(Specification.Ridges), r => Layout.Ridge(r).Of(latest).ToArray()),
             AnovaWeights = placed.AnovaWeights?.ToArray(),
             SignalVariance = SignalVariance,

@@ -81,7 +81,8 @@ internal readonly record struct Censor(double Least, double Most)
         if (!(b > a))
             return (centre, 0, default);
         Censor bounds = this;
-        double Excess(double z) => bounds.Clamp(units.Offset + (units.Scale * units.Warp.Invert(mean + (sd * z)))) - centre;
+        double Excess(double z) =>
+            bounds.Clamp(units.Offset + (units.Scale * units.Warp.Invert(mean + (sd * z)))) - centre;
         (double low, double below) = a > -Far ? (Excess(a), Statistics.NormalCdf(a)) : default;
         (double high, double above) = b < Far ? (Excess(b), Statistics.NormalCdf(-b)) : default;
 
@@ -91,7 +92,12 @@ internal readonly record struct Censor(double Least, double Most)
         Vectors.AddScaled(values, sd * (b - a), Inside.Nodes);
         units.Warp.Invert(values, units.Offset - centre, units.Scale, values, slopes);
         (Vector<double> first, Vector<double> second) = (default, default);
-        (Vector<double> rise, Vector<double> stretch, Vector<double> tilt, Vector<double> both) = (default, default, default, default);
+        (Vector<double> rise, Vector<double> stretch, Vector<double> tilt, Vector<double> both) = (
+            default,
+            default,
+            default,
+            default
+        );
         for (int k = 0; k < values.Length; k += Vector<double>.Count)
         {
             Vector<double> z = new Vector<double>(a) + ((b - a) * new Vector<double>(Inside.Nodes, k));
@@ -100,12 +106,22 @@ internal readonly record struct Censor(double Least, double Most)
             Vector<double> excess = new(values[k..]);
             Vector<double> own = weight * new Vector<double>(slopes[k..]);
             (first, second) = (first + (weight * excess), second + (weight * excess * excess));
-            (rise, stretch, tilt, both) = (rise + own, stretch + (own * z), tilt + (own * excess), both + (own * excess * z));
+            (rise, stretch, tilt, both) = (
+                rise + own,
+                stretch + (own * z),
+                tilt + (own * excess),
+                both + (own * excess * z)
+            );
         }
 
         double shift = (below * low) + (above * high) + Vector.Sum(first);
         double square = (below * low * low) + (above * high * high) + Vector.Sum(second);
-        MomentJacobian raw = new(Vector.Sum(rise), Vector.Sum(stretch) / (2 * sd), 2 * Vector.Sum(tilt), Vector.Sum(both) / sd);
+        MomentJacobian raw = new(
+            Vector.Sum(rise),
+            Vector.Sum(stretch) / (2 * sd),
+            2 * Vector.Sum(tilt),
+            Vector.Sum(both) / sd
+        );
         return (Clamp(centre + shift), Math.Max(0, square - (shift * shift)), raw.Then(new(1, 0, -2 * shift, 1)));
     }
 

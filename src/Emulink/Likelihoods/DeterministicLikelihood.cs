@@ -16,8 +16,14 @@ internal sealed record DeterministicLikelihood(double Offset, double Scale, Outp
         Warp.Transform switch
         {
             Logarithm log => ("log", [Offset, Scale, Warp.Strength, log.Rate]),
-            Hinge { Low: double.NegativeInfinity } top => ("ceiling", [Offset, Scale, Warp.Strength, top.Power, top.High]),
-            Hinge { High: double.PositiveInfinity } low => ("floor", [Offset, Scale, Warp.Strength, low.Power, low.Low]),
+            Hinge { Low: double.NegativeInfinity } top => (
+                "ceiling",
+                [Offset, Scale, Warp.Strength, top.Power, top.High]
+            ),
+            Hinge { High: double.PositiveInfinity } low => (
+                "floor",
+                [Offset, Scale, Warp.Strength, low.Power, low.Low]
+            ),
             Hinge both => ("floor", [Offset, Scale, Warp.Strength, both.Power, both.Low, both.High]),
             _ => (Warp.IsStraight || Warp.Fitted.IsShort ? "smooth" : "warped", [Offset, Scale, Warp.Strength]),
         };
@@ -30,7 +36,10 @@ internal sealed record DeterministicLikelihood(double Offset, double Scale, Outp
         Warp.Transform switch
         {
             Logarithm log => (Math.Log(Scale), log.Rate),
-            Hinge hinge when Math.Pow(Scale, 1 / hinge.Power) is var root => ((hinge.Power == 1 ? Offset : 0) - (root * hinge.Pivot), root),
+            Hinge hinge when Math.Pow(Scale, 1 / hinge.Power) is var root => (
+                (hinge.Power == 1 ? Offset : 0) - (root * hinge.Pivot),
+                root
+            ),
             _ => (Offset, Scale),
         };
 
@@ -65,7 +74,10 @@ internal sealed record DeterministicLikelihood(double Offset, double Scale, Outp
     public double[] LatentsOf(double[] values, double[] expected)
     {
         (double low, double high) = Warp.Flat;
-        return [.. values.Zip(expected, (y, own) => own <= low || own >= high ? own : Warp.Apply((y - Offset) / Scale))];
+        return
+        [
+            .. values.Zip(expected, (y, own) => own <= low || own >= high ? own : Warp.Apply((y - Offset) / Scale)),
+        ];
     }
 
     public override void Moments(Normals given, bool noiseFree, Span<double> mean, Span<double> variance)
@@ -89,7 +101,8 @@ internal sealed record DeterministicLikelihood(double Offset, double Scale, Outp
     {
         if (Scale != 0)
             jacobians[0, 0] += IsShiftAt(given, out _)
-                ? Warp.Fitted.PropagationJacobian(given.Means[0], given.Variances[0], inverse: true)
+                ? Warp
+                    .Fitted.PropagationJacobian(given.Means[0], given.Variances[0], inverse: true)
                     .Then(MomentJacobian.Scaling(Scale))
                 : Censor.None.Integrate(this, given.Means[0], given.Variances[0]).Jacobian;
     }

@@ -79,7 +79,10 @@ internal sealed record GaussianLikelihood(double Offset, double Scale) : Stochas
 
     /// <summary>Started with less noise than there is, the mean would follow the noise and leave none to be found.</summary>
     public override double[] Start(Replicates runs, double scatter) =>
-        [(runs.Mean - Offset) / Scale, Math.Log(Math.Max(scatter, LeastStart / runs.Count) + (runs.Variance / (Scale * Scale)))];
+        [
+            (runs.Mean - Offset) / Scale,
+            Math.Log(Math.Max(scatter, LeastStart / runs.Count) + (runs.Variance / (Scale * Scale))),
+        ];
 
     private static double NoiseVariance(double logVariance) => LeastVariance + Math.Exp(Math.Min(logVariance, 20));
 }

@@ -58,7 +58,15 @@ internal static class MixtureQuantiles
                 if ((isWithin & Vector.LessThan(low, high)) == Vector<long>.Zero)
                     continue;
                 Vector<double> upTo = Share(parts, rests, precisions, start, side, at, out _);
-                Vector<double> under = Share(parts, rests, precisions, start, side, new(Math.BitDecrement(jump)), out _);
+                Vector<double> under = Share(
+                    parts,
+                    rests,
+                    precisions,
+                    start,
+                    side,
+                    new(Math.BitDecrement(jump)),
+                    out _
+                );
                 Vector<double> wanted = new(side * tail);
                 low = Vector.ConditionalSelect(isWithin & Vector.LessThan(side * under, wanted), at, low);
                 high = Vector.ConditionalSelect(isWithin & Vector.GreaterThanOrEqual(side * upTo, wanted), at, high);
@@ -114,7 +122,11 @@ internal static class MixtureQuantiles
             );
             Vector<double> z = (warped - new Vector<double>(part.Means, start)) * precisions[k];
             z = Vector.ConditionalSelect(Vector.LessThan(y, new(rests[k].Least)), new(double.NegativeInfinity), z);
-            z = Vector.ConditionalSelect(Vector.GreaterThanOrEqual(y, new(rests[k].Most)), new(double.PositiveInfinity), z);
+            z = Vector.ConditionalSelect(
+                Vector.GreaterThanOrEqual(y, new(rests[k].Most)),
+                new(double.PositiveInfinity),
+                z
+            );
             share += part.Weight * NormalCdf(side * z, out Vector<double> height);
             density += part.Weight / part.Units.Scale * height * slope * precisions[k];
         }

@@ -38,7 +38,11 @@ internal sealed record Logarithm(double Rate) : Transform
     public override Vector<double> Apply(Vector<double> u, out Vector<double> derivative)
     {
         Vector<double> positive = Vector.Max(u, new(1e-300));
-        derivative = Vector.ConditionalSelect(Vector.Equals(u, positive), new Vector<double>(1 / Rate) / positive, Vector<double>.Zero);
+        derivative = Vector.ConditionalSelect(
+            Vector.Equals(u, positive),
+            new Vector<double>(1 / Rate) / positive,
+            Vector<double>.Zero
+        );
         return Vector.Log(positive) / Rate;
     }
 
@@ -60,7 +64,10 @@ internal sealed record Hinge(double Low, double High, double Power) : Transform
 
     public double Least => double.IsFinite(Low) ? 0 : Low;
 
-    public double Most => !double.IsFinite(High) ? High : double.IsFinite(Low) ? Invert(High, out _) : 0;
+    public double Most =>
+        !double.IsFinite(High) ? High
+        : double.IsFinite(Low) ? Invert(High, out _)
+        : 0;
 
     private double Side => double.IsFinite(Low) ? 1 : -1;
 
@@ -91,6 +98,5 @@ internal sealed record Hinge(double Low, double High, double Power) : Transform
             _ => Vector.Exp(power * Vector.Log(x)),
         };
 
-    private Vector<long> IsSloping(Vector<double> t) =>
-        Vector.GreaterThan(t, new(Low)) & Vector.LessThan(t, new(High));
+    private Vector<long> IsSloping(Vector<double> t) => Vector.GreaterThan(t, new(Low)) & Vector.LessThan(t, new(High));
 }

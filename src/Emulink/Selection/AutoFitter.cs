@@ -47,7 +47,13 @@ internal static class AutoFitter
             ?? (target.IsCoefficient ? ImputationsOfCoefficient : Imputations);
         Target[] readings = Readings(target, context);
         FitContext share = context.Part(0, (triesDeep ? 0.5 : 1) / readings.Length);
-        PlainCandidates[] searches = Array.ConvertAll(readings, one => new PlainCandidates(one, share, siblings));
+
+        // The powers of a floor share one budget.
+        PlainCandidates[] searches = Array.ConvertAll(readings, one => new PlainCandidates(
+            one,
+            share,
+            siblings * (one.Floor is null ? 1 : readings.Length - 1)
+        ));
         context.Workers.For(searches.Length, k => searches[k].Search());
         double standard = searches.Min(search => search.Standard);
         Candidate[][] plain = context.Workers.Map(searches.Length, k =>
@@ -75,7 +81,11 @@ internal static class AutoFitter
         Target[] all = target.Readings();
         if (all.Length == 1 || PlainCandidates.CanDraw(all.Length * Cost(target.Design, context.Options)))
             return all;
-        GpSpecification rough = target.Design.Specification(context.Options, Kernels.KernelFamily.Matern52, GpFitter.Nugget);
+        GpSpecification rough = target.Design.Specification(
+            context.Options,
+            Kernels.KernelFamily.Matern52,
+            GpFitter.Nugget
+        );
         Candidate[] tried = context.Workers.Map(all.Length - 1, k => GpFitter.Fit(rough, all[k + 1], context.Workers));
         double[] risks = new Risks(tried, target).All;
         return [all[0], all[1 + Array.IndexOf(risks, risks.Min())]];
@@ -143,9 +153,9 @@ internal static class AutoFitter
         {
             (string trait, DeepSpecification specification, DeepTarget own) = chains[c];
             FitContext part = context.Part(c, 1.0 / chains.Count);
-            return new DeepFitter(DeepFitter.Name(specification, trait), specification, [own], part).Train(
-                persist: length >= 1
-            )[0].Widened(DeepWidening);
+            return new DeepFitter(DeepFitter.Name(specification, trait), specification, [own], part)
+                .Train(persist: length >= 1)[0]
+                .Widened(DeepWidening);
         });
     }
 }

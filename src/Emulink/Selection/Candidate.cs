@@ -131,7 +131,9 @@ internal sealed record Candidate(string Name, Component Component, ColumnMoments
 
         return this with
         {
-            Component = new(Array.ConvertAll(Component.Imputations, one => one with { Latents = [Wider(one.Latents[0])] })),
+            Component = new(
+                Array.ConvertAll(Component.Imputations, one => one with { Latents = [Wider(one.Latents[0])] })
+            ),
         };
     }
 

@@ -10,7 +10,7 @@ namespace Emulink.Selection;
 /// </summary>
 internal sealed class Censoring
 {
-    /// <summary>For a GP at its best parameters. One draw would be taken as known, and its intervals would hold about 80%.</summary>
+    /// <summary>For a GP at its best parameters. One draw would be taken as known, and intervals would hold 80%.</summary>
     public const int Draws = 4;
 
     private readonly Target target;
@@ -46,7 +46,8 @@ internal sealed class Censoring
     /// <summary>Resamples the fits by the chance that each gives to the censored runs.</summary>
     private GpFit[] Impute(GpFit[] fits, int count, Rng random)
     {
-        Dictionary<GpFit, Conditional> given = fits.Distinct().ToDictionary(fit => fit, fit => new Conditional(this, fit));
+        Dictionary<GpFit, Conditional> given = fits.Distinct()
+            .ToDictionary(fit => fit, fit => new Conditional(this, fit));
         double[] weights = Candidate.Truncated(Array.ConvertAll(fits, fit => given[fit].LogChance));
         int[] shares = Mixer.Apportion(weights, count);
         return [.. fits.SelectMany((fit, k) => given[fit].Draw(shares[k], random))];
@@ -71,7 +72,9 @@ internal sealed class Censoring
             (int known, int count) = (of.exact.Length, of.censored.Length);
             double[] values = of.scaled.Values.At(of.censored);
             limits = Array.ConvertAll(values, fit.ValueWarp.Apply);
-            outward = Array.ConvertAll(of.censored, i => of.target.Values[i] <= of.target.Floor!.Bounds.Least ? -1.0 : 1);
+            outward = Array.ConvertAll(of.censored, i =>
+                of.target.Values[i] <= of.target.Floor!.Bounds.Least ? -1.0 : 1
+            );
 
             // With the censored runs last, the Cholesky factor's last block is that of their conditional covariance.
             double[][] inputs = Array.ConvertAll(of.target.Design.Inputs, column => column.At(of.censored));

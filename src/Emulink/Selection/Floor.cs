@@ -12,9 +12,6 @@ internal sealed record Floor(Censor Bounds, double Power = 1)
     /// <summary>A kink, as of a cap; a smooth landing, as of an area or an overflow; and a slower one, as of a volume.</summary>
     private static readonly double[] Powers = [1, 2, 3];
 
-    /// <summary>With a smaller share of distinct values, ties are due to rounding, steps or a symmetric design.</summary>
-    private const double LeastDistinct = 0.75;
-
     /// <summary>Whether one of its bounds was found in the runs, so that it may be wrong.</summary>
     public bool IsUndeclared { get; init; }
 
@@ -40,10 +37,10 @@ internal sealed record Floor(Censor Bounds, double Power = 1)
         double[] values = target.Values;
         (double least, double most) = (values.Min(), values.Max());
         double[] between = Array.FindAll(values, value => value > least && value < most);
-        bool IsShared(double end) =>
-            guesses
-            && values.Count(value => value == end) > 1
-            && between.Distinct().Count() >= LeastDistinct * between.Length;
+
+        // Rounding, steps or a symmetric design make other values tie as well.
+        int usual = between.CountBy(value => value).Select(tie => tie.Value).DefaultIfEmpty(1).Max();
+        bool IsShared(double end) => guesses && values.Count(value => value == end) > usual;
         Censor bounds = new(
             values.Contains(output.Least ?? double.NaN) ? output.Least!.Value
                 : IsShared(least) ? least

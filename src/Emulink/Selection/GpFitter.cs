@@ -16,7 +16,12 @@ internal static class GpFitter
     public static Candidate Fit(Target target, FitContext context, bool deep = false)
     {
         KernelFamily kernel = KernelFamily.SquaredExponential;
-        return Fit(target.Design.Specification(context.Options, kernel, Nugget, deep), target, context.Workers, context.Random);
+        return Fit(
+            target.Design.Specification(context.Options, kernel, Nugget, deep),
+            target,
+            context.Workers,
+            context.Random
+        );
     }
 
     /// <summary>A GP at its best parameters.</summary>

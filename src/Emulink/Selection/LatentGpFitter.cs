@@ -177,7 +177,10 @@ internal sealed class LatentGpFitter(DesignPoints design, double[] column, FitCo
             GaussianProcess Best(GpFit latent, int k)
             {
                 GpSpecification own = Placing(fit.Specification, latent, k);
-                GpFit found = own.LeastVariation > 0 && !own.IsVecchia ? GpFit.Search(own, Estimates(latent), context.Workers, latent) : latent;
+                GpFit found =
+                    own.LeastVariation > 0 && !own.IsVecchia
+                        ? GpFit.Search(own, Estimates(latent), context.Workers, latent)
+                        : latent;
                 return found.WithInflatedVariance(own);
             }
 

@@ -58,9 +58,8 @@ internal static class Mixer
     /// <summary>No runs prove a floor, so the best candidate without one keeps an imputation.</summary>
     private static void KeepDoubt(Candidate[] candidates, double[] risks, int[] shares)
     {
-        int[] free = Array.FindAll(
-            Arrays.Indices(shares.Length),
-            c => candidates[c] is { HasFloor: false, IsRuledOut: false }
+        int[] free = Array.FindAll(Arrays.Indices(shares.Length), c =>
+            candidates[c] is { HasFloor: false, IsRuledOut: false }
         );
         if (free.Any(c => shares[c] > 0))
             return;
@@ -81,9 +80,14 @@ internal static class Mixer
         ColumnMoments[][] beyond = context.Workers.Map(candidates.Length, c => AtProbes(candidates[c], edges));
 
         // On a floor there is next to no variance, and matching it would count for more than all the rest.
-        double least = target.Floor is null ? 0 : LeastVariance * probed.Min(each => ColumnMoments.Pool(each).Variance.Average());
+        double least = target.Floor is null
+            ? 0
+            : LeastVariance * probed.Min(each => ColumnMoments.Pool(each).Variance.Average());
         ColumnMoments Joined(ColumnMoments inner, ColumnMoments outer) =>
-            new([.. inner.Mean, .. outer.Mean], [.. inner.Variance.Concat(outer.Variance).Select(variance => variance + least)]);
+            new(
+                [.. inner.Mean, .. outer.Mean],
+                [.. inner.Variance.Concat(outer.Variance).Select(variance => variance + least)]
+            );
         probed = [.. probed.Zip(beyond, (inner, outer) => inner.Zip(outer, Joined).ToArray())];
 
         int most = shares.Sum();

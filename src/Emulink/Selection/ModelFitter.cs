@@ -147,7 +147,8 @@ internal sealed class ModelFitter
             return [InUnits(known.Output, FitSmooth(known.Output, target, own, siblings))];
         if (variable.IsStochastic && !known.IsConstant && design.Count > 1)
             return [new LatentGpFitter(design, known.Columns[0], own).Fit(variable.Likelihoods(known))];
-        double constant = variable.IsStochastic || known.Output.IsLogScaled ? known.Columns[0][known.Rows[0]] : group[0].Values[0];
+        double constant =
+            variable.IsStochastic || known.Output.IsLogScaled ? known.Columns[0][known.Rows[0]] : group[0].Values[0];
         own.Advance(1);
         return [ComponentFit.Constant(variable.Constant(known, constant))];
     }

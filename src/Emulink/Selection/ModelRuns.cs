@@ -127,7 +127,9 @@ internal sealed class ModelRuns
     private void CheckLogScale(Output output)
     {
         Guard.That(output.Kind == OutputKind.Smooth, $"'{output.Name}' is on a log scale. {Output.LogScaleAdvice}");
-        foreach (Table table in new[] { Model.Runs, Model.Validation }.OfType<Table>().Where(one => one.Has(output.Name)))
+        foreach (
+            Table table in new[] { Model.Runs, Model.Validation }.OfType<Table>().Where(one => one.Has(output.Name))
+        )
         {
             double[] values = output.RunsIn(table).Columns[0];
             int row = Array.FindIndex(values, value => double.IsFinite(value) && value <= 0);

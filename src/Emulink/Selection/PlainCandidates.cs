@@ -88,7 +88,9 @@ internal sealed class PlainCandidates(Target target, FitContext context, int sib
         bool keepsOne = target.Floor is null;
         Candidate[] promising =
         [
-            .. ranked.Where(c => risks[c] <= Hopeless * standard || (keepsOne && risks[c] == Standard)).Select(c => all[c]),
+            .. ranked
+                .Where(c => risks[c] <= Hopeless * standard || (keepsOne && risks[c] == Standard))
+                .Select(c => all[c]),
         ];
         HashSet<Candidate> drawn =
         [
@@ -169,11 +171,7 @@ internal sealed class PlainCandidates(Target target, FitContext context, int sib
             && WarpSupport.Restrain(specification, Runs, fit, parent!, context.Workers) is { } supported
         )
             (specification, fit) = (supported, parent!.Refit(supported, Runs, context.Workers));
-        return censoring.Complete(name, [fit], 1, context.Random) with
-        {
-            Plain = fit,
-            Specification = specification,
-        };
+        return censoring.Complete(name, [fit], 1, context.Random) with { Plain = fit, Specification = specification };
     }
 
     private IEnumerable<Candidate> Drawable(IEnumerable<Candidate> promising)

@@ -1,4 +1,3 @@
-using Emulink.Likelihoods;
 using Emulink.Numerics;
 
 namespace Emulink.Selection;

@@ -53,7 +53,9 @@ internal static class Probes
         foreach (int d in design.Warpable)
         {
             double middle = (design.Inputs[d].Min() + design.Inputs[d].Max()) / 2;
-            features[design.Features[d]] = Array.ConvertAll(features[design.Features[d]], x => x + (2 * share * (x - middle)));
+            features[design.Features[d]] = Array.ConvertAll(features[design.Features[d]], x =>
+                x + (2 * share * (x - middle))
+            );
         }
 
         return features;

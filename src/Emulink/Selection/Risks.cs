@@ -23,8 +23,13 @@ internal sealed class Risks
         // A few runs left out are noisy evidence, so their errors are averaged with the variance expected there.
         double[] Losses(ColumnMoments predicted) =>
             [
-                .. predicted.Mean.Select((mean, i) =>
-                    double.Lerp(Statistics.Square(mean - target.Truth[i]), predicted.Variance[i], isValidated ? 0 : 0.5)
+                .. predicted.Mean.Select(
+                    (mean, i) =>
+                        double.Lerp(
+                            Statistics.Square(mean - target.Truth[i]),
+                            predicted.Variance[i],
+                            isValidated ? 0 : 0.5
+                        )
                 ),
             ];
         losses = Array.ConvertAll(candidates, one => Losses(target.Check(one)));
@@ -48,13 +53,17 @@ internal sealed class Risks
         double[] scores = Array.ConvertAll(candidates, one => LogScore(one.LeftOut, target));
         bool allHaveFloors = candidates.All(one => one.HasFloor);
         double best = scores
-            .Where((_, c) =>
-                candidates[c] is { Plain.ValueWarp.IsStraight: true, IsRuledOut: false } one
-                && (allHaveFloors || !one.HasFloor)
+            .Where(
+                (_, c) =>
+                    candidates[c] is { Plain.ValueWarp.IsStraight: true, IsRuledOut: false } one
+                    && (allHaveFloors || !one.HasFloor)
             )
             .DefaultIfEmpty(double.MaxValue)
             .Min();
-        return [.. candidates.Select((one, c) => one.Optimism * Math.Exp(Math.Max(0, scores[c] - best - DecisiveLead)))];
+        return
+        [
+            .. candidates.Select((one, c) => one.Optimism * Math.Exp(Math.Max(0, scores[c] - best - DecisiveLead))),
+        ];
     }
 
     /// <summary>
@@ -75,10 +84,12 @@ internal sealed class Risks
     /// <summary>A candidate can be right at every run and wild between them, where it is then unsure of itself.</summary>
     private double[] Given(double[] weights) =>
         [
-            .. losses.Select((own, c) =>
-            {
-                double loss = Vectors.Dot(own, weights) / weights.Take(own.Length).Sum();
-                return Math.Max(factors[c] * (Math.Sqrt(loss) * Math.Sqrt(between[c] ?? loss)), double.Epsilon);
-            }),
+            .. losses.Select(
+                (own, c) =>
+                {
+                    double loss = Vectors.Dot(own, weights) / weights.Take(own.Length).Sum();
+                    return Math.Max(factors[c] * (Math.Sqrt(loss) * Math.Sqrt(between[c] ?? loss)), double.Epsilon);
+                }
+            ),
         ];
 }

@@ -16,7 +16,7 @@ internal static class Weights
     /// numbers of runs, and rises with their logarithm until the second.
     /// </summary>
     private const double FewRuns = 12,
-        ManyRuns = 50;
+        ManyRuns = 40;
 
     /// <summary>Enough that a weight varies by well under one imputation.</summary>
     private const int Resamples = 50;

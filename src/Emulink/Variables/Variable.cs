@@ -1,5 +1,4 @@
 using Emulink.Likelihoods;
-using Emulink.Numerics;
 
 namespace Emulink.Variables;
 

@@ -15,6 +15,8 @@ public class CombinationTests
             { "field-column", "formula", 1, EmulatorKind.Dgp },
             { "count", "threshold", 1, EmulatorKind.Gp },
             { "bounded", "loop", 1, EmulatorKind.Gp },
+            { "soft-floor", "chain", 1, EmulatorKind.Gp },
+            { "log-output", "chain", 1, EmulatorKind.Gp },
             { "category", "steps", 2, EmulatorKind.Gp },
             { "plain", "inside-loop", 1, EmulatorKind.Gp },
             { "noisy", "inside-steps", 1, EmulatorKind.Gp },

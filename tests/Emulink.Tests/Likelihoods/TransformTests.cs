@@ -30,7 +30,11 @@ public sealed class TransformTests
             double Moment(int power) =>
                 Enumerable
                     .Range(-7000, 14001)
-                    .Sum(k => Math.Pow(Value(which, mean + (Math.Sqrt(variance) * k / 1000)), power) * Normal.PDF(0, 1, k / 1000.0) / 1000);
+                    .Sum(k =>
+                        Math.Pow(Value(which, mean + (Math.Sqrt(variance) * k / 1000)), power)
+                        * Normal.PDF(0, 1, k / 1000.0)
+                        / 1000
+                    );
             return (Moment(1), Moment(2) - Math.Pow(Moment(1), 2));
         }
 

@@ -106,7 +106,9 @@ public sealed class FloorTests
     private static double Excess(double[] x) => x[0] + (0.4 * Math.Sin(2 * x[1])) - 0.65;
 
     private static double Coverage(PredictedColumn y, Table test) =>
-        Enumerable.Range(0, test.RowCount).Average(i => y.Lower[i] <= test["y"][i] && test["y"][i] <= y.Upper[i] ? 1 : 0);
+        Enumerable
+            .Range(0, test.RowCount)
+            .Average(i => y.Lower[i] <= test["y"][i] && test["y"][i] <= y.Upper[i] ? 1 : 0);
 
     private static Emulator Reopened(Emulator emulator) => Emulator.Load(new MemoryStream(Bytes(emulator)));
 }

@@ -20,7 +20,9 @@ public sealed class NoiseTests
             Table runs = grid.With("n", "x", x => Normal.Sample(random, 0.5 + x[0], 1));
             Table n = Emulator.Fit(runs, [new("n", OutputKind.Noisy)], new() { Kind = kind }).Predict(grid).ToTable();
             Assert.InRange(n["n_noise_sd"].Average(), 0.6, 1.5);
-            covered += grid["x"].Where((x, i) => Math.Abs(n["n_mean"][i] - 0.5 - x) < 2 * n["n_emulator_sd"][i]).Count();
+            covered += grid["x"]
+                .Where((x, i) => Math.Abs(n["n_mean"][i] - 0.5 - x) < 2 * n["n_emulator_sd"][i])
+                .Count();
         }
 
         Assert.InRange(covered / (30 * Seeds), 0.85, 1);
