@@ -73,7 +73,7 @@ internal sealed record Kind(string Name)
         new("log-output")
         {
             Output = new("u") { IsLogScaled = true },
-            Make = (signal, _) => [Math.Exp(3 * (signal - 1))],
+            Make = (signal, _) => [Math.Exp(2 * (signal - 1))],
         },
         new("log") { X = new("x", 1e-4, 1) { IsLogScaled = true } },
         new("whole") { X = new("x", 0, 20) { IsInteger = true } },
