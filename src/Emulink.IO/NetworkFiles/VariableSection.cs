@@ -6,7 +6,7 @@ namespace Emulink.IO;
 internal static class VariableSection
 {
     public static readonly string[] InputKeys = ["type", "range", "unit", "classes", "columns", "size", "scale"];
-    public static readonly string[] OutputKeys = ["type", "family", "unit", "columns", "size", "bounds", "scale"];
+    public static readonly string[] OutputKeys = ["type", "family", "unit", "columns", "size", "scale", "bounds"];
     private static readonly string[] FieldKeys = ["columns", "size"];
 
     /// <summary>The names with their settings, from a list of names, a map, or a list that mixes both.</summary>

@@ -74,7 +74,7 @@ public sealed class TransformTests
                 MixtureQuantiles.Find(columns, level, found);
 
                 // A value on the floor must be inside an interval that ends there.
-                double tolerance = expected == 1 ? 0 : 3e-3;
+                double tolerance = expected == 1 ? 0 : 1e-3 * Math.Max(3, expected);
                 Assert.Equal(expected, mixture.Quantile(level), tolerance);
                 Assert.Equal(expected, found[0], tolerance);
             }

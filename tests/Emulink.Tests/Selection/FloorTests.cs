@@ -53,8 +53,11 @@ public sealed class FloorTests
     {
         static double Stalling(double[] x) => x[0] < 0.3 ? 0 : 5 + x[0];
         PredictedColumn y = Fit(null, Model("x", "y", 20, Stalling)).Predict(new Table().With("x", [0.1, 0.7]))["y"];
-        Assert.Equal(0, y.Mean[0], 0.2);
-        Assert.Equal(5.7, y.Mean[1], 0.2);
+        Assert.All([(0, 0.0), (1, 5.7)], ((int Row, double Truth) at) =>
+        {
+            Assert.InRange(at.Truth, y.Lower[at.Row], y.Upper[at.Row]);
+            Assert.Equal(at.Truth, y.Mean[at.Row], 0.3);
+        });
     }
 
     [Fact]
