@@ -158,8 +158,8 @@ internal sealed class PlainCandidates(Target target, FitContext context, int sib
         string name = target.Named(structure.Name(specification));
         Candidate? simpler = structure.Parent is { } form ? modes[Suiting(form)] : null;
         GpFit? parent = simpler?.Plain;
-        if (simpler?.Specification is { Warps: not null } restrained)
-            specification = specification with { WarpedAxes = restrained.WarpedAxes, Warps = restrained.Warps };
+        if (structure.Ridges > 0)
+            specification = specification with { WarpedAxes = simpler!.Specification!.WarpedAxes };
         GpFit? warm = (target.EarlierNamed(name) ?? modes.GetValueOrDefault(structure))?.Plain;
         GpFit Ridged() => parent! with { Gp = RidgeStart.From(parent.Gp, structure.Ridges) };
         GpFit fit =

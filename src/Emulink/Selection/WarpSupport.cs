@@ -22,7 +22,7 @@ internal static class WarpSupport
     private const int FewestRuns = 20;
 
     /// <summary>
-    /// The specification with each such warp held at what the other runs support, or null if there is none.
+    /// The specification without such warps, or null if there is none.
     /// <paramref name="straight"/> is the fit without warps.
     /// </summary>
     public static GpSpecification? Restrain(
@@ -47,12 +47,6 @@ internal static class WarpSupport
         GpRuns rest = new(Array.ConvertAll(runs.Inputs, column => column.At(others)), runs.Values.At(others));
         GpFit without = straight.Refit(specification, rest, workers);
         int[] held = Array.FindAll(suspects, axis => Strength(without, axis) / Strength(warped, axis) < Kept);
-        return held.Length == 0
-            ? null
-            : specification with
-            {
-                WarpedAxes = [.. specification.WarpedAxes.Except(held)],
-                Warps = [.. without.Gp.Warps.Select((warp, axis) => held.Contains(axis) ? warp : default)],
-            };
+        return held.Length == 0 ? null : specification with { WarpedAxes = [.. specification.WarpedAxes.Except(held)] };
     }
 }
