@@ -9,7 +9,7 @@ namespace Emulink;
 public sealed class NetworkEstimate
 {
     /// <summary>
-    /// On the development networks, the true error is within this factor of the estimate two times in three. So
+    /// On the development networks, the true error is within this factor of the estimate three times in five. So
     /// <see cref="Trust.Good"/> is given only if this many times the estimate would earn it. The error of a random
     /// simulator's emulator comes from its noise, is known far better, and needs no margin.
     /// </summary>
