@@ -33,8 +33,9 @@ public sealed class GpDescription
             ),
         ];
         OutputWarp = units.Warp.Strength;
-        Mean = units.Offset + (units.Scale * gp.Mean);
-        SignalVariance = units.Scale * units.Scale * gp.SignalVariance;
+        (double offset, double scale) = units.Transformed;
+        Mean = offset + (scale * gp.Mean);
+        SignalVariance = scale * scale * gp.SignalVariance;
         Nugget = gp.Nugget;
         NuggetSlopes = names.Zip(gp.NuggetSlopes ?? []).ToDictionary();
         Hidden = Array.ConvertAll(node.Parents, parent => new GpDescription(parent, features, null));

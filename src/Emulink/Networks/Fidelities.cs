@@ -66,7 +66,7 @@ internal static class Fidelities
         {
             if (one.Likelihood is not DeterministicLikelihood units)
                 return one;
-            double[] latent = Array.ConvertAll(means, mean => units.Warp.Apply((mean - units.Offset) / units.Scale));
+            double[] latent = units.LatentsOf(means, one.Latents[0].At(features).Mean);
             return one with { Latents = [Given(one.Latents[0], latent)] };
         }
 

@@ -119,8 +119,8 @@ public sealed record Model
             );
             Guard.That(declared.TryAdd(output.Name, output), $"Model '{name}' declares '{output.Name}' twice.");
             Guard.That(
-                output.Kind == OutputKind.Smooth,
-                $"A formula gives a plain number, so '{output.Name}' can have bounds and a unit, but no type."
+                output is { Kind: OutputKind.Smooth, IsLogScaled: false },
+                $"A formula gives a plain number, so '{output.Name}' can have bounds and a unit, but no type or scale."
             );
             Guard.That(
                 !(output.Least >= output.Most)
