@@ -31,12 +31,15 @@ class Result:
 
 
 class Validation(Result):
-    """``scores`` has a row for each output, and ``checks`` each prediction beside its run."""
+    """``scores`` has a row for each output, and ``checks`` each prediction beside its run. After cross-validation of a
+    network, ``network`` has what to expect of its outputs, and their weak places. Otherwise that is ``None``."""
 
     def __init__(self, reply: Frame) -> None:
         super().__init__(reply, "output")
         self.scores = self.table = self.table.astype({"runs": int})
         self.checks: pd.DataFrame = reply["parts"]["checks"].astype({"run": int})
+        network = reply["parts"].get("network")
+        self.network: pd.DataFrame | None = None if network is None else _labelled(network, "output")
         self.verdict: str = reply["values"]["verdict"]
         self.trust: str = reply["values"]["trust"]
         self.advice: list[str] = reply["values"]["advice"]

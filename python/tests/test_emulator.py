@@ -144,3 +144,10 @@ def test_a_series_is_fixed_by_step_and_a_formula_keeps_its_bounds():
     assert em.predict({"s": [0, 0], "q_1": [0, 1], "q_2": [0, 1]})["spill_mean"].tolist() == pytest.approx([0, 0.5])
     best = em.optimize("spill", maximize=True, fix={"q_1": 0.5}, count=0)
     assert best.inputs == pytest.approx({"s": 0, "q_1": 0.5, "q_2": 1})
+
+
+def test_a_network_has_an_estimate_and_a_weak_place(em):
+    check = el.link(em, em.rename(a="y", b="c", y="z")).validate()
+    assert check.network.trust["z"] == check.trust
+    assert 0 < check.network.weak_share["z"] <= 1
+    assert em.validate().network is None

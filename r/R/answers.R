@@ -1,6 +1,6 @@
 #' Ask an emulator a question
 #'
-#' * `em_validate()` says how far it can be trusted. See `$verdict`, `$trust`, `$scores` and `$checks`.
+#' * `em_validate()` says how far it can be trusted. See `$verdict`, `$trust`, `$scores`, `$checks` and `$network`.
 #' * `em_propagate()` says how the outputs vary when the inputs do. See `$shares`, `$chances` and `$fails`.
 #' * `em_sensitivity()` says which inputs drive them. See `$curves` for the main effects.
 #' * `em_calibrate()` finds the inputs that agree with observations. See `$draws`.

@@ -43,7 +43,7 @@ A list with methods for \code{print()}, \code{plot()} and \code{as.data.frame()}
 }
 \description{
 \itemize{
-\item \code{em_validate()} says how far it can be trusted. See \verb{$verdict}, \verb{$trust}, \verb{$scores} and \verb{$checks}.
+\item \code{em_validate()} says how far it can be trusted. See \verb{$verdict}, \verb{$trust}, \verb{$scores}, \verb{$checks} and \verb{$network}.
 \item \code{em_propagate()} says how the outputs vary when the inputs do. See \verb{$shares}, \verb{$chances} and \verb{$fails}.
 \item \code{em_sensitivity()} says which inputs drive them. See \verb{$curves} for the main effects.
 \item \code{em_calibrate()} finds the inputs that agree with observations. See \verb{$draws}.

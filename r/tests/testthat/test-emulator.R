@@ -111,3 +111,13 @@ test_that("a missing engine is explained, and a closed one replaced", {
   Sys.setenv(EMULINK_ENGINE = engine)
   expect_equal(as.function(em)(c(0.3, 0.5)), wave(0.3, 0.5), tolerance = 1e-3)
 })
+
+test_that("a network has an estimate and a weak place", {
+  first <- emulate(u ~ x, data.frame(x = 0:8 / 8, u = 3 + 0:8 / 8), kind = "gp")
+  second <- emulate(y ~ u, data.frame(u = 0:8 / 8, y = sin(5 * 0:8 / 8)), kind = "gp")
+  check <- em_validate(em_link(first, second))
+  expect_identical(check$trust, "poor")
+  expect_identical(check$network$weak_input, "u")
+  expect_equal(check$network$weak_high, 4, tolerance = 0.01)
+  expect_null(em_validate(second)$network)
+})

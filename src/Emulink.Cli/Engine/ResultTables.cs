@@ -60,6 +60,7 @@ internal static class ResultTables
                 ("skill", score.Skill),
                 ("crps", score.Crps),
                 ("coverage95", score.Coverage95),
+                ("coverage95_off_bounds", score.Coverage95OffBounds),
                 ("log_score", score.LogScore),
                 ("accuracy", score.Accuracy),
                 ("brier", score.Brier),
@@ -81,7 +82,22 @@ internal static class ResultTables
                     ("predicted_class", one.Check.PredictedClass),
                 ]
         );
-        return [("table", scores), ("checks", checks)];
+        Table network = Lay(validation.Network.Values, estimate =>
+            [
+                ("output", estimate.Name),
+                ("trust", Words.Of(estimate.Trust)),
+                ("rmse", estimate.Rmse),
+                ("relative_error", estimate.RelativeError),
+                ("coverage95", estimate.Coverage95),
+                ("weak_model", estimate.WeakPlace?.Model),
+                ("weak_share", estimate.WeakPlace?.Share),
+                ("weak_input", estimate.WeakPlace?.Input),
+                ("weak_low", estimate.WeakPlace?.Low),
+                ("weak_high", estimate.WeakPlace?.High),
+                ("weak_class", estimate.WeakPlace?.Class),
+            ]
+        );
+        return [("table", scores), ("checks", checks), ("network", validation.Network.Count > 0 ? network : null)];
     }
 
     private static (string, Table?)[] Of(PropagateCommand.Answer answer, JsonObject values)
