@@ -38,6 +38,8 @@ internal static class Mixer
         CandidateReport Report(Candidate one, int c) =>
             new(one.Name, (double)shares[c] / imputations, Math.Sqrt(risks[c] / least), one.Trace, one.Restarts);
         Component component = ComponentFit.Shuffle(mix, context.Random.Branch(-1));
+        if (target.Floor is { IsUndeclared: true } && mix.All(one => one.HasFloor))
+            component = WithDoubt(component, candidates.At(mixed).First(one => !one.HasFloor), 1.0 / imputations);
         return new(component, [.. candidates.Select(Report)], target.ChosenBy, candidates);
     }
 
@@ -66,6 +68,12 @@ internal static class Mixer
         shares[Arrays.Indices(shares.Length).Where(c => shares[c] > 0).MaxBy(c => risks[c])]--;
         shares[free.MinBy(c => risks[c])]++;
     }
+
+    /// <summary>The last imputation gives up this much of its weight to one without a floor.</summary>
+    private static Component WithDoubt(Component kept, Candidate free, double weight) =>
+        kept.Weights[^1] - weight is > 1e-9 and var left
+            ? new([.. kept.Imputations, free.Component.Heaviest], [.. kept.Weights[..^1], left, weight])
+            : new([.. kept.Imputations[..^1], free.Component.Heaviest]);
 
     private static Imputation[] Herd(
         Candidate[] candidates,
@@ -97,15 +105,11 @@ internal static class Mixer
             Array.ConvertAll(shares, share => (double)share / most)
         );
         Imputation[] all = [.. candidates.SelectMany(candidate => candidate.Component.Imputations)];
-        bool isInDoubt = target.Floor is { IsUndeclared: true };
-        Imputation[] kept = all.At(
-            context.Options.Imputations is null && !isInDoubt
+        return all.At(
+            context.Options.Imputations is null
                 ? Herding.ChooseFew(pool, whole, most)
                 : Herding.Choose(pool, whole, most).Chosen
         );
-        if (isInDoubt && kept.All(one => one.HasFloor))
-            kept[^1] = all.First(one => !one.HasFloor);
-        return kept;
     }
 
     private static ColumnMoments[] AtProbes(Candidate candidate, double[][] probes) =>
