@@ -81,12 +81,21 @@ class Emulator:
         """Which inputs drive the outputs: Sobol indices, or Shapley effects if the inputs are correlated."""
         return Sensitivity(self._command("sensitivity", outputs=outputs, **options))
 
-    def calibrate(self, observed: TableLike, **options: Any) -> Calibration:
-        """The inputs that agree with observations. Options: ``fix``, ``discrepancy``, ``draws``, ``level``.
+    def calibrate(
+        self, observed: TableLike, *, covariance: Mapping[str, Any] | None = None, **options: Any
+    ) -> Calibration:
+        """The inputs that agree with observations. Options: ``fix``, ``discrepancy``, ``noise``, ``draws``, ``level``.
 
         ``observed`` is ``{output: (value, sd)}``, or a table with the columns output, value and sd.
+        ``discrepancy={"y": "fit"}`` and ``noise={"y": "fit"}`` learn those errors. ``covariance`` gives an output's
+        known errors as a square array, table or file, in the order of its rows.
         """
-        return Calibration(self._command("calibrate", observations(observed, self._about["fields"]), **options))
+        request = self._request("calibrate", observations(observed, self._about["fields"]), **options)
+        request.header["options"]["covariance"] = {
+            name: request.word(f"covariance {k}", square(name, given))
+            for k, (name, given) in enumerate((covariance or {}).items())
+        }
+        return Calibration(ask(request))
 
     def history_match(self, observed: TableLike, **options: Any) -> HistoryMatch:
         """Which inputs the observations rule out. Options: ``fix``, ``discrepancy``, ``cutoff``, ``samples``."""
@@ -171,9 +180,12 @@ class Emulator:
         return ask(Request({"ask": what, **header}, parts or {}, {"<emulator>": self._saved}))
 
     def _command(self, verb: str, table: TableLike = None, flags: Sequence[str] = (), **options: Any) -> Frame:
+        return ask(self._request(verb, table, flags, **options))
+
+    def _request(self, verb: str, table: TableLike = None, flags: Sequence[str] = (), **options: Any) -> Request:
         request = Request({"ask": verb, "flags": flags, "options": options}, emulators={"<emulator>": self._saved})
         request.header["words"] = ["<emulator>", *([] if table is None else [request.word("table", table)])]
-        return ask(request)
+        return request
 
 
 def fit(
@@ -215,6 +227,17 @@ def link(*emulators: Emulator) -> Emulator:
     return Emulator(ask(Request({"ask": "link"}, emulators={str(k): one._saved for k, one in enumerate(emulators)})))
 
 
+def square(name: str, covariance: Any) -> TableLike:
+    """A covariance as a table or a path."""
+    if isinstance(covariance, str | os.PathLike):
+        return covariance
+    try:
+        cells = np.atleast_2d(np.asarray(covariance, dtype=float))
+        return pd.DataFrame(cells, columns=[f"c{k}" for k in range(cells.shape[1])])
+    except (TypeError, ValueError):
+        raise InputError(f"Give the covariance of '{name}' as a square array of numbers, or a file.") from None
+
+
 def observations(observed: TableLike, fields: Mapping[str, list[str]]) -> TableLike:
     """A table from ``{output: (value, sd)}``, where a field has many values and a class needs no sd."""
     if not isinstance(observed, Mapping) or {"output", "value"} <= observed.keys():
@@ -223,7 +246,7 @@ def observations(observed: TableLike, fields: Mapping[str, list[str]]) -> TableL
     for name, given in observed.items():
         try:
             value, sd = (given, np.nan) if isinstance(given, str) else given
-            cells = np.broadcast_arrays(fields.get(name, [name]), np.array(value, dtype=object), sd)
+            cells = np.broadcast_arrays(fields.get(name, [name]), np.array(value, dtype=object), np.nan if sd is None else sd)
         except (TypeError, ValueError):
             raise InputError(
                 f"Give the observation of '{name}' as (value, sd), with a value for each column."

@@ -80,11 +80,17 @@ class Sensitivity(Result):
 
 
 class Calibration(Result):
-    """``draws`` are from the posterior, and ``table`` sums them up."""
+    """``draws`` are from the posterior, and ``table`` sums them up.
+
+    ``errors`` has any learnt noise and discrepancy, and ``modes`` any separate groups of draws. Otherwise each is None.
+    """
 
     def __init__(self, reply: Frame) -> None:
         super().__init__(reply, "input")
         self.draws: pd.DataFrame = reply["parts"]["draws"]
+        errors = reply["parts"].get("errors")
+        self.errors: pd.DataFrame | None = None if errors is None else errors.set_index("parameter")
+        self.modes: pd.DataFrame | None = reply["parts"].get("modes")
 
     def plot(self, input: str | None = None, ax: "Axes | None" = None) -> Any:
         """A histogram of each input's draws."""

@@ -80,6 +80,11 @@ def test_the_answers_are_the_known_ones():
     assert list(indices.table["first"]) == pytest.approx([0.2, 0.8], abs=0.01)
     posterior = em.calibrate({"y": (1, 1)}, fix={"b": 0})
     assert posterior.draws.a.mean() == pytest.approx(0.5, abs=0.05)
+    twice = {"output": ["y", "y"], "value": [1, 1]}
+    known = em.calibrate(twice, fix={"b": 0}, covariance={"y": [[1.5, 0.5], [0.5, 1.5]]})
+    assert (known.draws.a.mean(), known.draws.a.var()) == pytest.approx((0.5, 0.5), abs=0.05)
+    learnt = em.calibrate(twice | {"value": [0.9, 1.1]}, fix={"b": 0}, noise={"y": "fit"}, discrepancy={"y": "fit"})
+    assert list(learnt.errors.index) == ["y_noise_sd", "y_discrepancy_constant_sd"]
     match = em.history_match({"output": ["y"], "value": [0], "sd": [5**0.5 / 3]})
     assert match.not_ruled_out == pytest.approx(0.683, abs=0.01)
     for answer in (spread, indices, posterior, match):

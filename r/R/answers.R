@@ -3,7 +3,7 @@
 #' * `em_validate()` says how far it can be trusted. See `$verdict`, `$trust`, `$scores` and `$checks`.
 #' * `em_propagate()` says how the outputs vary when the inputs do. See `$shares`, `$chances` and `$fails`.
 #' * `em_sensitivity()` says which inputs drive them. See `$curves` for the main effects.
-#' * `em_calibrate()` finds the inputs that agree with observations. See `$draws`.
+#' * `em_calibrate()` finds the inputs that agree with observations. See `$draws`, `$errors` and `$modes`.
 #' * `em_history_match()` finds those that observations rule out. See `$verdict` and `$not_ruled_out`.
 #' * `em_optimize()` finds where an output is least, or greatest. See `$inputs` and `$next_runs`.
 #'
@@ -11,6 +11,8 @@
 #' @param test Runs that it has not seen. Default: cross-validate.
 #' @param observed A table with the columns `output`, `value` and `sd`. A column named after an input is the condition
 #'   under which that row was observed.
+#' @param covariance By output, the known covariance of its measurement errors: a matrix or a path. Without it,
+#'   `noise = c(y = "fit")` learns them, and `discrepancy = c(y = "fit")` learns the gap from reality.
 #' @param output The output to make least.
 #' @param maximize Whether to make it greatest.
 #' @param at_least,at_most Named bounds on outputs or inputs.
@@ -40,7 +42,19 @@ em_sensitivity <- function(em, ...) new_answer(command(em, "sensitivity", list(.
 
 #' @rdname em_validate
 #' @export
-em_calibrate <- function(em, observed, ...) new_answer(command(em, "calibrate", list(...), observed), "calibration")
+em_calibrate <- function(em, observed, ..., covariance = NULL) {
+  request <- with_table(emulator_request(em, "calibrate", words = "<emulator>", options = list(...)), observed)
+  if (length(covariance) && (is.null(names(covariance)) || is.data.frame(covariance))) {
+    refuse("Name the output of each covariance, as in covariance = list(y = matrix).")
+  }
+  for (name in names(covariance)) {
+    given <- covariance[[name]]
+    word <- if (is_path(given)) path.expand(given) else paste0("<covariance ", match(name, names(covariance)), ">")
+    if (!is_path(given)) request$parts[[word]] <- as_table(as.data.frame(unname(as.matrix(given))))
+    request$header$flags <- c(request$header$flags, "--covariance", paste0(name, "=", word))
+  }
+  new_answer(ask(request), "calibration")
+}
 
 #' @rdname em_validate
 #' @export

@@ -15,7 +15,7 @@ em_propagate(em, ...)
 
 em_sensitivity(em, ...)
 
-em_calibrate(em, observed, ...)
+em_calibrate(em, observed, ..., covariance = NULL)
 
 em_history_match(em, observed, ...)
 
@@ -32,6 +32,9 @@ em_optimize(em, output, maximize = FALSE, at_least = NULL, at_most = NULL, ...)
 \item{observed}{A table with the columns \code{output}, \code{value} and \code{sd}. A column named after an input is the condition
 under which that row was observed.}
 
+\item{covariance}{By output, the known covariance of its measurement errors: a matrix or a path. Without it,
+\code{noise = c(y = "fit")} learns them, and \code{discrepancy = c(y = "fit")} learns the gap from reality.}
+
 \item{output}{The output to make least.}
 
 \item{maximize}{Whether to make it greatest.}
@@ -46,7 +49,7 @@ A list with methods for \code{print()}, \code{plot()} and \code{as.data.frame()}
 \item \code{em_validate()} says how far it can be trusted. See \verb{$verdict}, \verb{$trust}, \verb{$scores} and \verb{$checks}.
 \item \code{em_propagate()} says how the outputs vary when the inputs do. See \verb{$shares}, \verb{$chances} and \verb{$fails}.
 \item \code{em_sensitivity()} says which inputs drive them. See \verb{$curves} for the main effects.
-\item \code{em_calibrate()} finds the inputs that agree with observations. See \verb{$draws}.
+\item \code{em_calibrate()} finds the inputs that agree with observations. See \verb{$draws}, \verb{$errors} and \verb{$modes}.
 \item \code{em_history_match()} finds those that observations rule out. See \verb{$verdict} and \verb{$not_ruled_out}.
 \item \code{em_optimize()} finds where an output is least, or greatest. See \verb{$inputs} and \verb{$next_runs}.
 }

@@ -1,4 +1,6 @@
 using System.CommandLine;
+using System.Globalization;
+using System.Text.Json;
 using Emulink.Analysis;
 using Emulink.Variables;
 
@@ -12,6 +14,8 @@ internal sealed class CalibrateCommand()
         [
             Assignments.Fix,
             Discrepancy,
+            Noise,
+            Covariance,
             Draws,
             Common.Level,
             Match,
@@ -27,6 +31,7 @@ internal sealed class CalibrateCommand()
     )
 {
     private const int MostListed = 60;
+    private const string Fit = "fit";
 
     private static readonly Argument<string> Observed = new("OBSERVED.csv")
     {
@@ -36,7 +41,19 @@ internal sealed class CalibrateCommand()
     private static readonly Option<string[]> Discrepancy = Common.Values(
         "--discrepancy",
         "OUTPUT=SD",
-        "How far the simulators may be from reality in an output, as a standard deviation. May be repeated."
+        "How far the simulators may be from reality in an output, as a standard deviation. OUTPUT=fit learns the gap. May be repeated."
+    );
+
+    private static readonly Option<string[]> Noise = Common.Values(
+        "--noise",
+        "OUTPUT=fit",
+        "Learn the size of an output's measurement errors, and their correlation along a field. May be repeated."
+    );
+
+    private static readonly Option<string[]> Covariance = Common.Values(
+        "--covariance",
+        "OUTPUT=FILE",
+        "The known covariance of an output's measurement errors: a square table, in the order of its rows. May be repeated."
     );
 
     private static readonly Option<bool> Match = Common.Switch(
@@ -65,6 +82,7 @@ internal sealed class CalibrateCommand()
         """
             emulink calibrate m.emulink observed.csv -o draws.csv
             emulink calibrate m.emulink observed.csv --fix depth=3 --discrepancy y=0.1 -o draws.csv
+            emulink calibrate m.emulink observed.csv --discrepancy temp=fit --noise temp=fit -o draws.csv
             emulink calibrate m.emulink observed.csv --history-match -o points.csv
 
             The result has a row for each draw and a column for each input. A summary goes to standard error.
@@ -73,32 +91,47 @@ internal sealed class CalibrateCommand()
     public override void Run(Invocation call)
     {
         bool matching = call.Get(Match);
-        foreach (Option option in matching ? [Draws, Common.Level] : (Option[])[Cutoff, Samples])
+        foreach (Option option in matching ? [Draws, Common.Level, Noise, Covariance] : (Option[])[Cutoff, Samples])
             Guard.That(
                 !call.Has(option),
                 $"{option.Name} {(matching ? "does not apply" : "applies only")} with --history-match."
             );
         Emulator emulator = call.LoadEmulator();
+        Dictionary<string, string> discrepancies = ByOutput(call, emulator, Discrepancy);
+        string[] learnt = [.. discrepancies.Keys.Where(name => IsFit(discrepancies[name]))];
+        Guard.That(
+            !matching || learnt.Length == 0,
+            "History matching cannot learn a discrepancy. Give its size, as in --discrepancy OUTPUT=0.1, or calibrate."
+        );
         Table observations = WithDiscrepancy(
-            call,
+            discrepancies.Where(pair => !IsFit(pair.Value)),
             emulator,
             call.ReadObservations(call.Get(Observed), emulator.Outputs, emulator.Inputs)
         );
         if (matching)
             MatchHistory(call, emulator, observations);
         else
-            Calibrate(call, emulator, observations);
+            Calibrate(call, emulator, observations, learnt);
     }
 
+    private static bool IsFit(string value) => value.Equals(Fit, StringComparison.OrdinalIgnoreCase);
+
+    private static Dictionary<string, string> ByOutput(Invocation call, Emulator emulator, Option<string[]> option) =>
+        call.Pairs(option, Quantity.All(emulator).Keys, "an output").Once(option);
+
     /// <summary>The option overrides the file. A field's name stands for all its columns.</summary>
-    private static Table WithDiscrepancy(Invocation call, Emulator emulator, Table observations)
+    private static Table WithDiscrepancy(IEnumerable<KeyValuePair<string, string>> given, Emulator emulator, Table observations)
     {
         Dictionary<string, Quantity> known = Quantity.All(emulator);
         double[] sds = observations.Has("discrepancy")
             ? [.. observations["discrepancy"]]
             : new double[observations.RowCount];
-        foreach ((string name, double sd) in call.Numbers(Discrepancy, known.Keys, "an output").Once(Discrepancy))
+        foreach ((string name, string text) in given)
         {
+            Guard.That(
+                double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double sd) && double.IsFinite(sd),
+                $"--discrepancy {name}= takes a number such as 0.5, or the word {Fit}, but got '{text}'."
+            );
             HashSet<string> columns = known[name] is { Variable: FieldVariable, Column: null } field
                 ? [.. field.NetworkOutput.Columns]
                 : [name];
@@ -116,10 +149,20 @@ internal sealed class CalibrateCommand()
         return observations.With("discrepancy", sds);
     }
 
-    private static void Calibrate(Invocation call, Emulator emulator, Table observations)
+    private static void Calibrate(Invocation call, Emulator emulator, Table observations, string[] learnt)
     {
+        Dictionary<string, string> noise = ByOutput(call, emulator, Noise);
+        foreach ((string name, string value) in noise)
+            Guard.That(
+                IsFit(value),
+                $"--noise takes {name}={Fit}, but got '{value}'. A known size belongs in the observations' column 'sd'."
+            );
         CalibrateOptions options = new()
         {
+            LearnDiscrepancy = learnt,
+            LearnNoise = [.. noise.Keys],
+            Covariances = ByOutput(call, emulator, Covariance)
+                .ToDictionary(pair => pair.Key, pair => call.Given<Table>(pair.Value) ?? MatrixFile.Read(call.Reads(pair.Value), call.Tables)),
             Fixed = call.Fixed(emulator),
             Seed = call.Seed,
             Threads = call.Threads,
@@ -136,34 +179,60 @@ internal sealed class CalibrateCommand()
         {
             call.Result.WriteJson(json =>
             {
-                json.ByName(
-                    "inputs",
-                    result.Inputs,
-                    pair => pair.Key,
-                    pair =>
-                    {
-                        json.Interval(pair.Value.Mean, pair.Value.Sd, pair.Value.Lower, pair.Value.Upper);
-                        json.Figure("rHat", pair.Value.RHat);
-                        json.Figure("effectiveSize", pair.Value.EffectiveSize);
-                    }
-                );
+                json.ByName("inputs", result.Inputs, pair => pair.Key, pair => Write(json, pair.Value));
+                if (result.Errors.Count > 0)
+                    json.ByName("errors", result.Errors, pair => pair.Key, pair => Write(json, pair.Value));
+                json.WriteStartArray("notes");
+                foreach (string note in result.Notes)
+                    json.WriteStringValue(note);
+                json.WriteEndArray();
                 json.Table("draws", result.Draws);
             });
         }
         else
         {
             call.Result.Write(result.Draws);
+            string[] heads = ["mean", "sd", $"{Page.PercentFigure(options.Level)} from", "to", "R-hat", "effective draws"];
             Page page = new Page().Table(
-                ["input", "mean", "sd", $"{Page.PercentFigure(options.Level)} from", "to", "R-hat", "effective draws"],
-                result.Inputs.Take(MostListed).Select(pair => Row(pair.Key, pair.Value))
+                ["input", .. heads],
+                result.Inputs.Take(MostListed).SelectMany(pair => Rows(pair.Key, pair.Value))
             );
             if (result.Inputs.Count > MostListed)
                 page.Line($"And {result.Inputs.Count - MostListed} more, which --json lists.");
+            if (result.Errors.Count > 0)
+                page.Line().Table(["learnt", .. heads], result.Errors.Select(pair => Row(pair.Key, pair.Value)));
+            foreach (string note in result.Notes)
+                page.Line().Line(note);
             call.Note(page.ToString());
         }
 
         call.Warn(result.Warnings);
     }
+
+    private static void Write(Utf8JsonWriter json, Posterior one)
+    {
+        json.Interval(one.Mean, one.Sd, one.Lower, one.Upper);
+        json.Figure("rHat", one.RHat);
+        json.Figure("effectiveSize", one.EffectiveSize);
+        if (one.Modes.Count == 0)
+            return;
+        json.WriteStartArray("modes");
+        foreach (Posterior mode in one.Modes)
+        {
+            json.WriteStartObject();
+            json.Figure("share", mode.Share);
+            json.Interval(mode.Mean, mode.Sd, mode.Lower, mode.Upper);
+            json.WriteEndObject();
+        }
+
+        json.WriteEndArray();
+    }
+
+    /// <summary>A posterior in several places has a row for each, since its mean may be in none.</summary>
+    private static IEnumerable<string[]> Rows(string name, Posterior input) =>
+        input.Modes.Count == 0
+            ? [Row(name, input)]
+            : input.Modes.Select(mode => Row(Invariant($"{name} ({100 * mode.Share:F0}% of draws)"), mode));
 
     private static string[] Row(string name, Posterior input) =>
         [

@@ -178,21 +178,25 @@ internal static class ResultTables
     private static (string, Table?)[] Of(Calibration calibration) =>
         [
             ("draws", calibration.Draws),
+            ("table", Of(calibration.Inputs, "input")),
+            ("errors", calibration.Errors.Count > 0 ? Of(calibration.Errors, "parameter") : null),
             (
-                "table",
-                Lay(calibration.Inputs, one =>
-                    [
-                        ("input", one.Key),
-                        ("mean", one.Value.Mean),
-                        ("sd", one.Value.Sd),
-                        ("lower", one.Value.Lower),
-                        ("upper", one.Value.Upper),
-                        ("r_hat", one.Value.RHat),
-                        ("effective_size", one.Value.EffectiveSize),
-                    ]
-                )
+                "modes",
+                calibration.Inputs.Values.Any(one => one.Modes.Count > 0)
+                    ? Lay(calibration.Inputs.SelectMany(one => one.Value.Modes.Select(mode => (one.Key, Mode: mode))), one =>
+                        [("input", one.Key), ("share", one.Mode.Share), .. Cells(one.Mode)]
+                    )
+                    : null
             ),
         ];
+
+    private static Table Of(IReadOnlyDictionary<string, Posterior> posteriors, string label) =>
+        Lay(posteriors, one =>
+            [(label, one.Key), .. Cells(one.Value), ("r_hat", one.Value.RHat), ("effective_size", one.Value.EffectiveSize)]
+        );
+
+    private static (string, object?)[] Cells(Posterior one) =>
+        [("mean", one.Mean), ("sd", one.Sd), ("lower", one.Lower), ("upper", one.Upper)];
 
     private static (string, Table?)[] Of(HistoryMatch match, JsonObject values)
     {

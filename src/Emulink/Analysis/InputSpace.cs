@@ -134,14 +134,14 @@ internal sealed class InputSpace
                 ),
         ];
 
-    /// <summary>Quasi-random rows.</summary>
-    public double[][] Spread(int count, Rng random)
+    /// <summary>Quasi-random rows, with any further axes of the caller's own after them.</summary>
+    public double[][] Spread(int count, Rng random, int further = 0)
     {
         Guard.That(
             (long)count * axes.Sum(axis => axis.Width) <= Limits.Cells,
             $"{count:N0} points of so many inputs are too many to hold. Ask for fewer."
         );
-        return Arrays.Transpose(new Sobol(Free.Length).Points(count, random));
+        return Arrays.Transpose(new Sobol(Free.Length + further).Points(count, random));
     }
 
     /// <summary>

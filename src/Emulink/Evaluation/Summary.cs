@@ -58,7 +58,7 @@ internal sealed class Summary
     /// <summary>Whether the groups' weights are those of their imputations.</summary>
     public bool HasUsualWeights => !reading.IsWeighted && Defined > 1 - 1e-12;
 
-    /// <summary>The means of a field's coefficients, or of the columns last taken by <see cref="Join"/>.</summary>
+    /// <summary>The means of a field's coefficients.</summary>
     public ReadOnlySpan<double> Factors => factors.AsSpan(0, FactorCount);
 
     private int FactorCount { get; set; }
@@ -87,11 +87,7 @@ internal sealed class Summary
 
         if (Form == Form.Latent)
             ReadLatents(output.Observed[0], output.Bounds);
-        for (
-            int column = 0;
-            column < width && (part.Plan.Request.WithColumns || output.Output.Kind != OutputKind.Field);
-            column++
-        )
+        for (int column = 0; column < width; column++)
         {
             if (Form == Form.Members)
                 ReadMembers(part.Plan.RegistersOf(output).AsSpan(column, 1), isJoint: false);
@@ -106,8 +102,8 @@ internal sealed class Summary
         return this;
     }
 
-    /// <summary>Finds the joint moments of some columns from the members, as <see cref="Factors"/>.</summary>
-    public void Join(ReadOnlySpan<int> registers)
+    /// <summary>Finds the joint moments of some coefficients from the members, as <see cref="Factors"/>.</summary>
+    private void Join(ReadOnlySpan<int> registers)
     {
         OpenFactors(registers.Length);
         ReadMembers(registers, isJoint: true);

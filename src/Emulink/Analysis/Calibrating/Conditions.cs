@@ -9,6 +9,7 @@ namespace Emulink.Analysis;
 internal sealed class Conditions
 {
     private readonly Table values = new();
+    private readonly int[] slots;
 
     public Conditions(Emulator emulator, Table observations, Table? fixedInputs)
     {
@@ -19,10 +20,8 @@ internal sealed class Conditions
                 observations.Has(column) && column is not ("output" or "value" or "sd" or "discrepancy")
             )
         );
-        int[] given =
-        [
-            .. Arrays.Indices(observations.RowCount).Where(row => observations.Text("value")[row].Length > 0),
-        ];
+        IReadOnlyList<string> measured = observations.Text("value");
+        int[] given = Array.FindAll(Arrays.Indices(observations.RowCount), row => measured[row].Length > 0);
         foreach (
             (string name, bool isText) in Inputs.SelectMany(one =>
                 one.Input.TableColumns.Select(column => (column, one.Input.IsCategory))
@@ -48,15 +47,23 @@ internal sealed class Conditions
                 );
         }
 
-        Groups =
-            Inputs.Length == 0 || given.Length == 0
-                ? [Arrays.Indices(observations.RowCount)]
-                :
-                [
-                    .. given
-                        .GroupBy(row => string.Join('\0', values.Names.Select(name => values.Text(name)[row])))
-                        .Select(rows => rows.ToArray()),
-                ];
+        values = new(values.Names, values.Names.Select(values.Column), observations.Origin);
+        IReadOnlyList<string>[] texts = [.. values.Names.Select(values.Text)];
+        int[][] groups =
+        [
+            .. given
+                .GroupBy(row => string.Join('\0', texts.Select(cells => cells[row])))
+                .Select(rows => rows.ToArray()),
+        ];
+        Table firsts = values.Names.Count == 0 ? values : values.Rows(groups.Select(rows => rows[0]));
+        slots = [.. Inputs.SelectMany(one => Enumerable.Range(one.Slot, one.Width))];
+        double[][] numbers = [.. Inputs.SelectMany(one => one.Input.NumbersIn(firsts))];
+
+        // Neighbours along the first condition that varies come together, whatever the order of the table.
+        double[]? leading = Array.Find(numbers, column => column.Distinct().Count() > 1);
+        int[] order = [.. Arrays.Indices(groups.Length).OrderBy(group => leading?[group] ?? 0)];
+        Groups = groups.At(order);
+        Numbers = Array.ConvertAll(numbers, column => column.At(order));
         Fixed =
             Inputs.Length == 0 || given.Length == 0 ? fixedInputs
             : fixedInputs is { RowCount: 1 } ? fixedInputs.Beside(values.Rows([given[0]]))
@@ -80,18 +87,38 @@ internal sealed class Conditions
     /// <summary>The conditions that differ between rows. An unknown has one value, so it cannot go with them.</summary>
     public HashSet<string> Varied { get; }
 
-    /// <summary>The points under one group's conditions.</summary>
-    public Points Impose(Points points, int group)
+    /// <summary>For each number of those inputs, its value in each group.</summary>
+    public double[][] Numbers { get; }
+
+    /// <summary>The conditions that are one number and vary, with their values in each group.</summary>
+    public IEnumerable<(string Name, double[] Values)> Axes =>
+        from one in Inputs
+        where one.Input.Variable.IsNumber && Varied.Contains(one.Input.Name)
+        select (one.Input.Name, Numbers[Array.IndexOf(slots, one.Slot)]);
+
+    /// <summary>Each of some points under every condition in turn.</summary>
+    public Points Impose(Points points, int[] rows)
     {
-        if (Inputs.Length == 0)
-            return points;
-        double[][] means = [.. points.Means];
-        foreach (InputAxis one in Inputs)
+        int[] repeated = new int[rows.Length * Groups.Length];
+        for (int i = 0; i < repeated.Length; i++)
+            repeated[i] = rows[i / Groups.Length];
+        Points all = points.At(repeated);
+        for (int k = 0; k < slots.Length; k++)
         {
-            foreach ((int k, double[] column) in one.Input.NumbersIn(values.Rows([Groups[group][0]])).Index())
-                means[one.Slot + k] = Arrays.Filled(points.Count, column[0]);
+            for (int row = 0; row < rows.Length; row++)
+                Numbers[k].CopyTo(all.Means[slots[k]], row * Groups.Length);
         }
 
+        return all;
+    }
+
+    /// <summary>The points, each under the next condition, as a sample of where the network is called.</summary>
+    public Points ImposeInTurn(Points points)
+    {
+        double[][] means = [.. points.Means];
+        int[] groups = Array.ConvertAll(Arrays.Indices(points.Count), i => (int)((long)i * Groups.Length / points.Count));
+        for (int k = 0; k < slots.Length; k++)
+            means[slots[k]] = Numbers[k].At(groups);
         return new(means);
     }
 

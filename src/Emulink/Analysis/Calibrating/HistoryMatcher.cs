@@ -7,15 +7,15 @@ namespace Emulink.Analysis;
 /// </summary>
 internal static class HistoryMatcher
 {
-    public const string Mend =
-        "Check the observations and their units, widen the inputs' ranges, or allow a discrepancy between "
-        + "simulator and reality.";
-
     private const int UsualSamples = 16_384,
         Block = 2048;
 
     /// <summary>Keeps a search off the infinite ends of an unbounded input.</summary>
     private const double Edge = 1e-9;
+
+    public static string Mend(string output) =>
+        "Check the observations and their units, widen the inputs' ranges, or allow a discrepancy between "
+        + $"simulator and reality: --discrepancy {output}=SD, or in a calibration --discrepancy {output}=fit.";
 
     public static HistoryMatch Run(
         Emulator emulator,
@@ -32,7 +32,7 @@ internal static class HistoryMatcher
             observations,
             new(options.Threads, cancellation),
             warnings.Add,
-            options.Fixed
+            new() { Fixed = options.Fixed }
         );
         InputSpace space = new(emulator, likelihood.Conditions.Fixed, varied: likelihood.Conditions.Varied);
         Trial[] Judge(double[][] rows)
@@ -60,12 +60,15 @@ internal static class HistoryMatcher
             );
         Trial[] ranked = [.. trials.OrderBy(trial => trial.Value)];
         (double least, string worst) = likelihood.Implausibility(space.At([ranked[0].Place]))[0];
+        int likeliest = Array.IndexOf(likelihood.Imputations, likelihood.Imputations.Max());
+        Residual[][] residuals = FitChecks.Residuals(likelihood, space.At([ranked[0].Place]), [likeliest], null);
+        warnings.AddRange(FitChecks.Contradictions(likelihood, residuals, observations));
         double share = (double)kept / tried.Length;
         string verdict = Invariant($"{100 * share:G3}% of the inputs are not ruled out.");
         if (least > cutoff)
             verdict = Invariant(
                 $"No input fits the observations: the best misses '{worst}' by {least:G3} standard "
-                    + $"deviations, and the cutoff is {cutoff:G3}. {Mend}"
+                    + $"deviations, and the cutoff is {cutoff:G3}. {Mend(worst)}"
             );
         else if (kept == 0)
             verdict = Invariant(

@@ -5,10 +5,10 @@ using Emulink.Variables;
 
 namespace Emulink.Analysis;
 
-/// <summary>Checks a table of observations, and groups its rows by output.</summary>
+/// <summary>Checks a table of observations, and groups its rows by condition and by what was observed.</summary>
 internal static class ObservationTable
 {
-    public static Observed[] Read(Emulator emulator, Table table, Action<string> warn)
+    public static (Readings[] Numbers, ObservedClass[] Classes) Read(Emulator emulator, Table table, int[][] conditions, StatedErrors stated, Action<string> warn)
     {
         Dictionary<string, Quantity> all = Quantity.All(emulator);
         IReadOnlyList<string> names = table.Text("output");
@@ -69,55 +69,50 @@ internal static class ObservationTable
             );
             Guard.That(
                 !double.IsNaN(sds[row])
+                    || stated.NeedsNoSd(quantity.NetworkOutput)
                     || quantity.NetworkOutput.Fitted.Output.Variable is { IsNumber: true, IsStochastic: true },
                 $"{table.Where(row)}: the observation of '{quantity.Name}' has no sd. "
-                    + $"Give the standard deviation of its error in the column 'sd', or 0 if it is exact."
+                    + $"Give the standard deviation of its error in the column 'sd', or 0 if it is exact. "
+ + $"If it is not known, learn it with --noise {quantity.NetworkOutput.Output.Name}=fit."
             );
             return value;
         }
 
-        Readings ReadingsOf(IGrouping<Quantity, int> rows) =>
-            new(
-                rows.Key.Column!.Value,
-                [.. rows.Select(row => Value(rows.Key, row))],
-                [.. rows.Select(row => Variance(sds, "sd", row))],
+        Readings ReadingsOf(Quantity quantity, int condition, int[] rows)
+        {
+            Readings made = new(
+                quantity.NetworkOutput,
+                quantity.Column!.Value,
+                condition,
+                rows,
+                Array.ConvertAll(rows, row => Value(quantity, row)),
+                Array.ConvertAll(rows, row => Variance(sds, "sd", row)),
                 rows.Max(row => Variance(discrepancies, "discrepancy", row))
             );
+            return made with { AreExactCounts = made.CouldBeExactCounts && !stated.NeedsNoSd(made.Output) };
+        }
 
-        IEnumerable<Observed> Group(IGrouping<NetworkOutput, IGrouping<Quantity, int>> columns) =>
-            columns.Key.Variable.IsText && columns.FirstOrDefault(rows => rows.Key.Column is null) is { } seen
-                ?
-                [
-                    new ObservedClass(
-                        columns.Key,
-                        CategoryVariable.Positions(table.Rows(seen), "value", columns.Key.Fitted.Classes),
-                        emulator.Evaluator.IsNoisy(columns.Key)
-                    ),
-                    .. Numbers(emulator, columns.Key, [.. columns.Where(rows => rows != seen).Select(ReadingsOf)]),
-                ]
-                : Numbers(emulator, columns.Key, [.. columns.Select(ReadingsOf)]);
-        return [.. given.GroupBy(QuantityAt).GroupBy(rows => rows.Key.NetworkOutput).SelectMany(Group)];
+        List<Readings> numbers = [];
+        List<ObservedClass> classes = [];
+        foreach ((int condition, int[] group) in conditions.Index())
+        {
+            foreach (IGrouping<Quantity, int> rows in group.GroupBy(QuantityAt))
+            {
+                NetworkOutput output = rows.Key.NetworkOutput;
+                if (rows.Key.Column is not null)
+                    numbers.Add(ReadingsOf(rows.Key, condition, [.. rows]));
+                else
+                    classes.Add(
+                        new(
+                            output,
+                            condition,
+                            CategoryVariable.Positions(table.Rows(rows), "value", output.Fitted.Classes),
+                            emulator.Evaluator.IsNoisy(output)
+                        )
+                    );
+            }
+        }
+
+        return (stated.Apply([.. numbers], table), [.. classes]);
     }
-
-    /// <summary>A field's column that may be on a bound is not linear in the coefficients, and so is judged alone.</summary>
-    private static IEnumerable<Observed> Numbers(Emulator emulator, NetworkOutput output, Readings[] readings)
-    {
-        if (output.Variable is FieldVariable && output.Fitted.Basis is null)
-            return readings
-                .OrderBy(one => one.Column)
-                .Chunk(ObservedSteps.Most)
-                .Select(some => new ObservedSteps(output, some));
-        bool IsClear(Readings one) =>
-            one.Merge(0) is var (value, variance)
-            && Math.Min(value - output.Bounds.Least, output.Bounds.Most - value)
-                > 3 * Math.Sqrt(variance + one.Discrepancy);
-        Readings[] joint = output.Fitted.Basis is null ? [] : Array.FindAll(readings, IsClear);
-        IEnumerable<Observed> alone = readings.Except(joint).Select(one => Number(emulator, output, one));
-        return joint.Length == 0 ? alone : alone.Append(new ObservedField(output, joint));
-    }
-
-    private static Observed Number(Emulator emulator, NetworkOutput networkOutput, Readings readings) =>
-        networkOutput.Observed.Length > 0 && readings.AreExactCounts(networkOutput)
-            ? new ObservedCount(networkOutput, readings)
-            : new ObservedNumber(networkOutput, readings, emulator.Network.IsNoisy(networkOutput.Output));
 }

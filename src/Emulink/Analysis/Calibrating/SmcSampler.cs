@@ -61,6 +61,9 @@ internal sealed class SmcSampler
     /// <summary>In the unit cube, chain after chain.</summary>
     public double[][] Rows => Array.ConvertAll(particles, Unit);
 
+    /// <summary>That of each row.</summary>
+    public int[] Imputations => Array.ConvertAll(particles, particle => particle.Imputation);
+
     /// <summary>
     /// Goes all the way to the posterior. The number of stages is not known beforehand, so each reports a part of what
     /// is left.
@@ -89,7 +92,7 @@ internal sealed class SmcSampler
     /// </summary>
     public bool AgreesWith(Func<double[][], int[], double[]> other)
     {
-        double[] others = other(Rows, Array.ConvertAll(particles, particle => particle.Imputation));
+        double[] others = other(Rows, Imputations);
         double[] weights = Weights(
             [.. particles.Zip(others, (own, value) => own with { LogLikelihood = value - own.LogLikelihood })],
             1
