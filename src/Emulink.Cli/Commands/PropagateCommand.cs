@@ -10,7 +10,18 @@ internal sealed class PropagateCommand()
         "propagate",
         "Show how the outputs vary when the inputs vary as declared, and why.",
         [Common.Emulator],
-        [Above, Below, Quantiles, Samples, Common.Output, Common.Json, Common.Seed, Common.Threads, Common.Quiet]
+        [
+            Assignments.Fix,
+            Above,
+            Below,
+            Quantiles,
+            Samples,
+            Common.Output,
+            Common.Json,
+            Common.Seed,
+            Common.Threads,
+            Common.Quiet,
+        ]
     )
 {
     private static readonly Option<string[]> Above = Common.Values(
@@ -55,6 +66,7 @@ internal sealed class PropagateCommand()
             Threads = call.Threads,
         };
         Emulator emulator = call.LoadEmulator();
+        options = options with { Fixed = call.Fixed(emulator) };
         IEnumerable<Threshold> Thresholds(Option<string[]> option, string side) =>
             call.Numbers(option, Assignments.Predicted(emulator), "a number that is predicted")
                 .Distinct()
@@ -76,10 +88,16 @@ internal sealed class PropagateCommand()
                     json.Figures("fails", result.Fails.Select(pair => (pair.Key, pair.Value)));
             });
         else
-            call.Result.Write(Text(emulator, result, levels, thresholds));
+            call.Result.Write(Text(emulator, result, levels, thresholds, options.Fixed));
     }
 
-    private static string Text(Emulator emulator, Propagation result, double[] levels, Threshold[] thresholds)
+    private static string Text(
+        Emulator emulator,
+        Propagation result,
+        double[] levels,
+        Threshold[] thresholds,
+        Table held
+    )
     {
         // The indicator of a class is 0 or 1, so its sd and quantiles add nothing to its mean.
         HashSet<string> classes =
@@ -102,7 +120,11 @@ internal sealed class PropagateCommand()
 
         string[] shown = [.. FieldLines.Shown(emulator, name => result.Outputs[name].Mean)];
         Page page = new Page()
-            .Line("When the inputs vary as declared:")
+            .Line(
+                held.Names.Count == 0
+                    ? "When the inputs vary as declared:"
+                    : $"With {Spelling.List(held.Names)} fixed, and the other inputs varying as declared:"
+            )
             .Line()
             .Table(
                 ["output", "mean", "sd", .. levels.Select(level => Page.PercentFigure(level, digits: 6))],

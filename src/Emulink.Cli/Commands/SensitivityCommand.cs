@@ -11,7 +11,17 @@ internal sealed class SensitivityCommand()
         "sensitivity",
         "Show which inputs drive the outputs, by Sobol indices.",
         [Common.Emulator],
-        [Outputs, Samples, Common.Level, Common.Output, Common.Json, Common.Seed, Common.Threads, Common.Quiet]
+        [
+            Outputs,
+            Assignments.Fix,
+            Samples,
+            Common.Level,
+            Common.Output,
+            Common.Json,
+            Common.Seed,
+            Common.Threads,
+            Common.Quiet,
+        ]
     )
 {
     private static readonly Option<string[]> Outputs = Common.Values(
@@ -45,6 +55,7 @@ internal sealed class SensitivityCommand()
         Emulator emulator = call.LoadEmulator();
         options = options with
         {
+            Fixed = call.Fixed(emulator),
             Level = call.Number(Common.Level) ?? options.Level,
             Outputs = RunsReader.SplitNames(call.All(Outputs), [.. Quantity.All(emulator).Keys]),
         };

@@ -108,7 +108,12 @@ internal static class CommandLine
             return LooksLikeOption(extra)
                 ? Unknown(verb, extra)
                 : $"'{extra}' is one argument too many for {verb.Name}. "
-                    + $"Join a list with commas, and put a name with spaces in quotes.";
+                    + (
+                        verb is PropagateCommand or SensitivityCommand
+                        && extra.EndsWith(".csv", StringComparison.OrdinalIgnoreCase)
+                            ? "The inputs vary as the network file declares, and --fix INPUT=VALUE holds one. For the outputs at a table of draws, give it to predict."
+                            : "Join a list with commas, and put a name with spaces in quotes."
+                    );
         return line.Errors is not [var error, ..]
             ? null
             : error.SymbolResult switch

@@ -64,7 +64,7 @@ internal sealed class InputSpace
         Free = axes.At(free);
         Guard.That(
             Free.Length > 0,
-            "Every input is fixed or constant, so there is nothing to find. "
+            "Every input is fixed or constant, so there is nothing to find or to vary. "
                 + "Leave at least one free, or predict at that point."
         );
     }
@@ -93,10 +93,25 @@ internal sealed class InputSpace
     public Points At(double[][] rows)
     {
         double[][] levels = Levels(rows);
-        Points points = InputSampler.At(emulator.Network, isCorrelated ? Correlate(levels) : levels, distributionOf);
+        return Hold(InputSampler.At(emulator.Network, isCorrelated ? Correlate(levels) : levels, distributionOf));
+    }
+
+    /// <summary>Sets the fixed inputs of some points.</summary>
+    public Points Hold(Points points)
+    {
         foreach ((int slot, double value) in held)
-            points.Means[slot] = Arrays.Filled(rows.Length, value);
+            points.Means[slot] = Arrays.Filled(points.Count, value);
         return points;
+    }
+
+    /// <summary>Whether an input is fixed, at all its steps.</summary>
+    public bool Holds(int input) => axes.All(axis => axis.Position != input || held.ContainsKey(axis.Slot));
+
+    /// <inheritdoc cref="InputSampler.Sequence"/>
+    public Func<int, int, Points> Sequence(Rng random)
+    {
+        Sobol sobol = new(Free.Length);
+        return (first, count) => At(Arrays.Transpose(sobol.Points(count, random.Branch(0), first)));
     }
 
     /// <summary>0 where a row's levels go together as their correlations say, and less the further they do not.</summary>

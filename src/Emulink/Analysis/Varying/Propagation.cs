@@ -5,6 +5,9 @@ namespace Emulink;
 /// <summary>How to propagate.</summary>
 public sealed record PropagateOptions : ComputeOptions
 {
+    /// <summary>One row, with a column for each input that is held at one value.</summary>
+    public Table? Fixed { get; init; }
+
     /// <summary>The draws of the inputs. Default: 32,768, or fewer where fields have very many columns.</summary>
     public int? Samples
     {

@@ -42,7 +42,9 @@ internal static class Propagator
             $"{samples:N0} samples make {(long)samples * width:N0} numbers, and the limit is "
                 + $"{Limits.Cells:N0}. Ask for fewer samples."
         );
-        Func<int, int, Points> inputs = InputSampler.Sequence(emulator.Network, new(options.Seed));
+        Func<int, int, Points> inputs = options.Fixed is { Names.Count: > 0 }
+            ? new InputSpace(emulator, options.Fixed).Sequence(new(options.Seed))
+            : InputSampler.Sequence(emulator.Network, new(options.Seed));
         Sampler sampler = new(program, program.Outputs, 1, samples, options.Seed);
         double[][][] draws = sampler.NewResults();
         int block = Math.Max(1, BlockCells / Math.Max(1, program.InputSlots));

@@ -3,6 +3,9 @@ namespace Emulink;
 /// <summary>How to measure sensitivity.</summary>
 public sealed record SensitivityOptions : ComputeOptions
 {
+    /// <summary>One row, with a column for each input that is held at one value.</summary>
+    public Table? Fixed { get; init; }
+
     /// <summary>The outputs, columns of fields or NAME_p_CLASS to look at. Default: the network's outputs.</summary>
     public IReadOnlyList<string> Outputs
     {

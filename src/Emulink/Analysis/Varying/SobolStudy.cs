@@ -47,6 +47,7 @@ internal sealed class SobolStudy
     private readonly double[][] stops;
     private readonly int[] imputations;
     private readonly double reach;
+    private readonly InputSpace? held;
 
     /// <summary>Whether an index has a wide interval, and mostly through the error of sampling.</summary>
     private bool needsMorePoints;
@@ -66,6 +67,18 @@ internal sealed class SobolStudy
             emulator.Network,
             LatinHypercube.Draw(TypicalPoints, stops.Length, new Rng(options.Seed).Branch(-3))
         );
+        if (options.Fixed is { Names.Count: > 0 } given)
+        {
+            held = new(emulator, given);
+            held.Hold(Typical);
+            foreach (Correlation pair in emulator.Network.Settings.Correlations.Where(pair => pair.Value != 0))
+                Guard.That(
+                    !given.Has(pair.First) && !given.Has(pair.Second),
+                    $"'{pair.First}' and '{pair.Second}' are correlated, so fixing one changes how the other varies. "
+                        + $"Declare that distribution in place of the correlation, and then fix it."
+                );
+        }
+
         paths = new(emulator.Program, [.. quantities.SelectMany(quantity => quantity.Registers)], Typical);
         int networks = emulator.Program.Imputations.Count == 1 ? FewestNetworks : NetworksOfMix;
         imputations = Array.ConvertAll(
@@ -153,7 +166,9 @@ internal sealed class SobolStudy
                     Shapley = emulator.Network.Copula.IsIndependent ? null : Index(own, common, one => one.Shapley[k]),
                 };
             outputs[quantity.Name] = new OrderedDictionary<string, InputEffect>(
-                emulator.Inputs.Select((input, k) => KeyValuePair.Create(input.Name, Effect(k)))
+                emulator
+                    .Inputs.Select((input, k) => KeyValuePair.Create(input.Name, Effect(k)))
+                    .Where((_, k) => held?.Holds(k) != true)
             );
             string why = Gaps.WhyUndefined(emulator.Network, quantity.NetworkOutput.Output.Name);
             double undefined = sums.Average(one => one.Shared[q].Undefined);
@@ -199,6 +214,7 @@ internal sealed class SobolStudy
     private double[][][][] Evaluate(NetworkPath network, double[][][] sets, CancellationToken cancellation)
     {
         Points[] points = Array.ConvertAll(sets, unit => InputSampler.At(emulator.Network, unit, DistributionOf));
+        Array.ForEach(points, set => held?.Hold(set));
         double[][][] ByQuantity(double[][] registers)
         {
             int next = 0;
