@@ -5,7 +5,8 @@ namespace Emulink.Analysis;
 
 /// <summary>
 /// A mixture q of normals fitted to a cloud of points, and moves that are reversible under it, so that any of them is
-/// accepted by the ratio of target / q. Its parts follow separate modes and curved ridges.
+/// accepted by the ratio of target / q. Its parts follow separate modes, and what a <see cref="Straightening"/> leaves of
+/// curved ridges.
 /// </summary>
 internal sealed class Proposal
 {
@@ -16,9 +17,12 @@ internal sealed class Proposal
     private const int MostCorrelated = 128;
 
     private readonly Part[] parts;
+    private readonly Straightening map;
 
     public Proposal(double[][] cloud, Rng random)
     {
+        map = new(cloud);
+        cloud = Array.ConvertAll(cloud, map.Forward);
         int axes = cloud[0].Length;
         Part whole = new(cloud, 1, 1);
         Part[] found = [];
@@ -50,21 +54,20 @@ internal sealed class Proposal
         parts = [.. found, new(cloud, 1 - found.Sum(part => part.Share), 1 + (3 / Math.Sqrt(axes)))];
     }
 
-    public double LogDensity(double[] point) => Weigh(point, stackalloc double[parts.Length]);
-
-    /// <summary>A draw from the whole mixture.</summary>
-    public double[] Jump(Rng random)
-    {
-        Part part = parts[random.Choose(Array.ConvertAll(parts, one => one.Share))];
-        return part.Step(part.Centre, 1, random);
-    }
-
-    /// <summary>A step within one of the parts that may have given the point, of a size from 0 to 1.</summary>
-    public double[] Step(double[] point, double size, Rng random)
+    /// <summary>
+    /// A step of a size from 0 to 1 within one of the parts that may have given the point or, with no size, a draw from
+    /// the whole mixture. It comes with log q(from) - log q(to).
+    /// </summary>
+    public (double[] To, double LogRatio) Move(double[] from, double? size, Rng random)
     {
         Span<double> shares = stackalloc double[parts.Length];
-        Weigh(point, shares);
-        return parts[random.Choose(shares)].Step(point, size, random);
+        double[] start = map.Forward(from);
+        double before = Weigh(start, shares) + map.LogJacobian(from);
+        for (int k = 0; k < parts.Length && size is null; k++)
+            shares[k] = parts[k].Share;
+        double[] end = parts[random.Choose(shares)].Step(start, size ?? 1, random);
+        double[] to = map.Backward(end);
+        return (to, before - Weigh(end, shares) - map.LogJacobian(to));
     }
 
     private static int Likeliest(Part[] among, double[] point)

@@ -17,8 +17,21 @@ internal sealed class SmcSampler
         FewestSweeps = 2,
         MixingSweeps = 8,
         MostSweeps = 128;
-    private const double JumpShare = 0.25,
-        SwitchShare = 0.2,
+
+    /// <summary>
+    /// All the particles search the prior and end in the posterior. The stages between only carry them there, for which
+    /// one in four will do, down to this many in a chain. R-hat shows if that was too few.
+    /// </summary>
+    private const int Thinning = 4,
+        FewestOnTheWay = 64;
+
+    /// <summary>So many weighed particles give a shift of their mean to well under a twentieth of an sd.</summary>
+    private const int MostCompared = 2048;
+
+    /// <summary>This share of the moves are jumps, and this share of those also draw a new imputation.</summary>
+    private const double JumpShare = 0.5;
+
+    private const double SwitchShare = 0.2,
         GoodAcceptance = 0.3;
 
     /// <summary>The unit interval cannot tell a normal's values apart beyond this.</summary>
@@ -65,18 +78,26 @@ internal sealed class SmcSampler
     public int[] Imputations => Array.ConvertAll(particles, particle => particle.Imputation);
 
     /// <summary>
-    /// Goes all the way to the posterior. The number of stages is not known beforehand, so each reports a part of what
+    /// Goes all the way to the posterior, where the particles must still <see cref="Mix"/>.
+    /// The number of stages is not known beforehand, so each reports a part of what
     /// is left.
     /// </summary>
     public void Temper(Action<double> advance)
     {
         double left = 1;
+        int whole = particles.Length / Chains;
+        int lean = Math.Max(FewestOnTheWay, whole / Thinning);
         for (int stage = 1; power < 1; stage++, left *= 0.9)
         {
             double rise = stage < MostStages ? NextRise() : 1 - power;
-            particles = [.. particles.Chunk(particles.Length / Chains).SelectMany(chain => Resample(chain, rise))];
             power = rise < 1 - power ? power + rise : 1;
-            Move(FewestSweeps);
+            int count = power < 1 ? Math.Min(lean, whole) : whole;
+            particles =
+            [
+                .. particles.Chunk(particles.Length / Chains).SelectMany(chain => Resample(chain, rise, count)),
+            ];
+            if (power < 1)
+                Move(FewestSweeps);
             advance(0.1 * left);
         }
 
@@ -92,15 +113,17 @@ internal sealed class SmcSampler
     /// </summary>
     public bool AgreesWith(Func<double[][], int[], double[]> other)
     {
-        double[] others = other(Rows, Imputations);
+        int stride = ((particles.Length - 1) / MostCompared) + 1;
+        Particle[] some = [.. particles.Where((_, i) => i % stride == 0)];
+        double[] others = other(Array.ConvertAll(some, Unit), Array.ConvertAll(some, particle => particle.Imputation));
         double[] weights = Weights(
-            [.. particles.Zip(others, (own, value) => own with { LogLikelihood = value - own.LogLikelihood })],
+            [.. some.Zip(others, (own, value) => own with { LogLikelihood = value - own.LogLikelihood })],
             1
         );
         double total = weights.Sum();
         bool Stays(int axis)
         {
-            double[] values = Array.ConvertAll(particles, particle => particle.Place[axis]);
+            double[] values = Array.ConvertAll(some, particle => particle.Place[axis]);
             (double mean, double sd) = Statistics.MeanAndSd(values);
             double spread = Math.Sqrt(Vectors.Covariance(weights, values, mean, values, mean) / total);
             return Math.Max(Math.Abs(Vectors.Excess(weights, values, mean) / total), Math.Abs(spread - sd)) <= sd / 20;
@@ -136,11 +159,11 @@ internal sealed class SmcSampler
         return Math.Exp(high);
     }
 
-    private Particle[] Resample(Particle[] chain, double rise)
+    private Particle[] Resample(Particle[] chain, double rise, int count)
     {
         double[] weights = Weights(chain, rise);
-        Particle[] kept = new Particle[chain.Length];
-        double stride = weights.Sum() / chain.Length,
+        Particle[] kept = new Particle[count];
+        double stride = weights.Sum() / count,
             left = stride * random.Uniform();
         for (int i = 0, source = 0; i < kept.Length; i++, left += stride)
         {
@@ -219,15 +242,10 @@ internal sealed class SmcSampler
     {
         bool jump = own.Uniform() < JumpShare;
         double length = jump ? 1 : Math.Min(1, size * Math.Exp(0.7 * own.Normal()));
-        double[] place = jump ? proposal.Jump(own) : proposal.Step(from.Place, length, own);
-        double odds =
-            LogPrior(place)
-            - LogPrior(from.Place)
-            - proposal.LogDensity(place)
-            + proposal.LogDensity(from.Place)
-            - Math.Log(own.Uniform());
+        (double[] place, double logRatio) = proposal.Move(from.Place, jump ? null : length, own);
+        double odds = LogPrior(place) - LogPrior(from.Place) + logRatio - Math.Log(own.Uniform());
         return new(
-            new(place, jump || own.Uniform() < SwitchShare ? own.Choose(imputations) : from.Imputation),
+            new(place, own.Uniform() < (jump ? JumpShare : SwitchShare) ? own.Choose(imputations) : from.Imputation),
             odds,
             length,
             jump
