@@ -246,7 +246,9 @@ def observations(observed: TableLike, fields: Mapping[str, list[str]]) -> TableL
     for name, given in observed.items():
         try:
             value, sd = (given, np.nan) if isinstance(given, str) else given
-            cells = np.broadcast_arrays(fields.get(name, [name]), np.array(value, dtype=object), np.nan if sd is None else sd)
+            cells = np.broadcast_arrays(
+                fields.get(name, [name]), np.array(value, dtype=object), np.nan if sd is None else sd
+            )
         except (TypeError, ValueError):
             raise InputError(
                 f"Give the observation of '{name}' as (value, sd), with a value for each column."

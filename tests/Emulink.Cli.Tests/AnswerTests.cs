@@ -71,6 +71,47 @@ public sealed class AnswerTests : CommandTest
         Assert.InRange(outcome.At("inputs", "x", "rHat").GetDouble(), 1, 1.05);
     }
 
+    [Theory]
+    [InlineData("0.004 0.001\n0.001 0.004\n")]
+    [InlineData("first,second\n0.004,0.001\n0.001,0.004\n")]
+    [InlineData("1990,1991\n0.004,0.001\n0.001,0.004\n")]
+    [InlineData(",1990,1991\n1990,0.004,0.001\n1991,0.001,0.004\n")]
+    public void A_covariance_is_read_with_or_without_names(string covariance)
+    {
+        Write("seen.csv", "output,value\nu,0.55\nu,0.65\n");
+        Write("c.csv", covariance);
+        JsonElement x = Succeed(
+                "calibrate ~/m.emulink ~/seen.csv --fix z=0.1 --fix soil=sand --covariance u=~/c.csv --json"
+            )
+            .At("inputs", "x");
+        Assert.Equal(0.05, x.GetProperty("sd").GetDouble(), 0.003);
+    }
+
+    [Fact]
+    public void Learnt_errors_are_listed_and_a_condition_that_no_run_has_is_located()
+    {
+        Write("seen.csv", "output,value,soil\nu,0.55,sand\nu,0.65,sand\nu,1.58,clay\n");
+        Outcome outcome = Succeed(
+            "calibrate ~/m.emulink ~/seen.csv --noise u=fit --discrepancy u=fit --draws 50 --json"
+        );
+        Assert.InRange(outcome.At("errors", "u_noise_sd", "mean").GetDouble(), 0.03, 0.3);
+        Assert.Contains("--noise u=fit", Run("calibrate ~/m.emulink ~/seen.csv").Errors);
+        Assert.Contains("column 'sd'", Run("calibrate ~/m.emulink ~/seen.csv --noise u=0.1").Errors);
+        Assert.Contains(
+            "cannot learn",
+            Run("calibrate ~/m.emulink ~/seen.csv --discrepancy u=fit --history-match").Errors
+        );
+        Write("seen.csv", "output,value,sd,soil\nu,0.5,0.1,sand\nu,0.5,0.1,peat\n");
+        Assert.Contains("seen.csv, line 3, column 'soil'", Run("calibrate ~/m.emulink ~/seen.csv").Errors);
+    }
+
+    [Fact]
+    public void Propagate_holds_a_number_and_a_class()
+    {
+        Outcome outcome = Succeed("propagate ~/m.emulink --fix z=0.1 --fix soil=clay --samples 1024 --json");
+        Assert.Equal(3.2, outcome.At("outputs", "y", "mean").GetDouble(), 0.01);
+    }
+
     [Fact]
     public void History_matching_gives_the_share_and_says_when_nothing_fits_even_if_quiet()
     {

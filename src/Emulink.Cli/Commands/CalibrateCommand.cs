@@ -120,7 +120,11 @@ internal sealed class CalibrateCommand()
         call.Pairs(option, Quantity.All(emulator).Keys, "an output").Once(option);
 
     /// <summary>The option overrides the file. A field's name stands for all its columns.</summary>
-    private static Table WithDiscrepancy(IEnumerable<KeyValuePair<string, string>> given, Emulator emulator, Table observations)
+    private static Table WithDiscrepancy(
+        IEnumerable<KeyValuePair<string, string>> given,
+        Emulator emulator,
+        Table observations
+    )
     {
         Dictionary<string, Quantity> known = Quantity.All(emulator);
         double[] sds = observations.Has("discrepancy")
@@ -129,7 +133,8 @@ internal sealed class CalibrateCommand()
         foreach ((string name, string text) in given)
         {
             Guard.That(
-                double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double sd) && double.IsFinite(sd),
+                double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double sd)
+                    && double.IsFinite(sd),
                 $"--discrepancy {name}= takes a number such as 0.5, or the word {Fit}, but got '{text}'."
             );
             HashSet<string> columns = known[name] is { Variable: FieldVariable, Column: null } field
@@ -162,7 +167,10 @@ internal sealed class CalibrateCommand()
             LearnDiscrepancy = learnt,
             LearnNoise = [.. noise.Keys],
             Covariances = ByOutput(call, emulator, Covariance)
-                .ToDictionary(pair => pair.Key, pair => call.Given<Table>(pair.Value) ?? MatrixFile.Read(call.Reads(pair.Value), call.Tables)),
+                .ToDictionary(
+                    pair => pair.Key,
+                    pair => call.Given<Table>(pair.Value) ?? MatrixFile.Read(call.Reads(pair.Value), call.Tables)
+                ),
             Fixed = call.Fixed(emulator),
             Seed = call.Seed,
             Threads = call.Threads,
@@ -192,7 +200,15 @@ internal sealed class CalibrateCommand()
         else
         {
             call.Result.Write(result.Draws);
-            string[] heads = ["mean", "sd", $"{Page.PercentFigure(options.Level)} from", "to", "R-hat", "effective draws"];
+            string[] heads =
+            [
+                "mean",
+                "sd",
+                $"{Page.PercentFigure(options.Level)} from",
+                "to",
+                "R-hat",
+                "effective draws",
+            ];
             Page page = new Page().Table(
                 ["input", .. heads],
                 result.Inputs.Take(MostListed).SelectMany(pair => Rows(pair.Key, pair.Value))

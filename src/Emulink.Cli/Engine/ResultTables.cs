@@ -183,8 +183,9 @@ internal static class ResultTables
             (
                 "modes",
                 calibration.Inputs.Values.Any(one => one.Modes.Count > 0)
-                    ? Lay(calibration.Inputs.SelectMany(one => one.Value.Modes.Select(mode => (one.Key, Mode: mode))), one =>
-                        [("input", one.Key), ("share", one.Mode.Share), .. Cells(one.Mode)]
+                    ? Lay(
+                        calibration.Inputs.SelectMany(one => one.Value.Modes.Select(mode => (one.Key, Mode: mode))),
+                        one => [("input", one.Key), ("share", one.Mode.Share), .. Cells(one.Mode)]
                     )
                     : null
             ),
@@ -192,7 +193,12 @@ internal static class ResultTables
 
     private static Table Of(IReadOnlyDictionary<string, Posterior> posteriors, string label) =>
         Lay(posteriors, one =>
-            [(label, one.Key), .. Cells(one.Value), ("r_hat", one.Value.RHat), ("effective_size", one.Value.EffectiveSize)]
+            [
+                (label, one.Key),
+                .. Cells(one.Value),
+                ("r_hat", one.Value.RHat),
+                ("effective_size", one.Value.EffectiveSize),
+            ]
         );
 
     private static (string, object?)[] Cells(Posterior one) =>

@@ -146,7 +146,8 @@ internal sealed class JointVisits : Functions
                 Sites sites = kept.Visit.Sites;
                 for (int point = start; point < start + setSize; point++)
                 {
-                    double share = (kept.Left[point] - (rank > 0 ? 2 * sites.Nuggets[point] : 0)) / sites.Variances[point];
+                    double share =
+                        (kept.Left[point] - (rank > 0 ? 2 * sites.Nuggets[point] : 0)) / sites.Variances[point];
                     if (share > most && !double.IsNaN(sites.Means[point]))
                         (pivot, at, most) = (kept, point, share);
                 }

@@ -17,7 +17,8 @@ internal static class LowRank
         {
             (int pivot, double share) = (-1, tolerance);
             for (int i = 0; i < count; i++)
-                (pivot, share) = left[i] > 0 && left[i] / variances[i] > share ? (i, left[i] / variances[i]) : (pivot, share);
+                (pivot, share) =
+                    left[i] > 0 && left[i] / variances[i] > share ? (i, left[i] / variances[i]) : (pivot, share);
             if (pivot < 0)
                 break;
             double sd = Math.Sqrt(left[pivot]);

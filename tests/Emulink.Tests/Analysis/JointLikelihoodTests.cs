@@ -17,7 +17,9 @@ public class JointLikelihoodTests
         Gp,
         new Model("m", ["x"], [new("h", OutputKind.Field) { Columns = [.. Years.Select(year => $"h_{year}")] }])
         {
-            Runs = Years.Aggregate(Grid("x", 9), (table, year) => table.With($"h_{year}", "x", p => Height(p[0], year))),
+            Runs = Years.Aggregate(Grid("x", 9), (table, year) =>
+                table.With($"h_{year}", "x", p => Height(p[0], year))
+            ),
         }
     );
 
@@ -26,16 +28,33 @@ public class JointLikelihoodTests
     [InlineData("outputs")]
     [InlineData("loop")]
     [InlineData("steps")]
+    [InlineData("noise")]
+    [InlineData("noisy steps")]
     public void The_emulators_error_has_the_covariance_of_joint_draws(string kind)
     {
         Model wavy = Model("x c", "u", 12, p => p[0] + (0.3 * Math.Sin(5 * p[1] * (1 + p[0]))));
         Model half = Model("u", "v", 8, p => 0.4 * p[0]);
+        Rng random = new(1);
+        Model noisy = Of(
+            "noisy",
+            Samples.Points("c x", 60).With("u", "c x", p => (0.5 * p[0]) + (0.5 * p[1]) + (0.03 * random.Normal())),
+            new Output("u", OutputKind.Noisy)
+        );
         (Network network, string[] outputs, double[] conditions) = kind switch
         {
             "conditions" => (new Network(wavy), ["u"], [.. Enumerable.Range(0, 12).Select(k => 0.1 + (0.07 * k))]),
             "outputs" => (new Network(wavy, half), ["u", "v"], [0.3, 0.35]),
+            "noise" => (new Network(noisy, half), ["u", "v"], [0.3, 0.35]),
+            "noisy steps" => (
+                new Network(noisy) { Steps = new(12, Names("c>u")) },
+                ["u_1", "u_2", "u_3", "u_11", "u_12"],
+                [0.3, 0.6]
+            ),
             "loop" => (
-                new Network(Model("x c v", "u", 16, p => (0.5 * p[0]) + (0.1 * Math.Sin(7 * p[1])) + (0.4 * p[2])), half)
+                new Network(
+                    Model("x c v", "u", 16, p => (0.5 * p[0]) + (0.1 * Math.Sin(7 * p[1])) + (0.4 * p[2])),
+                    half
+                )
                 {
                     Feedback = new Dictionary<string, double> { ["v"] = 0.2 },
                 },
@@ -66,7 +85,12 @@ public class JointLikelihoodTests
                 .With("value", draws.Mean + gaps)
                 .With("sd", gaps.Select(_ => sd));
             ObservationLikelihood likelihood = new(emulator, observed, Workers.Serial, _ => { });
-            return likelihood.LogLikelihood(Emulink.Evaluation.Points.From(at.Rows([0]), emulator.Inputs), [0], null, isLinearised)[0];
+            return likelihood.LogLikelihood(
+                Emulink.Evaluation.Points.From(at.Rows([0]), emulator.Inputs),
+                [0],
+                null,
+                isLinearised
+            )[0];
         }
 
         Vector<double> alike = draws.Covariance.Diagonal().PointwiseSqrt();
@@ -74,7 +98,11 @@ public class JointLikelihoodTests
         {
             double expected = -0.5 * gaps * covariance.Solve(gaps);
             foreach (bool isLinearised in new[] { false, true })
-                Close(expected, (Ours(gaps, isLinearised) + Ours(-gaps, isLinearised)) / 2 - Ours(0 * gaps, isLinearised), 0.15);
+                Close(
+                    expected,
+                    (Ours(gaps, isLinearised) + Ours(-gaps, isLinearised)) / 2 - Ours(0 * gaps, isLinearised),
+                    0.15
+                );
         }
     }
 
@@ -101,9 +129,13 @@ public class JointLikelihoodTests
     public void A_known_covariance_gives_the_dense_density_for_a_field_and_across_conditions()
     {
         static double Known(double gap) => 0.04 * Math.Pow(0.7, gap);
-        Table table = Years.Aggregate(new Table(), (all, a) => all.With($"c{a}", Years.Select(b => Known(Math.Abs(a - b)))));
+        Table table = Years.Aggregate(new Table(), (all, a) =>
+            all.With($"c{a}", Years.Select(b => Known(Math.Abs(a - b))))
+        );
         Emulator formula = Emulator.Fit(new Network(Computed(("h", "x * (1 + (year - 1900) / 10) + sin(year)"))));
-        Table byYear = Measured().With("output", Years.Select(_ => "h")).With("year", Years.Select(year => (double)year));
+        Table byYear = Measured()
+            .With("output", Years.Select(_ => "h"))
+            .With("year", Years.Select(year => (double)year));
         CalibrateOptions options = new() { Covariances = new Dictionary<string, Table> { ["h"] = table } };
         double[] field = Likelihood(options).LogLikelihood(At(0.3, 0.5), [0, 0]);
         double[] apart = new ObservationLikelihood(formula, byYear, Workers.Serial, _ => { }, options).LogLikelihood(
@@ -127,7 +159,12 @@ public class JointLikelihoodTests
             .Split(';')
             .Index()
             .Aggregate(new Table(), (all, column) =>
-                all.With($"c{column.Index}", column.Item.Split(' ').Select(cell => double.Parse(cell, System.Globalization.CultureInfo.InvariantCulture)))
+                all.With(
+                    $"c{column.Index}",
+                    column
+                        .Item.Split(' ')
+                        .Select(cell => double.Parse(cell, System.Globalization.CultureInfo.InvariantCulture))
+                )
             );
         CalibrateOptions options = new() { Covariances = new Dictionary<string, Table> { ["h"] = table } };
         Assert.Contains(expected, Refusal(() => Series.Calibrate(Measured().Rows([0, 1]), options)));
@@ -159,7 +196,9 @@ public class JointLikelihoodTests
         var factor = Matrix<double>
             .Build.Dense(Years.Length, Years.Length, (i, j) => covariance(Math.Abs(Years[i] - Years[j])))
             .Cholesky();
-        Vector<double> gaps = Vector<double>.Build.Dense(Years.Length, i => Measured()["value"][i] - Height(x, Years[i]));
+        Vector<double> gaps = Vector<double>.Build.Dense(Years.Length, i =>
+            Measured()["value"][i] - Height(x, Years[i])
+        );
         return -0.5 * (factor.DeterminantLn + (gaps * factor.Solve(gaps)));
     }
 
@@ -172,9 +211,19 @@ public class JointLikelihoodTests
         {
             Sampler sampler = new(emulator.Program, emulator.Program.Outputs, at.RowCount, Count, 1, isMirrored: true);
             double[][][] results = sampler.NewResults();
-            sampler.Run(Emulink.Evaluation.Points.From(at, emulator.Inputs), (point, _) => point, .., results, Workers.Serial);
-            Dictionary<string, double[]> byName = emulator.ResultColumns.Zip(results.SelectMany(own => own)).ToDictionary();
-            Matrix<double> all = Matrix<double>.Build.DenseOfRowArrays(columns.SelectMany(name => byName[name].Chunk(Count)));
+            sampler.Run(
+                Emulink.Evaluation.Points.From(at, emulator.Inputs),
+                (point, _) => point,
+                ..,
+                results,
+                Workers.Serial
+            );
+            Dictionary<string, double[]> byName = emulator
+                .ResultColumns.Zip(results.SelectMany(own => own))
+                .ToDictionary();
+            Matrix<double> all = Matrix<double>.Build.DenseOfRowArrays(
+                columns.SelectMany(name => byName[name].Chunk(Count))
+            );
             Mean = all.RowSums() / Count;
             Matrix<double> centred = all.MapIndexed((i, _, value) => value - Mean[i]);
             Covariance = centred.TransposeAndMultiply(centred) / Count;

@@ -57,7 +57,13 @@ public sealed record CalibrateOptions : ComputeOptions
 /// <summary>The inputs that agree with some observations.</summary>
 public sealed class Calibration
 {
-    internal Calibration(Table draws, IReadOnlyDictionary<string, Posterior> inputs, IReadOnlyDictionary<string, Posterior> errors, IReadOnlyList<string> notes, IReadOnlyList<string> warnings)
+    internal Calibration(
+        Table draws,
+        IReadOnlyDictionary<string, Posterior> inputs,
+        IReadOnlyDictionary<string, Posterior> errors,
+        IReadOnlyList<string> notes,
+        IReadOnlyList<string> warnings
+    )
     {
         Errors = errors;
         Notes = notes;
@@ -105,7 +111,13 @@ public sealed class Posterior
         Modes =
             modes.Length < 2
                 ? []
-                : [.. modes.Select(own => new Posterior(own, level, convergence) { Share = (double)own.Length / draws.Length })];
+                :
+                [
+                    .. modes.Select(own => new Posterior(own, level, convergence)
+                    {
+                        Share = (double)own.Length / draws.Length,
+                    }),
+                ];
     }
 
     /// <summary>Where the draws fall in separate groups, each of those, from low to high. Otherwise it is empty.</summary>

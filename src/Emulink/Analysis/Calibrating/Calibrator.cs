@@ -40,7 +40,8 @@ internal static class Calibrator
         // A row has the inputs' levels, and then those of the learnt errors' parameters.
         int axes = space.Free.Length;
         Points InputsOf(double[][] rows) => space.At(Array.ConvertAll(rows, row => row[..axes]));
-        double[][] ParametersOf(double[][] rows) => Array.ConvertAll(rows, row => likelihood.ParametersAt(row.AsSpan(axes)));
+        double[][] ParametersOf(double[][] rows) =>
+            Array.ConvertAll(rows, row => likelihood.ParametersAt(row.AsSpan(axes)));
         double[][] start =
         [
             .. Enumerable
@@ -49,10 +50,14 @@ internal static class Calibrator
         ];
         likelihood.ScalePriors(InputsOf(start[..PriorDraws]));
         Func<double[][], int[], double[]> Likelihood(bool isLinearised) =>
-            (rows, imputations) => likelihood.LogLikelihood(InputsOf(rows), imputations, ParametersOf(rows), isLinearised);
+            (rows, imputations) =>
+                likelihood.LogLikelihood(InputsOf(rows), imputations, ParametersOf(rows), isLinearised);
         string[] names = [.. unknowns.Select(unknown => unknown.Name), .. likelihood.Parameters];
         double[][] Columns(double[][] rows) =>
-            [.. InputsOf(rows).Means.At([.. unknowns.Select(unknown => unknown.Slot)]), .. Arrays.Transpose(ParametersOf(rows))];
+            [
+                .. InputsOf(rows).Means.At([.. unknowns.Select(unknown => unknown.Slot)]),
+                .. Arrays.Transpose(ParametersOf(rows)),
+            ];
         Convergence[] Check(double[][] columns) =>
             workers.Map(columns.Length, k => Convergence.Of(columns[k], SmcSampler.Chains));
         SmcSampler Sample(bool isLinearised, Action<double> advance)
@@ -81,10 +86,7 @@ internal static class Calibrator
         int[] order = random.Permutation(all.Count);
         Points draws = all.At(order[..options.Draws]);
         Points few = all.At(order[..CheckedDraws]);
-        if (
-            names.Where((_, k) => convergence[k].RHat > Doubtful).ToArray() is
-            { Length: > 0 } unconverged
-        )
+        if (names.Where((_, k) => convergence[k].RHat > Doubtful).ToArray() is { Length: > 0 } unconverged)
             warnings.Add(
                 Invariant(
                     $"The chains disagree about {Spelling.List(unconverged)} (R-hat up to "
@@ -93,7 +95,12 @@ internal static class Calibrator
                 )
             );
         int[] some = order[..ResidualDraws];
-        Residual[][] residuals = FitChecks.Residuals(likelihood, all.At(some), sampler.Imputations.At(some), ParametersOf(rows.At(some)));
+        Residual[][] residuals = FitChecks.Residuals(
+            likelihood,
+            all.At(some),
+            sampler.Imputations.At(some),
+            ParametersOf(rows.At(some))
+        );
         warnings.AddRange(FitChecks.Contradictions(likelihood, residuals, observations));
 
         // One draw that fits is enough, and is nearly always among the first few.
@@ -110,26 +117,51 @@ internal static class Calibrator
             );
         warnings.AddRange(FitChecks.Misfits(likelihood, residuals, missed));
 
-        bool[] isContinuous = [.. space.Free.SelectMany(one => one.Numbers.Select(_ => one.Input.Variable.IsNumber && !one.Input.IsInteger))];
+        bool[] isContinuous =
+        [
+            .. space.Free.SelectMany(one =>
+                one.Numbers.Select(_ => one.Input.Variable.IsNumber && !one.Input.IsInteger)
+            ),
+        ];
         OrderedDictionary<string, Posterior> Summarise(Range among) =>
             new(
-                Arrays.Indices(names.Length)[among].Select(k =>
-                    KeyValuePair.Create(
-                        names[k],
-                        new Posterior(columns[k].At(order[..options.Draws]), options.Level, convergence[k], isContinuous.ElementAtOrDefault(k))
+                Arrays
+                    .Indices(names.Length)[among]
+                    .Select(k =>
+                        KeyValuePair.Create(
+                            names[k],
+                            new Posterior(
+                                columns[k].At(order[..options.Draws]),
+                                options.Level,
+                                convergence[k],
+                                isContinuous.ElementAtOrDefault(k)
+                            )
+                        )
                     )
-                )
             );
         OrderedDictionary<string, Posterior> inputs = Summarise(..unknowns.Length);
-        warnings.AddRange(inputs.Where(pair => pair.Value.Modes.Count > 0).Select(pair => OfModes(pair.Key, pair.Value)));
-        warnings.AddRange(Extrapolation.Warnings(emulator, likelihood.Conditions.ImposeInTurn(few), options, cancellation));
+        warnings.AddRange(
+            inputs.Where(pair => pair.Value.Modes.Count > 0).Select(pair => OfModes(pair.Key, pair.Value))
+        );
+        warnings.AddRange(
+            Extrapolation.Warnings(emulator, likelihood.Conditions.ImposeInTurn(few), options, cancellation)
+        );
         string[] notes = [.. PosteriorShape.Notes(names[..unknowns.Length], Columns(start), columns)];
         meter.Advance(1);
-        return new(likelihood.Conditions.Without(space.ToTable(draws)), inputs, Summarise(unknowns.Length..), notes, warnings);
+        return new(
+            likelihood.Conditions.Without(space.ToTable(draws)),
+            inputs,
+            Summarise(unknowns.Length..),
+            notes,
+            warnings
+        );
     }
 
     private static string OfModes(string name, Posterior input) =>
         $"The draws of '{name}' fall in {input.Modes.Count} separate groups: "
-        + string.Join("; ", input.Modes.Select(mode => Invariant($"{100 * mode.Share:F0}% from {mode.Lower:G4} to {mode.Upper:G4}")))
+        + string.Join(
+            "; ",
+            input.Modes.Select(mode => Invariant($"{100 * mode.Share:F0}% from {mode.Lower:G4} to {mode.Upper:G4}"))
+        )
         + ". Its mean and its interval span the gaps between them, so use the groups or the draws.";
 }

@@ -36,7 +36,8 @@ internal sealed record Comparison(Readings Readings, int Errors, int Index, int 
     public (int Condition, int Run) Block { get; } =
         (Readings.Condition, IsStepped(Readings.Output) ? Readings.Column / StepsTogether : 0);
 
-    public static bool IsStepped(NetworkOutput output) => output.Variable is FieldVariable && output.Fitted.Basis is null;
+    public static bool IsStepped(NetworkOutput output) =>
+        output.Variable is FieldVariable && output.Fitted.Basis is null;
 }
 
 /// <summary>Lays out all the readings as comparisons, in the order in which they are judged.</summary>
@@ -63,7 +64,9 @@ internal sealed class Comparisons
             {
                 int first = probes.Count;
                 FieldBasis? basis = output.Fitted.Basis;
-                int[] read = basis is null ? [.. group.Select(i => own.Readings[i].Column).Distinct()] : Arrays.Indices(registers.Length);
+                int[] read = basis is null
+                    ? [.. group.Select(i => own.Readings[i].Column).Distinct()]
+                    : Arrays.Indices(registers.Length);
                 Dictionary<int, int> positions = read.Index().ToDictionary(pair => pair.Item, pair => pair.Index);
                 probes.AddRange(read.Select(k => new Probe(output, k, group.Key, registers[k])));
                 Comparison Of(int i)
@@ -121,7 +124,9 @@ internal sealed class Comparisons
     {
         int width = all[0].Weights.Length;
         double[] values = Array.ConvertAll(all, one => one.Readings.Merge(0).Value - one.Offset);
-        double[] variances = Array.ConvertAll(all, one => one.Readings.Merge(0).Variance + one.Discrepancy + one.LeftOut);
+        double[] variances = Array.ConvertAll(all, one =>
+            one.Readings.Merge(0).Variance + one.Discrepancy + one.LeftOut
+        );
         double floor = 1e-14 * (variances.Average() + values.Average(Statistics.Square));
         double[][] rows = [.. all.Select((one, i) => (double[])[.. one.Weights, values[i]])];
         Matrix<double>? factor = covariance is null
@@ -141,12 +146,24 @@ internal sealed class Comparisons
         }
 
         QR<double> cut = Matrix<double>.Build.Dense(rows.Length, width, (i, k) => rows[i][k]).QR(QRMethod.Thin);
-        Vector<double> targets = cut.Q.TransposeThisAndMultiply(Vector<double>.Build.Dense(rows.Length, i => rows[i][width]));
+        Vector<double> targets = cut.Q.TransposeThisAndMultiply(
+            Vector<double>.Build.Dense(rows.Length, i => rows[i][width])
+        );
         return cut
             .R.ToRowArrays()
             .Select(
                 (weights, k) =>
-                    new Comparison(all[0].Readings with { Values = [targets[k]], Variances = [1] }, all[0].Errors, 0, all[0].Probe, weights)
+                    new Comparison(
+                        all[0].Readings with
+                        {
+                            Values = [targets[k]],
+                            Variances = [1],
+                        },
+                        all[0].Errors,
+                        0,
+                        all[0].Probe,
+                        weights
+                    )
             );
     }
 }

@@ -116,7 +116,9 @@ internal sealed class Conditions
     public Points ImposeInTurn(Points points)
     {
         double[][] means = [.. points.Means];
-        int[] groups = Array.ConvertAll(Arrays.Indices(points.Count), i => (int)((long)i * Groups.Length / points.Count));
+        int[] groups = Array.ConvertAll(Arrays.Indices(points.Count), i =>
+            (int)((long)i * Groups.Length / points.Count)
+        );
         for (int k = 0; k < slots.Length; k++)
             means[slots[k]] = Numbers[k].At(groups);
         return new(means);

@@ -20,7 +20,12 @@ internal static class FitChecks
     private const int FewestInSeries = 8;
 
     /// <summary>By draw and comparison. Draws at which the network is undefined are left out.</summary>
-    public static Residual[][] Residuals(ObservationLikelihood likelihood, Points draws, int[] imputations, double[][]? parameters)
+    public static Residual[][] Residuals(
+        ObservationLikelihood likelihood,
+        Points draws,
+        int[] imputations,
+        double[][]? parameters
+    )
     {
         Residual[][] all = Array.ConvertAll(imputations, _ =>
             Arrays.Filled(likelihood.Comparisons.Each.Length, new Residual(double.NaN, 0))
@@ -30,7 +35,11 @@ internal static class FitChecks
     }
 
     /// <summary>Repeats that differ by more than their errors allow, which no inputs can explain.</summary>
-    public static IEnumerable<string> Contradictions(ObservationLikelihood likelihood, Residual[][] residuals, Table observations)
+    public static IEnumerable<string> Contradictions(
+        ObservationLikelihood likelihood,
+        Residual[][] residuals,
+        Table observations
+    )
     {
         Comparison[] each = likelihood.Comparisons.Each;
         foreach (IGrouping<int, int> own in ByOutput(each, residuals))
@@ -52,7 +61,7 @@ internal static class FitChecks
         }
     }
 
-    /// <summary>Residuals that are too large or are correlated, except in an output that is already said to be missed.</summary>
+    /// <summary>Residuals that are too large or are correlated. A lone reading that is said to be missed gets no second warning.</summary>
     public static IEnumerable<string> Misfits(ObservationLikelihood likelihood, Residual[][] residuals, string? missed)
     {
         Comparison[] each = likelihood.Comparisons.Each;
@@ -62,7 +71,7 @@ internal static class FitChecks
             string name = errors.Output.Output.Name;
             int[] all = [.. own];
             double squares = Median(residuals, one => all.Sum(c => Statistics.Square(one[c].Score)));
-            if (name != missed && IsTooLarge(squares, all.Length))
+            if ((name != missed || all.Length > 1) && IsTooLarge(squares, all.Length))
                 yield return Invariant(
                     $"The residuals of '{name}' are {Math.Sqrt(squares / all.Length):G3} times as large as its errors "
                         + $"allow, so the intervals are too narrow. {Advice(errors, "If the sd may be too small")}"
@@ -70,7 +79,10 @@ internal static class FitChecks
 
             (string Along, int[][] Series)[] ways =
             [
-                ("from one column to the next", [.. all.GroupBy(c => each[c].Readings.Condition).Select(same => same.ToArray())]),
+                (
+                    "from one column to the next",
+                    [.. all.GroupBy(c => each[c].Readings.Condition).Select(same => same.ToArray())]
+                ),
                 .. likelihood.Conditions.Axes.Select(axis =>
                     (
                         $"along '{axis.Name}'",
@@ -84,7 +96,8 @@ internal static class FitChecks
             {
                 (int A, int B)[] pairs = [.. series.SelectMany(one => one.Zip(one.Skip(1)))];
                 double correlation = Median(residuals, one =>
-                    2 * pairs.Sum(pair => one[pair.A].Score * one[pair.B].Score)
+                    2
+                    * pairs.Sum(pair => one[pair.A].Score * one[pair.B].Score)
                     / pairs.Sum(pair => Statistics.Square(one[pair.A].Score) + Statistics.Square(one[pair.B].Score))
                 );
                 double limit = -Statistics.NormalQuantile(Significance) / Math.Sqrt(pairs.Length + 3);
@@ -110,7 +123,10 @@ internal static class FitChecks
     private static bool IsTooLarge(double squares, int freedom) =>
         freedom > 0
         && squares > LeastExcess * LeastExcess * freedom
-        && (squares > 100.0 * freedom || SpecialFunctions.GammaUpperRegularized(freedom / 2.0, squares / 2) < Significance);
+        && (
+            squares > 100.0 * freedom
+            || SpecialFunctions.GammaUpperRegularized(freedom / 2.0, squares / 2) < Significance
+        );
 
     private static double Median(Residual[][] residuals, Func<Residual[], double> of) =>
         residuals.Select(of).Order().ElementAt(residuals.Length / 2);

@@ -43,7 +43,12 @@ internal sealed class JointNormal(Comparisons comparisons, OutputErrors[] errors
     /// <param name="parameters">Those of the learnt errors.</param>
     /// <param name="residuals">Unless it is empty, it gets one for each observed number.</param>
     [MethodImpl(Lanes.Hot)]
-    public double LogDensity(int set, ReadOnlySpan<Marginal> marginals, ReadOnlySpan<double> parameters, Span<Residual> residuals)
+    public double LogDensity(
+        int set,
+        ReadOnlySpan<Marginal> marginals,
+        ReadOnlySpan<double> parameters,
+        Span<Residual> residuals
+    )
     {
         (int shared, int noisy, int normals) = (pass?.Shared ?? 0, pass?.Errors ?? 0, pass?.Normals ?? 0);
         int width = Load(set, marginals, shared, noisy, normals);
@@ -80,7 +85,10 @@ internal sealed class JointNormal(Comparisons comparisons, OutputErrors[] errors
                 (int condition, double before) = last[one.Errors];
                 double place = errors[one.Errors].Places[one.Index];
                 double measured = readings.Merge(0, own.NoiseScale).Variance;
-                filter.Advance(own.Start, condition == readings.Condition ? Math.Exp(decay * Math.Abs(place - before)) : 0);
+                filter.Advance(
+                    own.Start,
+                    condition == readings.Condition ? Math.Exp(decay * Math.Abs(place - before)) : 0
+                );
                 (row[own.Start], last[one.Errors]) = (Math.Sqrt(measured), (readings.Condition, place));
                 variance -= measured;
             }
@@ -134,7 +142,8 @@ internal sealed class JointNormal(Comparisons comparisons, OutputErrors[] errors
         {
             Probe probe = probes[p];
             Span<double> own = loadings.AsSpan(p * width, width);
-            (double mean, double curved) = pass?.Read(probe.Register, (set * conditions) + probe.Condition, own) ?? default;
+            (double mean, double curved) = pass?.Read(probe.Register, (set * conditions) + probe.Condition, own)
+                ?? default;
             double linear = Vectors.Dot(own[..noisy], own);
             Marginal wanted = marginals.IsEmpty ? new(mean, linear + curved, 0) : marginals[p];
             if (double.IsNaN(wanted.Error))

@@ -63,7 +63,8 @@ internal sealed class ObservationLikelihood
         partsNoise =
             classes.Any(one => one.NeedsNoiseFree)
             || readings.Any(one =>
-                evaluator.IsNoisy(one.Output) && (one.Values.Length > 1 || (count > 1 && !Comparison.IsStepped(one.Output)))
+                evaluator.IsNoisy(one.Output)
+                && (one.Values.Length > 1 || (count > 1 && !Comparison.IsStepped(one.Output)))
             );
 
         Schedule schedule = evaluator.Program.For(probes.Select(probe => probe.Register));
@@ -223,12 +224,19 @@ internal sealed class ObservationLikelihood
             {
                 int k = Comparisons.Probes[p].Index;
                 double VarianceIn(Summary of) => of.Form == Form.Field ? of.CovariancesOf(k)[k] : of.Variances[k];
-                (double mean, double total) = (whole.Form == Form.Field ? whole.Factors[k] : whole.Means[k], VarianceIn(whole));
+                (double mean, double total) = (
+                    whole.Form == Form.Field ? whole.Factors[k] : whole.Means[k],
+                    VarianceIn(whole)
+                );
                 double error = smooth is null ? total : Math.Min(total, VarianceIn(smooth));
-                marginals[p] = seen.IsNoisy && smooth is null ? new(mean, double.NaN, total) : new(mean, error, total - error);
+                marginals[p] =
+                    seen.IsNoisy && smooth is null ? new(mean, double.NaN, total) : new(mean, error, total - error);
             }
 
-            if (seen is not { Readings: [{ AreExactCounts: true } counts], Output.Observed.Length: > 0, Probes.Length: > 0 })
+            if (
+                seen
+                is not { Readings: [{ AreExactCounts: true } counts], Output.Observed.Length: > 0, Probes.Length: > 0 }
+            )
                 continue;
             if (double.IsNaN(whole.Means[0]))
                 return double.NaN;
@@ -245,8 +253,11 @@ internal sealed class ObservationLikelihood
     {
         int[][] batches = [.. Arrays.Indices(points.Count).Chunk(Math.Max(1, UsualPoints / seenUnder.Length))];
         workers.For(batches.Length, b =>
-            Visit(Conditions.Impose(points, batches[b]), null, isLinearised: false, (set, condition, pass, noiseFree, i) =>
-                body(batches[b][set], condition, pass, noiseFree, i)
+            Visit(
+                Conditions.Impose(points, batches[b]),
+                null,
+                isLinearised: false,
+                (set, condition, pass, noiseFree, i) => body(batches[b][set], condition, pass, noiseFree, i)
             )
         );
     }
@@ -255,7 +266,12 @@ internal sealed class ObservationLikelihood
     /// Shows the moments of each set of points under each condition, with their position in the pass. The second pass has
     /// the simulators' noise averaged out, if that is needed.
     /// </summary>
-    private void Visit(Points imposed, int? imputation, bool isLinearised, Action<int, int, MomentPass, MomentPass, int> body)
+    private void Visit(
+        Points imposed,
+        int? imputation,
+        bool isLinearised,
+        Action<int, int, MomentPass, MomentPass, int> body
+    )
     {
         MomentRequest request = new(outputs)
         {

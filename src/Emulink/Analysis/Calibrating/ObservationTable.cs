@@ -8,7 +8,13 @@ namespace Emulink.Analysis;
 /// <summary>Checks a table of observations, and groups its rows by condition and by what was observed.</summary>
 internal static class ObservationTable
 {
-    public static (Readings[] Numbers, ObservedClass[] Classes) Read(Emulator emulator, Table table, int[][] conditions, StatedErrors stated, Action<string> warn)
+    public static (Readings[] Numbers, ObservedClass[] Classes) Read(
+        Emulator emulator,
+        Table table,
+        int[][] conditions,
+        StatedErrors stated,
+        Action<string> warn
+    )
     {
         Dictionary<string, Quantity> all = Quantity.All(emulator);
         IReadOnlyList<string> names = table.Text("output");
@@ -73,7 +79,7 @@ internal static class ObservationTable
                     || quantity.NetworkOutput.Fitted.Output.Variable is { IsNumber: true, IsStochastic: true },
                 $"{table.Where(row)}: the observation of '{quantity.Name}' has no sd. "
                     + $"Give the standard deviation of its error in the column 'sd', or 0 if it is exact. "
- + $"If it is not known, learn it with --noise {quantity.NetworkOutput.Output.Name}=fit."
+                    + $"If it is not known, learn it with --noise {quantity.NetworkOutput.Output.Name}=fit."
             );
             return value;
         }

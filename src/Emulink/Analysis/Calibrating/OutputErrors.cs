@@ -203,7 +203,11 @@ internal sealed partial class OutputErrors
     )
     {
         public int End =>
-            Start + (Decay is null ? 0 : 1) + (Constant > 0 ? 1 : 0) + (Shape?[0].Length ?? 0) + (Known?[0].Length ?? 0);
+            Start
+            + (Decay is null ? 0 : 1)
+            + (Constant > 0 ? 1 : 0)
+            + (Shape?[0].Length ?? 0)
+            + (Known?[0].Length ?? 0);
 
         /// <summary>Sets a reading's loadings, except that of the noise. Returns the variance that they leave out.</summary>
         public double Load(int reading, Span<double> weights)

@@ -35,10 +35,15 @@ internal static class PosteriorShape
             // It stays over a third as wide as its prior, but would be under a third of that if the others were known.
             (double[] wide, double[] wideGiven) = Variances(before);
             (double[] left, double[] leftGiven) = Variances(after);
-            tied = Array.FindAll(all, k => left[k] > wide[k] / 9 && leftGiven[k] / wideGiven[k] < left[k] / wide[k] / 9);
+            tied = Array.FindAll(all, k =>
+                left[k] > wide[k] / 9 && leftGiven[k] / wideGiven[k] < left[k] / wide[k] / 9
+            );
         }
 
-        string[] uninformed = [.. all.Except(tied).Where(k => Distance(sorted[k], posterior[k]) < Unmoved).Select(k => names[k])];
+        string[] uninformed =
+        [
+            .. all.Except(tied).Where(k => Distance(sorted[k], posterior[k]) < Unmoved).Select(k => names[k]),
+        ];
         if (uninformed.Length > 0)
             yield return $"The observations say little or nothing of {Spelling.List(uninformed)}: "
                 + $"{(uninformed.Length > 1 ? "each is" : "it is")} left much as it was declared.";
@@ -63,7 +68,8 @@ internal static class PosteriorShape
             above[j] = Math.Min(above[j + 1], sorted[j + least] - sorted[j]);
         }
 
-        double Depth(int i) => (sorted[i + window] - sorted[i]) / window / (Math.Max(below[i], above[i + window]) / least);
+        double Depth(int i) =>
+            (sorted[i + window] - sorted[i]) / window / (Math.Max(below[i], above[i + window]) / least);
         int valley = Enumerable.Range(least, n - (2 * least) - window).MaxBy(Depth);
         if (!(Depth(valley) > Contrast))
             return [sorted];
@@ -87,7 +93,9 @@ internal static class PosteriorShape
         double[] own = [.. values.Order()];
         return sorted
             .Concat(own)
-            .Max(at => Math.Abs(((double)CountBelow(sorted, at) / sorted.Length) - ((double)CountBelow(own, at) / own.Length)));
+            .Max(at =>
+                Math.Abs(((double)CountBelow(sorted, at) / sorted.Length) - ((double)CountBelow(own, at) / own.Length))
+            );
     }
 
     /// <summary>Each one's variance, and what a linear regression on the others leaves of it.</summary>

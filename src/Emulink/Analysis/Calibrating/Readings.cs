@@ -100,7 +100,10 @@ internal sealed record Readings(
 
     /// <summary>The log-probability of their total, as a negative binomial, if their mean has these moments.</summary>
     public double OfTotal(double mean, double variance) =>
-        new CountDistribution(1, Values.Length * mean, (variance - (mean / Values.Length)) / (mean * mean), 0).LogDensity(
-            Values.Sum()
-        );
+        new CountDistribution(
+            1,
+            Values.Length * mean,
+            (variance - (mean / Values.Length)) / (mean * mean),
+            0
+        ).LogDensity(Values.Sum());
 }

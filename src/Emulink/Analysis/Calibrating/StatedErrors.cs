@@ -74,7 +74,12 @@ internal sealed class StatedErrors
                 $"{observations.Where(row)}, column 'sd': where the noise is learnt, the sds give its relative sizes. "
                     + $"Give every row of '{own[0].Output.Output.Name}' one above 0, or give none."
             );
-        return own.Select(one => one with { Variances = Array.ConvertAll(one.Variances, v => mean > 0 ? v / mean : 1) });
+        return own.Select(one =>
+            one with
+            {
+                Variances = Array.ConvertAll(one.Variances, v => mean > 0 ? v / mean : 1),
+            }
+        );
     }
 
     private static Matrix<double> Checked(Table table, string output, int count)
