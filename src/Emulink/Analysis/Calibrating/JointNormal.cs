@@ -153,6 +153,13 @@ internal sealed class JointNormal(Comparisons comparisons, OutputErrors[] errors
                 wanted = new(wanted.Mean, error, wanted.Noise - error);
             }
 
+            // Steps have more normals than the moments have pairs of members, so a variance may be too small by chance.
+            if (Comparison.IsStepped(probe.Output) && probe.Output.Fitted.Output.Kind != OutputKind.Count)
+            {
+                double noise = Vectors.Dot(own[noisy..], own[noisy..]);
+                wanted = new(wanted.Mean, Math.Max(wanted.Error, linear), Math.Max(wanted.Noise, noise));
+            }
+
             double restOfError = Fit(own[..noisy], wanted.Error);
             double restOfNoise = Fit(own[noisy..normals], wanted.Noise);
             if (probe.Output.Fitted.Basis is null && shared < normals)
