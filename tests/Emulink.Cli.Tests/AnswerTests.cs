@@ -81,7 +81,8 @@ public sealed class AnswerTests : CommandTest
         Write("seen.csv", "output,value\nu,0.55\nu,0.65\n");
         Write("c.csv", covariance);
         JsonElement x = Succeed(
-                "calibrate ~/m.emulink ~/seen.csv --fix z=0.1 --fix soil=sand --covariance u=~/c.csv --json"
+                "calibrate ~/m.emulink ~/seen.csv --fix z=0.1 --fix soil=sand --json --covariance",
+                $"u={PathOf("c.csv")}"
             )
             .At("inputs", "x");
         Assert.Equal(0.05, x.GetProperty("sd").GetDouble(), 0.003);
