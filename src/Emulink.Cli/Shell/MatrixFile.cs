@@ -18,7 +18,7 @@ internal static class MatrixFile
         return hasLabels ? table.Select(table.Names.Skip(1)) : table;
     }
 
-    /// <summary>Nothing but numbers, as NumPy and MATLAB write them. Null if it is anything else, or has a header.</summary>
+    /// <summary>Nothing but numbers, as NumPy and MATLAB write them. Any names are numbers too. Otherwise null.</summary>
     private static Table? Bare(string path, TableOptions options)
     {
         if (!File.Exists(path) || options.DecimalMark == ',')
@@ -32,16 +32,23 @@ internal static class MatrixFile
             double[] row = new double[cells.Length];
             for (int k = 0; k < row.Length; k++)
             {
-                if (!double.TryParse(cells[k], NumberStyles.Float, CultureInfo.InvariantCulture, out row[k]))
+                if (rows.Count + k == 0 && cells[0].Length == 0)
+                    row[0] = double.NaN;
+                else if (!double.TryParse(cells[k], NumberStyles.Float, CultureInfo.InvariantCulture, out row[k]))
                     return null;
             }
 
             rows.Add(row);
         }
 
-        // With one row more than columns, the first holds names that are numbers, such as years.
-        if (rows.Count == 0 || rows.Count == rows[0].Length + 1 || rows.Any(row => row.Length != rows[0].Length))
+        if (rows.Count == 0 || rows.Any(row => row.Length != rows[0].Length))
             return null;
+
+        // Names that are numbers, such as years, show as an empty corner or as one row too many.
+        if (double.IsNaN(rows[0][0]) && rows.Count > 1)
+            rows = [.. rows.Skip(1).Select(row => row[1..])];
+        else if (rows.Count == rows[0].Length + 1)
+            rows.RemoveAt(0);
         return Table.Of(rows[0].Select((_, k) => (Invariant($"{k + 1}"), (Array)rows.Select(row => row[k]).ToArray())));
     }
 }
