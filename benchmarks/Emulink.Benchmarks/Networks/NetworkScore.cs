@@ -50,7 +50,9 @@ internal sealed record NetworkScore(
     public static IEnumerable<NetworkScore> Read(string path)
     {
         Table scores = TableFile.Read(path);
-        return from row in scores.Positions
+        return
+        [
+            .. from row in scores.Positions
             where !scores.Has("emulator") || scores.Text("emulator")[row] == "emulink-0.2"
             select new NetworkScore(
                 scores.Text("system")[row],
@@ -59,7 +61,8 @@ internal sealed record NetworkScore(
                 scores["interval_score"][row],
                 scores["coverage"][row],
                 scores.Text("verdict")[row]
-            );
+            ),
+        ];
     }
 
     public static void Write(IEnumerable<NetworkScore> scores, string path) =>
