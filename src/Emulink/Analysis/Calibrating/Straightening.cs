@@ -53,7 +53,8 @@ internal sealed class Straightening
             Array.ConvertAll(terms, term => Product(scaled[term.A], scaled[term.B], scaled[term.C]))
         );
         double[][] flat = Gram([.. scores, scaled[axes]]);
-        for (List<int> left = [.. all]; left.Count > 1; )
+        List<int> left = [.. all];
+        while (left.Count > 1)
         {
             int[] TermsWithout(int axis) =>
                 Array.FindAll(Arrays.Indices(terms.Length), t =>
