@@ -15,8 +15,23 @@ internal static class Ranking
         IReadOnlyDictionary<string, InputEffect> effects = combination
             .Emulator.Sensitivity(new() { Samples = 4096 })
             .Outputs["y"];
+
+        // On a skewed output the brute force can itself be off, so a disagreement is settled with many more points.
+        Findings rough = new();
+        Check(combination, effects, Samples, rough);
+        if (rough.Faults.Any())
+            Check(combination, effects, 16 * Samples, findings);
+    }
+
+    private static void Check(
+        Combination combination,
+        IReadOnlyDictionary<string, InputEffect> effects,
+        int samples,
+        Findings findings
+    )
+    {
         int count = combination.Inputs.Length;
-        double[][] shares = Spreading.Halton(Samples, 2 * count, new(1));
+        double[][] shares = Spreading.Halton(samples, 2 * count, new(1));
         double[] Values(Func<string, bool> swapped) =>
             combination.BruteForce.Expected(
                 Array.ConvertAll(shares, point =>
