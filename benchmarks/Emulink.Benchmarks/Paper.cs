@@ -18,23 +18,6 @@ internal static class Paper
     public static Task HedgingAsync(Arguments arguments) =>
         CompareAsync(Study.Hedging, [30, 30, 20, 30], 50, 100, arguments.Number("--seeds", 3), arguments);
 
-    /// <summary>Emulink's defaults on the hedging network, when it is told that p2 never passes 100.</summary>
-    public static async Task CappedAsync(Arguments arguments)
-    {
-        Study study = Study.Hedging;
-        static Model Capped(Model model) =>
-            model.Outputs is [{ Name: "p2" } p2] ? model with { Outputs = [p2 with { Most = 100 }] } : model;
-        Network network = study.Network with { Models = [.. study.Network.Models.Select(Capped)] };
-        int seeds = arguments.Number("--seeds", 3);
-        Designs.Begin();
-        await Designs.ReportAsync(study, "`--runs 100`", seeds, seed =>
-            network.DesignAsync(new() { Runs = 100, Seed = seed })
-        );
-        await Designs.ReportAsync(study, "`--budget 400`", seeds, seed =>
-            network.DesignAsync(new() { Budget = 400, Seed = seed })
-        );
-    }
-
     /// <summary>GP against DGP on each hedging model, on one maximin design of 100 runs, over 30 trainings.</summary>
     public static void Trainings(Arguments arguments)
     {

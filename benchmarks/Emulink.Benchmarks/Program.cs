@@ -10,7 +10,6 @@ using Emulink.Benchmarks;
     ("kinds", "DATA [--only NAME]", Sync(Kinds.Run)),
     ("chain", "[--seeds 9] [--only LDGP,runs,budget] [--pictures FOLDER]", Paper.ChainAsync),
     ("hedging", "[--seeds 3] [--only LDGP,runs,budget] [--pictures FOLDER]", Paper.HedgingAsync),
-    ("capped", "[--seeds 3]", Paper.CappedAsync),
     ("trainings", "[--seeds 30] [--pictures FOLDER]", Sync(Paper.Trainings)),
     ("budget", "[--seeds 5] [--only NAME]", Designs.RunAsync),
     ("goals", "[--seeds 5] [--development]", Goals.RunAsync),
