@@ -3,9 +3,9 @@ namespace Emulink.Tests.Combinations.Questions;
 /// <summary>Gradients are the derivatives of the values that Predict gives, by central differences.</summary>
 internal static class Differentiating
 {
-    // Shares of an input's range. The long step can straddle a kink and the short one suffers from rounding, so either
-    // may agree.
-    private static readonly double[] Steps = [1e-3, 2e-5];
+    // Shares of an input's range. A long step can straddle a kink or a threshold and a short one suffers from rounding,
+    // so any may agree.
+    private static readonly double[] Steps = [1e-3, 2e-5, 1e-7];
 
     public static void Check(Combination combination, Findings findings)
     {

@@ -10,10 +10,12 @@ internal static class Judging
         findings.Require(validation.Network.ContainsKey("y"), "estimate", string.Join(' ', validation.Warnings));
         if (validation.Network.GetValueOrDefault("y") is not { } estimate)
             return;
-        PredictedColumn y = emulator.Predict(combination.Tabulate(combination.Spread(60, new(combination.Seed))))["y"];
+        PredictedColumn y = emulator.Predict(combination.Tabulate(combination.Spread(1000, new(combination.Seed))))[
+            "y"
+        ];
         double sd = Math.Sqrt(y.Variance.Zip(y.NoiseVariance, (all, noise) => all - noise).Average());
 
-        // Sixty points give that sd only roughly, as most of it comes from the few at the edges.
+        // Points give that sd only roughly, as most of it comes from the few at the edges or at a threshold.
         findings.Between("expected error", "the RMSE", estimate.Rmse!.Value, sd / 3, (10 * sd) + (Pieces.Ripple / 2));
         findings.Between("expected coverage", "it", estimate.Coverage95!.Value, 0.4, 1);
         findings.Require(
